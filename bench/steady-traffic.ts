@@ -25,6 +25,7 @@ export interface Amounts {
 export function totalsOfTrip({ fare, tip, miles }: Amounts): Totals {
   const factors: Partial<Record<number, number>> = {
     0: 1,
+    [FACTORS.ride]: 1,
     [FACTORS.fare]: fare,
     [FACTORS.tip]: tip,
     [FACTORS.miles]: miles,

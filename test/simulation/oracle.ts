@@ -55,11 +55,15 @@ export function tripsOf(scenario: Scenario, messages: Iterable<Message> = messag
 }
 
 /** What one trip adds to each sum. */
-function termsOf(ride: Message, { values: [fare, tip, card], fields: [tolls] = [] }: Message) {
-  const [[miles], [seconds, passengers]] = [ride.values, ride.fields ?? []];
-  const timed = seconds >= 60 && seconds <= 6 * 3600 ? 1 : 0;
+function termsOf(ride: Message, { values: [fare, tip, byCard], fields: [tolls] = [] }: Message) {
+  const [seconds, passengers] = ride.fields ?? [];
+  const rides = fare < 0 ? 0 : 1;
+  const miles = rides * ride.values[0];
+  const card = fare > 0 && miles >= 10 ? byCard : 0;
+  const timed = fare > 0 && seconds >= 60 && seconds <= 6 * 3600 ? 1 : 0;
   return {
-    rides: 1,
+    rides,
+    refunds: 1 - rides,
     fareCents: fare,
     tipCents: tip,
     centimiles: miles,
@@ -77,9 +81,13 @@ function termsOf(ride: Message, { values: [fare, tip, card], fields: [tolls] = [
     timedSeconds: timed && seconds,
     timedFareCents: timed * fare,
     timedTipCents: timed * tip,
+    timedEarnings: timed * (fare + tip),
+    earningsByEarnings: timed * (fare + tip) ** 2,
+    earningsBySeconds: timed && (fare + tip) * seconds,
+    secondsBySeconds: timed && seconds ** 2,
     tollsCents: tolls ?? 0,
     withTolls: tolls === undefined ? 0 : 1,
-    passengers: passengers ?? 0,
+    passengers: rides * (passengers ?? 0),
     withPassengers: passengers === undefined ? 0 : 1,
   };
 }
@@ -96,7 +104,7 @@ export function totalsOf(trips: readonly Trip[]) {
     const terms = termsOf(ride[0], fare[0]);
     add(pickups, from, terms);
     add(dropoffs, to, terms);
-    routes[`${from}>${to}`] = (routes[`${from}>${to}`] ?? 0) + 1;
+    if (terms.rides > 0) routes[`${from}>${to}`] = (routes[`${from}>${to}`] ?? 0) + 1;
   }
   return { pickups, dropoffs, routes };
 }

@@ -20,7 +20,15 @@ const NAMES_BY_MEASURE = {
   ],
   totalFare: ['fareCents'],
   cardTipShare: ['cardFareCents'],
-  timedRides: ['timedRides'],
+  refunds: ['refunds'],
+  earningsPerHourLow: [
+    'timedRides',
+    'timedEarnings',
+    'timedSeconds',
+    'earningsByEarnings',
+    'earningsBySeconds',
+    'secondsBySeconds',
+  ],
   earningsPerHour: ['timedSeconds', 'timedFareCents', 'timedTipCents'],
   totalTolls: ['tollsCents', 'withTolls'],
   passengers: ['passengers', 'withPassengers'],
@@ -31,7 +39,8 @@ const SUMS = Object.entries(NAMES_BY_MEASURE).flatMap(([measure, names]) =>
 );
 
 /** How many of the product's slots the oracle has no sum for. */
-export const UNCHECKED_SLOTS = SLOTS - SUMS.reduce((slots, { wide }) => slots + (wide ? 2 : 1), 0);
+export const UNCHECKED_SLOTS =
+  SLOTS - new Set(SUMS.flatMap(({ slot, wide }) => (wide ? [slot, slot + 1] : [slot]))).size;
 
 export function sumsByPlace(byPlace: TotalsByPlace | undefined) {
   const named: Record<string, Record<string, number>> = {};

@@ -30,7 +30,13 @@ export interface Trips {
   width: number;
 }
 
-const [SHORTEST_TIMED, LONGEST_TIMED] = [60, 6 * 3600];
+const SHORTEST_TIMED = 60;
+const LONGEST_TIMED = 6 * 3600;
+
+/** In hundredths of a mile. A shorter distance is a meter that did not run. */
+const SHORTEST_RATED = 10;
+
+const PASSENGERS = factorOfField(FIELD.passengers.id);
 
 /** For each sum, its three factors and whether it is wide. */
 const PROGRAM = Int32Array.from(SUMS.flatMap(({ factors, wide }) => [...factors, wide ? 1 : 0]));
@@ -45,18 +51,24 @@ const factors = new Float64Array(FACTOR_IDS).fill(1, 0, 1);
 const terms = new Float64Array(SLOTS);
 
 function readFactors(words: Int32Array, at: number, width: number): void {
-  factors[FACTORS.fare] = words[at + FARE];
+  const fare = words[at + FARE];
+  const miles = fare < 0 ? 0 : words[at + BITS] & MILES;
+  factors[FACTORS.ride] = fare < 0 ? 0 : 1;
+  factors[FACTORS.refund] = fare < 0 ? 1 : 0;
+  factors[FACTORS.fare] = fare;
   factors[FACTORS.tip] = words[at + TIP];
-  factors[FACTORS.miles] = words[at + BITS] & MILES;
-  factors[FACTORS.card] = words[at + BITS] & CARD ? 1 : 0;
+  factors[FACTORS.earnings] = fare + words[at + TIP];
+  factors[FACTORS.miles] = miles;
+  factors[FACTORS.card] = words[at + BITS] & CARD && fare > 0 && miles >= SHORTEST_RATED ? 1 : 0;
   if (width < FIELD.seconds.end) return;
   const seconds = wholeOfWord(words[at + FIELD.seconds.word]);
-  factors[FACTORS.timed] = seconds >= SHORTEST_TIMED && seconds <= LONGEST_TIMED ? 1 : 0;
+  factors[FACTORS.timed] = fare > 0 && seconds >= SHORTEST_TIMED && seconds <= LONGEST_TIMED ? 1 : 0;
   for (const { id, word, end } of SUMMED_FIELDS) {
-    if (end > width) return;
+    if (end > width) break;
     factors[factorOfField(id)] = wholeOfWord(words[at + word]);
     factors[factorOfField(id) + 1] = words[at + word] === 0 ? 0 : 1;
   }
+  if (fare < 0) factors[PASSENGERS] = 0;
 }
 
 function workOutTerms(slots: number): void {
@@ -119,7 +131,7 @@ export function foldTrips(
     addTerms(totalsAt(window.pickups, route >>> 16, slots).sums);
     if (withDetails) {
       addTerms(totalsAt(window.dropoffs, route & 0xffff, slots).sums);
-      window.routes.set(route, (window.routes.get(route) ?? 0) + 1);
+      if (words[at + FARE] >= 0) window.routes.set(route, (window.routes.get(route) ?? 0) + 1);
     }
   }
 }
@@ -128,7 +140,7 @@ function addPlaces(sum: TotalsByPlace, part: TotalsByPlace, sign: 1 | -1): void 
   for (const [place, { sums }] of part) {
     const totals = totalsAt(sum, place);
     for (let slot = 0; slot < SLOTS; slot++) totals.sums[slot] += sign * sums[slot];
-    if (totals.rides === 0) sum.delete(place);
+    if (totals.trips === 0) sum.delete(place);
   }
 }
 

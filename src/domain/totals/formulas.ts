@@ -1,14 +1,19 @@
 // The kinds of formula that a measure can have. Each names the sums that it needs.
 import type { NamesOfType } from '../trip/fields.js';
 
-export type Quantity = 'fare' | 'tip' | 'miles' | NamesOfType<'whole' | 'hundredths'>;
+/** `earnings` are fare plus tip. A refund has no miles and no passengers. */
+export type Quantity = 'fare' | 'tip' | 'miles' | 'earnings' | NamesOfType<'whole' | 'hundredths'>;
 
-/** What a trip is or is not. `timed` trips lasted from a minute to six hours. */
-export type Condition = 'card' | 'timed' | `has ${NamesOfType<'whole' | 'hundredths'>}`;
+/**
+ * What a trip is or is not. A `refund` has a fare below 0. A `card` trip was paid by card and is rated: it has a
+ * fare above 0 and at least 0.10 miles. A `timed` trip has a fare above 0 and lasted from a minute to six hours.
+ */
+export type Condition = 'refund' | 'card' | 'timed' | `has ${NamesOfType<'whole' | 'hundredths'>}`;
 
 /**
  * The sum, over trips, of a product of up to three factors. A condition is 1 or 0, money is in cents, miles
- * are in hundredths, and an absent value is 0. So `[]` counts rides, and `['tip', 'card']` adds card tips.
+ * are in hundredths, and an absent value is 0. So `['tip', 'card']` adds card tips. `[]` counts rides, which are
+ * the trips that are not refunds.
  */
 export type Sum = readonly (Quantity | Condition)[];
 
@@ -39,7 +44,7 @@ export const count = (...where: Condition[]): Formula => ({
 
 /** A sum in whole units, or with two decimals. Of a field that may be absent, it is null when no trip has it. */
 export function total(quantity: Quantity, decimals: 0 | 2, ...where: Condition[]): Formula {
-  const always = quantity === 'fare' || quantity === 'tip' || quantity === 'miles';
+  const always = quantity === 'fare' || quantity === 'tip' || quantity === 'miles' || quantity === 'earnings';
   return {
     kind: 'total',
     decimals,
@@ -70,19 +75,29 @@ export function ratio(dividends: readonly Sum[], divisor: Sum, { times = 1, per 
 export const LEAST_FOR_INTERVAL = 10;
 export const NORMAL_95 = 1.96;
 
-/** One end of an approximate 95% interval of tip per mile, by the delta method for a ratio of two sums. */
-export function intervalEnd(end: -1 | 1, ...where: Condition[]): Formula {
-  const products: Sum[] = [[], ['tip'], ['miles'], ['tip', 'tip'], ['tip', 'miles'], ['miles', 'miles']];
+/**
+ * One end of an approximate 95% interval of `times` one quantity over another, by the delta method for a ratio of
+ * two sums.
+ */
+export function intervalEnd(
+  end: -1 | 1,
+  [top, bottom]: readonly [Quantity, Quantity],
+  where: readonly Condition[] = [],
+  times = 1,
+): Formula {
+  const products: Sum[] = [[], [top], [bottom], [top, top], [top, bottom], [bottom, bottom]];
   return {
     kind: 'ratio',
     decimals: 4,
     sums: products.map((product) => [...product, ...where]),
     value(sums) {
-      const [trips, miles] = [sums[0], sums[2]];
-      if (trips < LEAST_FOR_INTERVAL || miles === 0) return null;
-      const perMile = sums[1] / miles;
-      const squares = Math.max(0, sums[3] - 2 * perMile * sums[4] + perMile * perMile * sums[5]);
-      return toFourDecimals(perMile + (end * NORMAL_95 * Math.sqrt((trips / (trips - 1)) * squares)) / miles);
+      const trips = sums[0];
+      const divisor = sums[2];
+      if (trips < LEAST_FOR_INTERVAL || divisor === 0) return null;
+      const rate = sums[1] / divisor;
+      const squares = Math.max(0, sums[3] - 2 * rate * sums[4] + rate * rate * sums[5]);
+      const bound = rate + (end * NORMAL_95 * Math.sqrt((trips / (trips - 1)) * squares)) / divisor;
+      return toFourDecimals(times * bound);
     },
   };
 }

@@ -13,7 +13,7 @@ export interface Measure {
   /** Every stored window has its sums, and it has a value even for no trips. */
   neverNull?: true;
   /** The count of the trips that it is about, where those are not all of them. */
-  sample?: 'cardRides';
+  sample?: 'cardRides' | 'timedRides';
   /** It is shown with the measure whose interval it bounds, and not by itself. */
   bound?: true;
 }
@@ -21,13 +21,16 @@ export interface Measure {
 const interval = (end: string, of: string): string =>
   `The ${end} end of an approximate 95% interval of ${of}; null under ${LEAST_FOR_INTERVAL} trips.`;
 
+/** Cents for each second, times this, are dollars for each hour. */
+const HOURLY = 36;
+
 export const MEASURES = {
   rides: {
     formula: count(),
     unit: 'count',
     heading: 'Rides',
     words: 'rides',
-    description: 'Trips.',
+    description: 'Trips that are not refunds.',
     neverNull: true,
   },
   totalFare: {
@@ -35,7 +38,7 @@ export const MEASURES = {
     unit: 'dollars',
     heading: 'Fares',
     words: 'total fare',
-    description: 'The sum of the fares.',
+    description: 'The sum of the fares, less refunds.',
     neverNull: true,
   },
   totalTip: {
@@ -43,7 +46,7 @@ export const MEASURES = {
     unit: 'dollars',
     heading: 'Tips',
     words: 'total tip',
-    description: 'The sum of the tips.',
+    description: 'The sum of the tips, less refunds.',
     neverNull: true,
   },
   totalMiles: {
@@ -51,7 +54,7 @@ export const MEASURES = {
     unit: 'miles',
     heading: 'Miles',
     words: 'total miles',
-    description: 'The sum of the miles.',
+    description: 'The sum of the miles of the rides.',
     neverNull: true,
   },
   averageFare: {
@@ -80,7 +83,7 @@ export const MEASURES = {
     unit: 'dollars',
     heading: 'Card tip/mile',
     words: 'card tip per mile',
-    description: 'Tips over miles, of the trips paid by card.',
+    description: 'Tips over miles, of the `cardRides`.',
     sample: 'cardRides',
   },
   cardTip: {
@@ -104,18 +107,18 @@ export const MEASURES = {
     unit: 'count',
     heading: 'Card rides',
     words: 'rides paid by card',
-    description: 'Trips paid by card.',
+    description: 'Trips paid by card that are rated: with a fare above 0 and at least 0.10 miles.',
   },
   cardTipShare: {
     formula: ratio([['tip', 'card']], ['fare', 'card']),
     unit: 'share',
     heading: 'Card tip share',
     words: 'card tip share',
-    description: 'Tip over fare, of the trips paid by card.',
+    description: 'Tip over fare, of the `cardRides`.',
     sample: 'cardRides',
   },
   tipPerMileLow: {
-    formula: intervalEnd(-1),
+    formula: intervalEnd(-1, ['tip', 'miles']),
     unit: 'dollars',
     heading: 'Low',
     words: 'the low end of tip per mile',
@@ -123,7 +126,7 @@ export const MEASURES = {
     bound: true,
   },
   tipPerMileHigh: {
-    formula: intervalEnd(1),
+    formula: intervalEnd(1, ['tip', 'miles']),
     unit: 'dollars',
     heading: 'High',
     words: 'the high end of tip per mile',
@@ -131,7 +134,7 @@ export const MEASURES = {
     bound: true,
   },
   cardTipPerMileLow: {
-    formula: intervalEnd(-1, 'card'),
+    formula: intervalEnd(-1, ['tip', 'miles'], ['card']),
     unit: 'dollars',
     heading: 'Card low',
     words: 'the low end of card tip per mile',
@@ -140,7 +143,7 @@ export const MEASURES = {
     sample: 'cardRides',
   },
   cardTipPerMileHigh: {
-    formula: intervalEnd(1, 'card'),
+    formula: intervalEnd(1, ['tip', 'miles'], ['card']),
     unit: 'dollars',
     heading: 'Card high',
     words: 'the high end of card tip per mile',
@@ -153,7 +156,7 @@ export const MEASURES = {
     unit: 'count',
     heading: 'Timed rides',
     words: 'timed rides',
-    description: 'Trips that lasted from 1 minute to 6 hours.',
+    description: 'Trips with a fare above 0 that lasted from 1 minute to 6 hours.',
   },
   earningsPerHour: {
     formula: ratio(
@@ -162,12 +165,13 @@ export const MEASURES = {
         ['tip', 'timed'],
       ],
       ['seconds', 'timed'],
-      { times: 36 },
+      { times: HOURLY },
     ),
     unit: 'dollars',
     heading: 'Earned/hour',
     words: 'earnings per hour',
     description: 'Fare plus tip of the timed trips, over their hours.',
+    sample: 'timedRides',
   },
   totalTolls: {
     formula: total('tolls', 2),
@@ -181,7 +185,32 @@ export const MEASURES = {
     unit: 'count',
     heading: 'Passengers',
     words: 'passengers',
-    description: 'The sum of the passengers, over the trips that have the value.',
+    description: 'The sum of the passengers, over the rides that have the value.',
+  },
+  refunds: {
+    formula: count('refund'),
+    unit: 'count',
+    heading: 'Refunds',
+    words: 'refunds',
+    description: 'Trips with a fare below 0. Their amounts are in the totals, and they are not rides.',
+  },
+  earningsPerHourLow: {
+    formula: intervalEnd(-1, ['earnings', 'seconds'], ['timed'], HOURLY),
+    unit: 'dollars',
+    heading: 'Earned low',
+    words: 'the low end of earnings per hour',
+    description: interval('low', '`earningsPerHour`'),
+    bound: true,
+    sample: 'timedRides',
+  },
+  earningsPerHourHigh: {
+    formula: intervalEnd(1, ['earnings', 'seconds'], ['timed'], HOURLY),
+    unit: 'dollars',
+    heading: 'Earned high',
+    words: 'the high end of earnings per hour',
+    description: interval('high', '`earningsPerHour`'),
+    bound: true,
+    sample: 'timedRides',
   },
 } as const satisfies Record<string, Measure>;
 

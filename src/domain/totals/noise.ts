@@ -7,11 +7,16 @@ import type { MeasureName, Measures } from './measures.js';
 export const INTERVALS = {
   tipPerMile: ['tipPerMileLow', 'tipPerMileHigh'],
   cardTipPerMile: ['cardTipPerMileLow', 'cardTipPerMileHigh'],
+  earningsPerHour: ['earningsPerHourLow', 'earningsPerHourHigh'],
 } as const satisfies Partial<Record<MeasureName, readonly [MeasureName, MeasureName]>>;
 
 export type MeasureWithInterval = keyof typeof INTERVALS;
 
 export const hasInterval = (name: string): name is MeasureWithInterval => Object.hasOwn(INTERVALS, name);
+
+/** The low end of an interval as people are shown it. The formula can pass 0, where tips and earnings stop. */
+export const shownLow = (value: number | null, low: number | null): number | null =>
+  low === null || (value ?? 0) < 0 ? low : Math.max(0, low);
 
 /** `level` is within noise. Null is for too few trips to tell. */
 export type Change = 'up' | 'down' | 'level' | null;

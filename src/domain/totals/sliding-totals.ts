@@ -1,4 +1,4 @@
-import { SLOTS } from './sums.js';
+import { REFUNDS_SLOT, SLOTS } from './sums.js';
 import { Totals, zeroTotals } from './totals.js';
 
 /** A sum that parts enter and leave. Its sums are whole numbers, so taking a part out again is exact. */
@@ -14,8 +14,8 @@ export class SlidingTotals {
     }
   }
 
-  get rides(): number {
-    return this.known[0];
+  get trips(): number {
+    return this.known[0] + this.known[REFUNDS_SLOT];
   }
 
   get totals(): Totals {

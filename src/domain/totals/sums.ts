@@ -7,14 +7,28 @@ import { MEASURES, type Measure, type MeasureName } from './measures.js';
 export const MEASURE_NAMES = Object.keys(MEASURES) as MeasureName[];
 export const measureNamed = (name: MeasureName): Measure => MEASURES[name];
 
+export type Sample = 'rides' | NonNullable<Measure['sample']>;
+
+/** The count of the trips that a measure rests on. */
+export const sampleOf = (name: MeasureName): Sample => measureNamed(name).sample ?? 'rides';
+
 /** Factors by their ids, on which stored rows depend. 0 is the factor 1. */
-export const FACTORS = { fare: 1, tip: 2, miles: 3, card: 4, timed: 5 } as const;
+export const FACTORS = {
+  fare: 1,
+  tip: 2,
+  miles: 3,
+  card: 4,
+  timed: 5,
+  refund: 6,
+  earnings: 7,
+  ride: 8,
+} as const;
 export const FACTOR_IDS = 128;
 
 /** The id of a stored field's value. That of having the field is one more. */
 export const factorOfField = (id: number): number => 16 + id * 2;
 
-const isCondition = (factor: Sum[number]): boolean => /^(card$|timed$|has )/.test(factor);
+const isCondition = (factor: Sum[number]): boolean => /^(refund$|card$|timed$|has )/.test(factor);
 const fieldOf = (factor: Sum[number]): (typeof FIELD)[keyof typeof FIELD] | undefined =>
   FIELD[factor === 'timed' ? 'seconds' : (factor.replace('has ', '') as NamesOfType<'whole'>)];
 
@@ -52,7 +66,13 @@ function place(sum: Sum): PlacedSum {
     placed.at(-1)?.width ?? CORE_WORDS,
     ...sum.map((factor) => fieldOf(factor)?.end ?? 0),
   );
-  const added = { id, factors, slot: slotIds.length, wide: quantities === 2, width };
+  const added = {
+    id,
+    factors: id === 0 ? [FACTORS.ride, 0, 0] : factors,
+    slot: slotIds.length,
+    wide: quantities === 2,
+    width,
+  };
   slotIds.push(id * 2, ...(added.wide ? [id * 2 + 1] : []));
   placed.push(added);
   return added;
@@ -61,6 +81,12 @@ function place(sum: Sum): PlacedSum {
 /** What a version-1 row holds, in its order. Every row has at least these, and they come first. */
 const BASIC: Sum[] = [[], ['fare'], ['tip'], ['miles'], ['tip', 'card'], ['miles', 'card']];
 export const BASIC_SLOTS = BASIC.map(place).length;
+
+/**
+ * Every fold has this sum too, since a place may have refunds and no ride. A stored row without it was folded when
+ * a refund was a ride and every trip was rated, so the timer folds it again unless it is pruned.
+ */
+export const REFUNDS_SLOT = place(['refund']).slot;
 
 export const SUMS_OF = Object.fromEntries(
   MEASURE_NAMES.map((name) => [name, MEASURES[name].formula.sums.map(place)]),
@@ -75,7 +101,7 @@ export const SLOTS = slotIds.length;
 /** So many of the first slots give these measures. */
 export const slotsFor = (names: readonly MeasureName[]): number =>
   Math.max(
-    BASIC_SLOTS,
+    REFUNDS_SLOT + 1,
     ...names.flatMap((name) => SUMS_OF[name].map(({ slot, wide }) => slot + (wide ? 2 : 1))),
   );
 

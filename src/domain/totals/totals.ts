@@ -1,7 +1,7 @@
 import type { Place } from '../trip/records.js';
 import { halvesOf, zeroCounts, type Counts } from './counts.js';
 import { MEASURES, type MeasureName, type Measures } from './measures.js';
-import { LIMB, MEASURE_NAMES, SLOTS, SUMS_OF } from './sums.js';
+import { LIMB, MEASURE_NAMES, REFUNDS_SLOT, SLOTS, SUMS_OF } from './sums.js';
 
 /** Exact sums over trips. Averages and ratios are derived from these only when they are shown. */
 export class Totals {
@@ -10,6 +10,11 @@ export class Totals {
 
   get rides(): number {
     return this.sums[0];
+  }
+
+  /** Rides and refunds. A place with none has no row. */
+  get trips(): number {
+    return this.rides + (this.sums[REFUNDS_SLOT] || 0);
   }
 
   get hasEverySum(): boolean {

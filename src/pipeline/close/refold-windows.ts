@@ -2,7 +2,8 @@ import { type Span } from '../../domain/time/time.js';
 import { scanPages, slicesOver } from '../stored/cells.js';
 import { publishWindows, type Closing } from './close-windows.js';
 import { foldWindows } from '../stored/fold-windows.js';
-import { countersOf } from '../stored/live-counters.js';
+import { sameBytes } from '../../domain/totals/revise.js';
+import { countersOf, oldestFirst } from '../stored/live-counters.js';
 import { markDirty, spansToMark } from '../stored/markers.js';
 import type { Pages, Uses } from '../ports/parts.js';
 import type { LiveRow, WindowRow } from '../ports/results-store.js';
@@ -31,11 +32,14 @@ async function leaveOpen(parts: RefoldParts, windows: readonly Span[]): Promise<
   const { results, settings } = parts;
   for (const slices of joinSpans(windows.map((window) => slicesOver(window, settings.sliceSeconds)))) {
     const idOf = ({ slice, shard, page }: LiveRow): string => `${slice}/${shard}/${page}`;
-    const stored = (await results.readLive(slices)).sort((a, b) => a.version - b.version);
-    const versions = new Map(stored.map((row) => [idOf(row), row.version]));
+    const stored = (await results.readLive(slices)).sort(oldestFirst);
+    const newest = new Map(stored.map((row) => [idOf(row), row]));
+    // The same version of a page has other counters if they were counted by other rules.
+    const isDue = (row: LiveRow, old = newest.get(idOf(row))): boolean =>
+      !old || row.version > old.version || (row.version === old.version && !sameBytes(row.data, old.data));
     for await (const pages of batchesOf(scanPages(parts, slices), CAPS.liveRowsWritten)) {
       const rows = pages.map((page) => countersOf(parts, 'ride', page).row);
-      await results.putLive(rows.filter((row) => row.version > (versions.get(idOf(row)) ?? 0)));
+      await results.putLive(rows.filter((row) => isDue(row)));
     }
   }
   // A window shorter than a slice can still lie in two.

@@ -8,7 +8,7 @@ import type { WindowEntry, WindowSource, WindowView } from '../query/window-sour
 export const SMOKE_FROM = daysOf(9000, 1, 1) * DAY;
 
 /** A change of columns raises this, so that every date is written again. */
-export const EXPORT_FORMAT = 2;
+export const EXPORT_FORMAT = 3;
 
 /** The closed windows that start on one date in the pipeline's time zone. */
 export interface ExportedDate {

@@ -88,6 +88,7 @@ export async function compareRange(
         rides: ridesOf(place),
         tipPerMile: changeInRatio('tipPerMile', is, was),
         cardTipPerMile: changeInRatio('cardTipPerMile', is, was),
+        earningsPerHour: changeInRatio('earningsPerHour', is, was),
       };
     },
   };

@@ -55,7 +55,7 @@ export async function weekProfile(
 
   const direction = (question.order ?? (sort ? 'desc' : 'asc')) === 'asc' ? 1 : -1;
   const rows = cells
-    .filter(({ totals }) => totals.rides > 0)
+    .filter(({ totals }) => totals.trips > 0)
     .map((cell) => ({ ...cell, value: sort ? measureOf(cell.totals, sort) : cell.at }))
     .sort(
       (a, b) =>

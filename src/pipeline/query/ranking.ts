@@ -67,7 +67,7 @@ export async function rank(
   const direction = order === 'asc' ? 1 : -1;
   let ranks = 0;
   const standings = [...byPlace]
-    .filter(([, totals]) => totals.rides >= Math.max(question.minRides ?? 1, 1))
+    .filter(([, totals]) => totals.trips > 0 && totals.rides >= (question.minRides ?? 0))
     .map(([place, totals]) => {
       const value = sort === 'neighborhood' ? place : measureOf(totals, sort);
       const tier = value === null ? 2 : sizeOf(totals) < minRides ? 1 : 0;
@@ -107,7 +107,7 @@ export async function rank(
     total: measuresOf(comparison.before.total),
     change: comparison.changesOf(),
     gone: [...comparison.before.byPlace]
-      .filter(([place, { rides }]) => rides > 0 && !byPlace.has(place) && isWanted(place))
+      .filter(([place, { trips }]) => trips > 0 && !byPlace.has(place) && isWanted(place))
       .sort(([a], [b]) => a - b)
       .map(([place]) => rowOf(place, null)),
   };

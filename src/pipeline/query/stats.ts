@@ -55,7 +55,7 @@ class PlaceSums implements SumsByPlace {
     for (const [place, sum] of this.byPlace) {
       const totals = pickups.get(place);
       if (totals) sum.add(totals, -1);
-      if (sum.rides === 0) this.byPlace.delete(place);
+      if (sum.trips === 0) this.byPlace.delete(place);
     }
   }
 

@@ -28,7 +28,7 @@ function viewOf(row: KeptRow, pending: boolean, withDetails: boolean, only?: rea
   const { start, end, version, revision, updatedAtMs } = row;
   const edition = { version, updatedAtMs };
   const totals = row.pickups?.(only) ?? decodePickups(row.totals, describeWindow(row), only);
-  for (const [place, { rides }] of totals.pickups) if (rides === 0) totals.pickups.delete(place);
+  for (const [place, { trips }] of totals.pickups) if (trips === 0) totals.pickups.delete(place);
   const view: WindowView = {
     start,
     end,

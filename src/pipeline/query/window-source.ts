@@ -18,7 +18,7 @@ export interface WindowEntry extends Span, Counts {
 
 export interface WindowView extends WindowEntry {
   updatedAtMs: number;
-  /** Only places with at least one ride. */
+  /** Only places with at least one ride or refund. */
   pickups: TotalsByPlace;
   /** Only of a closed window, and only when asked for. */
   details?: Details;

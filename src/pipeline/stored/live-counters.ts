@@ -161,6 +161,10 @@ export async function removeLiveCounters(
   }
 }
 
+/** Orders the rows of one page. Of two at one version, the later may have been counted by newer rules. */
+export const oldestFirst = (a: LiveRow, b: LiveRow): number =>
+  a.version - b.version || a.updatedAtMs - b.updatedAtMs;
+
 export interface LiveTotals extends PickupTotals {
   updatedAtMs: number;
 }
@@ -170,11 +174,8 @@ export async function readLiveCounters(
   parts: Uses<'results' | 'settings'>,
   stretches: readonly Span[],
 ): Promise<Map<EpochSecond, LiveTotals>> {
-  const newest = new Map<string, LiveRow>();
-  for (const row of await readLiveRows(parts, stretches)) {
-    const id = `${row.slice}/${row.shard}/${row.page}`;
-    if (row.version > (newest.get(id)?.version ?? 0)) newest.set(id, row);
-  }
+  const rows = (await readLiveRows(parts, stretches)).sort(oldestFirst);
+  const newest = new Map(rows.map((row) => [`${row.slice}/${row.shard}/${row.page}`, row]));
   const isWanted = overlapsAny(stretches);
   const sums = new Map<EpochSecond, LiveTotals>();
   for (const row of newest.values()) {

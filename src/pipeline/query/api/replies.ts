@@ -73,7 +73,7 @@ export const windowsReply = z.strictObject({
 
 const change = z.enum(['up', 'down', 'level']).nullable();
 const changes = z
-  .strictObject({ rides: change, tipPerMile: change, cardTipPerMile: change })
+  .strictObject({ rides: change, tipPerMile: change, cardTipPerMile: change, earningsPerHour: change })
   .describe(
     '`up` and `down` are beyond three standard errors, `level` is within them, and null cannot be told.',
   );
@@ -113,7 +113,7 @@ export const rankingReply = z.strictObject({
   sort: z.string(),
   order: z.enum(['desc', 'asc']),
   minRides: count.describe('The least rides that earned a rank.'),
-  minRidesCounts: z.enum(['rides', 'cardRides']).describe('The rides that `minRides` counts.'),
+  minRidesCounts: z.enum(['rides', 'cardRides', 'timedRides']).describe('The rides that `minRides` counts.'),
   verdict: verdict
     .nullable()
     .describe('Whether the lead is real, among all that have a rank. Null when `sort` has no interval.'),
