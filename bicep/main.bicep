@@ -133,6 +133,7 @@ param sliceInterval string = ''
 param shardCount string = ''
 param timeZone string = ''
 param rideTimeOffset string = ''
+param cardPayments string = ''
 param publishFrom string = ''
 param neighborhoodFile string = ''
 param neighborhoodNameField string = ''
@@ -381,6 +382,7 @@ module functionApp 'modules/function-app.bicep' = {
       SHARD_COUNT: shardCount
       TIME_ZONE: timeZone
       RIDE_TIME_OFFSET: rideTimeOffset
+      CARD_PAYMENTS: cardPayments
       PUBLISH_FROM: publishFrom
       NEIGHBORHOOD_FILE: neighborhoodFile
       NEIGHBORHOOD_NAME_FIELD: neighborhoodNameField
@@ -448,6 +450,7 @@ output SLICE_INTERVAL string = sliceInterval
 output SHARD_COUNT string = shardCount
 output TIME_ZONE string = timeZone
 output RIDE_TIME_OFFSET string = rideTimeOffset
+output CARD_PAYMENTS string = cardPayments
 output PUBLISH_FROM string = publishFrom
 output NEIGHBORHOOD_FILE string = neighborhoodFile
 output NEIGHBORHOOD_NAME_FIELD string = neighborhoodNameField

@@ -1,4 +1,6 @@
 import { SettingError } from '../domain/errors.js';
+import { parsePayments } from '../domain/trip/cards.js';
+import { MAX_TEXT_BYTES } from '../domain/trip/fields.js';
 import type { Side } from '../domain/trip/records.js';
 import { DAY, parseDuration } from '../domain/time/time.js';
 import { TimeZone } from '../domain/time/time-zone.js';
@@ -17,6 +19,7 @@ export const DEFAULTS = {
   SHARD_COUNT: '8',
   TIME_ZONE: 'UTC',
   RIDE_TIME_OFFSET: 'honor',
+  CARD_PAYMENTS: undefined,
   PUBLISH_FROM: undefined,
   NEIGHBORHOOD_FILE: undefined,
   NEIGHBORHOOD_NAME_FIELD: undefined,
@@ -254,6 +257,11 @@ export function readSettings(env: Environment): Settings {
     zone,
     rideOffset: read.parsed('RIDE_TIME_OFFSET', 'honor or ignore', (text) =>
       (['honor', 'ignore'] as const).find((choice) => choice === text.toLowerCase()),
+    ),
+    cardPayments: read.parsed(
+      'CARD_PAYMENTS',
+      `a list of payments of up to ${MAX_TEXT_BYTES} bytes each, such as "Apple Pay,3"`,
+      parsePayments,
     ),
     publishFrom: read.given('PUBLISH_FROM')
       ? read.parsed('PUBLISH_FROM', 'a date or an ISO time', (text) => zone.parse(text))

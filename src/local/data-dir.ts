@@ -17,6 +17,7 @@ const REMEMBERED: readonly SettingName[] = [
     'SHARD_COUNT',
     'TIME_ZONE',
     'RIDE_TIME_OFFSET',
+    'CARD_PAYMENTS',
     'PUBLISH_FROM',
   ] as const),
   ...([

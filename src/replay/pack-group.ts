@@ -1,11 +1,11 @@
 // Packs the rows of a Parquet row group from its columns. It takes only rows that are valid, and leaves every
 // other to the general reader.
 import { withinBounds } from '../domain/messages/stored-fields.js';
-import { CARD_TYPES, validateKey, type Rules } from '../domain/messages/validate.js';
+import { validateKey, type Rules } from '../domain/messages/validate.js';
 import { MAX_CENTIMILES, MAX_CENTS, type MessageField } from '../domain/trip/fields.js';
 import { FIELD, packDegrees, PACKED_FIELDS, wordOfWhole } from '../domain/trip/packed-fields.js';
 import { BITS, HIGH_SECOND_SHIFT, packFare, packRide, pickupOf, SECOND } from '../domain/trip/packed-trip.js';
-import { canonical } from '../domain/trip/trip-key.js';
+import { isCard } from '../domain/trip/cards.js';
 import type { Columns } from '../trip-files/columns/columns.js';
 import type { Chunk } from '../trip-files/formats/parquet-chunks.js';
 import type { UnknownWatch } from '../adapters/boundaries/unknown-watch.js';
@@ -82,7 +82,7 @@ export class GroupPacker {
     [this.pickups, this.dropoffs] = [times('pickupTime'), times('dropoffTime')];
     this.miles = values.hundredths('tripDistanceInMiles');
     [this.fares, this.tips] = [values.hundredths('fareAmount'), values.hundredths('tipAmount')];
-    this.cards = values.column('paymentType', (text) => Number(CARD_TYPES.has(canonical(text))));
+    this.cards = values.column('paymentType', (text) => Number(isCard(text)));
     this.vendors = values.column('vendorId', (vendorId) =>
       Number(!('reason' in validateKey({ ...LONGEST_KEY, vendorId }, zone, 'honor'))),
     );

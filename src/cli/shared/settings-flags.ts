@@ -15,6 +15,7 @@ const FLAGS: readonly (readonly [SettingName, flag: string, value: string, help:
     'rule',
     "honor or ignore the offset in a ride's time (default: honor)",
   ],
+  ['CARD_PAYMENTS', '--card-payments', 'list', 'more payments that are cards, such as "Apple Pay,3"'],
   [
     'NEIGHBORHOOD_FILE',
     '--neighborhoods',

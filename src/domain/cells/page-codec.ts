@@ -13,6 +13,7 @@ import {
   type PackedField,
 } from '../trip/packed-fields.js';
 import { hasSide, isWaiting, PLACES, WORDS } from '../trip/packed-trip.js';
+import { markCards } from '../trip/cards.js';
 import { Texts } from '../trip/texts.js';
 import type { Page } from './page.js';
 import { TripSet } from './trip-set.js';
@@ -130,6 +131,7 @@ export function decodePage(bytes: Uint8Array, name: string): Page {
   const [version, sealed, size] = [input.unsigned(), input.unsigned() === 1, input.unsigned()];
   const [id, boundaries] = input.version === 1 ? [0, ''] : [input.unsigned(), input.text()];
   const trips = input.version === 1 ? readFirstVersion(input, size) : readTrips(input, size);
+  markCards(trips.words, WORDS, trips.texts);
   const cabs: Page['cabs'] = [];
   for (let index = 0; index < size; index++) {
     const length = isWaiting(trips.words, index * WORDS) ? input.unsigned() : 0;

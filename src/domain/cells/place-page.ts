@@ -38,7 +38,8 @@ export function placePage(page: Page, locator: Locator, first: FirstPlaces | und
   const placedBy = page.boundaries || (first?.fingerprint ?? fingerprint);
   page.boundaries = fingerprint;
   page.trips.redrawn = first !== undefined && first.fingerprint !== fingerprint;
-  if (placedBy === fingerprint) return;
+  const isPlaced = placedBy === fingerprint;
+  if (isPlaced && !locator.hasIds) return;
   const byName = first && renumbering(first, locator);
   const locate = (at: number, zone: PackedField, lon: PackedField, lat: PackedField): Place =>
     placeOf(
@@ -49,6 +50,10 @@ export function placePage(page: Page, locator: Locator, first: FirstPlaces | und
     );
   for (let at = 0; at < size * WORDS; at += WORDS) {
     if (!hasSide(words, at, 'ride') || isVoid(words, at, 'ride')) continue;
+    // The same boundaries may know a zone id that they did not know in the release that stored the ride.
+    const hasUnknown =
+      words[at + PLACES] >>> 16 === locator.unknown || (words[at + PLACES] & 0xffff) === locator.unknown;
+    if (isPlaced && (!hasUnknown || isFirstVersionRide(words, at))) continue;
     if (isFirstVersionRide(words, at)) {
       const places = wholeOfWord(words[at + FIELD.firstPlaces.word]);
       words[at + PLACES] = byName ? (byName[places >>> 16] << 16) | byName[places & 0xffff] : places;

@@ -1,5 +1,6 @@
 import { parseHundredths } from './amounts.js';
 import type { Locator } from '../geo/locator.js';
+import { isCard } from '../trip/cards.js';
 import { MAX_CENTIMILES, MAX_CENTS } from '../trip/fields.js';
 import {
   voidOf,
@@ -19,8 +20,6 @@ import { FIELD } from '../trip/packed-fields.js';
 import { parseTime, type EpochSecond } from '../time/time.js';
 import type { TimeZone } from '../time/time-zone.js';
 import { canonical, MAX_KEY_BYTES } from '../trip/trip-key.js';
-
-export const CARD_TYPES: ReadonlySet<string> = new Set(['CRD', 'CRE', 'CREDIT', '1']);
 
 /** All that decides what a record means. */
 export interface Rules {
@@ -124,6 +123,6 @@ export const validateFare = (fields: FareFields, { zone }: Pick<Rules, 'zone'>):
       const [name, text] = Math.abs(fareCents) > MAX_CENTS ? ['fare', fareAmount] : ['tip', tipAmount];
       return { reason: 'implausible', detail: `${name} ${shown(text)} is beyond ±$10,000` };
     }
-    const card = CARD_TYPES.has(canonical(fields.paymentType));
+    const card = isCard(fields.paymentType);
     return { side: 'fare', key, fareCents, tipCents, card, fields: readStoredFields('fare', fields) };
   });

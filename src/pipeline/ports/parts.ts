@@ -24,6 +24,8 @@ export interface PipelineSettings {
   idleSeconds: number;
   zone: TimeZone;
   rideOffset: Rules['rideOffset'];
+  /** The payments that are cards beside the built-in ones, as `isCard` takes them. */
+  cardPayments: readonly string[];
   publishFrom: EpochSecond | undefined;
   /** The settings that must be given before sharing `neighborhoodstats` with another writer, and were not. */
   unsetForTakeover: readonly string[];

@@ -37,6 +37,8 @@ export interface ColumnMap {
   undigested: Partial<Record<Field, ''>> | undefined;
   /** The pickup time has the name that an American city's portal gives it, and so the month comes first. */
   isPortal: boolean;
+  /** The zone ids are Chicago's community areas. They serve boundaries that have ids, and call for none. */
+  hasAreaIds: boolean;
   fills: Fills | undefined;
 }
 
@@ -87,8 +89,10 @@ function undigestedOf(byPortalName: Field[]): ColumnMap['undigested'] {
 /** The unit that a header states. A taxi's meter is none, so `meter_distance` is in miles. */
 function unitOf(file: string, header: string, warn: ReadOptions['warn']): DistanceUnit {
   const words = header.replace(/(?<=[a-z])(?=[A-Z])/g, ' ').toLowerCase();
-  if (/(?<![a-z])kms?(?![a-z])|kilomet/.test(words)) return 'km';
+  if (/(?:(?<![a-z])|dist|trip|ride)kms?(?![a-z])|kilomet/.test(words)) return 'km';
   if (/met(?:er|re)s|[^a-z]met(?:er|re)[^a-z]*$/.test(words) && !words.includes('mile')) return 'm';
+  if (/^(?:ride)?dist(?:ance)?$/.test(plainName(header)))
+    warn?.(`${file}: ${quoted(header.trim())} is read as miles. If it is not, add --distance-unit km or m`);
   if (!/[^a-z]m[^a-z]*$/.test(words)) return 'mi';
   warn?.(`${file}: ${quoted(header.trim())} is read as meters. If it is miles, add --distance-unit mi`);
   return 'm';
@@ -113,6 +117,7 @@ export function mapColumns(source: Source, own: readonly string[], options: Read
     distanceUnit: options.distanceUnit ?? unitOf(source.name, distance, options.warn),
     undigested: undigestedOf(byPortalName),
     isPortal: isPortalName('pickupTime', headers[columns.pickupTime]),
+    hasAreaIds: byPortalName.includes('pickupLocationId'),
     fills: needsFills
       ? { width: own.length, constants: inFolders.map(([, value]) => value), alternates }
       : undefined,

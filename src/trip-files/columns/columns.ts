@@ -60,10 +60,36 @@ const PORTAL_NAMES: Partial<Record<Field, RegExp>> = {
   pickupLat: /^pickup(?:centroid|location)latitude$/,
   dropoffLon: /^dropoff(?:centroid|location)longitude$/,
   dropoffLat: /^dropoff(?:centroid|location)latitude$/,
+  pickupLocationId: /^pickupcommunityarea$/,
+  dropoffLocationId: /^dropoffcommunityarea$/,
   fareAmount: /^meterfareamount$/,
   surcharge: /^(?:extras|extraamount)$/,
   tipAmount: /^tips$/,
   totalAmount: /^(?:triptotal|totalfareamount)$/,
+};
+
+const START = '(?:pickup|pickedup|pu|(?:trip|ride)?start(?:ed)?|origin|from)';
+const END = '(?:dropoff|droppedoff|do|(?:trip|ride)?end(?:ed)?|dest(?:ination)?|to)';
+const TIME = '(?:at|ts|time|timestamp|datetime)';
+const LON = '(?:lon|lng|long|longitude)';
+const LAT = '(?:lat|latitude)';
+const named = (...parts: string[]): RegExp => new RegExp(`^${parts.join('')}$`);
+
+/** What a fleet's own tables call the fields. These fill only what is still missing. */
+const EVERYDAY_NAMES: Partial<Record<Field, RegExp>> = {
+  pickupTime: named(START, TIME),
+  dropoffTime: named(END, TIME),
+  tripTimeInSeconds: /^(?:trip|ride)?duration(?:in)?(?:s|secs?|seconds)$/,
+  tripDistanceInMiles:
+    /^(?:trip|ride)?(?:dist(?:ance)?|(?:dist(?:ance)?)?(?:mi|miles|kms?|kilomet(?:er|re)s))$/,
+  pickupLon: named(START, LON),
+  pickupLat: named(START, LAT),
+  dropoffLon: named(END, LON),
+  dropoffLat: named(END, LAT),
+  paymentType: /^(?:pay(?:ment)?(?:method|mode|type)|paid(?:by|with))$/,
+  fareAmount: /^(?:base|meter|trip|ride)fare$/,
+  tipAmount: /^(?:gratuity(?:amount)?|drivertip)$/,
+  tollsAmount: /^toll(?:amount)?$/,
 };
 
 export const FIELDS = Object.keys(NAMES) as Field[];
@@ -128,12 +154,25 @@ export function usualColumns(headers: readonly string[], chosen: ReadOptions['co
 export function findColumns(headers: readonly string[], chosen: ReadOptions['columns'] = {}): Columns {
   const columns = usualColumns(headers, chosen);
   if (columns.tripId >= 0) [columns.medallion, columns.hackLicense] = [columns.tripId, -1];
-  const [names, taken] = [headers.map(plainName), new Set(Object.values(columns))];
-  for (const [field, pattern] of Object.entries(PORTAL_NAMES) as [Field, RegExp][]) {
-    if (columns[field] >= 0 || (field === 'tripId' && columns.medallion >= 0)) continue;
-    columns[field] = names.findIndex((name, at) => !taken.has(at) && pattern.test(name));
-  }
-  return columns;
+  const names = headers.map(plainName);
+  const fill = (into: Columns, patterns: typeof PORTAL_NAMES): Columns => {
+    const taken = new Set(Object.values(into));
+    for (const [field, pattern] of Object.entries(patterns) as [Field, RegExp][]) {
+      if (into[field] >= 0 || (field === 'tripId' && into.medallion >= 0)) continue;
+      // Zones that `--column` names are of another kind than community areas.
+      if (field.endsWith('LocationId') && (chosen.pickupLocationId ?? chosen.dropoffLocationId)) continue;
+      into[field] = names.findIndex((name, at) => !taken.has(at) && pattern.test(name));
+    }
+    return into;
+  };
+  fill(columns, PORTAL_NAMES);
+  const fuller = fill({ ...columns }, EVERYDAY_NAMES);
+  const has = (field: Field): boolean => fuller[field] >= 0;
+  // One everyday name, such as a distance in a file of fares, does not make the file hold the other side too.
+  const gainsSide = sidesOf(has).length > sidesOf((field) => columns[field] >= 0).length;
+  const isWhole =
+    PLACES.some(has) && (['tripDistanceInMiles', 'fareAmount', 'tipAmount'] as const).every(has);
+  return gainsSide && !isWhole ? columns : fuller;
 }
 
 export const isPortalName = (field: Field, header: string): boolean =>

@@ -1,9 +1,11 @@
 import { UsageError } from '../../domain/errors.js';
+import type { Source } from '../containers/source.js';
 import type { ColumnMap } from './column-map.js';
 import type { Columns } from './columns.js';
 import type { Field } from '../options.js';
 import { orderShown, timeOfNumber } from './dates.js';
 import { BrokenFileError, quoted } from '../faults.js';
+import { HalfConverted, type DateCell } from './half-converted.js';
 import { markShown } from './numbers.js';
 import type { DecimalMark, ReadOptions } from '../options.js';
 import type { DateOrder } from './dates.js';
@@ -19,11 +21,16 @@ export interface Survey extends ColumnMap {
   file: string;
   /** The first rows. */
   sample: Row[];
-  /** Every row from the start. It is read only for as long as the order of day and month is open. */
+  /** Every row from the start. It is read only for as long as something about the dates is open. */
   rows: () => AsyncIterable<Row[]>;
   /** Whether the format itself makes a point the decimal mark, when the numbers do not say otherwise. */
   pointIsUsual: boolean;
+  /** A sheet of a workbook, or a pipe, which is not read ahead without need. */
+  medium?: 'workbook' | 'pipe';
 }
+
+export const mediumOf = ({ isSheet, storedBytes }: Source): Survey['medium'] =>
+  isSheet ? 'workbook' : storedBytes === 0 ? 'pipe' : undefined;
 
 const COUNTED: Field[] = ['tripDistanceInMiles', 'fareAmount', 'tipAmount'];
 export const AMOUNTS: Field[] = [
@@ -88,21 +95,29 @@ class DateEvidence {
   }
 }
 
+async function readAhead(survey: Survey, isDone: () => boolean, add: (rows: Row[]) => void): Promise<void> {
+  try {
+    for await (const rows of isDone() ? [] : survey.rows()) {
+      add(rows);
+      if (isDone()) break;
+    }
+  } catch (error) {
+    // The reading itself will come to the break, and report it.
+    if (!(error instanceof BrokenFileError)) throw error;
+  }
+}
+
 const ORDER_FLAGS = '--date-order month-first or --date-order day-first';
 
 async function findDateOrder(survey: Survey, warn: ReadOptions['warn']): Promise<DateOrder | undefined> {
   const evidence = new DateEvidence(survey.columns);
   evidence.add(survey.sample);
   if (evidence.seen.size === 0) return undefined;
-  try {
-    for await (const rows of evidence.settled ? [] : survey.rows()) {
-      evidence.add(rows);
-      if (evidence.settled) break;
-    }
-  } catch (error) {
-    // The reading itself will come to the break, and report it.
-    if (!(error instanceof BrokenFileError)) throw error;
-  }
+  await readAhead(
+    survey,
+    () => evidence.settled,
+    (rows) => evidence.add(rows),
+  );
   const [month, day, either] = (['month-first', 'day-first', 'either'] as const).map((k) =>
     evidence.seen.get(k),
   );
@@ -134,6 +149,18 @@ async function findDateOrder(survey: Survey, warn: ReadOptions['warn']): Promise
 /** Works out how a file writes dates and numbers. Throws a `UsageError` that names a flag if it cannot. */
 export async function findRowFormat(survey: Survey, options: ReadOptions): Promise<RowFormat> {
   const { sides, columns, sample, distanceUnit, undigested } = survey;
+  const textsOf = (rows: Row[]): DateCell[] =>
+    rows.map((row) => ({ line: row.line, text: valueOf(row, columns.pickupTime) }));
+  const dates = new HalfConverted(textsOf(sample));
+  // In any other file a later date as text is rejected, with the advice to give the order, which leads here.
+  const mayMix = options.dateOrder !== undefined || (dates.hasTexts && !survey.isPortal);
+  if (survey.medium === 'workbook' || (mayMix && survey.medium !== 'pipe'))
+    await readAhead(
+      survey,
+      () => dates.isRuledOut,
+      (rows) => dates.add(textsOf(rows)),
+    );
+  dates.check(survey.file);
   const numeric = sample.filter((row) => timeOfNumber(valueOf(row, columns.pickupTime)) !== undefined);
   return {
     sides,
@@ -155,8 +182,12 @@ export interface Placing {
   needsCoordinates: boolean;
 }
 
-export function placingOf({ columns: { pickupLocationId: id, pickupLon: lon }, sample }: Survey): Placing {
+export function placingOf({
+  columns: { pickupLocationId: id, pickupLon: lon },
+  sample,
+  hasAreaIds,
+}: Survey): Placing {
   const onlyBy = (one: number, other: number): boolean =>
     one >= 0 && (other < 0 || sample.some((row) => valueOf(row, one) !== '' && valueOf(row, other) === ''));
-  return { needsZoneIds: onlyBy(id, lon), needsCoordinates: onlyBy(lon, id) };
+  return { needsZoneIds: !hasAreaIds && onlyBy(id, lon), needsCoordinates: onlyBy(lon, id) };
 }

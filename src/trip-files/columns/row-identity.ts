@@ -5,6 +5,9 @@ import { RowDigest } from './row-digest.js';
 /** A key needs a license, and a file with no medallions has none to give. */
 export const NO_LICENSE = 'NONE';
 
+/** Stored keys were made with `CRD` for these payments. It is no rule of what a card is. */
+const DIGESTED_AS_CRD = /^(?:(?:credit[ _-]?)?card\.?|(?:crd|cre|credit)\.)$/i;
+
 const digit = (word: number, shift: number): number => '0123456789ABCDEF'.charCodeAt((word >>> shift) & 15);
 
 /** `R` and 16 hex digits, made in one piece: a joined text is copied again when it is first read. */
@@ -33,7 +36,7 @@ export function medallionOf(
   digest.text(ride.vendorId);
   digest.text(ride.pickupLocationId);
   digest.text(ride.dropoffLocationId);
-  digest.text(fare.paymentType);
+  digest.text(DIGESTED_AS_CRD.test(fare.paymentType ?? '') ? 'CRD' : fare.paymentType);
   digest.number(ride.rateCode);
   digest.number(ride.passengerCount);
   digest.number(ride.tripDistanceInMiles);

@@ -27,9 +27,6 @@ type Cells = readonly string[];
 
 const LONGEST_KEPT_TEXT = 65_536;
 
-/** How other cities, and people, write what New York calls `CRD`. */
-const CARD_AS_TYPED = /^(?:(?:credit[ _-]?)?card\.?|(?:crd|cre|credit)\.)$/i;
-
 const cell = (cells: Cells, column: number): string => (column < 0 ? '' : (cells[column] ?? ''));
 
 /** A number that no statistic uses. */
@@ -61,13 +58,12 @@ function rideFields(format: RowFormat, cells: Cells, key: RideFields): RideField
 }
 
 function fareFields({ columns, decimals }: RowFormat, cells: Cells, key: FareFields): FareFields {
-  const payment = optionalId(cell(cells, columns.paymentType));
   return {
     medallion: key.medallion,
     hackLicense: key.hackLicense,
     vendorId: key.vendorId,
     pickupTime: key.pickupTime,
-    paymentType: payment.length > 3 && CARD_AS_TYPED.test(payment) ? 'CRD' : payment,
+    paymentType: optionalId(cell(cells, columns.paymentType)),
     fareAmount: plainNumber(cell(cells, columns.fareAmount), decimals.fareAmount),
     surcharge: aside(cells, columns.surcharge, decimals.surcharge),
     mtaTax: aside(cells, columns.mtaTax, decimals.mtaTax),

@@ -22,6 +22,8 @@ export interface Seekable {
 
 /** The bytes of a file, a pipe or a member of an archive. */
 export interface Source {
+  /** It is a sheet of a workbook, given as CSV. */
+  isSheet?: boolean;
   name: string;
   /** Its size as it is stored, perhaps packed; 0 for a pipe. */
   storedBytes: number;

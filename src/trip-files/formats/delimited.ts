@@ -9,7 +9,7 @@ import type { ReadOptions } from '../options.js';
 import type { Numbering } from '../columns/numbering.js';
 import type { Reader } from '../reader.js';
 import { unreadable } from '../columns/row.js';
-import { findRowFormat, placingOf, type Row, type Survey } from '../columns/row-format.js';
+import { findRowFormat, mediumOf, placingOf, type Row, type Survey } from '../columns/row-format.js';
 import { findShape, shapeProblem } from '../columns/row-shape.js';
 import type { Pass, Source } from '../containers/source.js';
 import { filledWidth, splitLine } from '../../domain/messages/csv.js';
@@ -145,6 +145,7 @@ export async function openDelimited(
     file,
     sample: whole(dated),
     pointIsUsual: delimiter === ',',
+    medium: mediumOf(source),
     async *rows() {
       for await (const lines of readLines(bytes())) yield whole(rowsOf(lines));
     },

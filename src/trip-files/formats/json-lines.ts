@@ -24,7 +24,7 @@ import type { ReadOptions } from '../options.js';
 import type { Numbering } from '../columns/numbering.js';
 import type { Reader } from '../reader.js';
 import { recordsOfCells, unreadable } from '../columns/row.js';
-import { findRowFormat, placingOf, type Row, type Survey } from '../columns/row-format.js';
+import { findRowFormat, mediumOf, placingOf, type Row, type Survey } from '../columns/row-format.js';
 import type { Pass, Source } from '../containers/source.js';
 
 const MOST_REMEMBERED_NAMES = 10_000;
@@ -112,6 +112,7 @@ export async function openJsonLines(
   const survey: Survey = {
     ...map,
     ...{ file, columns, sample: rowsOf({ first: 1, texts: head }), pointIsUsual: true },
+    medium: mediumOf(source),
     async *rows() {
       for await (const some of lines()) yield rowsOf(some);
     },

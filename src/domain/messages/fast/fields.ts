@@ -1,5 +1,6 @@
 import { withinBounds } from '../stored-fields.js';
-import { CARD_TYPES, type Rules } from '../validate.js';
+import type { Rules } from '../validate.js';
+import { cardWords } from '../../trip/cards.js';
 import { MAX_CENTIMILES, MAX_CENTS, type MessageField, type Side } from '../../trip/fields.js';
 import {
   FIELD,
@@ -41,10 +42,7 @@ interface Found {
   entry: number;
 }
 
-const CARD_CODES = new Set(
-  [...CARD_TYPES].map((type) => fastCode(new TextEncoder().encode(type), 0, type.length)),
-);
-CARD_CODES.delete(NaN);
+const isCardCode = cardWords(NO_TEXTS);
 
 /**
  * Packs a record straight from its bytes, making no string, once its fields have been found. It takes
@@ -158,7 +156,7 @@ export class FastFields {
     const tip = this.hundredths(bytes, columns.tipAmount);
     const payment = fastCode(bytes, this.starts[columns.paymentType + 1], this.ends[columns.paymentType + 1]);
     if (!(Math.abs(fare) <= MAX_CENTS && Math.abs(tip) <= MAX_CENTS) || Number.isNaN(payment)) return false;
-    packFare(fare, tip, CARD_CODES.has(payment), out, at);
+    packFare(fare, tip, isCardCode(payment), out, at);
     return this.packRest('fare', bytes, out, at);
   }
 

@@ -89,7 +89,7 @@ export async function openWorkbook(zip: Folder, fault: string | undefined): Prom
     const path = parts.find((part) => part.id === id && part.kind === 'worksheet')?.path;
     if (path === undefined) continue;
     const [name, { storedBytes, read }] = [`${zip.name}:${sheet.name}`, await partOf(zip, path)];
-    sources.push({ name, storedBytes, read: (pass) => sheetAsCsv(name, read(pass), book) });
+    sources.push({ name, storedBytes, isSheet: true, read: (pass) => sheetAsCsv(name, read(pass), book) });
   }
   return sources;
 }
