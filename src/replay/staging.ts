@@ -13,7 +13,7 @@ import { Texts } from '../domain/trip/texts.js';
 import { MAX_CAB_BYTES, writeCab } from '../domain/trip/trip-key.js';
 import type { Packed } from '../domain/trip/versions.js';
 import { CAPS } from '../pipeline/caps.js';
-import type { LoadBatch, Staged } from '../pipeline/operations/load.js';
+import type { LoadBatch, Staged } from '../pipeline/operations/load/load.js';
 import { sliceOf } from '../pipeline/stored/cells.js';
 import { endsMidRecord, type SourceRecord } from '../trip-files/source-record.js';
 import { Buckets } from './buckets.js';

@@ -3,7 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { deadLetterName } from '../../src/domain/dead-letters/letters.js';
-import { submit } from '../../src/pipeline/operations/submit.js';
+import { submit } from '../../src/pipeline/operations/dead-letters/submit.js';
 import { aFare } from '../domain/records.js';
 import { tripsAt } from '../pipeline/test-pipeline.js';
 import { useAzurite } from '../support/azurite.js';

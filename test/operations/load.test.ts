@@ -6,9 +6,9 @@ import { loadBoundaries } from '../../src/adapters/boundaries/load-boundaries.js
 import { readSettings } from '../../src/adapters/settings.js';
 import { StoreError } from '../../src/domain/errors.js';
 import { CAPS } from '../../src/pipeline/caps.js';
-import { load } from '../../src/pipeline/operations/load.js';
-import { planReplace, replace } from '../../src/pipeline/operations/replace.js';
-import { submit } from '../../src/pipeline/operations/submit.js';
+import { load } from '../../src/pipeline/operations/load/load.js';
+import { planReplace, replace } from '../../src/pipeline/operations/load/replace.js';
+import { submit } from '../../src/pipeline/operations/dead-letters/submit.js';
 import { readInput } from '../../src/replay/read-input.js';
 import { Staging } from '../../src/replay/staging.js';
 import { openTrips } from '../../src/trip-files/trips.js';

@@ -2,8 +2,8 @@
 import { decodeBatch } from '../../src/domain/messages/arrivals.js';
 import { chunksOf } from '../../src/domain/time/spans.js';
 import { CAPS } from '../../src/pipeline/caps.js';
-import { load } from '../../src/pipeline/operations/load.js';
-import { planReplace, replace } from '../../src/pipeline/operations/replace.js';
+import { load } from '../../src/pipeline/operations/load/load.js';
+import { planReplace, replace } from '../../src/pipeline/operations/load/replace.js';
 import type { Pipeline } from '../../src/pipeline/pipeline.js';
 import { sliceOf } from '../../src/pipeline/stored/cells.js';
 import { checkRebuilt } from './check.js';

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { parseRevision } from '../../domain/messages/revision.js';
 import { TimeZone } from '../../domain/time/time-zone.js';
-import type { Voided } from '../../pipeline/operations/void-trips.js';
+import type { Voided } from '../../pipeline/operations/load/void-trips.js';
 import { addConnectFlags, withPipeline } from '../shared/connect/connect.js';
 import { keyOf } from '../shared/key-argument.js';
 import { formatOption, printResult, type OperationOptions } from '../shared/operation-flags.js';
@@ -36,7 +36,7 @@ async function run(words: string[], options: OperationOptions & { revision?: str
   const texts = keyTexts(words);
   // A wrong key is refused before any store is opened.
   for (const text of texts) keyOf(text, TimeZone.UTC);
-  const { voidTrips } = await import('../../pipeline/operations/void-trips.js');
+  const { voidTrips } = await import('../../pipeline/operations/load/void-trips.js');
   const result = await withPipeline(options, async (pipeline, { zone }) => {
     const revision = parseRevision(options.revision ?? revisionOfNow(), zone);
     const keys = texts.map((text) => keyOf(text, zone));

@@ -12,7 +12,7 @@ import { pinnedManifest } from '../stored/results-pin.js';
 import { chunksOf } from '../../domain/time/spans.js';
 import { CAPS } from '../caps.js';
 import { storedManifest } from './guards.js';
-import { letterNames, readLetters } from './letters.js';
+import { letterNames, readLetters } from './dead-letters/letters.js';
 import { lastPassed } from './refold.js';
 import type { FirstPlaces } from '../../domain/cells/place-page.js';
 import { readFirstPlaces } from '../stored/first-places.js';

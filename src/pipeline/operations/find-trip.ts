@@ -16,7 +16,7 @@ import type { Pages, Uses } from '../ports/parts.js';
 import { pinnedManifest } from '../stored/results-pin.js';
 import { findShift, findTrip } from '../status/waiting.js';
 import { storedManifest } from './guards.js';
-import { readLetters, type NamedLetter } from './letters.js';
+import { readLetters, type NamedLetter } from './dead-letters/letters.js';
 
 type FindTripParts = Uses<Pages | 'deadLetters' | 'pins' | 'results' | 'settings' | 'warn' | 'windowing'>;
 

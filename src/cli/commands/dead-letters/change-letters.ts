@@ -13,8 +13,8 @@ import {
   nameOfId,
   readLetter,
   readLetters,
-} from '../../../pipeline/operations/letters.js';
-import { submit, type Submission, type Submitted } from '../../../pipeline/operations/submit.js';
+} from '../../../pipeline/operations/dead-letters/letters.js';
+import { submit, type Submission, type Submitted } from '../../../pipeline/operations/dead-letters/submit.js';
 import type { Pipeline } from '../../../pipeline/pipeline.js';
 import { figure } from '../../shared/output/table.js';
 import { startProgress } from '../../shared/progress.js';

@@ -12,7 +12,7 @@ import {
   readLetters,
   type LetterFilter,
   type NamedLetter,
-} from '../../../pipeline/operations/letters.js';
+} from '../../../pipeline/operations/dead-letters/letters.js';
 import type { Pipeline } from '../../../pipeline/pipeline.js';
 import { withPipeline } from '../../shared/connect/connect.js';
 import { figure, left, right, Table } from '../../shared/output/table.js';

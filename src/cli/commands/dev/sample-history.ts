@@ -2,7 +2,7 @@ import { setImmediate } from 'node:timers/promises';
 import { EARLIER_DAYS, earlierWeeks } from '../../../../generator/sample/earlier-weeks.js';
 import type { Environment } from '../../../adapters/settings.js';
 import { HOUR } from '../../../domain/time/calendar.js';
-import { load } from '../../../pipeline/operations/load.js';
+import { load } from '../../../pipeline/operations/load/load.js';
 import type { Pipeline } from '../../../pipeline/pipeline.js';
 import { Staging } from '../../../replay/staging.js';
 import { startProgress } from '../../shared/progress.js';

@@ -1,5 +1,5 @@
-import type { Loaded } from '../../../pipeline/operations/load.js';
-import type { Changes } from '../../../pipeline/operations/replace.js';
+import type { Loaded } from '../../../pipeline/operations/load/load.js';
+import type { Changes } from '../../../pipeline/operations/load/replace.js';
 import type { StagedTally } from '../../../replay/staging.js';
 import { figure } from '../../shared/output/table.js';
 import { counted } from '../../shared/terminal.js';

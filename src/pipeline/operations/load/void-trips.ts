@@ -1,10 +1,10 @@
-import { arrivalsOf } from '../../domain/messages/arrivals.js';
-import { hasVoidHalf } from '../../domain/trip/packed-trip.js';
-import { SIDES, voidOf, type TripKey } from '../../domain/trip/records.js';
-import { formatKey } from '../../domain/trip/trip-key.js';
-import { mapFew } from '../concurrency.js';
-import { findTrip } from '../status/waiting.js';
-import { storedManifest } from './guards.js';
+import { arrivalsOf } from '../../../domain/messages/arrivals.js';
+import { hasVoidHalf } from '../../../domain/trip/packed-trip.js';
+import { SIDES, voidOf, type TripKey } from '../../../domain/trip/records.js';
+import { formatKey } from '../../../domain/trip/trip-key.js';
+import { mapFew } from '../../concurrency.js';
+import { findTrip } from '../../status/waiting.js';
+import { storedManifest } from '../guards.js';
 import { Loader, type LoadParts } from './load.js';
 
 export interface Voided {

@@ -1,11 +1,11 @@
 // `load --replace`: makes a range of the cells say what some files say, by one revision above all that is there.
-import { TripSet, type OnConflict } from '../../domain/cells/trip-set.js';
-import type { DeadLetter } from '../../domain/dead-letters/dead-letter.js';
-import { halfLetter } from '../../domain/dead-letters/letters.js';
-import { UsageError } from '../../domain/errors.js';
-import type { Arrival } from '../../domain/messages/arrivals.js';
-import { formatTime, type Span } from '../../domain/time/time.js';
-import { fieldsOf } from '../../domain/trip/packed-fields.js';
+import { TripSet, type OnConflict } from '../../../domain/cells/trip-set.js';
+import type { DeadLetter } from '../../../domain/dead-letters/dead-letter.js';
+import { halfLetter } from '../../../domain/dead-letters/letters.js';
+import { UsageError } from '../../../domain/errors.js';
+import type { Arrival } from '../../../domain/messages/arrivals.js';
+import { formatTime, type Span } from '../../../domain/time/time.js';
+import { fieldsOf } from '../../../domain/trip/packed-fields.js';
 import {
   hasSide,
   hasVoidHalf,
@@ -19,14 +19,14 @@ import {
   sideOf,
   unpackHalf,
   WORDS,
-} from '../../domain/trip/packed-trip.js';
-import { SIDES, type Side } from '../../domain/trip/records.js';
-import { keyOfCab } from '../../domain/trip/trip-key.js';
-import { compareVersions, type Packed } from '../../domain/trip/versions.js';
-import { CAPS } from '../caps.js';
-import type { Routed } from '../ingest/merge-cells.js';
-import { scanPages, sliceOf, type StoredPage } from '../stored/cells.js';
-import { readManifest } from '../stored/manifest.js';
+} from '../../../domain/trip/packed-trip.js';
+import { SIDES, type Side } from '../../../domain/trip/records.js';
+import { keyOfCab } from '../../../domain/trip/trip-key.js';
+import { compareVersions, type Packed } from '../../../domain/trip/versions.js';
+import { CAPS } from '../../caps.js';
+import type { Routed } from '../../ingest/merge-cells.js';
+import { scanPages, sliceOf, type StoredPage } from '../../stored/cells.js';
+import { readManifest } from '../../stored/manifest.js';
 import { Loader, type LoadBatch, type Loaded, type LoadParts, type Staged } from './load.js';
 
 export interface Replacement {

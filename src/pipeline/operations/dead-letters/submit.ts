@@ -1,15 +1,15 @@
-import { decode } from '../../domain/messages/decode.js';
-import { PRUNED } from '../../domain/dead-letters/letters.js';
-import { isRejection, SIDES, type Side } from '../../domain/trip/records.js';
-import { formatKey } from '../../domain/trip/trip-key.js';
-import { mapFew } from '../concurrency.js';
-import { ingest } from '../ingest/ingest.js';
-import type { Manifest } from '../stored/manifest.js';
-import type { Pages, Uses } from '../ports/parts.js';
-import { readPositions, updatePosition } from '../stored/positions.js';
-import { storedManifest } from './guards.js';
+import { decode } from '../../../domain/messages/decode.js';
+import { PRUNED } from '../../../domain/dead-letters/letters.js';
+import { isRejection, SIDES, type Side } from '../../../domain/trip/records.js';
+import { formatKey } from '../../../domain/trip/trip-key.js';
+import { mapFew } from '../../concurrency.js';
+import { ingest } from '../../ingest/ingest.js';
+import type { Manifest } from '../../stored/manifest.js';
+import type { Pages, Uses } from '../../ports/parts.js';
+import { readPositions, updatePosition } from '../../stored/positions.js';
+import { storedManifest } from '../guards.js';
 import { bodyOf, nameOfId, type NamedLetter } from './letters.js';
-import { SUBMITTED } from '../../domain/progress/position.js';
+import { SUBMITTED } from '../../../domain/progress/position.js';
 
 type SubmitParts = Uses<
   | Pages

@@ -2,14 +2,14 @@ import {
   DEAD_LETTER_REASONS,
   type DeadLetter,
   type DeadLetterReason,
-} from '../../domain/dead-letters/dead-letter.js';
-import { FormatError } from '../../domain/errors.js';
-import { quoteCsv } from '../../domain/messages/csv.js';
-import { SIDES, type Side } from '../../domain/trip/records.js';
-import { CAPS } from '../caps.js';
-import { mapFew } from '../concurrency.js';
-import type { Uses } from '../ports/parts.js';
-import { batchesOf } from '../batches.js';
+} from '../../../domain/dead-letters/dead-letter.js';
+import { FormatError } from '../../../domain/errors.js';
+import { quoteCsv } from '../../../domain/messages/csv.js';
+import { SIDES, type Side } from '../../../domain/trip/records.js';
+import { CAPS } from '../../caps.js';
+import { mapFew } from '../../concurrency.js';
+import type { Uses } from '../../ports/parts.js';
+import { batchesOf } from '../../batches.js';
 
 /** `id` is the letter's name without its extension: `REASON/SIDE/DIGEST`. */
 export type NamedLetter = { id: string } & DeadLetter;
