@@ -7,6 +7,18 @@ infra:
   provider: bicep
   path: bicep
   module: main
+# These keep an environment's settings through `azd down` and `azd env refresh`.
+hooks:
+  preup: &keep-settings
+    posix:
+      shell: sh
+      run: node scripts/keep-azd-settings.js
+    windows:
+      shell: pwsh
+      run: node scripts/keep-azd-settings.js
+  preprovision: *keep-settings
+  predown: *keep-settings
+  postdown: *keep-settings
 services:
   app:
     project: .

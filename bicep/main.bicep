@@ -23,11 +23,14 @@ param operatorIds string = ''
 @description('Object ids, with commas between, of those who may read the exports and nothing else.')
 param analystIds string = ''
 
-@description('Locks the storage account against deletion, and protects the vault from purging.')
+@description('Locks the storage accounts and the logs against deletion, and protects the vault from purging.')
 param protectData bool = startsWith(toLower(environmentName), 'prod')
 
 @description('Spreads storage and Cosmos DB over availability zones. Choose before the first deployment.')
 param zoneRedundant bool = false
+
+@description('Copies the cells each night to a storage account of its own.')
+param enableBackup bool = true
 
 // Event Hubs
 
@@ -81,6 +84,10 @@ param cosmosMaxThroughput int = 1000
 
 // The function app
 
+@description('The major version of Node. The region must offer it on Flex Consumption.')
+@allowed(['22', '24'])
+param nodeVersion string = '22'
+
 @allowed([512, 2048, 4096])
 param instanceMemoryMb int = 512
 
@@ -132,7 +139,9 @@ param idleTimeout string = ''
 param sliceInterval string = ''
 param shardCount string = ''
 param timeZone string = ''
+param calendarZone string = ''
 param rideTimeOffset string = ''
+param cardPayments string = ''
 param cardPayments string = ''
 param publishFrom string = ''
 param neighborhoodFile string = ''
@@ -141,6 +150,7 @@ param neighborhoodIdField string = ''
 param neighborhoodLayer string = ''
 param closeSchedule string = ''
 param exportSchedule string = ''
+param backupRetention string = ''
 param dataLabel string = ''
 param tablePrefix string = 'tipstream'
 
@@ -166,6 +176,8 @@ var cosmosParts = split(cosmosId, '/')
 var slug = replace(replace(replace(replace(toLower(environmentName), '(', ''), ')', ''), '.', '-'), '_', '-')
 var hubNames = [rideHubName, fareHubName]
 var consumerGroups = map(hubNames, hub => !empty(consumerGroup) ? consumerGroup : newHubs ? '${hub}-cg' : 'tipstream-${slug}')
+// A trigger holds its partitions, so the timer reads gaps and stuck partitions through a group of its own.
+var rereadGroup = 'tipstream-${slug}-reread'
 var keyspace = !empty(keyspaceName) ? toLower(keyspaceName) : newCosmos ? 'newyorktaxi' : 'tipstream_${replace(slug, '-', '_')}'
 
 var app = [{ id: identity.outputs.principalId, type: 'ServicePrincipal' }]
@@ -196,7 +208,7 @@ module captureIdentity 'modules/identity.bicep' = if (captures) {
 module workspace 'modules/workspace.bicep' = {
   scope: group
   name: 'workspace'
-  params: { name: 'log-tipstream-${suffix}', location: location, tags: tags, dailyCapGb: dailyLogCapGb }
+  params: { name: 'log-tipstream-${suffix}', location: location, tags: tags, dailyCapGb: dailyLogCapGb, deleteLock: protectData }
 }
 
 module insights 'modules/insights.bicep' = {
@@ -238,7 +250,7 @@ module hubReaders 'modules/hub-reader.bicep' = [
     params: {
       namespaceName: namespaceParts[8]
       hubName: hubName
-      consumerGroup: consumerGroups[i]
+      consumerGroups: [consumerGroups[i], rereadGroup]
       access: concat(grants(app, [roles.hubDataReceiver]), grants(operators, [roles.hubDataReceiver, roles.hubDataSender]))
     }
     dependsOn: [eventHubs]
@@ -265,6 +277,21 @@ module storage 'modules/storage.bicep' = {
     zoneRedundant: zoneRedundant
     deleteLock: protectData
     captures: captures
+  }
+}
+
+module backup 'modules/backup.bicep' = if (enableBackup) {
+  scope: group
+  name: 'backup'
+  params: {
+    name: 'sttipbackup${suffix}'
+    location: location
+    tags: tags
+    network: network
+    access: concat(grants(app, [roles.blobDataContributor]), grants(operators, [roles.blobDataReader]))
+    prefix: tablePrefix
+    zoneRedundant: zoneRedundant
+    deleteLock: protectData
   }
 }
 
@@ -319,6 +346,7 @@ module virtualNetwork 'modules/network.bicep' = if (privateNetworking) {
     tags: tags
     addressRange: addressRange
     storageId: storage.outputs.id
+    backupId: enableBackup ? backup!.outputs.id : ''
     vaultId: vault.outputs.id
     // Existing resources get no endpoint: nothing but roles, groups and a keyspace is added to them.
     namespaceId: newHubs ? namespaceId : ''
@@ -340,6 +368,7 @@ module functionApp 'modules/function-app.bicep' = {
     identityId: identity.outputs.id
     insightsName: insights.outputs.name
     deploymentsUrl: storage.outputs.deploymentsUrl
+    nodeVersion: nodeVersion
     instanceMemoryMb: instanceMemoryMb
     maxInstances: maxInstances
     subnetId: privateNetworking ? '${groupId}/providers/Microsoft.Network/virtualNetworks/${networkName}/subnets/app' : ''
@@ -365,8 +394,11 @@ module functionApp 'modules/function-app.bicep' = {
       FARE_EVENT_HUB__fullyQualifiedNamespace: hubReaders[1].outputs.host
       FARE_HUB_NAME: fareHubName
       FARE_CONSUMER_GROUP: consumerGroups[1]
+      REREAD_CONSUMER_GROUP: rereadGroup
       STORAGE_TABLE_ENDPOINT: storage.outputs.tableEndpoint
       STORAGE_BLOB_ENDPOINT: storage.outputs.blobEndpoint
+      BACKUP_BLOB_ENDPOINT: enableBackup ? backup!.outputs.blobEndpoint : ''
+      BACKUP_RETENTION: backupRetention
       TABLE_PREFIX: tablePrefix
       CASSANDRA_CONTACT_POINTS: cassandra.outputs.contactPoint
       CASSANDRA_DATACENTER: cassandra.outputs.datacenter
@@ -381,7 +413,9 @@ module functionApp 'modules/function-app.bicep' = {
       SLICE_INTERVAL: sliceInterval
       SHARD_COUNT: shardCount
       TIME_ZONE: timeZone
+      CALENDAR_ZONE: calendarZone
       RIDE_TIME_OFFSET: rideTimeOffset
+      CARD_PAYMENTS: cardPayments
       CARD_PAYMENTS: cardPayments
       PUBLISH_FROM: publishFrom
       NEIGHBORHOOD_FILE: neighborhoodFile
@@ -415,6 +449,7 @@ module alerts 'modules/alerts.bicep' = {
     retentionDays: retentionDays
     noPublishHours: noPublishHours
     alertOnUnusual: alertOnUnusual
+    backsUp: enableBackup
   }
   // Last, because a new workspace takes minutes to know its tables, and a rule can be refused until then.
   dependsOn: [functionApp]
@@ -429,33 +464,41 @@ output TIPSTREAM_VAULT_URL string = vault.outputs.cassandraUrl
 output TIPSTREAM_BOUNDARIES_URL string = storage.outputs.boundariesUrl
 output TIPSTREAM_EXPORTS_URL string = storage.outputs.exportsUrl
 output RIDE_EVENT_HUB__fullyQualifiedNamespace string = hubReaders[0].outputs.host
-output RIDE_HUB_NAME string = rideHubName
 output RIDE_CONSUMER_GROUP string = consumerGroups[0]
 output FARE_EVENT_HUB__fullyQualifiedNamespace string = hubReaders[1].outputs.host
-output FARE_HUB_NAME string = fareHubName
 output FARE_CONSUMER_GROUP string = consumerGroups[1]
+output REREAD_CONSUMER_GROUP string = rereadGroup
 output STORAGE_TABLE_ENDPOINT string = storage.outputs.tableEndpoint
 output STORAGE_BLOB_ENDPOINT string = storage.outputs.blobEndpoint
-output TABLE_PREFIX string = tablePrefix
+output BACKUP_BLOB_ENDPOINT string = enableBackup ? backup!.outputs.blobEndpoint : ''
 output CASSANDRA_CONTACT_POINTS string = cassandra.outputs.contactPoint
 output CASSANDRA_DATACENTER string = cassandra.outputs.datacenter
 output CASSANDRA_KEYSPACE string = keyspace
 output CASSANDRA_USERNAME string = cosmosParts[8]
 output CASSANDRA_TLS string = 'true'
-output WINDOW_INTERVAL string = windowInterval
-output RIDE_WATERMARK_INTERVAL string = rideWatermarkInterval
-output FARE_WATERMARK_INTERVAL string = fareWatermarkInterval
-output IDLE_TIMEOUT string = idleTimeout
-output SLICE_INTERVAL string = sliceInterval
-output SHARD_COUNT string = shardCount
-output TIME_ZONE string = timeZone
-output RIDE_TIME_OFFSET string = rideTimeOffset
-output CARD_PAYMENTS string = cardPayments
-output PUBLISH_FROM string = publishFrom
-output NEIGHBORHOOD_FILE string = neighborhoodFile
-output NEIGHBORHOOD_NAME_FIELD string = neighborhoodNameField
-output NEIGHBORHOOD_ID_FIELD string = neighborhoodIdField
-output NEIGHBORHOOD_LAYER string = neighborhoodLayer
-output CLOSE_SCHEDULE string = closeSchedule
-output EXPORT_SCHEDULE string = exportSchedule
-output DATA_LABEL string = dataLabel
+
+// `azd down` erases every output from the environment, so one that repeats an input must not have its name.
+
+output DEPLOYED_RIDE_HUB_NAME string = rideHubName
+output DEPLOYED_FARE_HUB_NAME string = fareHubName
+output DEPLOYED_TABLE_PREFIX string = tablePrefix
+output DEPLOYED_WINDOW_INTERVAL string = windowInterval
+output DEPLOYED_RIDE_WATERMARK_INTERVAL string = rideWatermarkInterval
+output DEPLOYED_FARE_WATERMARK_INTERVAL string = fareWatermarkInterval
+output DEPLOYED_IDLE_TIMEOUT string = idleTimeout
+output DEPLOYED_SLICE_INTERVAL string = sliceInterval
+output DEPLOYED_SHARD_COUNT string = shardCount
+output DEPLOYED_TIME_ZONE string = timeZone
+output DEPLOYED_CALENDAR_ZONE string = calendarZone
+output DEPLOYED_RIDE_TIME_OFFSET string = rideTimeOffset
+output DEPLOYED_CARD_PAYMENTS string = cardPayments
+output DEPLOYED_CARD_PAYMENTS string = cardPayments
+output DEPLOYED_PUBLISH_FROM string = publishFrom
+output DEPLOYED_NEIGHBORHOOD_FILE string = neighborhoodFile
+output DEPLOYED_NEIGHBORHOOD_NAME_FIELD string = neighborhoodNameField
+output DEPLOYED_NEIGHBORHOOD_ID_FIELD string = neighborhoodIdField
+output DEPLOYED_NEIGHBORHOOD_LAYER string = neighborhoodLayer
+output DEPLOYED_CLOSE_SCHEDULE string = closeSchedule
+output DEPLOYED_EXPORT_SCHEDULE string = exportSchedule
+output DEPLOYED_BACKUP_RETENTION string = backupRetention
+output DEPLOYED_DATA_LABEL string = dataLabel

@@ -8,6 +8,7 @@ param access grant[]
 param identityId string
 param insightsName string
 param deploymentsUrl string
+param nodeVersion string
 param instanceMemoryMb int
 param maxInstances int
 
@@ -50,7 +51,7 @@ resource app 'Microsoft.Web/sites@2023-12-01' = {
       ])
     }
     functionAppConfig: {
-      runtime: { name: 'node', version: '22' }
+      runtime: { name: 'node', version: nodeVersion }
       scaleAndConcurrency: { instanceMemoryMB: instanceMemoryMb, maximumInstanceCount: maxInstances }
       deployment: {
         storage: {

@@ -1,9 +1,9 @@
-// All that is added to a hub, whether it is ours or someone else's: a consumer group and roles.
+// All that is added to a hub, whether it is ours or someone else's: consumer groups and roles.
 import { grant } from 'access.bicep'
 
 param namespaceName string
 param hubName string
-param consumerGroup string
+param consumerGroups string[]
 param access grant[]
 
 resource namespace 'Microsoft.EventHub/namespaces@2024-01-01' existing = {
@@ -15,10 +15,13 @@ resource hub 'Microsoft.EventHub/namespaces/eventhubs@2024-01-01' existing = {
   name: hubName
 }
 
-resource group 'Microsoft.EventHub/namespaces/eventhubs/consumergroups@2024-01-01' = {
-  parent: hub
-  name: consumerGroup
-}
+@batchSize(1)
+resource groups 'Microsoft.EventHub/namespaces/eventhubs/consumergroups@2024-01-01' = [
+  for name in consumerGroups: {
+    parent: hub
+    name: name
+  }
+]
 
 resource assignments 'Microsoft.Authorization/roleAssignments@2022-04-01' = [
   for entry in access: {

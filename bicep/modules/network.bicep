@@ -10,17 +10,21 @@ param storageId string
 param vaultId string
 
 @description('Empty for no endpoint.')
+param backupId string
+
+@description('Empty for no endpoint.')
 param namespaceId string
 
 @description('Empty for no endpoint.')
 param cosmosId string
 
 var targets = [
-  { id: storageId, group: 'blob', zone: 'privatelink.blob.${environment().suffixes.storage}' }
-  { id: storageId, group: 'table', zone: 'privatelink.table.${environment().suffixes.storage}' }
-  { id: vaultId, group: 'vault', zone: 'privatelink.vaultcore.azure.net' }
-  { id: namespaceId, group: 'namespace', zone: 'privatelink.servicebus.windows.net' }
-  { id: cosmosId, group: 'Cassandra', zone: 'privatelink.cassandra.cosmos.azure.com' }
+  { name: 'blob', id: storageId, group: 'blob', zone: 'privatelink.blob.${environment().suffixes.storage}' }
+  { name: 'table', id: storageId, group: 'table', zone: 'privatelink.table.${environment().suffixes.storage}' }
+  { name: 'vault', id: vaultId, group: 'vault', zone: 'privatelink.vaultcore.azure.net' }
+  { name: 'namespace', id: namespaceId, group: 'namespace', zone: 'privatelink.servicebus.windows.net' }
+  { name: 'cassandra', id: cosmosId, group: 'Cassandra', zone: 'privatelink.cassandra.cosmos.azure.com' }
+  { name: 'backup', id: backupId, group: 'blob', zone: 'privatelink.blob.${environment().suffixes.storage}' }
 ]
 
 resource network 'Microsoft.Network/virtualNetworks@2023-11-01' = {
@@ -49,9 +53,9 @@ resource network 'Microsoft.Network/virtualNetworks@2023-11-01' = {
 @batchSize(1)
 module endpoints 'private-endpoint.bicep' = [
   for target in targets: if (!empty(target.id)) {
-    name: 'endpoint-${target.group}'
+    name: 'endpoint-${target.name}'
     params: {
-      name: 'pe-tipstream-${toLower(target.group)}'
+      name: 'pe-tipstream-${target.name}'
       location: location
       tags: tags
       networkId: network.id

@@ -86,7 +86,7 @@ resource lock 'Microsoft.Authorization/locks@2020-05-01' = if (deleteLock) {
   name: 'keep-cells'
   properties: {
     level: 'CanNotDelete'
-    notes: 'The cells are the only record of trips that the hubs no longer hold.'
+    notes: 'The cells hold the trips that the hubs no longer do.'
   }
 }
 

@@ -2,6 +2,7 @@ param name string
 param location string
 param tags object
 param dailyCapGb int
+param deleteLock bool
 
 resource workspace 'Microsoft.OperationalInsights/workspaces@2023-09-01' = {
   name: name
@@ -13,6 +14,13 @@ resource workspace 'Microsoft.OperationalInsights/workspaces@2023-09-01' = {
     workspaceCapping: { dailyQuotaGb: dailyCapGb }
     features: { disableLocalAuth: true }
   }
+}
+
+// `azd down --purge` deletes a workspace before anything else, so a lock elsewhere would stop it too late.
+resource lock 'Microsoft.Authorization/locks@2020-05-01' = if (deleteLock) {
+  scope: workspace
+  name: 'keep-logs'
+  properties: { level: 'CanNotDelete', notes: 'This environment is protected.' }
 }
 
 output id string = workspace.id

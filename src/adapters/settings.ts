@@ -33,12 +33,16 @@ export const DEFAULTS = {
   FARE_EVENT_HUB__fullyQualifiedNamespace: undefined,
   FARE_HUB_NAME: 'taxi-fare-eh',
   FARE_CONSUMER_GROUP: 'taxi-fare-eh-cg',
+  REREAD_CONSUMER_GROUP: '$Default',
   AzureWebJobsStorage: undefined,
   STORAGE_CONNECTION_STRING: undefined,
   STORAGE_TABLE_ENDPOINT: undefined,
   STORAGE_BLOB_ENDPOINT: undefined,
   TABLE_PREFIX: 'tipstream',
   RESULTS_PREFIX: undefined,
+  BACKUP_CONNECTION_STRING: undefined,
+  BACKUP_BLOB_ENDPOINT: undefined,
+  BACKUP_RETENTION: '30 days',
   CASSANDRA_CONTACT_POINTS: undefined,
   CASSANDRA_DATACENTER: 'datacenter1',
   CASSANDRA_KEYSPACE: 'newyorktaxi',
@@ -83,6 +87,13 @@ export interface StorageSettings {
   resultsPrefix: string;
 }
 
+/** The account of the nightly backup: a connection string, or else an endpoint with Entra ID. */
+export interface BackupSettings {
+  connectionString: string | undefined;
+  blobEndpoint: string | undefined;
+  retentionSeconds: number;
+}
+
 export interface CassandraSettings {
   /** `host` or `host:port`. */
   contactPoints: string[];
@@ -96,7 +107,10 @@ export interface CassandraSettings {
 export interface Settings extends PipelineSettings {
   boundaries: BoundarySettings;
   hubs: Record<Side, HubSettings>;
+  /** A group that no trigger holds, through which events are read again. */
+  rereadGroup: string;
   storage: StorageSettings;
+  backup: BackupSettings | undefined;
   /** None puts the results in Table Storage. */
   cassandra: CassandraSettings | undefined;
   managedIdentityClientId: string | undefined;
@@ -186,7 +200,7 @@ function readEndpoint(read: Reader, name: SettingName): string | undefined {
   if (read.given(name)?.includes('?')) {
     throw new SettingError(
       name,
-      'it has a query; a shared access signature goes in STORAGE_CONNECTION_STRING',
+      `it has a query; a shared access signature goes in ${name.split('_')[0]}_CONNECTION_STRING`,
     );
   }
   return read.optional(name, /^https:\/\/\S+$/, 'an https address');
@@ -209,6 +223,15 @@ function readStorage(read: Reader): StorageSettings {
     prefix,
     resultsPrefix: read.optional('RESULTS_PREFIX', ...PREFIX) ?? prefix,
   };
+}
+
+function readBackup(read: Reader): BackupSettings | undefined {
+  const connectionString = read.given('BACKUP_CONNECTION_STRING');
+  const blobEndpoint = readEndpoint(read, 'BACKUP_BLOB_ENDPOINT');
+  const retentionSeconds = read.duration('BACKUP_RETENTION', DAY, 366);
+  return (connectionString ?? blobEndpoint)
+    ? { connectionString, blobEndpoint, retentionSeconds }
+    : undefined;
 }
 
 function readCassandra(read: Reader): CassandraSettings | undefined {
@@ -275,7 +298,9 @@ export function readSettings(env: Environment): Settings {
       layer: read.given('NEIGHBORHOOD_LAYER'),
     },
     hubs: { ride: readHub(read, 'RIDE'), fare: readHub(read, 'FARE') },
+    rereadGroup: read.matching('REREAD_CONSUMER_GROUP', ...ENTITY),
     storage: readStorage(read),
+    backup: readBackup(read),
     cassandra: readCassandra(read),
     managedIdentityClientId: read.given('AZURE_CLIENT_ID'),
     closeSchedule: read.schedule('CLOSE_SCHEDULE'),

@@ -25,7 +25,7 @@ const addedByModule = [...site.properties.siteConfig.appSettings.matchAll(/'name
 );
 const appSettings = [...Object.keys(given), ...addedByModule];
 const { parameters } = JSON.parse(readFileSync('bicep/main.parameters.json', 'utf8'));
-const variableOf = (parameter) => /^\$\{(\w+)\}$/.exec(parameters[parameter].value)[1];
+const variableOf = (parameter) => /^\$\{(\w+)(=\w+)?\}$/.exec(parameters[parameter].value)[1];
 
 describe('app settings', () => {
   /** Connection strings, which the identity replaces, and the prefix of results that are not in Cassandra. */
@@ -34,6 +34,7 @@ describe('app settings', () => {
     'FARE_EVENT_HUB',
     'AzureWebJobsStorage',
     'STORAGE_CONNECTION_STRING',
+    'BACKUP_CONNECTION_STRING',
     'RESULTS_PREFIX',
   ];
   const FOR_THE_HOST = [
@@ -83,16 +84,19 @@ describe('app settings', () => {
   });
 
   test('commands get every setting of the app as an output, but for its identity and password', () => {
+    const outputOf = (name) => template.outputs[name] ?? template.outputs[`DEPLOYED_${name}`];
     const differing = Object.keys(given).filter(
-      (name) => name in DEFAULTS && template.outputs[name]?.value !== given[name],
+      (name) => name in DEFAULTS && outputOf(name)?.value !== given[name],
     );
     expect(differing).toEqual(['AZURE_CLIENT_ID', 'CASSANDRA_PASSWORD']);
     expect(Object.keys(template.outputs)).toEqual(expect.arrayContaining([...AZD_OUTPUTS]));
   });
 
-  test('an output that azd feeds back as a parameter is that parameter, unchanged', () => {
+  test('no output has the name of an input, which `azd down` would erase, and one that repeats an input is unchanged', () => {
+    const outputs = Object.keys(template.outputs).map((name) => name.toUpperCase());
     for (const parameter of Object.keys(parameters)) {
-      const output = template.outputs[variableOf(parameter)];
+      expect(outputs).not.toContain(variableOf(parameter));
+      const output = template.outputs[`DEPLOYED_${variableOf(parameter)}`];
       if (output) expect(output.value).toBe(`[parameters('${parameter}')]`);
     }
   });
@@ -147,7 +151,15 @@ describe('stores', () => {
       { sku: { name: 'Standard' }, properties: { isAutoInflateEnabled: true } },
     ]);
     expect(resourcesOf('Microsoft.Web/serverfarms')).toMatchObject([{ sku: { tier: 'FlexConsumption' } }]);
-    expect(site.properties.functionAppConfig.runtime).toEqual({ name: 'node', version: '22' });
+    expect(site.properties.functionAppConfig.runtime).toEqual({
+      name: 'node',
+      version: "[parameters('nodeVersion')]",
+    });
+    expect(template.parameters.nodeVersion).toMatchObject({
+      defaultValue: '22',
+      allowedValues: ['22', '24'],
+    });
+    expect(parameters.nodeVersion.value).toContain('=22}');
   });
 
   test('all that is added outside our resource group is roles, consumer groups and a keyspace', () => {
@@ -184,11 +196,21 @@ describe('stores', () => {
     expect(moduleOf('eventHubs').variables.captureNames.match(/(?<=\{)\w+/g)).toEqual(parts);
   });
 
-  test('production storage is locked', () => {
-    expect(resourcesOf('Microsoft.Authorization/locks')).toMatchObject([
+  test('the backup is on by default, in an account of its own that operators can only read', () => {
+    expect(defaultOf('enableBackup')).toBe(true);
+    expect(argumentOf('backup', 'name')).not.toBe(argumentOf('storage', 'name'));
+    expect(given.BACKUP_BLOB_ENDPOINT).toContain("reference('backup')");
+    expect(argumentOf('backup', 'access')).toMatch(/'operators'\), createArray\([^,]*blobDataReader\)/);
+    const [, service, container] = madeBy('backup');
+    expect(service.properties.deleteRetentionPolicy).toEqual({ enabled: true, days: 7 });
+    expect(container.name).toContain("format('{0}-backups', parameters('prefix'))");
+  });
+
+  test.each(['storage', 'backup', 'workspace'])('in production the %s is locked', (name) => {
+    expect(madeBy(name).filter(({ type }) => type === 'Microsoft.Authorization/locks')).toMatchObject([
       { condition: "[parameters('deleteLock')]", properties: { level: 'CanNotDelete' } },
     ]);
-    expect(argumentOf('storage', 'deleteLock')).toBe("[parameters('protectData')]");
+    expect(argumentOf(name, 'deleteLock')).toBe("[parameters('protectData')]");
     expect(defaultOf('protectData')).toContain("'prod'");
   });
 });
@@ -196,12 +218,13 @@ describe('stores', () => {
 test('private networking gives each of our stores an endpoint, before the app starts, and none to those of others', () => {
   const { virtualNetwork, functionApp } = template.resources;
   expect(virtualNetwork.condition).toBe("[parameters('privateNetworking')]");
-  expect(moduleOf('virtualNetwork').variables.targets.map(({ group }) => group)).toEqual([
+  expect(moduleOf('virtualNetwork').variables.targets.map(({ name }) => name)).toEqual([
     'blob',
     'table',
     'vault',
     'namespace',
-    'Cassandra',
+    'cassandra',
+    'backup',
   ]);
   expect(argumentOf('virtualNetwork', 'namespaceId')).toMatch(/^\[if\(variables\('newHubs'\).*''\)\)\]$/);
   expect(argumentOf('virtualNetwork', 'cosmosId')).toMatch(/^\[if\(variables\('newCosmos'\).*''\)\)\]$/);
@@ -218,10 +241,8 @@ describe('secrets', () => {
 
   test('keys are off wherever a service allows it', () => {
     const propertiesOf = (type) => resourcesOf(type)[0].properties;
-    expect(propertiesOf('Microsoft.Storage/storageAccounts')).toMatchObject({
-      allowSharedKeyAccess: false,
-      allowBlobPublicAccess: false,
-    });
+    const closed = { properties: { allowSharedKeyAccess: false, allowBlobPublicAccess: false } };
+    expect(resourcesOf('Microsoft.Storage/storageAccounts')).toMatchObject([closed, closed]);
     expect(propertiesOf('Microsoft.EventHub/namespaces').disableLocalAuth).toBe(
       "[not(parameters('enableKeys'))]",
     );
@@ -233,7 +254,15 @@ describe('secrets', () => {
     const assignments = resourcesOf('Microsoft.Authorization/roleAssignments');
     expect(
       assignments.map(({ scope }) => /'Microsoft\.[^']*\/([a-z]+)(\/\{\d\})?'/i.exec(scope)?.[1]).sort(),
-    ).toEqual(['components', 'containers', 'eventhubs', 'sites', 'storageAccounts', 'vaults']);
+    ).toEqual([
+      'components',
+      'containers',
+      'eventhubs',
+      'sites',
+      'storageAccounts',
+      'storageAccounts',
+      'vaults',
+    ]);
   });
 });
 

@@ -34,6 +34,15 @@ describe('the azd environment', () => {
     });
   });
 
+  test('gives what is deployed, where the environment has no value of its own', () => {
+    const lines = ['DEPLOYED_TIME_ZONE="Asia/Tokyo"', 'DEPLOYED_SHARD_COUNT=4', 'SHARD_COUNT=16'];
+    const cleared = ['DEPLOYED_DATA_LABEL="old"', 'DATA_LABEL=""'];
+    expect(azdEnvironment({}, project({ dev: [...lines, ...cleared].join('\n') }))).toEqual({
+      TIME_ZONE: 'Asia/Tokyo',
+      SHARD_COUNT: '16',
+    });
+  });
+
   test('is chosen by AZURE_ENV_NAME, and a wrong name never falls back to the default', () => {
     const folder = project({ dev: 'TIME_ZONE="UTC"', prod: 'TIME_ZONE="Asia/Tokyo"' });
     expect(azdEnvironment({ AZURE_ENV_NAME: 'prod' }, folder)).toEqual({ TIME_ZONE: 'Asia/Tokyo' });

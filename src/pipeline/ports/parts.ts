@@ -30,6 +30,8 @@ export interface PipelineSettings {
   /** The settings that must be given before sharing `neighborhoodstats` with another writer, and were not. */
   unsetForTakeover: readonly string[];
   label: string | undefined;
+  /** None when there is no nightly backup. */
+  backup: { retentionSeconds: number } | undefined;
   /** The keyspace or the prefix of the results, which tells them from others of the same cells. */
   resultsName: string;
 }

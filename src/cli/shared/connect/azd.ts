@@ -10,12 +10,7 @@ export const AZD_OUTPUTS = ['TIPSTREAM_URL', 'TIPSTREAM_FUNCTION_APP_API', 'TIPS
 /** A command run by a person signs in as that person, and reports no metrics as the app. */
 const APP_ONLY: readonly string[] = ['AZURE_CLIENT_ID', 'APPLICATIONINSIGHTS_CONNECTION_STRING'];
 
-/** By upper-case name: Azure does not keep the letter case of an output's name. */
-const WANTED = new Map(
-  [...Object.keys(DEFAULTS), ...AZD_OUTPUTS]
-    .filter((name) => !APP_ONLY.includes(name))
-    .map((name) => [name.toUpperCase(), name]),
-);
+const WANTED = [...Object.keys(DEFAULTS), ...AZD_OUTPUTS].filter((name) => !APP_ONLY.includes(name));
 
 function projectFolder(from: string): string | undefined {
   for (let folder = resolve(from); ; folder = dirname(folder)) {
@@ -58,13 +53,17 @@ export function azdEnvironment(env: Environment = process.env, cwd: string = pro
     if (!env.AZURE_ENV_NAME) return {};
     throw new SettingError('AZURE_ENV_NAME', `${folder} has no environment ${JSON.stringify(name)}`);
   }
-  const values: Record<string, string> = {};
+  // By upper-case name: Azure does not keep the letter case of an output's name.
+  const values = new Map<string, string>();
   for (const line of readFileSync(path, 'utf8').split('\n')) {
     const [, written = '', text = ''] = /^(?:export +)?(\w+) *= *(.*)$/.exec(line.trim()) ?? [];
-    const [wanted, value] = [WANTED.get(written.toUpperCase()), unquoted(text)];
-    if (wanted && value !== '') values[wanted] = value;
+    values.set(written.toUpperCase(), unquoted(text));
   }
-  return values;
+  // `azd env refresh` brings a setting that is also a parameter only under the name of its output.
+  const valueOf = (name: string): string | undefined => values.get(name) ?? values.get(`DEPLOYED_${name}`);
+  return Object.fromEntries(
+    WANTED.map((name) => [name, valueOf(name.toUpperCase())] as const).filter(([, value]) => value),
+  );
 }
 
 /** The function key, if `url` is the app of the azd environment. No other address is ever given it. */
