@@ -41,8 +41,14 @@ export class TripTable {
       this.unkeyedSetOf(Math.floor(pickupOf(trips.words, at) / SECONDS_PER_SET)).add(trips, at);
   }
 
-  fold(windowing: Windowing, withDetails: boolean, slots?: number, folded: Folded = new Map()): Folded {
-    for (const set of this.sets.values()) foldTrips(set, windowing, folded, withDetails, slots);
+  fold(
+    windowing: Windowing,
+    withDetails: boolean,
+    slots?: number,
+    folded: Folded = new Map(),
+    cardPayments?: readonly string[],
+  ): Folded {
+    for (const set of this.sets.values()) foldTrips(set, windowing, folded, withDetails, slots, cardPayments);
     return folded;
   }
 

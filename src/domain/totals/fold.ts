@@ -1,5 +1,7 @@
 import type { EpochSecond, Span } from '../time/time.js';
 import type { Windowing } from '../time/windowing.js';
+import { cardWords, widthForCards } from '../trip/cards.js';
+import type { Texts } from '../trip/texts.js';
 import { FIELD, PACKED_FIELDS, wholeOfWord } from '../trip/packed-fields.js';
 import {
   BITS,
@@ -26,6 +28,7 @@ export type Folded = Map<EpochSecond, WindowTotals>;
 /** `size` packed trips with distinct keys, of `width` words each. */
 export interface Trips {
   words: Int32Array;
+  texts: Texts;
   size: number;
   width: number;
 }
@@ -50,7 +53,7 @@ const factors = new Float64Array(FACTOR_IDS).fill(1, 0, 1);
 /** What one trip adds to each slot. */
 const terms = new Float64Array(SLOTS);
 
-function readFactors(words: Int32Array, at: number, width: number): void {
+function readFactors(words: Int32Array, at: number, width: number, card: boolean): void {
   const fare = words[at + FARE];
   const miles = fare < 0 ? 0 : words[at + BITS] & MILES;
   factors[FACTORS.ride] = fare < 0 ? 0 : 1;
@@ -59,7 +62,7 @@ function readFactors(words: Int32Array, at: number, width: number): void {
   factors[FACTORS.tip] = words[at + TIP];
   factors[FACTORS.earnings] = fare + words[at + TIP];
   factors[FACTORS.miles] = miles;
-  factors[FACTORS.card] = words[at + BITS] & CARD && fare > 0 && miles >= SHORTEST_RATED ? 1 : 0;
+  factors[FACTORS.card] = card && fare > 0 && miles >= SHORTEST_RATED ? 1 : 0;
   if (width < FIELD.seconds.end) return;
   const seconds = wholeOfWord(words[at + FIELD.seconds.word]);
   factors[FACTORS.timed] = fare > 0 && seconds >= SHORTEST_TIMED && seconds <= LONGEST_TIMED ? 1 : 0;
@@ -97,17 +100,20 @@ function countUncounted(window: WindowTotals, words: Int32Array, at: number): vo
 
 /**
  * Adds trips to the totals of their windows. Drop-offs and routes are added only `withDetails`. Whoever needs
- * only some measures may ask for only the first `slots`.
+ * only some measures may ask for only the first `slots`. `cardPayments` are those of the setting.
  */
 export function foldTrips(
-  { words, size, width }: Trips,
+  { words, texts, size, width }: Trips,
   windowing: Windowing,
   into: Folded,
   withDetails: boolean,
   slots = SLOTS,
+  cardPayments: readonly string[] = [],
 ): void {
   const read = widthFor(slots);
-  if (width < read) throw new Error('These trips were packed without the fields that their sums need.');
+  const isListed = cardPayments.length > 0 ? cardWords(texts, cardPayments) : undefined;
+  if (width < Math.max(read, widthForCards(cardPayments)))
+    throw new Error('These trips were packed without the fields that their sums need.');
   let span: Span = { start: 0, end: 0 };
   let window = emptyWindow();
   for (let at = 0; at < size * width; at += width) {
@@ -126,7 +132,8 @@ export function foldTrips(
     }
     const route = words[at + PLACES];
     window.trips++;
-    readFactors(words, at, read);
+    const card = (words[at + BITS] & CARD) !== 0 || isListed?.(words[at + FIELD.payment.word]) === true;
+    readFactors(words, at, read, card);
     workOutTerms(slots);
     addTerms(totalsAt(window.pickups, route >>> 16, slots).sums);
     if (withDetails) {

@@ -41,9 +41,13 @@ export function cardWords(texts: Texts, listed?: readonly string[]): (word: numb
   };
 }
 
+/** So many words of a packed trip tell whether it is a card, beyond its bit. */
+export const widthForCards = (listed: readonly string[]): number =>
+  listed.length > 0 ? FIELD.payment.end : 0;
+
 /** Sets the card bits of stored trips, which may have been packed by a release that knew fewer words. */
-export function markCards(words: Int32Array, width: number, texts: Texts): void {
-  const isCardWord = cardWords(texts);
+export function markCards(words: Int32Array, width: number, texts: Texts, listed?: readonly string[]): void {
+  const isCardWord = cardWords(texts, listed);
   for (let at = 0; at < words.length; at += width) {
     if ((words[at + BITS] & CARD) === 0 && isCardWord(words[at + FIELD.payment.word]))
       words[at + BITS] |= CARD;

@@ -1,11 +1,11 @@
 import { TipstreamError } from '../../domain/errors.js';
-import { foldTrips, type Folded } from '../../domain/totals/fold.js';
+import type { Folded } from '../../domain/totals/fold.js';
 import { halfLetter } from '../../domain/dead-letters/letters.js';
 import { waitingHalves } from '../../domain/cells/page.js';
 import { ALL_TIME, type EpochSecond, type Span } from '../../domain/time/time.js';
 import { addCounts, zeroCounts, type Counts } from '../../domain/totals/counts.js';
 import { decodePickups } from '../../domain/totals/window-codec.js';
-import { pageRange, scanPages, type StoredPage } from '../stored/cells.js';
+import { foldPage, pageRange, scanPages, type StoredPage } from '../stored/cells.js';
 import { describeWindow, readRows, readRowsAfterLoss } from '../stored/windows.js';
 import { mapFew, untilWon } from '../concurrency.js';
 import { storeLetters } from '../stored/dead-letters.js';
@@ -78,7 +78,7 @@ export async function planPrune(
     if (slice + parts.settings.sliceSeconds <= plan.before) plan.pages++;
     onProgress(slice);
     const folded: Folded = new Map();
-    foldTrips(page.trips, parts.windowing, folded, false);
+    foldPage(parts, page, folded, false);
     for (const [start, counts] of folded) {
       if (start >= plan.before || start < (manifest.prunedThrough ?? -Infinity)) continue;
       windows.add(start);

@@ -1,3 +1,4 @@
+import { markCards } from '../../domain/trip/cards.js';
 import { hasSide, packKey, WORDS } from '../../domain/trip/packed-trip.js';
 import { waitingHalves } from '../../domain/cells/page.js';
 import type { Half, Side, TripKey } from '../../domain/trip/records.js';
@@ -38,7 +39,7 @@ export async function oldestWaiting(
   return halves.sort((a, b) => a.key.pickup - b.key.pickup).slice(0, count);
 }
 
-/** The packed trip that the cells hold for a key. */
+/** The packed trip that the cells hold for a key. Its card bit follows CARD_PAYMENTS too. */
 export async function findTrip(
   parts: Uses<Pages | 'settings'>,
   key: TripKey,
@@ -52,7 +53,10 @@ export async function findTrip(
   for (const entity of await cells.list(pageRange({ start: slice, end: slice + 1 }, [shard, shard]))) {
     const { trips } = (await openPage(parts, entity)).page;
     const index = trips.find(wanted, 0);
-    if (index >= 0) return trips.words.slice(index * WORDS, (index + 1) * WORDS);
+    if (index < 0) continue;
+    const trip = trips.words.slice(index * WORDS, (index + 1) * WORDS);
+    markCards(trip, WORDS, trips.texts, settings.cardPayments);
+    return trip;
   }
   return undefined;
 }

@@ -1,6 +1,8 @@
 import { decodePage } from '../../domain/cells/page-codec.js';
 import { emptyPage, type Page } from '../../domain/cells/page.js';
 import { formatTime, type EpochSecond, type Span } from '../../domain/time/time.js';
+import { foldTrips, type Folded } from '../../domain/totals/fold.js';
+import { SLOTS } from '../../domain/totals/sums.js';
 import { CAPS } from '../caps.js';
 import type { Entity, EntityKey, EntityRange, EntityStore } from '../ports/entity-store.js';
 import { timeKey, timeOfKey } from './sortable.js';
@@ -62,6 +64,16 @@ export async function openPage(parts: Uses<Pages>, entity: Entity): Promise<Stor
   const name = pageNameOf(entity);
   const label = `${describePage(name)} (PartitionKey ${entity.partition}, RowKey ${entity.row})`;
   return { ...name, page: await placed(parts, decodePage(entity.data, label)), etag: entity.etag };
+}
+
+/** Adds a page's trips to the totals of their windows, as this process's settings count them. */
+export function foldPage(
+  { windowing, settings }: Uses<'settings' | 'windowing'>,
+  { trips }: Page,
+  into: Folded,
+  withDetails: boolean,
+): void {
+  foldTrips(trips, windowing, into, withDetails, SLOTS, settings.cardPayments);
 }
 
 export const unstoredPage = ({ locator }: Uses<'locator'>, name: PageName): StoredPage => ({

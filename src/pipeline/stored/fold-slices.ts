@@ -2,14 +2,14 @@
 // fold of a slice that has many pages, lists their ETags, and reads again only those that have changed.
 import type { Page } from '../../domain/cells/page.js';
 import type { EpochSecond, Span } from '../../domain/time/time.js';
-import { addFolded, foldTrips, type Folded } from '../../domain/totals/fold.js';
+import { addFolded, type Folded } from '../../domain/totals/fold.js';
 import { isWaiting, WORDS } from '../../domain/trip/packed-trip.js';
 import { CAPS } from '../caps.js';
 import { mapFew } from '../concurrency.js';
 import type { FoldedSlice } from '../ports/caches.js';
 import type { Entity, EntityKey } from '../ports/entity-store.js';
 import type { Pages, Parts, Uses } from '../ports/parts.js';
-import { openPage, pageRange, scanEntities, type StoredPage } from './cells.js';
+import { foldPage, openPage, pageRange, scanEntities, type StoredPage } from './cells.js';
 import { timeOfKey } from './sortable.js';
 
 type FoldSlicesParts = Uses<Pages | 'settings' | 'windowing'>;
@@ -33,7 +33,7 @@ const isLikelyToChange = ({ sealed, trips, cabs }: Page): boolean =>
 
 async function addPage(parts: FoldSlicesParts, slice: FoldedSlice, entity: Entity): Promise<void> {
   const { page } = await openPage(parts, entity);
-  foldTrips(page.trips, parts.windowing, slice.folded, true);
+  foldPage(parts, page, slice.folded, true);
   // A page's bytes are what takes it out of the fold again. Without them, a change has the slice read anew.
   const room = CAPS.foldedBytes / (isLikelyToChange(page) ? 8 : 32);
   const kept = slice.bytes < room ? entity : undefined;
@@ -44,7 +44,7 @@ async function addPage(parts: FoldSlicesParts, slice: FoldedSlice, entity: Entit
 
 async function subtractPage(parts: FoldSlicesParts, slice: FoldedSlice, entity: Entity): Promise<void> {
   const [{ page }, old] = [await openPage(parts, entity), new Map() as Folded];
-  foldTrips(page.trips, parts.windowing, old, true);
+  foldPage(parts, page, old, true);
   addFolded(slice.folded, old, -1);
   slice.bytes -= entity.data.length;
   slice.versions -= page.version;
@@ -77,7 +77,7 @@ function finish(start: EpochSecond, slice: FoldedSlice, into: SlicesFold): void 
 
 async function addWhole(parts: FoldSlicesParts, entity: Entity, into: SlicesFold): Promise<void> {
   const stored = await openPage(parts, entity);
-  foldTrips(stored.page.trips, parts.windowing, into.folded, true);
+  foldPage(parts, stored.page, into.folded, true);
   into.versions.set(stored.slice, (into.versions.get(stored.slice) ?? 0) + stored.page.version);
   await into.onPage?.(stored);
 }

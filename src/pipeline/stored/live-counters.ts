@@ -1,11 +1,11 @@
 import { FormatError, StoreError } from '../../domain/errors.js';
-import { foldTrips, type Folded } from '../../domain/totals/fold.js';
+import type { Folded } from '../../domain/totals/fold.js';
 import type { Side } from '../../domain/trip/records.js';
 import type { EpochSecond, Span } from '../../domain/time/time.js';
 import { addByPlace, emptyWindow } from '../../domain/totals/totals.js';
 import { addCounts } from '../../domain/totals/counts.js';
 import { decodeLive, encodeLive, type PickupTotals } from '../../domain/totals/window-codec.js';
-import { describePage, slicesOver, type StoredPage } from './cells.js';
+import { foldPage, describePage, slicesOver, type StoredPage } from './cells.js';
 import { mapFew } from '../concurrency.js';
 import type { Manifest } from './manifest.js';
 import type { Uses } from '../ports/parts.js';
@@ -52,12 +52,12 @@ export interface PageCounters {
 
 /** Each side has a row of its own, so the two writers of a page cannot put an older count over a newer. */
 export function countersOf(
-  parts: Uses<'clock' | 'windowing'>,
+  parts: Uses<'clock' | 'settings' | 'windowing'>,
   side: Side,
   { slice, shard, number, page }: StoredPage,
 ): PageCounters {
   const windows: Folded = new Map();
-  foldTrips(page.trips, parts.windowing, windows, false);
+  foldPage(parts, page, windows, false);
   const updatedAtMs = parts.clock.nowMs();
   const row = {
     slice,

@@ -63,7 +63,15 @@ export const cellSettings = ({ settings, locator }: Uses<'locator' | 'settings'>
 
 /** Names this process's results, and all that decides what their rows hold. */
 export const viewOf = ({ settings, locator }: Uses<'locator' | 'settings'>): string =>
-  digestText(JSON.stringify([settings.resultsName, settings.windowSeconds, locator.fingerprint, SLOT_IDS]));
+  digestText(
+    JSON.stringify([
+      settings.resultsName,
+      settings.windowSeconds,
+      locator.fingerprint,
+      SLOT_IDS,
+      ...settings.cardPayments,
+    ]),
+  );
 
 /** For cells whose markers no timer has cleared yet. */
 export const noSweep = (parts: Uses<'locator' | 'settings'>): Sweep => ({

@@ -5,6 +5,7 @@ import { InputNotes } from '../../../domain/progress/input-notes.js';
 import { parsePeriod } from '../../../domain/time/calendar.js';
 import { formatDuration } from '../../../domain/time/time.js';
 import { foldTrips, type Folded } from '../../../domain/totals/fold.js';
+import { widthForCards } from '../../../domain/trip/cards.js';
 import { LISTED_WIDTH } from '../../../pipeline/query/trips/trip-columns.js';
 import type { Trips } from '../../../pipeline/query/trips/trip-source.js';
 import { Draft, replaceFile } from '../../../files/draft.js';
@@ -71,14 +72,14 @@ async function replayInput(
       }
       letterFile?.write(`${JSON.stringify({ ...letter, file, line })}\n`);
     },
-    Math.max(widthFor(slots), listsTrips ? LISTED_WIDTH : 0),
+    Math.max(widthFor(slots), widthForCards(settings.cardPayments), listsTrips ? LISTED_WIDTH : 0),
   );
   const progress = startProgress('Reading');
   const { features } = boundaries;
   const onProgress = (fraction: number): void => progress.update(fraction);
   const folded: Folded = new Map();
   function take(trips: Trips): void {
-    foldTrips(trips, windowing, folded, withDetails, slots);
+    foldTrips(trips, windowing, folded, withDetails, slots, settings.cardPayments);
     if (listsTrips) replay.trips.append(trips);
   }
   try {
@@ -91,7 +92,7 @@ async function replayInput(
     letterFile?.discard();
   }
 
-  replay.trips.fold(windowing, withDetails, slots, folded);
+  replay.trips.fold(windowing, withDetails, slots, folded, settings.cardPayments);
   const summary = replay.summarize(folded);
   if (options.summary !== undefined)
     replaceFile(options.summary, `${JSON.stringify(summary, undefined, 2)}\n`);
