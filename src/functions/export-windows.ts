@@ -1,5 +1,5 @@
 import { app } from '@azure/functions';
-import { exportWindows } from '../pipeline/operations/export.js';
+import { exportWindows } from '../pipeline/operations/export/export.js';
 import { storedWindows } from '../pipeline/query/stored-windows.js';
 import { runtime, settings } from './runtime.js';
 

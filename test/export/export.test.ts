@@ -12,7 +12,7 @@ import { smokeTrips } from '../../src/cli/commands/smoke/trips.js';
 import { FARE_HEADER } from '../../src/domain/messages/fare-message.js';
 import { daysOf, DAY } from '../../src/domain/time/time.js';
 import { TimeZone } from '../../src/domain/time/time-zone.js';
-import { exportWindows } from '../../src/pipeline/operations/export.js';
+import { exportWindows } from '../../src/pipeline/operations/export/export.js';
 import { allStats } from '../../src/pipeline/query/stats.js';
 import { storedWindows } from '../../src/pipeline/query/stored-windows.js';
 import { useAzurite } from '../support/azurite.js';

@@ -4,7 +4,7 @@ import { blobFiles } from '../../src/adapters/export/blob-exports.js';
 import { folderFiles } from '../../src/adapters/export/folder-exports.js';
 import { tripsIn } from '../../src/adapters/export/trip-parquet.js';
 import { readSettings } from '../../src/adapters/settings.js';
-import { exportTrips } from '../../src/pipeline/operations/export-trips.js';
+import { exportTrips } from '../../src/pipeline/operations/export/export-trips.js';
 import { prune } from '../../src/pipeline/operations/prune.js';
 import { storedTrips } from '../../src/pipeline/query/trips/stored-trips.js';
 import { second } from '../domain/records.js';

@@ -110,11 +110,20 @@ const CODECS = [
   { name: 'a page', values: pages, encode: encodePage, decode: decodePage, shown: contentOf },
   {
     name: 'totals',
-    values: fc.tuple(pickups, fc.bigInt(0n, 2n ** 90n)).map(([totals, revisions]) => ({
-      ...totals,
-      revisions,
-      changedIn: new Map([...totals.pickups.keys()].map((each) => [each, each + 1])),
-    })),
+    values: fc
+      .tuple(
+        pickups,
+        fc.bigInt(0n, 2n ** 90n),
+        fc.option(mapOf(whole(1, 2 ** 49), count), { nil: undefined }),
+        fc.boolean(),
+      )
+      .map(([totals, revisions, sources, held]) => ({
+        ...totals,
+        ...(sources && { sources }),
+        ...(held && { held }),
+        revisions,
+        changedIn: new Map([...totals.pickups.keys()].map((each) => [each, each + 1])),
+      })),
     encode: encodeTotals,
     decode: decodeTotals,
   },
@@ -186,8 +195,8 @@ describe.each(CODECS)('$name', ({ values, encode, decode, shown = (value) => val
   });
 
   test('of a newer version asks for an upgrade', () => {
-    const newer = encode(fc.sample(values, { ...SEEDED, numRuns: 1 })[0]).with(1, 3);
-    expect(() => decode(newer, NAME)).toThrow(`${NAME} has format version 3, and this release reads up to`);
+    const newer = encode(fc.sample(values, { ...SEEDED, numRuns: 1 })[0]).with(1, 99);
+    expect(() => decode(newer, NAME)).toThrow(`${NAME} has format version 99, and this release reads up to`);
   });
 
   test('is not mistaken for another format', () => {

@@ -6,7 +6,7 @@ import { pageRange } from '../../src/pipeline/stored/cells.js';
 import { backupHead, backupItems } from '../../src/pipeline/operations/backup.js';
 import { prune } from '../../src/pipeline/operations/prune.js';
 import { refold } from '../../src/pipeline/operations/refold.js';
-import { restore } from '../../src/pipeline/operations/restore.js';
+import { restore } from '../../src/pipeline/operations/restore/restore.js';
 import { verify } from '../../src/pipeline/operations/verify.js';
 import { ASTORIA, second } from '../domain/records.js';
 import { testPipeline, tripsAt } from '../pipeline/test-pipeline.js';

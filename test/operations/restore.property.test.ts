@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { backupHead, backupItems } from '../../src/pipeline/operations/backup.js';
-import { restore } from '../../src/pipeline/operations/restore.js';
-import { joinPositions } from '../../src/pipeline/operations/restore-position.js';
+import { restore } from '../../src/pipeline/operations/restore/restore.js';
+import { joinPositions } from '../../src/pipeline/operations/restore/restore-position.js';
 import { newPosition } from '../../src/domain/progress/position.js';
 import { prune } from '../../src/pipeline/operations/prune.js';
 import { aFare, aRide, second, SEEDED } from '../domain/records.js';

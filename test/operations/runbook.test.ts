@@ -88,7 +88,7 @@ test('after the cells are lost under a running app, restore, reread and verify m
   });
 
   expect(await succeeds(['restore', file], { env })).toContain(
-    'The results of 1 window are newer than the cells',
+    'The results of 1 window may be newer than the cells',
   );
   await closedRows(app).toEqual(['08:00 H 7 closed', '09:00 H 3 closed', '10:00 H 1 closed']);
   expect(await succeeds(['reread'], { env })).toBe(

@@ -14,7 +14,7 @@ test('a repair does not wipe out totals whose cells were lost, unless it is told
   const before = await app.results();
   await empty(app.stores.cells);
   const { code, stderr } = await app.cli('verify --repair');
-  expect([code, stderr]).toEqual([1, expect.stringContaining('the cells of 3 windows have lost trips')]);
+  expect([code, stderr]).toEqual([1, expect.stringContaining('the cells of 3 windows were lost')]);
   expect(await app.results()).toEqual(before);
   await app.json('verify --repair --allow-lower --to 2013-01-01T10:00');
   expect(await app.brief()).toEqual(['10:00 2 closed 1']);

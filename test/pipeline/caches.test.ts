@@ -68,6 +68,7 @@ test('a cell that another process has made anew, in another order, is not mistak
 
   await app.sendTrips(TRIPS.slice(0, 10));
   await app.closeAll();
+  await verify(app.pipeline, ALL_TIME, { repair: true, onFault: async () => undefined });
   expect(await app.brief()).toEqual(['08:00 81 closed 2']);
   expect(await cells.keys(pageRange(ALL_TIME))).toHaveLength(41);
 });
@@ -80,5 +81,5 @@ test('a warm timer notices that a page is gone, and does not publish what it rem
   await app.stores.cells.remove(lost);
   await app.tick();
   expect(await app.brief()).toEqual(['08:00 80 closed 1']);
-  expect(warn).toHaveBeenCalledWith(expect.stringContaining('The cells are older'));
+  expect(warn).toHaveBeenCalledWith(expect.stringContaining('Cells were lost'));
 });

@@ -1,4 +1,4 @@
-import type { ExportedDate, ExportStore } from '../../src/pipeline/operations/export.js';
+import type { ExportedDate, ExportStore } from '../../src/pipeline/operations/export/export.js';
 import { sumsByPlace } from './shown.js';
 
 /** The exported files of one seed, in memory. */

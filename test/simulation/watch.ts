@@ -12,7 +12,8 @@ function checkChange(world: World, before: WindowRow | undefined, row: WindowRow
   if (!before) return assert.equal(row.revision, 1, `${name} closed at revision ${row.revision}`);
   assert.ok(!before.final, `${name} was replaced after it was final`);
   assert.ok(row.revision >= before.revision, `the revision of ${name} went backwards`);
-  assert.ok(row.stamp >= before.stamp, `${name} was replaced by an older fold`);
+  // Pages that were lost count their versions anew.
+  assert.ok(row.stamp >= before.stamp || world.seen['lost pages'], `${name} was replaced by an older fold`);
   const [was, is] = [before, row].map(({ totals }) => decodePickups(totals, name));
   assert.ok(halvesOf(is) >= halvesOf(was), `${name} shrank`);
   const changed =

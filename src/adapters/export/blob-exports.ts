@@ -1,5 +1,5 @@
 import type { ContainerClient } from '@azure/storage-blob';
-import type { ExportStore } from '../../pipeline/operations/export.js';
+import type { ExportStore } from '../../pipeline/operations/export/export.js';
 import { noTelemetry } from '../../pipeline/ports/telemetry.js';
 import type { Settings } from '../settings.js';
 import { accountOf } from '../storage/account.js';

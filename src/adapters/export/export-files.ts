@@ -1,4 +1,4 @@
-import type { ExportStore } from '../../pipeline/operations/export.js';
+import type { ExportStore } from '../../pipeline/operations/export/export.js';
 import { toParquet } from './parquet.js';
 import { windowsIn } from './read-export.js';
 

@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path';
 import { asyncBufferFromFile, parquetMetadataAsync } from 'hyparquet';
 import { UsageError } from '../../domain/errors.js';
 import { replaceFile } from '../../files/draft.js';
-import type { ExportStore } from '../../pipeline/operations/export.js';
+import type { ExportStore } from '../../pipeline/operations/export/export.js';
 import { dateOfFile, fileOf, statsIn, type Dataset, type ExportFiles } from './export-files.js';
 import { SIGNATURE_KEY } from './parquet.js';
 

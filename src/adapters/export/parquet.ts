@@ -1,7 +1,7 @@
 import { parquetWriteBuffer, type ColumnSource, type SchemaElement } from 'hyparquet-writer';
 import { measureOf, type Totals } from '../../domain/totals/totals.js';
 import type { MeasureName } from '../../domain/totals/measures.js';
-import { EXPORT_FORMAT, type ExportedDate } from '../../pipeline/operations/export.js';
+import { EXPORT_FORMAT, type ExportedDate } from '../../pipeline/operations/export/export.js';
 import type { WindowView } from '../../pipeline/query/window-source.js';
 import { MEASURE_NAMES, measureNamed } from '../../domain/totals/sums.js';
 import { spelledWith } from '../../pipeline/query/question.js';

@@ -5,7 +5,7 @@ import {
   TRIP_EXPORT_FORMAT,
   type ExportedColumn,
   type TripExportStore,
-} from '../../pipeline/operations/export-trips.js';
+} from '../../pipeline/operations/export/export-trips.js';
 import { spelledWith } from '../../pipeline/query/question.js';
 import type { Value } from '../../pipeline/query/trips/trip-columns.js';
 import type { ExportFiles } from './export-files.js';

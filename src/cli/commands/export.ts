@@ -4,7 +4,7 @@ import type { Dataset, ExportFiles } from '../../adapters/export/export-files.js
 import type { Settings } from '../../adapters/settings.js';
 import { UsageError } from '../../domain/errors.js';
 import { formatTime, type EpochSecond } from '../../domain/time/time.js';
-import type { ExportOptions, ExportOutcome } from '../../pipeline/operations/export.js';
+import type { ExportOptions, ExportOutcome } from '../../pipeline/operations/export/export.js';
 import type { Pipeline } from '../../pipeline/pipeline.js';
 import { addConnectFlags, withPipeline, type ConnectOptions } from '../shared/connect/connect.js';
 import { counted, print, printable, say } from '../shared/terminal.js';
@@ -46,7 +46,7 @@ type Written = Pick<ExportOutcome, 'written' | 'unchanged'>;
 
 async function writeStats(pipeline: Pipeline, files: ExportFiles, options: ExportOptions): Promise<Written> {
   const { statsIn } = await import('../../adapters/export/export-files.js');
-  const { exportWindows } = await import('../../pipeline/operations/export.js');
+  const { exportWindows } = await import('../../pipeline/operations/export/export.js');
   const { storedWindows } = await import('../../pipeline/query/stored-windows.js');
   return exportWindows(storedWindows(pipeline), statsIn(files), {
     ...options,
@@ -62,7 +62,7 @@ async function writeTrips(
   options: ExportOptions & Pick<Options, 'coordinates'>,
 ): Promise<Written> {
   const { tripsIn } = await import('../../adapters/export/trip-parquet.js');
-  const { exportTrips } = await import('../../pipeline/operations/export-trips.js');
+  const { exportTrips } = await import('../../pipeline/operations/export/export-trips.js');
   const { storedTrips } = await import('../../pipeline/query/trips/stored-trips.js');
   const outcome = await exportTrips(storedTrips(pipeline), tripsIn(files), {
     ...options,

@@ -18,7 +18,10 @@ export function define(command: Command): void {
     .option('--from <time>', 'only windows that start at or after this date or time')
     .option('--to <time>', 'only windows that end at or before it')
     .option('--repair', 'make the results say what the cells do')
-    .option('--allow-lower', 'repair even a window whose cells have lost a half or a revision')
+    .option(
+      '--allow-lower',
+      'accept cells that were lost and refilled, even if they hold less than the results',
+    )
     .addOption(formatOption());
   addConnectFlags(command)
     .addHelpText('after', EXAMPLES)

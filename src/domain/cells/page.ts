@@ -10,7 +10,7 @@ export const PAGE_CAPACITY = 1024;
 export interface Page {
   /** 0 before the first write, and one more with each. */
   version: number;
-  /** Tells it from any page that had its place before. 0 until a trigger gives it one. */
+  /** Tells it from any page that had its place before. Versions 1 and 2 left some at 0. */
   id: number;
   /** No key is ever added to a sealed page, though the halves of its keys can change. */
   sealed: boolean;

@@ -11,11 +11,14 @@ export interface LedgerEntry extends Counts {
   version: number;
   revision: number;
   final: boolean;
+  held?: boolean;
   /** Tells a row from one of the same version in results that were made anew. Version 1 did not list it. */
   updatedAtMs?: number;
 }
 
-const [FINAL, HAS_TIME] = [1, 2];
+const FINAL = 1;
+const HAS_TIME = 2;
+const HELD = 4;
 
 export function encodeLedger(entries: readonly LedgerEntry[]): Uint8Array {
   const out = new ByteWriter(FORMAT);
@@ -25,7 +28,9 @@ export function encodeLedger(entries: readonly LedgerEntry[]): Uint8Array {
     out.signed(entry.start - previous);
     out.unsigned(entry.version);
     out.unsigned(entry.revision);
-    out.unsigned((entry.final ? FINAL : 0) | (entry.updatedAtMs === undefined ? 0 : HAS_TIME));
+    out.unsigned(
+      (entry.final ? FINAL : 0) | (entry.held ? HELD : 0) | (entry.updatedAtMs === undefined ? 0 : HAS_TIME),
+    );
     if (entry.updatedAtMs !== undefined) out.signed(entry.updatedAtMs);
     writeCounts(out, entry);
     previous = entry.start;
@@ -46,6 +51,7 @@ export function decodeLedger(bytes: Uint8Array, name: string): LedgerEntry[] {
       version,
       revision,
       final: (flags & FINAL) !== 0,
+      ...((flags & HELD) !== 0 && { held: true }),
       updatedAtMs,
       ...readCounts(input),
     });

@@ -1,5 +1,6 @@
 import { storableSlots } from './sums-codec.js';
 import { SLOTS } from './sums.js';
+import type { Sources } from './sources.js';
 import { sameTotals, zeroTotals, type Details, type WindowTotals } from './totals.js';
 import {
   decodeDetails,
@@ -33,7 +34,12 @@ const sameDetails = (a: Details, b: Details): boolean =>
  * What follows a stored row, given a newer fold. The revision rises only if a total differs: waiting halves
  * do not raise it, nor do sums that the row lacked. A place that a correction has emptied stays, at zero, so that its copy is zeroed.
  */
-export function revise(stored: Revision | undefined, fold: WindowTotals, name: string): Revision {
+export function revise(
+  stored: Revision | undefined,
+  fold: WindowTotals,
+  name: string,
+  sources?: Sources,
+): Revision {
   const before = stored && decodeTotals(stored.totals, name);
   const next = (stored?.revision ?? 0) + 1;
   const details = encodeDetails(fold);
@@ -41,6 +47,8 @@ export function revise(stored: Revision | undefined, fold: WindowTotals, name: s
     ...fold,
     pickups: new Map(fold.pickups),
     changedIn: new Map(before?.changedIn),
+    sources,
+    held: false,
   };
   for (const place of before?.pickups.keys() ?? []) {
     if (!after.pickups.has(place)) after.pickups.set(place, zeroTotals());

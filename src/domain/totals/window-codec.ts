@@ -3,10 +3,11 @@ import { ByteReader, ByteWriter, type Format } from '../binary/bytes.js';
 import type { Place } from '../trip/records.js';
 import type { EpochSecond } from '../time/time.js';
 import { COUNT_NAMES, zeroCounts, type Counts } from './counts.js';
+import { readSources, writeSources, type Sources } from './sources.js';
 import { indexByPlace, inOrder, readByPlace, writeByPlace } from './sums-codec.js';
 import type { Details, Progress, Routes, TotalsByPlace } from './totals.js';
 
-const TOTALS: Format = { letter: 'T', version: 2 };
+const TOTALS: Format = { letter: 'T', version: 3 };
 const DETAILS: Format = { letter: 'D', version: 2 };
 const LIVE: Format = { letter: 'L', version: 2 };
 
@@ -21,7 +22,14 @@ export interface PickupTotals extends Counts {
 export interface ClosedTotals extends PickupTotals, Progress {
   /** For each place of `pickups`, the revision in which its totals last changed. */
   changedIn: Map<Place, number>;
+  /** The pages that it was folded from. Versions 1 and 2 did not list them. */
+  sources?: Sources;
+  /** Its cells were lost, and are not known to hold all of it again, so it is not revised. */
+  held?: boolean;
 }
+
+const HELD = 1;
+const HAS_SOURCES = 2;
 
 const COUNTS_IN_FIRST_VERSION = 3;
 
@@ -55,6 +63,8 @@ export function encodeTotals(totals: ClosedTotals): Uint8Array {
   out.unsigned(Number(BigInt.asUintN(48, totals.revisions)));
   writePickups(out, totals);
   for (const [, revision] of inOrder(totals.changedIn)) out.unsigned(revision);
+  out.unsigned((totals.held ? HELD : 0) | (totals.sources ? HAS_SOURCES : 0));
+  if (totals.sources) writeSources(out, totals.sources);
   return out.finish();
 }
 
@@ -63,8 +73,12 @@ export function decodeTotals(bytes: Uint8Array, name: string): ClosedTotals {
   const totals = { revisions: readRevisions(input), ...readPickups(input) };
   const changedIn = new Map<Place, number>();
   for (const place of totals.pickups.keys()) changedIn.set(place, input.unsigned());
+  const flags = input.version < 3 ? 0 : input.unsigned();
+  const closed: ClosedTotals = { ...totals, changedIn };
+  if (flags & HELD) closed.held = true;
+  if (flags & HAS_SOURCES) closed.sources = readSources(input);
   input.end();
-  return { ...totals, changedIn };
+  return closed;
 }
 
 /** As `decodeTotals`, for a reader that has no use for the revisions of places, and perhaps wants `only` a few. */

@@ -1,12 +1,13 @@
 import { StoreError } from '../../domain/errors.js';
 import type { Span } from '../../domain/time/time.js';
 import { mapFew, untilWon } from '../concurrency.js';
+import type { SourcesBySlice } from '../stored/fold-slices.js';
 import { foldWindows, isEmptyFold } from '../stored/fold-windows.js';
 import { readManifest, viewOf } from '../stored/manifest.js';
 import { clearMarker, type Marker } from '../stored/markers.js';
 import type { Pages, Parts, Uses } from '../ports/parts.js';
 import type { WindowRow } from '../ports/results-store.js';
-import { copyRows, compareFold, replaceRow } from './publish.js';
+import { copyRows, compareFold, holdRow, replaceRow } from './publish.js';
 import { describeWindow, readRows, readRowsAfterLoss } from '../stored/windows.js';
 import { overlapsAny } from '../../domain/time/spans.js';
 import { removeLiveCounters } from '../stored/live-counters.js';
@@ -19,6 +20,8 @@ export interface Closing {
   manifestId: string;
   /** The timer's, which comes back to the same windows. */
   cache?: Parts['foldedSlices'];
+  /** The pages that a restore has just merged into the cells. */
+  restored?: SourcesBySlice;
 }
 
 /**
@@ -29,7 +32,7 @@ export interface Closing {
 export async function publishWindows(
   parts: CloseWindowsParts,
   stretches: readonly Span[],
-  { passed, manifestId, cache }: Closing,
+  { passed, manifestId, cache, restored }: Closing,
 ): Promise<{ closed: WindowRow[]; open: Span[]; ownsMarkers: boolean }> {
   const closed: WindowRow[] = [];
   const open: Span[] = [];
@@ -39,14 +42,14 @@ export async function publishWindows(
   await untilWon(parts.clock, 'a window', async (isRetry) => {
     // 3. Read the rows, and only then fold the cells.
     const rows = await (isRetry ? readRowsAfterLoss : readRows)(parts, left);
-    const folds = await foldWindows(parts, left, { including: rows.keys(), cache });
+    const folds = await foldWindows(parts, left, { including: rows.keys(), cache, restored });
     // The manifest is read after the fold, so that it shows any loss or prune that the fold has met.
     const manifest = await readManifest(parts);
     if (manifest?.id !== manifestId) {
       throw new StoreError('the manifest went missing while windows were being folded');
     }
     ownsMarkers &&= manifest.sweep?.view === viewOf(parts);
-    // 4. Replace each row whose fold is newer.
+    // 4. Replace each row whose fold is newer, and hold each whose cells were lost.
     left = [];
     await mapFew(folds, async (fold) => {
       const stored = rows.get(fold.start);
@@ -54,10 +57,15 @@ export async function publishWindows(
       // Until its prune has finished, a window's marker may be all that leads a reader to it.
       const awaitsPrune = fold.start < (manifest.prunedBefore ?? -Infinity);
       if (awaitsPrune || (!stored && fold.end > passed)) return void open.push(fold);
-      const order = !stored ? 1 : stored.final ? 0 : compareFold(stored, fold);
-      if (order < 0)
-        parts.warn(`The cells are older than ${describeWindow(fold)}. Run \`tipstream verify\`.`);
-      const row = order > 0 ? await replaceRow(parts, stored, fold) : stored;
+      const standing = !stored ? 'newer' : stored.final ? 'same' : compareFold(stored, fold);
+      let row = stored;
+      if (standing === 'newer') row = await replaceRow(parts, stored, fold);
+      else if (stored && standing === 'lost') {
+        parts.warn(
+          `Cells were lost, so ${describeWindow(fold)} is held as it was. Run \`tipstream verify\`.`,
+        );
+        row = await holdRow(parts, stored);
+      }
       if (row) closed.push(row);
       else left.push(fold);
     });

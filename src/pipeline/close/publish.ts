@@ -1,5 +1,7 @@
 import { lacksSums, revise } from '../../domain/totals/revise.js';
-import { compareProgress } from '../../domain/totals/totals.js';
+import { COUNT_NAMES, halvesOf } from '../../domain/totals/counts.js';
+import { descendsFrom } from '../../domain/totals/sources.js';
+import { encodeTotals } from '../../domain/totals/window-codec.js';
 import { mapFew } from '../concurrency.js';
 import type { Fold } from '../stored/fold-windows.js';
 import { enterInLedger, readLedgerOf } from '../stored/ledger.js';
@@ -8,26 +10,60 @@ import type { WindowRow } from '../ports/results-store.js';
 import { writeNeighborhoodStats } from '../stored/neighborhood-stats.js';
 import { describeWindow, totalsOf } from '../stored/windows.js';
 
-/**
- * Above 0 when a fold is newer than the row that was read before it, and below 0 when the cells have
- * lost something. Halves and revisions decide first: no merge takes one away, while cells that were lost
- * and filled again count their versions anew, so their stamp can be anything. A row that lacks a sum is older
- * than a fold of the same cells.
- */
-export function compareFold(row: WindowRow, fold: Fold): number {
+/** Whether a fold gives the figures that a row has. */
+export function agreesWith(row: WindowRow, { totals }: Fold): boolean {
   const stored = totalsOf(row);
-  return compareProgress(fold.totals, stored) || fold.stamp - row.stamp || (lacksSums(stored) ? 1 : 0);
+  return (
+    COUNT_NAMES.every((name) => stored[name] === totals[name]) &&
+    stored.revisions === totals.revisions &&
+    revise(row, totals, describeWindow(row)).revision === row.revision
+  );
+}
+
+/** No merge takes a half or a revision away. */
+export function fallsShortOf(row: WindowRow, { totals }: Fold): boolean {
+  const stored = totalsOf(row);
+  return halvesOf(totals) < halvesOf(stored) || totals.revisions < stored.revisions;
+}
+
+/**
+ * How a fold stands to the row that was read before it. Its cells are `lost` unless they are shown to cover the row:
+ * they are the row's own pages, or a backup of those was merged into them, or they give the row's very figures.
+ */
+export function compareFold(row: WindowRow, fold: Fold): 'newer' | 'same' | 'lost' {
+  if (fallsShortOf(row, fold)) return 'lost';
+  const stored = totalsOf(row);
+  if (!stored.held && descendsFrom(fold.sources, stored.sources, row.stamp)) {
+    const isSame = fold.stamp === row.stamp && stored.sources && !lacksSums(stored) && agreesWith(row, fold);
+    return isSame ? 'same' : 'newer';
+  }
+  // A page that was not lost is at least as far on as the backup's.
+  const merged = fold.restored && new Map([...fold.restored, ...fold.sources]);
+  return (merged && descendsFrom(merged, stored.sources, row.stamp)) || agreesWith(row, fold)
+    ? 'newer'
+    : 'lost';
+}
+
+/** Notes in a row that its cells were lost. Gives the row, or undefined if another writer came first. */
+export async function holdRow(
+  { results }: Uses<'results'>,
+  stored: WindowRow,
+): Promise<WindowRow | undefined> {
+  const totals = totalsOf(stored);
+  if (totals.held) return stored;
+  const row = { ...stored, version: stored.version + 1, totals: encodeTotals({ ...totals, held: true }) };
+  return (await results.replaceWindow(row)) ? row : undefined;
 }
 
 /** Replaces the row that was read with a fold. Gives the new row, or undefined if another writer came first. */
 export async function replaceRow(
   parts: Uses<'clock' | 'results' | 'telemetry'>,
   stored: WindowRow | undefined,
-  fold: Fold,
+  fold: Omit<Fold, 'sources'> & Partial<Fold>,
   final = false,
 ): Promise<WindowRow | undefined> {
   const { start, end, stamp, totals } = fold;
-  const next = revise(stored, totals, describeWindow(fold));
+  const next = revise(stored, totals, describeWindow(fold), final ? undefined : fold.sources);
   const updatedAtMs = stored?.revision === next.revision ? stored.updatedAtMs : parts.clock.nowMs();
   const row: WindowRow = {
     start,

@@ -8,7 +8,7 @@ import { markDirty, spansToMark } from '../stored/markers.js';
 import type { Pages, Uses } from '../ports/parts.js';
 import type { LiveRow, WindowRow } from '../ports/results-store.js';
 import { copyRows, compareFold } from './publish.js';
-import { readRows } from '../stored/windows.js';
+import { readRows, totalsOf } from '../stored/windows.js';
 import { joinSpans } from '../../domain/time/spans.js';
 import { CAPS } from '../caps.js';
 import { batchesOf } from '../batches.js';
@@ -23,7 +23,7 @@ export interface Refolded {
   unchanged: number;
   /** The watermark has not passed them, so they were given live counters and left to the timer. */
   open: number;
-  /** Their rows are newer than their cells, and were left alone. */
+  /** Their cells were lost, and are not shown to cover their rows, which are held as they were. */
   ahead: number;
 }
 
@@ -57,20 +57,21 @@ export async function refoldWindows(
   const rows = await readRows(parts, stretches);
   // With no row there is nothing to compare, so the cells need not be folded twice.
   const due = rows.size === 0 ? [...stretches] : [];
-  const folds = rows.size === 0 ? [] : await foldWindows(parts, stretches, { including: rows.keys() });
+  const folds =
+    rows.size === 0
+      ? []
+      : await foldWindows(parts, stretches, { including: rows.keys(), restored: closing.restored });
   const unchanged: WindowRow[] = [];
   for (const fold of folds) {
     const row = rows.get(fold.start);
-    const order = !row ? 1 : row.final ? 0 : compareFold(row, fold);
-    if (row && order === 0) unchanged.push(row);
-    else if (order < 0) done.ahead++;
+    if (row && (row.final || compareFold(row, fold) === 'same')) unchanged.push(row);
     else due.push({ start: fold.start, end: fold.end });
   }
   // An earlier run may have ended between a row and its copies.
   await copyRows(parts, unchanged);
   const { closed, open } = await publishWindows(parts, due, closing);
   await leaveOpen(parts, open);
-  done.published += closed.length;
+  for (const row of closed) done[totalsOf(row).held ? 'ahead' : 'published']++;
   done.unchanged += unchanged.length;
   done.open += open.length;
 }

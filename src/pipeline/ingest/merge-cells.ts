@@ -24,13 +24,7 @@ import type { Entity, EntityKey } from '../ports/entity-store.js';
 import { conflictOf, type BatchTally } from './tally.js';
 import type { Page } from '../../domain/cells/page.js';
 import type { SealedPages } from '../ports/caches.js';
-import {
-  listRemembered,
-  newPageId,
-  rememberSealedPages,
-  takeSealedPages,
-  type CellListing,
-} from './sealed-pages.js';
+import { listRemembered, rememberSealedPages, takeSealedPages, type CellListing } from './sealed-pages.js';
 
 type MergeCellsParts = Uses<
   Pages | 'clock' | 'deadLetters' | 'pageCapacity' | 'sealedPages' | 'settings' | 'telemetry'
@@ -126,7 +120,6 @@ async function mergePage(
     if (merged.changed) {
       if (letters.length > 0) await tally.writeConflicts();
       stored.page.version++;
-      if (name.number > 0) stored.page.id ||= newPageId();
       if (!(await cells.put(pageKey(name), encodePage(stored.page), stored.etag))) return undefined;
     }
     return { ...merged, stored };

@@ -11,8 +11,6 @@ import { openPage, pageNameOf, pagesFrom, type CellName } from '../stored/cells.
 
 const nameOf = ({ slice, shard }: CellName): string => `${slice}/${shard}`;
 
-export const newPageId = (): number => 1 + Math.floor(Math.random() * 2 ** 48);
-
 export const takeSealedPages = (
   { sealedPages }: Uses<'sealedPages'>,
   cell: CellName,

@@ -1,9 +1,8 @@
 import { FormatError } from '../../domain/errors.js';
 import type { LedgerEntry } from '../../domain/totals/ledger-codec.js';
 import type { Place } from '../../domain/trip/records.js';
-import { revise } from '../../domain/totals/revise.js';
 import { DAY, type Span } from '../../domain/time/time.js';
-import { compareProgress, measuresOf, zeroTotals, type TotalsByPlace } from '../../domain/totals/totals.js';
+import { measuresOf, zeroTotals, type TotalsByPlace } from '../../domain/totals/totals.js';
 import type { Counts } from '../../domain/totals/counts.js';
 import { decodeDetails, decodeTotals, type ClosedTotals } from '../../domain/totals/window-codec.js';
 import { foldWindows, isEmptyFold, type Fold } from '../stored/fold-windows.js';
@@ -11,7 +10,7 @@ import { scanLedger } from '../stored/ledger.js';
 import { readMarkers } from '../stored/markers.js';
 import type { Pages, Uses } from '../ports/parts.js';
 import type { StoredStatsRow, WindowRow } from '../ports/results-store.js';
-import { compareFold } from '../close/publish.js';
+import { agreesWith, compareFold } from '../close/publish.js';
 import { describeWindow, readRows } from '../stored/windows.js';
 import { overlapsAny } from '../../domain/time/spans.js';
 import { storedManifest } from './guards.js';
@@ -45,11 +44,9 @@ export function openRow(row: WindowRow): ClosedTotals | FormatError {
 const isBroken = ({ row, entry }: Evidence): boolean =>
   row ? openRow(row) instanceof FormatError : entry !== undefined;
 
-/** No merge takes a half or a revision away, so such a row was folded from cells that have since been lost. */
-export function isAheadOf(row: WindowRow, fold: Fold): boolean {
-  const totals = openRow(row);
-  return !(totals instanceof FormatError) && compareProgress(totals, fold.totals) > 0;
-}
+/** Whether a row was folded from cells that have since been lost, and that these are not shown to cover. */
+export const isAheadOf = (row: WindowRow, fold: Fold): boolean =>
+  !(openRow(row) instanceof FormatError) && compareFold(row, fold) === 'lost';
 
 /** The places whose row of `neighborhoodstats` is missing or wrong. Another writer's rows are not ours to check. */
 export function wrongCopies(pickups: TotalsByPlace, copies: Evidence['copies']): Place[] {
@@ -70,19 +67,14 @@ function countsText({ trips, waitingRides, waitingFares, voidedRides, voidedFare
 }
 
 function rowFault(row: WindowRow, totals: ClosedTotals, fold: Fold): string | undefined {
-  const next = revise(row, fold.totals, describeWindow(row));
-  const older = compareFold(row, fold) < 0 ? '; the cells are older than the row' : '';
-  if (
-    next.revision === row.revision &&
-    countsText(totals) === countsText(fold.totals) &&
-    totals.revisions === fold.totals.revisions
-  ) {
-    return older ? `the totals agree${older}, so the timer would miss their next change` : undefined;
-  }
-  const [stored, folded] = [countsText(totals), countsText(fold.totals)];
+  if (agreesWith(row, fold)) return totals.held ? 'it is held, though its cells cover it again' : undefined;
+  const lost =
+    compareFold(row, fold) === 'lost' ? '; cells were lost since the row was made, so it is held' : '';
+  const stored = countsText(totals);
+  const folded = countsText(fold.totals);
   return stored === folded
-    ? `the row's totals are not those of the cells${older}`
-    : `the row has ${stored}, and the cells ${folded}${older}`;
+    ? `the row's totals are not those of the cells${lost}`
+    : `the row has ${stored}, and the cells ${folded}${lost}`;
 }
 
 function copyFault(
@@ -119,7 +111,7 @@ function diagnose(names: readonly string[], evidence: Evidence, marked: boolean)
   const totals = openRow(row);
   if (totals instanceof FormatError) return verdict(totals.message, false);
   const fault = rowFault(row, totals, fold);
-  if (fault) return verdict(fault, compareFold(row, fold) > 0);
+  if (fault) return verdict(fault, compareFold(row, fold) === 'newer');
   return verdict(copyFault(names, row, totals, evidence), (entry?.version ?? 0) < row.version);
 }
 

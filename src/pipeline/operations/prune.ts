@@ -93,7 +93,7 @@ async function replaceWithFinal(
   stored: WindowRow | undefined,
   fold: Fold,
 ): Promise<WindowRow | undefined> {
-  if (!stored || compareFold(stored, fold) >= 0) return replaceRow(parts, stored, fold, true);
+  if (!stored || compareFold(stored, fold) !== 'lost') return replaceRow(parts, stored, fold, true);
   // The cells are older than the row, as after a restore, and a pruned window never shrinks.
   const row = { ...stored, final: true, version: stored.version + 1 };
   return (await parts.results.replaceWindow(row)) ? row : undefined;

@@ -1,11 +1,12 @@
 import { ALL_TIME, type EpochSecond } from '../../domain/time/time.js';
 import { SUBMITTED } from '../../domain/progress/position.js';
 import { passedBy } from '../../domain/progress/watermark.js';
+import type { SourcesBySlice } from '../stored/fold-slices.js';
 import { readLastTick } from '../stored/last-tick.js';
 import { readPositions } from '../stored/positions.js';
 import type { Uses } from '../ports/parts.js';
 import { checkMayPublish, checkPruneEdge, storedManifest } from './guards.js';
-import { windowsWithCells } from '../stored/slices.js';
+import { storedWindowsIn } from '../stored/slices.js';
 import { refoldWindows, type Refolded, type RefoldParts } from '../close/refold-windows.js';
 
 export type { Refolded };
@@ -28,14 +29,15 @@ export async function refold(
   parts: RefoldParts & Uses<'takeoverCheck'>,
   passed: number,
   onProgress: (through: EpochSecond) => void = () => undefined,
+  restored?: SourcesBySlice,
 ): Promise<Refolded> {
   const manifest = await storedManifest(parts);
   checkPruneEdge(parts, manifest);
   await checkMayPublish(parts);
   const done: Refolded = { published: 0, unchanged: 0, open: 0, ahead: 0 };
   const span = { start: manifest.prunedBefore ?? ALL_TIME.start, end: ALL_TIME.end };
-  for await (const stretches of windowsWithCells(parts, span)) {
-    await refoldWindows(parts, stretches, { passed, manifestId: manifest.id }, done);
+  for await (const stretches of storedWindowsIn(parts, span)) {
+    await refoldWindows(parts, stretches, { passed, manifestId: manifest.id, restored }, done);
     onProgress(stretches[stretches.length - 1].end);
   }
   return done;

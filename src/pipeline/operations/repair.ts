@@ -15,7 +15,7 @@ import { openRow, wrongCopies, type Evidence } from './inspect.js';
 function mended({ fold, row, entry, copies }: Evidence): Revision {
   const name = describeWindow(fold);
   const readable = row && !(openRow(row) instanceof FormatError) ? row : undefined;
-  const next = revise(readable, fold.totals, name);
+  const next = revise(readable, fold.totals, name, fold.sources);
   const totals = decodeTotals(next.totals, name);
   const copied = [...(copies?.values() ?? [])].map(({ revision }) => revision ?? 0);
   const highest = Math.max(row?.revision ?? 0, entry?.revision ?? 0, ...copied);

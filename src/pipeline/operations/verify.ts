@@ -1,15 +1,13 @@
 import { FormatError } from '../../domain/errors.js';
 import type { EpochSecond, Span } from '../../domain/time/time.js';
 import { mapFew, untilWon } from '../concurrency.js';
-import { scanLedger } from '../stored/ledger.js';
 import type { Pages, Uses } from '../ports/parts.js';
 import { pinnedManifest } from '../stored/results-pin.js';
-import { chunksOf, joinSpans, overlapsAny } from '../../domain/time/spans.js';
-import { CAPS } from '../caps.js';
+import { chunksOf } from '../../domain/time/spans.js';
 import { checkMayPublish, storedManifest } from './guards.js';
 import { isAheadOf, inspect, type Finding } from './inspect.js';
 import { repair } from './repair.js';
-import { windowsWithCells } from '../stored/slices.js';
+import { storedWindowsIn } from '../stored/slices.js';
 
 type VerifyParts = Uses<Pages | 'clock' | 'pins' | 'results' | 'settings' | 'takeoverCheck' | 'windowing'>;
 
@@ -24,7 +22,7 @@ export type Verified = Record<'agrees' | 'waiting' | 'pruned' | Fault['state'], 
 
 export interface VerifyOptions {
   repair: boolean;
-  /** Leaves a row alone that has halves or revisions which its cells lack: it may be all that is left of them. */
+  /** Leaves a row alone that its cells are not shown to cover: it may be all that is left of its trips. */
   neverLower?: boolean;
   onFault: (fault: Fault) => Promise<void>;
   onProgress?: (through: EpochSecond) => void;
@@ -33,28 +31,6 @@ export interface VerifyOptions {
 /** A trigger marks a window just after it changes a cell, so a difference is looked at again after this pause. */
 const SECOND_LOOK_MS = 1000;
 const MOST_WINDOWS_SPLIT = 1000;
-
-/** Those with cells, and then those of which only results are left. */
-async function* windowsToVerify(
-  parts: Uses<Pages | 'results' | 'settings' | 'windowing'>,
-  span: Span,
-): AsyncGenerator<Span[]> {
-  const given: Span[] = [];
-  for await (const stretches of windowsWithCells(parts, span)) {
-    given.push(...joinSpans(stretches));
-    yield stretches;
-  }
-  const wasGiven = overlapsAny(given);
-  for await (const entries of scanLedger(parts, span)) {
-    const windows = entries
-      .map(({ start }) => parts.windowing.at(start))
-      .filter((window) => !wasGiven(window));
-    yield* chunksOf(
-      windows.filter(({ end }) => end <= span.end),
-      CAPS.windowsFolded,
-    );
-  }
-}
 
 async function inspectTwice(parts: VerifyParts, windows: readonly Span[]): Promise<Finding[]> {
   const first = await inspect(parts, windows);
@@ -118,7 +94,7 @@ export async function verify(parts: VerifyParts, span: Span, options: VerifyOpti
     }
   }
 
-  for await (const windows of windowsToVerify(parts, span)) {
+  for await (const windows of storedWindowsIn(parts, span)) {
     await check(windows);
     options.onProgress?.(windows[windows.length - 1].end);
   }

@@ -1,5 +1,6 @@
 // What a process remembers of the cells. It is checked against the store each time that it is used.
 import type { Folded } from '../../domain/totals/fold.js';
+import type { Sources } from '../../domain/totals/sources.js';
 import type { Entity } from './entity-store.js';
 
 /** The first pages of a cell, all sealed, and the page after them. */
@@ -14,7 +15,7 @@ export interface FoldedSlice {
   folded: Folded;
   /** By row key, the pages that are in the fold. */
   pages: Map<string, { etag: string; entity: Entity | undefined }>;
-  /** The bytes of the entities that are kept, and the sum of all the pages' versions. */
+  /** The bytes of the entities that are kept. */
   bytes: number;
-  versions: number;
+  sources: Sources;
 }

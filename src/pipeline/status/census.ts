@@ -22,6 +22,8 @@ export interface Census {
   oldestWaiting: Span[];
   newest: WindowCounts[];
   pendingSpans: number;
+  /** The starts of the windows that are held because their cells were lost. */
+  held: number[];
 }
 
 const NEWEST_KEPT = 24;
@@ -36,6 +38,7 @@ export async function takeCensus(parts: CensusParts): Promise<Census> {
     oldestWaiting: [],
     newest: [],
     pendingSpans: markers.length,
+    held: [],
   };
   if (pinned === undefined) return census;
   const add = (windows: readonly WindowCounts[]): void => {
@@ -52,6 +55,7 @@ export async function takeCensus(parts: CensusParts): Promise<Census> {
     for (const entry of entries) {
       const { start, final, waitingRides, waitingFares } = entry;
       if (isMarked({ start, end: start + 1 })) listed.add(start);
+      if (entry.held) census.held.push(start);
       if (!final) continue;
       addCounts(census.counts, { ...entry, waitingRides: 0, waitingFares: 0 });
       census.pruned.rides += waitingRides;

@@ -101,6 +101,15 @@ function unbalanced({ summary, census, tick, positions }: Findings): string | un
   return `The accounting does not balance: the stores hold ${excesses.join(' and ')} than were counted as read. A feed was cut short, so trips may be missing, or the positions were lost. Send the same input again.`;
 }
 
+function lostCells({ held }: Census): string | undefined {
+  if (held.length === 0) return undefined;
+  const which =
+    held.length === 1
+      ? `the window at ${formatTime(held[0])}`
+      : `${held.length} windows, from ${formatTime(held[0])} to ${formatTime(held[held.length - 1])}`;
+  return `Cells were lost, so the totals of ${which} are held as they were, and show no later record. Bring back what is missing with \`tipstream restore\`, \`reread\` or \`load\`, and repeat any corrections. If \`tipstream verify\` still differs, accept the cells with \`verify --repair --allow-lower\`.`;
+}
+
 function interruptedPrune(manifest: Manifest | undefined): string | undefined {
   if (!manifest || manifest.prunedBefore === null || manifest.prunedBefore === manifest.prunedThrough)
     return undefined;
@@ -116,6 +125,7 @@ export async function warningsOf(
   const few = await fewMatches(parts, census);
   const messages: Record<StatusWarning['code'], string | undefined> = {
     'not-publishing': tick?.obstacle && `Nothing is published: ${tick.obstacle}.`,
+    'cells-lost': lostCells(census),
     'close-failed': tick?.closeFault && `The timer's last run failed: ${tick.closeFault}`,
     'watch-failed':
       findings.watchFault &&

@@ -3,6 +3,8 @@ import { emptyPage, type Page } from '../../domain/cells/page.js';
 import { formatTime, type EpochSecond, type Span } from '../../domain/time/time.js';
 import { foldTrips, type Folded } from '../../domain/totals/fold.js';
 import { SLOTS } from '../../domain/totals/sums.js';
+import { digestText } from '../../domain/binary/digest.js';
+import { newPageId } from '../../domain/totals/sources.js';
 import { CAPS } from '../caps.js';
 import type { Entity, EntityKey, EntityRange, EntityStore } from '../ports/entity-store.js';
 import { timeKey, timeOfKey } from './sortable.js';
@@ -51,6 +53,10 @@ export function pageNameOf({ partition, row }: EntityKey): PageName {
   return { slice: timeOfKey(partition), shard, number };
 }
 
+/** An old page with no id of its own is known by its place, since any page that is made there later has one. */
+export const pageIdOf = ({ slice, shard, number, page }: PageName & { page: Page }): number =>
+  page.id || parseInt(digestText(`${slice}/${shard}/${number}`).slice(0, 12), 16);
+
 export const describePage = ({ slice, shard, number }: PageName): string =>
   `page ${number} of the cell at ${formatTime(slice)}, shard ${shard}`;
 
@@ -78,7 +84,7 @@ export function foldPage(
 
 export const unstoredPage = ({ locator }: Uses<'locator'>, name: PageName): StoredPage => ({
   ...name,
-  page: { ...emptyPage(), boundaries: locator.fingerprint },
+  page: { ...emptyPage(), id: newPageId(), boundaries: locator.fingerprint },
   etag: undefined,
 });
 

@@ -3,22 +3,37 @@
 import type { Page } from '../../domain/cells/page.js';
 import type { EpochSecond, Span } from '../../domain/time/time.js';
 import { addFolded, type Folded } from '../../domain/totals/fold.js';
+import type { Sources } from '../../domain/totals/sources.js';
 import { isWaiting, WORDS } from '../../domain/trip/packed-trip.js';
 import { CAPS } from '../caps.js';
 import { mapFew } from '../concurrency.js';
 import type { FoldedSlice } from '../ports/caches.js';
 import type { Entity, EntityKey } from '../ports/entity-store.js';
 import type { Pages, Parts, Uses } from '../ports/parts.js';
-import { foldPage, openPage, pageRange, scanEntities, type StoredPage } from './cells.js';
+import {
+  foldPage,
+  openPage,
+  pageIdOf,
+  pageRange,
+  scanEntities,
+  type PageName,
+  type StoredPage,
+} from './cells.js';
 import { timeOfKey } from './sortable.js';
 
 type FoldSlicesParts = Uses<Pages | 'settings' | 'windowing'>;
 
+export type SourcesBySlice = Map<EpochSecond, Sources>;
+
+export function addSource(sources: SourcesBySlice, stored: PageName & { page: Page }): void {
+  const own = sources.get(stored.slice) ?? new Map<number, number>();
+  sources.set(stored.slice, own.set(pageIdOf(stored), stored.page.version));
+}
+
 /** A fold under way. */
 export interface SlicesFold {
   folded: Folded;
-  /** For each slice, the sum of its pages' versions. */
-  versions: Map<EpochSecond, number>;
+  sources: SourcesBySlice;
   /** Without it every page is read. */
   cache?: Parts['foldedSlices'];
   /** Sees every page of a fold that has no cache. */
@@ -32,22 +47,24 @@ const isLikelyToChange = ({ sealed, trips, cabs }: Page): boolean =>
   !sealed || cabs.some((_, index) => isWaiting(trips.words, index * WORDS));
 
 async function addPage(parts: FoldSlicesParts, slice: FoldedSlice, entity: Entity): Promise<void> {
-  const { page } = await openPage(parts, entity);
+  const stored = await openPage(parts, entity);
+  const { page } = stored;
   foldPage(parts, page, slice.folded, true);
   // A page's bytes are what takes it out of the fold again. Without them, a change has the slice read anew.
   const room = CAPS.foldedBytes / (isLikelyToChange(page) ? 8 : 32);
   const kept = slice.bytes < room ? entity : undefined;
   slice.pages.set(entity.row, { etag: entity.etag, entity: kept });
   slice.bytes += kept?.data.length ?? 0;
-  slice.versions += page.version;
+  slice.sources.set(pageIdOf(stored), page.version);
 }
 
 async function subtractPage(parts: FoldSlicesParts, slice: FoldedSlice, entity: Entity): Promise<void> {
-  const [{ page }, old] = [await openPage(parts, entity), new Map() as Folded];
-  foldPage(parts, page, old, true);
+  const stored = await openPage(parts, entity);
+  const old: Folded = new Map();
+  foldPage(parts, stored.page, old, true);
   addFolded(slice.folded, old, -1);
   slice.bytes -= entity.data.length;
-  slice.versions -= page.version;
+  slice.sources.delete(pageIdOf(stored));
 }
 
 /** False if the slice must be read anew: a page is gone, or one has changed whose bytes were not kept. */
@@ -70,7 +87,7 @@ async function refresh(parts: FoldSlicesParts, start: EpochSecond, slice: Folded
 
 function finish(start: EpochSecond, slice: FoldedSlice, into: SlicesFold): void {
   addFolded(into.folded, slice.folded, 1);
-  into.versions.set(start, slice.versions);
+  into.sources.set(start, new Map(slice.sources));
   const weight = slice.bytes + slice.pages.size * PAGE_BYTES + slice.folded.size * WINDOW_BYTES;
   into.cache?.put(start, slice, weight, CAPS.foldedBytes);
 }
@@ -78,7 +95,7 @@ function finish(start: EpochSecond, slice: FoldedSlice, into: SlicesFold): void 
 async function addWhole(parts: FoldSlicesParts, entity: Entity, into: SlicesFold): Promise<void> {
   const stored = await openPage(parts, entity);
   foldPage(parts, stored.page, into.folded, true);
-  into.versions.set(stored.slice, (into.versions.get(stored.slice) ?? 0) + stored.page.version);
+  addSource(into.sources, stored);
   await into.onPage?.(stored);
 }
 
@@ -102,7 +119,7 @@ async function readSlices(parts: FoldSlicesParts, slices: Span, into: SlicesFold
     start = timeOfKey(entity.partition);
     few.push(entity);
     if (!busy && few.length < CAPS.pagesInBusySlice) continue;
-    busy ??= { folded: new Map(), pages: new Map(), bytes: 0, versions: 0 };
+    busy ??= { folded: new Map(), pages: new Map(), bytes: 0, sources: new Map() };
     for (const each of few.splice(0)) await addPage(parts, busy, each);
   }
   await endSlice();

@@ -2,16 +2,20 @@ import type { Folded } from '../../domain/totals/fold.js';
 import type { EpochSecond, Span } from '../../domain/time/time.js';
 import { emptyWindow, type WindowTotals } from '../../domain/totals/totals.js';
 import { slicesOver } from './cells.js';
-import { foldSlices, type SlicesFold } from './fold-slices.js';
+import { foldSlices, type SlicesFold, type SourcesBySlice } from './fold-slices.js';
 import { mapFew } from '../concurrency.js';
 import type { Pages, Uses } from '../ports/parts.js';
 import { joinSpans, overlapsAny } from '../../domain/time/spans.js';
+import type { Sources } from '../../domain/totals/sources.js';
 import { halvesOf } from '../../domain/totals/counts.js';
 
 export interface Fold extends Span {
   totals: WindowTotals;
   /** The sum of the versions of the pages read. A fold that missed a change has a lower stamp. */
   stamp: number;
+  sources: Sources;
+  /** The pages of a backup that were merged into these just before. */
+  restored?: Sources;
 }
 
 export const isEmptyFold = ({ totals }: Fold): boolean => halvesOf(totals) === 0;
@@ -19,6 +23,13 @@ export const isEmptyFold = ({ totals }: Fold): boolean => halvesOf(totals) === 0
 export interface FoldOptions extends Pick<SlicesFold, 'cache' | 'onPage'> {
   /** The starts of windows that get a fold even if they have no record, such as those with a row. */
   including?: Iterable<EpochSecond>;
+  restored?: SourcesBySlice;
+}
+
+function sourcesOver(bySlice: SourcesBySlice, { start, end }: Span, sliceSeconds: number): Sources {
+  return new Map(
+    [...bySlice].flatMap(([slice, own]) => (slice < end && slice + sliceSeconds > start ? [...own] : [])),
+  );
 }
 
 /**
@@ -28,21 +39,29 @@ export interface FoldOptions extends Pick<SlicesFold, 'cache' | 'onPage'> {
 export async function foldWindows(
   parts: Uses<Pages | 'settings' | 'windowing'>,
   stretches: readonly Span[],
-  { including = [], ...reading }: FoldOptions = {},
+  { including = [], restored, ...reading }: FoldOptions = {},
 ): Promise<Fold[]> {
   const { sliceSeconds } = parts.settings;
   const folded: Folded = new Map();
-  const versions = new Map<EpochSecond, number>();
+  const bySlice: SourcesBySlice = new Map();
   const runs = joinSpans(stretches.map((stretch) => slicesOver(stretch, sliceSeconds)));
-  await mapFew(runs, (slices) => foldSlices(parts, slices, { ...reading, folded, versions }));
+  await mapFew(runs, (slices) => foldSlices(parts, slices, { ...reading, folded, sources: bySlice }));
   const singles = stretches.filter((each) => parts.windowing.isWindow(each)).map(({ start }) => start);
   const windows = [...new Set([...singles, ...including, ...folded.keys()])]
     .sort((a, b) => a - b)
     .map((start) => parts.windowing.at(start))
     .filter(overlapsAny(stretches));
-  return windows.map(({ start, end }) => {
-    let stamp = 0;
-    for (const [slice, sum] of versions) if (slice < end && slice + sliceSeconds > start) stamp += sum;
-    return { start, end, stamp, totals: folded.get(start) ?? emptyWindow() };
+  const isRead = overlapsAny(runs);
+  const merged = restored && new Map([...restored].filter(([start]) => isRead({ start, end: start + 1 })));
+  return windows.map((window) => {
+    const sources = sourcesOver(bySlice, window, sliceSeconds);
+    return {
+      start: window.start,
+      end: window.end,
+      stamp: [...sources.values()].reduce((sum, version) => sum + version, 0),
+      sources,
+      restored: merged && sourcesOver(merged, window, sliceSeconds),
+      totals: folded.get(window.start) ?? emptyWindow(),
+    };
   });
 }

@@ -34,6 +34,14 @@ export async function* scanLedger(
   }
 }
 
+/** The starts of the windows that are held because their cells were lost, oldest first. */
+export async function heldWindows(parts: Uses<'results' | 'settings'>, span: Span): Promise<EpochSecond[]> {
+  const starts: EpochSecond[] = [];
+  for await (const entries of scanLedger(parts, span))
+    starts.push(...entries.filter(({ held }) => held).map(({ start }) => start));
+  return starts;
+}
+
 async function readRow({ results }: Uses<'results'>, bucket: number): Promise<LedgerRow | undefined> {
   return (await results.readLedger({ first: bucket, last: bucket })).at(0);
 }

@@ -2,7 +2,8 @@ import type { Span } from '../../domain/time/time.js';
 import { pageRange, slicesOver } from './cells.js';
 import type { Uses } from '../ports/parts.js';
 import { timeOfKey } from './sortable.js';
-import { chunksOf } from '../../domain/time/spans.js';
+import { scanLedger } from './ledger.js';
+import { chunksOf, joinSpans, overlapsAny } from '../../domain/time/spans.js';
 import { CAPS } from '../caps.js';
 
 /**
@@ -37,5 +38,25 @@ export async function* windowsWithCells(
     const stretches = parts.windowing.cover(slices, { start: next, end: span.end });
     next = stretches.at(-1)?.end ?? next;
     if (stretches.length > 0) yield stretches;
+  }
+}
+
+/** As `windowsWithCells`, and then the closed windows of which only results are left. */
+export async function* storedWindowsIn(
+  parts: Uses<'cells' | 'results' | 'settings' | 'windowing'>,
+  span: Span,
+): AsyncGenerator<Span[]> {
+  const given: Span[] = [];
+  for await (const stretches of windowsWithCells(parts, span)) {
+    given.push(...joinSpans(stretches));
+    yield stretches;
+  }
+  const wasGiven = overlapsAny(given);
+  for await (const entries of scanLedger(parts, span)) {
+    const windows = entries.map(({ start }) => parts.windowing.at(start));
+    yield* chunksOf(
+      windows.filter((window) => !wasGiven(window) && window.end <= span.end),
+      CAPS.windowsFolded,
+    );
   }
 }

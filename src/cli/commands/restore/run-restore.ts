@@ -2,7 +2,7 @@ import { isBuiltIn } from '../../../adapters/boundaries/built-in.js';
 import type { Environment } from '../../../adapters/settings.js';
 import { formatDuration } from '../../../domain/time/time.js';
 import { isDataDir, remember } from '../../../local/data-dir.js';
-import { restore, type Restored } from '../../../pipeline/operations/restore.js';
+import { restore, type Restored } from '../../../pipeline/operations/restore/restore.js';
 import type { Pipeline } from '../../../pipeline/pipeline.js';
 import { openPipeline, withPipeline } from '../../shared/connect/connect.js';
 import { startProgress } from '../../shared/progress.js';

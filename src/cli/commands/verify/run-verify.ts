@@ -36,8 +36,9 @@ function failure({ differs, unreadable }: Verified, { repair }: VerifyOptions): 
   }
   if (differs === 0) return undefined;
   return repair
-    ? `the cells of ${counted(differs, 'window')} have lost trips that the results still count. Bring those back ` +
-        'with `tipstream restore` or `tipstream reread`, or add --allow-lower to publish the lower totals'
+    ? `the cells of ${counted(differs, 'window')} were lost, and may lack trips or corrections that the results ` +
+        'still have. Bring those back with `tipstream restore`, `reread` or `load`, or add --allow-lower to accept ' +
+        'the cells as they are'
     : `the results of ${counted(differs, 'window')} differ from the cells. Add --repair to mend them`;
 }
 

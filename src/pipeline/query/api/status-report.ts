@@ -71,6 +71,7 @@ export interface StatusWarning {
     | 'prune-interrupted'
     | 'catching-up'
     | 'not-publishing'
+    | 'cells-lost'
     | 'timer-stale'
     | 'hub-silent'
     | 'watermark-held'

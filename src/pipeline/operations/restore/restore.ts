@@ -1,26 +1,27 @@
-import type { DeadLetter } from '../../domain/dead-letters/dead-letter.js';
-import { decodePage } from '../../domain/cells/page-codec.js';
-import type { Position } from '../../domain/progress/position.js';
-import type { EpochSecond } from '../../domain/time/time.js';
-import { decodeDetails } from '../../domain/totals/window-codec.js';
-import { CAPS } from '../caps.js';
-import { describePage, placed } from '../stored/cells.js';
-import { mapFew, untilWon } from '../concurrency.js';
-import { storeLetters } from '../stored/dead-letters.js';
-import type { Pages, Uses } from '../ports/parts.js';
-import type { WindowRow } from '../ports/results-store.js';
-import { copyRows, replaceRow } from '../close/publish.js';
-import { describeWindow, totalsOf } from '../stored/windows.js';
-import type { BackupHead, BackupItem } from './backup.js';
-import { batchesOf } from '../batches.js';
-import { checkMayPublish } from './guards.js';
-import { openRow } from './inspect.js';
-import { refold, type Refolded } from './refold.js';
+import type { DeadLetter } from '../../../domain/dead-letters/dead-letter.js';
+import { decodePage } from '../../../domain/cells/page-codec.js';
+import type { Position } from '../../../domain/progress/position.js';
+import type { EpochSecond } from '../../../domain/time/time.js';
+import { decodeDetails } from '../../../domain/totals/window-codec.js';
+import { CAPS } from '../../caps.js';
+import { describePage, placed } from '../../stored/cells.js';
+import { mapFew, untilWon } from '../../concurrency.js';
+import { addSource, type SourcesBySlice } from '../../stored/fold-slices.js';
+import { storeLetters } from '../../stored/dead-letters.js';
+import type { Pages, Uses } from '../../ports/parts.js';
+import type { WindowRow } from '../../ports/results-store.js';
+import { copyRows, replaceRow } from '../../close/publish.js';
+import { describeWindow, totalsOf } from '../../stored/windows.js';
+import type { BackupHead, BackupItem } from '../backup.js';
+import { batchesOf } from '../../batches.js';
+import { checkMayPublish } from '../guards.js';
+import { openRow } from '../inspect.js';
+import { refold, type Refolded } from '../refold.js';
 import { restoreSlice, type SavedPage } from './restore-cells.js';
 import { checkTarget, prunedHere, restoreFirstPlaces, restoreManifest } from './restore-manifest.js';
 import { restorePosition } from './restore-position.js';
-import { DamageError } from '../../domain/errors.js';
-import { compareProgress } from '../../domain/totals/totals.js';
+import { DamageError } from '../../../domain/errors.js';
+import { compareProgress } from '../../../domain/totals/totals.js';
 
 type RestoreParts = Uses<
   | Pages
@@ -104,6 +105,7 @@ export async function restore(
   const pruned = await prunedHere(parts);
   const done = { pagesWritten: 0, pagesPruned: 0 };
   const positions: Position[] = [];
+  const restored: SourcesBySlice = new Map();
   let isSettled = false;
 
   /** After the last page: until then, results that outlived their cells take no fold of a part of them. */
@@ -125,6 +127,7 @@ export async function restore(
       else if (item.slice + parts.settings.sliceSeconds <= (pruned ?? -Infinity)) done.pagesPruned++;
       else {
         const page = { ...item, page: await placed(parts, decodePage(item.data, describePage(item))) };
+        addSource(restored, page);
         slices.set(item.slice, [...(slices.get(item.slice) ?? []), page]);
       }
     }
@@ -139,5 +142,5 @@ export async function restore(
     await storeLetters(parts, letters);
   }
   await settle();
-  return { ...done, windows: await refold(parts, head.passed, options.onPublished) };
+  return { ...done, windows: await refold(parts, head.passed, options.onPublished, restored) };
 }

@@ -1,9 +1,9 @@
-import { DEAD_LETTER_REASONS } from '../../domain/dead-letters/dead-letter.js';
-import type { Position } from '../../domain/progress/position.js';
-import { highestSeen, type Generation } from '../../domain/progress/sequence-log.js';
-import type { Uses } from '../ports/parts.js';
-import { updatePosition } from '../stored/positions.js';
-import { joinSpans } from '../../domain/time/spans.js';
+import { DEAD_LETTER_REASONS } from '../../../domain/dead-letters/dead-letter.js';
+import type { Position } from '../../../domain/progress/position.js';
+import { highestSeen, type Generation } from '../../../domain/progress/sequence-log.js';
+import type { Uses } from '../../ports/parts.js';
+import { updatePosition } from '../../stored/positions.js';
+import { joinSpans } from '../../../domain/time/spans.js';
 
 type Ranges = Generation['ranges'];
 

@@ -1,9 +1,9 @@
-import { encodeJson } from '../../domain/binary/bytes.js';
-import { SettingError, TipstreamError, UsageError } from '../../domain/errors.js';
-import { ALL_TIME, formatDuration, type EpochSecond } from '../../domain/time/time.js';
-import { pageRange, sliceOf } from '../stored/cells.js';
-import { untilWon } from '../concurrency.js';
-import { scanLedger } from '../stored/ledger.js';
+import { encodeJson } from '../../../domain/binary/bytes.js';
+import { SettingError, TipstreamError, UsageError } from '../../../domain/errors.js';
+import { ALL_TIME, formatDuration, type EpochSecond } from '../../../domain/time/time.js';
+import { pageRange, sliceOf } from '../../stored/cells.js';
+import { untilWon } from '../../concurrency.js';
+import { scanLedger } from '../../stored/ledger.js';
 import {
   cellSettings,
   checkAgreement,
@@ -16,11 +16,11 @@ import {
   viewOf,
   type Manifest,
   type Sweep,
-} from '../stored/manifest.js';
-import type { Pages, Uses } from '../ports/parts.js';
-import { pinnedManifest } from '../stored/results-pin.js';
-import type { BackupHead } from './backup.js';
-import { keepFirstPlaces, readFirstPlaces } from '../stored/first-places.js';
+} from '../../stored/manifest.js';
+import type { Pages, Uses } from '../../ports/parts.js';
+import { pinnedManifest } from '../../stored/results-pin.js';
+import type { BackupHead } from '../backup.js';
+import { keepFirstPlaces, readFirstPlaces } from '../../stored/first-places.js';
 
 type RestoreManifestParts = Uses<Pages | 'clock' | 'pins' | 'results' | 'settings' | 'windowing'>;
 

@@ -1,12 +1,12 @@
 import { createHash } from 'node:crypto';
-import { ALL_TIME, DAY, formatTime, type EpochSecond, type Span } from '../../domain/time/time.js';
-import type { TimeZone } from '../../domain/time/time-zone.js';
-import { Windowing } from '../../domain/time/windowing.js';
-import { FIELD, valueAt } from '../../domain/trip/packed-fields.js';
-import { isCounted, pickupOf } from '../../domain/trip/packed-trip.js';
-import { TRIP_COLUMNS, type TripColumn, type Value } from '../query/trips/trip-columns.js';
-import { compareRows } from '../query/trips/trip-order.js';
-import type { Run, TripSource } from '../query/trips/trip-source.js';
+import { ALL_TIME, DAY, formatTime, type EpochSecond, type Span } from '../../../domain/time/time.js';
+import type { TimeZone } from '../../../domain/time/time-zone.js';
+import { Windowing } from '../../../domain/time/windowing.js';
+import { FIELD, valueAt } from '../../../domain/trip/packed-fields.js';
+import { isCounted, pickupOf } from '../../../domain/trip/packed-trip.js';
+import { TRIP_COLUMNS, type TripColumn, type Value } from '../../query/trips/trip-columns.js';
+import { compareRows } from '../../query/trips/trip-order.js';
+import type { Run, TripSource } from '../../query/trips/trip-source.js';
 import { SMOKE_FROM, type ExportOptions } from './export.js';
 
 /** A change of columns raises this, so that every date is written again. */

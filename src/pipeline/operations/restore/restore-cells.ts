@@ -1,12 +1,12 @@
 // A backup's trips are merged one by one, as a trigger's are. Writing its pages as they stand would
 // overwrite newer trips, and could put one key in two pages: a backup is no snapshot, so it may hold a
 // page from before it was sealed beside the one that followed.
-import { DamageError, TipstreamError } from '../../domain/errors.js';
-import { halfLetter } from '../../domain/dead-letters/letters.js';
-import { encodePage } from '../../domain/cells/page-codec.js';
-import type { Page } from '../../domain/cells/page.js';
-import type { EpochSecond } from '../../domain/time/time.js';
-import { incomingOf, mergeIntoPage } from '../../domain/cells/merge.js';
+import { DamageError, TipstreamError } from '../../../domain/errors.js';
+import { halfLetter } from '../../../domain/dead-letters/letters.js';
+import { encodePage } from '../../../domain/cells/page-codec.js';
+import type { Page } from '../../../domain/cells/page.js';
+import type { EpochSecond } from '../../../domain/time/time.js';
+import { incomingOf, mergeIntoPage } from '../../../domain/cells/merge.js';
 import {
   describePage,
   openPage,
@@ -16,11 +16,11 @@ import {
   unstoredPage,
   type PageName,
   type StoredPage,
-} from '../stored/cells.js';
-import { mapFew, untilWon } from '../concurrency.js';
-import { storeLetters } from '../stored/dead-letters.js';
-import type { Pages, Uses } from '../ports/parts.js';
-import type { Entity } from '../ports/entity-store.js';
+} from '../../stored/cells.js';
+import { mapFew, untilWon } from '../../concurrency.js';
+import { storeLetters } from '../../stored/dead-letters.js';
+import type { Pages, Uses } from '../../ports/parts.js';
+import type { Entity } from '../../ports/entity-store.js';
 
 type RestoreCellsParts = Uses<Pages | 'clock' | 'deadLetters' | 'pageCapacity' | 'telemetry'>;
 
