@@ -21,7 +21,7 @@ With no range, the newest 24 windows with trips are used.
 
 Examples:
   tipstream query                                    where the tips are good now
-  tipstream query --sort card_tip_per_mile --min-rides 50 --from 2013-01-01
+  tipstream query --sort tip_per_mile --min-rides 50 --from 2013-01-01
   tipstream query --window 1d --neighborhood Gramercy --from 2013-01-01 > gramercy.csv
   tipstream query --days fri --hours 18-22 --sort earnings_per_hour
   tipstream query --profile --neighborhood Gramercy  a week, hour by hour

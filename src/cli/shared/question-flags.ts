@@ -74,7 +74,7 @@ export function addQuestionFlags(command: Command): Command {
     .option('--columns <measures>', 'the measures to print, such as rides,earnings_per_hour')
     .option(
       '--sort <column>',
-      'column to rank by, such as rides or card_tip_per_mile (default: tip_per_mile)',
+      'column to rank by, such as rides or earnings_per_hour (default: card_tip_per_mile, or tip_per_mile if no trip gives that)',
     )
     .addOption(new Option('--order <order>', 'direction of the ranking').choices(['desc', 'asc']))
     .option(

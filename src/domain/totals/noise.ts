@@ -49,6 +49,13 @@ export function changeInCount(now: number, before: number, share = 0.5): Change 
   return changeBeyond(now - both * share, Math.sqrt(both * share * (1 - share)));
 }
 
+/** A return to usual, as after a holiday, is no change. So the latest value must pass every earlier one. */
+export function beyondUsual(change: Change, [latest, ...earlier]: readonly (number | null)[]): Change {
+  if (change === null || latest === null) return change;
+  const sign = change === 'up' ? 1 : -1;
+  return earlier.every((value) => value === null || sign * (latest - value) > 0) ? change : 'level';
+}
+
 export interface Contender {
   neighborhood: string;
   value: number;
@@ -64,7 +71,7 @@ export interface Verdict {
 
 /**
  * Judges ranked neighborhoods, given best first. The surest has the best worst case. Any whose interval
- * reaches that could be the best, and the first leads only if it alone does.
+ * reaches that could be the best, and the first leads only if it alone does, and a rival has an interval too.
  */
 export function verdictOf(ranked: readonly Contender[], order: 'asc' | 'desc'): Verdict {
   const [sign, worst, best] =
@@ -74,9 +81,9 @@ export function verdictOf(ranked: readonly Contender[], order: 'asc' | 'desc'): 
     const end = each[worst];
     if (end !== null && sign * end > bar) [surest, bar] = [each, sign * end];
   }
-  if (!surest) return { leader: null, level: [], surest };
   const level = ranked.filter((each) => sign * (each[best] ?? each.value) >= bar);
-  return level.length === 1
-    ? { leader: surest.neighborhood, level: [], surest }
-    : { leader: null, level, surest };
+  if (surest && level.length > 1) return { leader: null, level, surest };
+  if (!surest || ranked.filter(({ low }) => low !== null).length < 2)
+    return { leader: null, level: [], surest: null };
+  return { leader: surest.neighborhood, level: [], surest };
 }

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
-import { promisify } from 'node:util';
-import { brotliCompress, constants, gzip } from 'node:zlib';
+import { Readable } from 'node:stream';
+import { buffer } from 'node:stream/consumers';
+import { constants, createBrotliCompress, createGzip } from 'node:zlib';
 import type { HttpResponseInit } from '@azure/functions';
 import type { Answer } from '../../pipeline/query/api/answer.js';
 
@@ -13,13 +14,12 @@ const LEAST_COMPRESSED_BYTES = 1_024;
 const RETRY_AFTER_SECONDS = 5;
 
 /** Quick enough to run for each reply. On a megabyte of rows, level 1 takes half of Brotli's time for a tenth more bytes. */
-const levelFor = (body: Buffer): number => (body.length > 2 ** 20 ? 1 : 3);
+const levelFor = (bytes: number): number => (bytes > 2 ** 20 ? 1 : 3);
 
 /** In order of preference. */
 const ENCODERS = {
-  br: (body: Buffer) =>
-    promisify(brotliCompress)(body, { params: { [constants.BROTLI_PARAM_QUALITY]: levelFor(body) } }),
-  gzip: (body: Buffer) => promisify(gzip)(body, { level: levelFor(body) }),
+  br: (level: number) => createBrotliCompress({ params: { [constants.BROTLI_PARAM_QUALITY]: level } }),
+  gzip: (level: number) => createGzip({ level }),
 };
 
 function encodingFor(accepted: string | null): keyof typeof ENCODERS | undefined {
@@ -46,6 +46,11 @@ function nextPage(url: URL, cursor: string): string {
   return `<${url.origin}${url.pathname}?${query.toString()}>; rel="next"`;
 }
 
+/** Lets go of each part once it is sent on, so that a long reply is not held twice. */
+function* drain(parts: Uint8Array[]): Generator<Uint8Array> {
+  for (let part = parts.shift(); part; part = parts.shift()) yield part;
+}
+
 /** Puts an answer on the wire: with a validator, the next page's address and compression. */
 export async function respond(
   answer: Answer,
@@ -53,7 +58,8 @@ export async function respond(
   label: string | undefined,
 ): Promise<HttpResponseInit> {
   const { status, next, prunedBefore } = answer;
-  const body = Buffer.from(answer.body);
+  const parts = [Buffer.from(answer.body), ...(answer.rest?.splice(0) ?? [])];
+  const bytes = parts.reduce((sum, part) => sum + part.length, 0);
   const headers: Record<string, string> = {
     'cache-control': status === 200 ? 'private, no-cache' : 'no-store',
     vary: 'Accept-Encoding',
@@ -66,19 +72,17 @@ export async function respond(
   };
   if (status === 200) {
     // A CSV page can gain a next page while its body stays the same. The tag is weak because encodings share it.
-    const digest = createHash('sha256')
-      .update(body)
-      .update(next ?? '');
+    const digest = parts.reduce((hash, part) => hash.update(part), createHash('sha256')).update(next ?? '');
     const tag = `"${digest.digest('base64url').slice(0, 27)}"`;
     headers.etag = `W/${tag}`;
     if (hasTag(asked.header('if-none-match'), tag)) return { status: 304, headers };
   }
   headers['content-type'] = answer.contentType;
-  const encoding = body.length >= LEAST_COMPRESSED_BYTES && encodingFor(asked.header('accept-encoding'));
-  if (!encoding) return { status, headers, body };
+  const encoding = bytes >= LEAST_COMPRESSED_BYTES && encodingFor(asked.header('accept-encoding'));
+  if (!encoding) return { status, headers, body: parts.length > 1 ? Readable.from(drain(parts)) : parts[0] };
   return {
     status,
     headers: { ...headers, 'content-encoding': encoding },
-    body: await ENCODERS[encoding](body),
+    body: await buffer(Readable.from(drain(parts)).pipe(ENCODERS[encoding](levelFor(bytes)))),
   };
 }

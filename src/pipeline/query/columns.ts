@@ -16,7 +16,11 @@ export function named<Name extends string>(parameter: string, text: string, name
   throw new ParameterError(parameter, `${quoted(text)} is not one of ${names.join(', ')}`);
 }
 
-export const sortColumnOf = (text = 'tipPerMile'): SortColumn => named('sort', text, SORT_COLUMNS);
+/** A ranking goes by the first of these that its range has. Meters record no cash tip, so the fair one is by card. */
+export const DEFAULT_SORTS = ['cardTipPerMile', 'tipPerMile'] as const;
+
+export const sortColumnOf = (text: string | undefined): SortColumn | undefined =>
+  text === undefined ? undefined : named('sort', text, SORT_COLUMNS);
 
 export const sortMeasureOf = (text: string): MeasureName => named('sort', text, MEASURE_NAMES);
 

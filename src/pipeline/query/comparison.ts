@@ -1,18 +1,26 @@
 // The parameter `compare`: the same range some time earlier, and which changes are beyond noise.
 import { addDays, addMonths, parsePeriod, WEEK } from '../../domain/time/calendar.js';
+import { overlapsAny } from '../../domain/time/spans.js';
 import { ALL_TIME, DAY, formatDuration, type EpochSecond, type Span } from '../../domain/time/time.js';
 import type { Windowing } from '../../domain/time/windowing.js';
-import { changeInCount, changeInRatio } from '../../domain/totals/noise.js';
+import {
+  beyondUsual,
+  changeInCount,
+  changeInRatio,
+  type Change,
+  type MeasureWithInterval,
+} from '../../domain/totals/noise.js';
 import { measuresOf, zeroTotals, type Totals } from '../../domain/totals/totals.js';
 import type { Place } from '../../domain/trip/records.js';
 import { lengthOf } from './answer-windows.js';
 import type { Changes } from './api/replies.js';
 import { ParameterError, type Question } from './question.js';
+import { coveredTime } from './scan.js';
 import { rangeOf, type RangeSum } from './sum-range.js';
 import type { WindowSource } from './window-source.js';
 
 export interface Shift {
-  move(time: EpochSecond, direction: 1 | -1): EpochSecond;
+  move(time: EpochSecond, steps: number): EpochSecond;
   /** The shift is a whole number of these seconds. */
   unit: number;
 }
@@ -27,11 +35,9 @@ export function shiftOf(text: string, { seconds: stored, zone }: Windowing): Shi
       `${text} is not a multiple of the stored window, ${formatDuration(stored)}`,
     );
   return {
-    move(time, direction) {
-      if (typeof period === 'number') return addMonths(time, direction * period, zone);
-      return seconds % DAY === 0
-        ? addDays(time, (direction * seconds) / DAY, zone)
-        : time + direction * seconds;
+    move(time, steps) {
+      if (typeof period === 'number') return addMonths(time, steps * period, zone);
+      return seconds % DAY === 0 ? addDays(time, (steps * seconds) / DAY, zone) : time + steps * seconds;
     },
     unit: seconds,
   };
@@ -39,14 +45,27 @@ export function shiftOf(text: string, { seconds: stored, zone }: Windowing): Shi
 
 export interface Comparison {
   before: RangeSum;
+  /** Whether the data covers both ranges. If not, no change can be told. */
+  covered: boolean;
   /** Of a place, or of all. */
   changesOf(place?: Place): Changes;
 }
+
+const UNTOLD: Changes = { rides: null, tipPerMile: null, cardTipPerMile: null, earningsPerHour: null };
 
 const totalsOf = ({ byPlace, total }: RangeSum, place: Place | undefined): Totals =>
   place === undefined ? total : (byPlace.get(place) ?? zeroTotals());
 
 const lengthIn = ({ start, end }: Span): number => end - start;
+
+/** So many earlier ranges show what is usual, where the data covers them all. */
+const USUAL_RANGES = 3;
+
+/** A range is covered if no more than this share of the trips fall at times that the data lacks in it. */
+const MOST_UNCOVERED = 0.05;
+
+/** Empty dates up to this share of a range are taken for days off, such as the weekends of a month. */
+const LONGEST_BREAK = 0.1;
 
 /** `now` is what `sum` gave for `span`. `source` has every window, whatever the question's filter. */
 export async function compareRange(
@@ -55,40 +74,68 @@ export async function compareRange(
   { span, now, shift }: { span: Span | undefined; now: RangeSum; shift: Shift },
   sum: (span: Span | undefined) => Promise<RangeSum>,
 ): Promise<Comparison> {
-  const earlier = ({ start, end }: Span): Span => ({
-    start: shift.move(start, -1),
-    end: shift.move(end, -1),
+  const back = ({ start, end }: Span, steps: number): Span => ({
+    start: shift.move(start, -steps),
+    end: shift.move(end, -steps),
   });
-  const [oldest, newest] = await Promise.all([
-    source.list(ALL_TIME, 1, 'oldest'),
-    rangeOf(source, { last: 1 }),
-  ]);
+  const newest = await rangeOf(source, { last: 1 });
   const range = span && newest && { ...span, end: span.end === ALL_TIME.end ? newest.end : span.end };
-  const before = await sum(range && earlier(range));
+  const before = await sum(range && back(range, 1));
+  if (!range) return { before, covered: false, changesOf: () => UNTOLD };
 
-  // Rides are compared only where both ranges are whole: not before the first stored window, nor while more may come.
-  const common = range && {
-    start: Math.max(range.start, shift.move(oldest[0].start, 1)),
-    end: Math.min(range.end, newest.end, now.openFrom),
+  const steps = Array.from({ length: USUAL_RANGES + 1 }, (_, step) => step);
+  const parts = now.entries.length > 0 ? now.entries : [{ ...range, trips: 1 }];
+  const active = { start: parts[0].start, end: parts[parts.length - 1].end };
+  const ranges = steps.map((step) => back(active, step));
+  const stretches = await coveredTime(source, ranges, lengthIn(active) * LONGEST_BREAK);
+  const hasData = overlapsAny(stretches);
+  const tripsOf = (some: readonly { trips: number }[]): number =>
+    some.reduce((all, { trips }) => all + trips, 0);
+  const isCovered = (step: number): boolean =>
+    tripsOf(parts.filter((part) => !hasData(back(part, step)))) <= tripsOf(parts) * MOST_UNCOVERED;
+  if (!isCovered(0) || !isCovered(1)) return { before, covered: false, changesOf: () => UNTOLD };
+
+  const earlier = steps.slice(1, steps.every(isCovered) ? undefined : 2);
+  const sums = [now, before];
+  for (const step of earlier.slice(1)) sums.push(await sum(back(range, step)));
+
+  // Rides are compared only where both ranges are whole: not before the data begins, nor while more may come.
+  const common = {
+    start: Math.max(range.start, shift.move(stretches[0].start, 1)),
+    end: Math.min(range.end, stretches[stretches.length - 1].end, now.openFrom),
   };
+  const spans = [0, ...earlier].map((step) => back(common, step));
   const cycle = question.days !== undefined ? WEEK : question.hours !== undefined ? DAY : 1;
-  const sameHours = shift.unit % cycle === 0;
-  let ridesOf: (place?: Place) => Changes['rides'] = () => null;
-  if (common && sameHours && lengthIn(common) > 0 && lengthIn(earlier(common)) > 0) {
-    const isAll = common.start === range.start && common.end === range.end;
-    const [later, sooner] = isAll ? [now, before] : [await sum(common), await sum(earlier(common))];
-    const share = lengthIn(common) / (lengthIn(common) + lengthIn(earlier(common)));
-    ridesOf = (place) => changeInCount(totalsOf(later, place).rides, totalsOf(sooner, place).rides, share);
+  const ridesCompare = shift.unit % cycle === 0 && spans.every((each) => lengthIn(each) > 0);
+  const isAll = common.start === range.start && common.end === range.end;
+  const whole = isAll ? sums : [];
+  if (ridesCompare && !isAll) for (const each of spans) whole.push(await sum(each));
+
+  function changeInRides(place: Place | undefined): Change {
+    if (!ridesCompare) return null;
+    const rides = whole.map((each) => totalsOf(each, place).rides);
+    const lengths = spans.map(lengthIn);
+    const change = changeInCount(rides[0], rides[1], lengths[0] / (lengths[0] + lengths[1]));
+    return beyondUsual(
+      change,
+      rides.map((each, at) => each / lengths[at]),
+    );
   }
   return {
     before,
+    covered: true,
     changesOf(place) {
-      const [is, was] = [now, before].map((each) => measuresOf(totalsOf(each, place)));
+      const all = sums.map((each) => measuresOf(totalsOf(each, place)));
+      const changeIn = (name: MeasureWithInterval): Change =>
+        beyondUsual(
+          changeInRatio(name, all[0], all[1]),
+          all.map((each) => each[name]),
+        );
       return {
-        rides: ridesOf(place),
-        tipPerMile: changeInRatio('tipPerMile', is, was),
-        cardTipPerMile: changeInRatio('cardTipPerMile', is, was),
-        earningsPerHour: changeInRatio('earningsPerHour', is, was),
+        rides: changeInRides(place),
+        tipPerMile: changeIn('tipPerMile'),
+        cardTipPerMile: changeIn('cardTipPerMile'),
+        earningsPerHour: changeIn('earningsPerHour'),
       };
     },
   };

@@ -1,10 +1,11 @@
-import { dateOf, hourOfWeek, WEEK, WEEKDAYS } from '../../domain/time/calendar.js';
+import { dateOf, HOUR, hourOfWeek, WEEK, WEEKDAYS } from '../../domain/time/calendar.js';
+import type { Span } from '../../domain/time/time.js';
+import { perDate } from '../../domain/totals/per-date.js';
 import { MEASURE_NAMES } from '../../domain/totals/sums.js';
 import {
   addTotals,
   blankMeasures,
   fillMeasures,
-  measureOf,
   measuresOf,
   zeroTotals,
 } from '../../domain/totals/totals.js';
@@ -12,11 +13,35 @@ import type { ProfileReply, ProfileRow } from './api/replies.js';
 import { pickedMeasures, sortMeasureOf } from './columns.js';
 import { placesOf } from './names.js';
 import { REQUEST_LIMITS, type Question } from './question.js';
+import { coveredTime } from './scan.js';
 import { listRange, rangeOf, sumGroups } from './sum-range.js';
 import { EVERY_HOUR, filtered, fitCheck, weekFilterOf } from './week-filter.js';
-import type { WindowSource } from './window-source.js';
+import type { WindowEntry, WindowSource } from './window-source.js';
 
 export const PROFILE_WEEKS = 4;
+
+/**
+ * For each hour of the week, on how many dates of a range the data covers it, with trips or without. `entries` are
+ * the range's windows. An hour that only strays fall in has their dates.
+ */
+async function datesByHour(
+  source: WindowSource,
+  range: Span,
+  entries: readonly WindowEntry[],
+): Promise<number[]> {
+  const { zone } = source.windowing;
+  const covered = Array.from({ length: 168 }, () => new Set<number>());
+  const seen = Array.from({ length: 168 }, () => new Set<number>());
+  for (const { start } of entries) seen[hourOfWeek(start, zone)].add(dateOf(start, zone));
+  const active = { start: entries[0].start - WEEK, end: entries[entries.length - 1].end + WEEK };
+  for (const stretch of await coveredTime(source, [active])) {
+    const end = Math.min(stretch.end, range.end);
+    let time = Math.max(stretch.start, range.start);
+    for (; time < end; time += HOUR - ((((time + zone.offsetAt(time)) % HOUR) + HOUR) % HOUR))
+      covered[hourOfWeek(time, zone)].add(dateOf(time, zone));
+  }
+  return covered.map((dates, at) => dates.size || seen[at].size);
+}
 
 /** A row for each hour of the week that has trips, from Monday's first. */
 export async function weekProfile(
@@ -35,14 +60,15 @@ export async function weekProfile(
     (question.from ?? question.to ?? question.last) === undefined
       ? await rangeOf(whole, { last: Math.min((PROFILE_WEEKS * WEEK) / seconds, limits.summed) })
       : await rangeOf(source, question);
-  const { entries, coverage } = await listRange(source, span, {
+  const { entries, coverage, openFrom } = await listRange(source, span, {
     closedOnly: by === 'dropoff',
     most: limits.summed,
   });
   checkFit(entries);
 
-  const cells = Array.from({ length: 168 }, (_, at) => ({ at, totals: zeroTotals(), dates: new Set() }));
-  for (const { start } of entries) cells[hourOfWeek(start, zone)].dates.add(dateOf(start, zone));
+  const cells = Array.from({ length: 168 }, (_, at) => ({ at, totals: zeroTotals() }));
+  const summed = span && { ...span, end: by === 'dropoff' ? Math.min(span.end, openFrom) : span.end };
+  const dates = summed && entries.length > 0 ? await datesByHour(whole, summed, entries) : [];
   await sumGroups(source, entries, { by, byHour: true }, (byPlace, start) => {
     const { totals } = cells[hourOfWeek(start, zone)];
     for (const place of places ?? byPlace.keys()) {
@@ -56,17 +82,19 @@ export async function weekProfile(
   const direction = (question.order ?? (sort ? 'desc' : 'asc')) === 'asc' ? 1 : -1;
   const rows = cells
     .filter(({ totals }) => totals.trips > 0)
-    .map((cell) => ({ ...cell, value: sort ? measureOf(cell.totals, sort) : cell.at }))
+    .map((cell) => ({ ...cell, all: { ...measuresOf(cell.totals), dates: dates[cell.at] } }))
+    .map((cell) => ({ ...cell, value: sort ? perDate(cell.all, sort) : cell.at }))
     .sort(
       (a, b) =>
         Number(a.value === null) - Number(b.value === null) || direction * ((a.value ?? 0) - (b.value ?? 0)),
     )
     .slice(0, question.limit)
-    .map(({ at, totals, dates }): ProfileRow => ({
+    .map(({ at, totals, all }): ProfileRow => ({
       day: WEEKDAYS[Math.floor(at / 24)],
       hour: at % 24,
       ...fillMeasures(blankMeasures(columns), totals, columns),
-      dates: dates.size,
+      dates: all.dates,
+      ridesPerDate: perDate(all, 'rides') ?? 0,
     }));
   return { rows, total: measuresOf(total), timeZone: zone.name, ...coverage };
 }

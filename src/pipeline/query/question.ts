@@ -38,6 +38,8 @@ export const NO_LIMITS: Limits = { summed: Infinity, windows: Infinity, hopping:
 export const PAGE_ROWS = { usual: 1_000, most: 10_000 };
 /** `most` is above every pair of New York's 265 taxi zones. */
 export const ROUTE_ROWS = { usual: 1_000, most: 100_000 };
+/** A CSV reply with no `limit` has every row, up to so many. A spreadsheet holds few more. */
+export const CSV_ROWS = 1_000_000;
 export const MOST_WAITING = 1_000;
 
 /** `problem` reads well after the name of either the parameter or its flag. */

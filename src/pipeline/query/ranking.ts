@@ -8,6 +8,7 @@ import {
   zeroTotals,
   type Totals,
 } from '../../domain/totals/totals.js';
+import { isSum } from '../../domain/totals/per-date.js';
 import type { Place } from '../../domain/trip/records.js';
 import type { Span } from '../../domain/time/time.js';
 import type { Measures } from '../../domain/totals/measures.js';
@@ -15,11 +16,11 @@ import { compareRange, shiftOf } from './comparison.js';
 import { filtered, weekFilterOf } from './week-filter.js';
 import type { WindowSource } from './window-source.js';
 import { placesOf } from './names.js';
-import { pickedMeasures, sortColumnOf } from './columns.js';
+import { DEFAULT_SORTS, pickedMeasures, sortColumnOf } from './columns.js';
 import { REQUEST_LIMITS, type Question } from './question.js';
 import type { RankingReply, RankingRow } from './api/replies.js';
 import { rangeOf, sumRange, type RangeSum } from './sum-range.js';
-import { MEASURE_NAMES, measureNamed } from '../../domain/totals/sums.js';
+import { MEASURE_NAMES, sampleOf } from '../../domain/totals/sums.js';
 
 /**
  * The rides that a neighborhood needs to be ranked. A larger range has more chances of a lucky small
@@ -42,7 +43,7 @@ export async function rank(
   limits = REQUEST_LIMITS,
 ): Promise<RankingReply> {
   const { by = 'pickup' } = question;
-  const sort = sortColumnOf(question.sort);
+  const asked = sortColumnOf(question.sort);
   const columns = pickedMeasures(question.columns) ?? MEASURE_NAMES;
   const wanted = placesOf(question.neighborhood, whole.names);
   const shift = question.compare === undefined ? undefined : shiftOf(question.compare, whole.windowing);
@@ -55,14 +56,14 @@ export async function rank(
 
   const unknown = source.names.indexOf(UNKNOWN);
   const known = [...byPlace].filter(([place]) => place !== unknown).map(([, totals]) => totals);
-  const measure = sort === 'neighborhood' ? undefined : measureNamed(sort);
-  // A card measure rests on the card rides alone, so the automatic least counts those, if every window knows them.
-  const sample = question.minRides === undefined && measure?.sample;
-  const counted = sample && measureOf(total, sample) !== null ? sample : 'rides';
+  const [fair, fallback] = DEFAULT_SORTS;
+  const sort = asked ?? (measureOf(total, fair) === null ? fallback : fair);
+  const isRatio = sort !== 'neighborhood' && !isSum(sort);
+  // The automatic least counts the trips that the measure rests on, if every window knows them.
+  const sample = isRatio && question.minRides === undefined ? sampleOf(sort) : 'rides';
+  const counted = measureOf(total, sample) === null ? 'rides' : sample;
   const sizeOf = (totals: Totals): number => measureOf(totals, counted) ?? 0;
-  const minRides =
-    question.minRides ??
-    (measure?.formula.kind === 'ratio' ? enoughRides(known.map(sizeOf), sizeOf(total)) : 1);
+  const minRides = question.minRides ?? (isRatio ? enoughRides(known.map(sizeOf), sizeOf(total)) : 1);
   const order = question.order ?? (sort === 'neighborhood' ? 'asc' : 'desc');
   const direction = order === 'asc' ? 1 : -1;
   let ranks = 0;
@@ -70,7 +71,7 @@ export async function rank(
     .filter(([, totals]) => totals.trips > 0 && totals.rides >= (question.minRides ?? 0))
     .map(([place, totals]) => {
       const value = sort === 'neighborhood' ? place : measureOf(totals, sort);
-      const tier = value === null ? 2 : sizeOf(totals) < minRides ? 1 : 0;
+      const tier = value === null ? 2 : isRatio && sizeOf(totals) < minRides ? 1 : 0;
       return { place, totals, tier, value: value ?? 0 };
     })
     .sort((a, b) => a.tier - b.tier || direction * (a.value - b.value) || a.place - b.place)
@@ -104,6 +105,7 @@ export async function rank(
     .map(({ place, rank }) => rowOf(place, rank));
   const previous = comparison && {
     ...comparison.before.coverage,
+    covered: comparison.covered,
     total: measuresOf(comparison.before.total),
     change: comparison.changesOf(),
     gone: [...comparison.before.byPlace]
@@ -119,6 +121,7 @@ export async function rank(
     order,
     minRides,
     minRidesCounts: counted,
+    ranked: ranks,
     verdict,
     ...coverage,
     ...(previous && { previous }),

@@ -1,5 +1,8 @@
 import type { Place } from '../../domain/trip/records.js';
-import type { Span } from '../../domain/time/time.js';
+import { dateOf } from '../../domain/time/calendar.js';
+import { joinSpans } from '../../domain/time/spans.js';
+import { ALL_TIME, DAY, type Span } from '../../domain/time/time.js';
+import { coveredStretches, type DateTally } from '../../domain/totals/coverage.js';
 import type { WindowEntry, WindowSource, WindowView } from './window-source.js';
 import { CAPS } from '../caps.js';
 
@@ -35,4 +38,41 @@ export async function* readWindows(
   for (let at = 0; at < entries.length; at += size) {
     yield await source.read(entries.slice(at, at + size), withDetails, only);
   }
+}
+
+async function tallyDates(source: WindowSource, span: Span): Promise<DateTally[]> {
+  const { zone } = source.windowing;
+  const dates: DateTally[] = [];
+  for await (const entries of listWindows(source, span, CAPS.windowsListed)) {
+    for (const { start, end, trips } of entries) {
+      let date = dates.at(-1);
+      if (!date || start >= date.end) {
+        const midnight = dateOf(start, zone) * DAY;
+        const whole = { start: zone.instantOf(midnight), end: Math.max(end, zone.instantOf(midnight + DAY)) };
+        dates.push((date = { ...whole, trips: 0, active: { start, end } }));
+      }
+      date.trips += trips;
+      date.active.end = end;
+    }
+  }
+  return dates;
+}
+
+/** The dates around a span show whether the data goes on past its ends. */
+const SURROUNDINGS = 3 * DAY;
+
+/** The time that the data covers in and around some spans, oldest first. It reads no totals. */
+export async function coveredTime(
+  source: WindowSource,
+  spans: readonly Span[],
+  bridged = 0,
+): Promise<Span[]> {
+  const around = spans.map(({ start, end }) => ({
+    start: Math.max(start - SURROUNDINGS, ALL_TIME.start),
+    end: Math.min(end + SURROUNDINGS, ALL_TIME.end),
+  }));
+  return coveredStretches(
+    await Promise.all(joinSpans(around).map((span) => tallyDates(source, span))),
+    bridged,
+  );
 }

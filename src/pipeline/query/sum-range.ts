@@ -70,6 +70,7 @@ export async function sumGroups(
 export interface RangeSum {
   byPlace: TotalsByPlace;
   total: Totals;
+  entries: WindowEntry[];
   coverage: Coverage;
   /** The start of the first open window, or `Infinity`. */
   openFrom: number;

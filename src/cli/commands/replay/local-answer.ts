@@ -27,8 +27,13 @@ import { printUnusual } from '../../shared/output/unusual.js';
 import { unusualPage } from '../../../pipeline/query/unusual/unusual.js';
 import { WATCHED_MEASURES } from '../../../domain/unusual/figures.js';
 import type { MeasureName } from '../../../domain/totals/measures.js';
-import { MEASURE_NAMES, measureNamed, slotsFor } from '../../../domain/totals/sums.js';
-import { CSV_MEASURES, pickedMeasures, sortColumnOf } from '../../../pipeline/query/columns.js';
+import { MEASURE_NAMES, sampleOf, slotsFor } from '../../../domain/totals/sums.js';
+import {
+  CSV_MEASURES,
+  DEFAULT_SORTS,
+  pickedMeasures,
+  sortColumnOf,
+} from '../../../pipeline/query/columns.js';
 import type { Format } from '../../shared/output/rows.js';
 
 export interface LocalAnswer {
@@ -75,9 +80,8 @@ function measuresFor(kind: Kind, format: Format, question: Question): MeasureNam
   if (kind === 'routes' || (kind === 'stats' && !marksTrends(format, question)))
     return picked ?? CSV_MEASURES;
   if (format !== 'csv' || question.compare !== undefined) return MEASURE_NAMES;
-  return sort === 'neighborhood'
-    ? (picked ?? [])
-    : [...(picked ?? []), sort, measureNamed(sort).sample ?? 'rides'];
+  const sorts = sort === undefined ? DEFAULT_SORTS : sort === 'neighborhood' ? [] : [sort];
+  return [...(picked ?? []), ...sorts, ...sorts.map(sampleOf)];
 }
 
 /**

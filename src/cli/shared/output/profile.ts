@@ -1,5 +1,7 @@
 import { WEEKDAYS } from '../../../domain/time/calendar.js';
 import { MEASURES, type MeasureName } from '../../../domain/totals/measures.js';
+import { isSum, perDate } from '../../../domain/totals/per-date.js';
+import { sampleOf } from '../../../domain/totals/sums.js';
 import { profileColumns } from '../../../pipeline/query/api/csv.js';
 import type { ProfileReply, ProfileRow } from '../../../pipeline/query/api/replies.js';
 import { pickedMeasures, sortMeasureOf } from '../../../pipeline/query/columns.js';
@@ -13,14 +15,21 @@ const SHADES = '·░▒▓█';
 
 const hourText = (hour: number): string => `${String(hour).padStart(2, '0')}:00`;
 
-/** A range may hold five Mondays and four Fridays, so a sum is shown for a mean hour. */
-const isSum = (measure: MeasureName): boolean => MEASURES[measure].formula.kind !== 'ratio';
+/** A count or a total is followed by its mean for each date, by which it is sorted. */
+const columnsOf = (measure: MeasureName): TableColumn<ProfileRow>[] =>
+  isSum(measure)
+    ? [
+        measureColumn(measure),
+        [right(`${MEASURES[measure].heading}/date`), (row) => figure(perDate(row, measure), 2)],
+      ]
+    : [measureColumn(measure)];
 
 /** Days across and hours down. The darkest shade begins at the 95th percentile, so one outlier does not pale the rest. */
 function heatMap(rows: readonly ProfileRow[], measure: MeasureName): string {
-  const cells = rows.flatMap(({ day, hour, dates, [measure]: value }) =>
-    value === null ? [] : [{ day, hour, value: isSum(measure) ? value / dates : value }],
-  );
+  const cells = rows.flatMap((row) => {
+    const value = perDate(row, measure);
+    return value === null ? [] : [{ day: row.day, hour: row.hour, value }];
+  });
   const values = cells.map(({ value }) => value).sort((a, b) => a - b);
   const [least, most] = [values[0], values[Math.ceil((values.length - 1) * 0.95)]];
   const decimals = most >= 100 ? 0 : most >= 10 || measure === 'rides' ? 1 : 2;
@@ -40,7 +49,9 @@ function heatMap(rows: readonly ProfileRow[], measure: MeasureName): string {
 export async function printProfile(format: Format, reply: ProfileReply, question: Question): Promise<void> {
   const { rows, timeZone } = reply;
   const sorted = question.sort === undefined ? [] : [sortMeasureOf(question.sort)];
-  const measures = pickedMeasures(question.columns) ?? [...new Set(['rides' as const, ...sorted])];
+  const measures = pickedMeasures(question.columns) ?? [
+    ...new Set(['rides' as const, ...sorted.map(sampleOf), ...sorted]),
+  ];
   const captioned = format === 'table' && rows.length > 0;
   const place = question.neighborhood?.join(', ') ?? 'all neighborhoods';
   if (
@@ -57,7 +68,8 @@ export async function printProfile(format: Format, reply: ProfileReply, question
     const table: TableColumn<ProfileRow>[] = [
       [left('Day'), (row) => row.day],
       [left('Hour'), (row) => hourText(row.hour)],
-      ...measures.map(measureColumn),
+      [right('Dates'), (row) => figure(row.dates)],
+      ...measures.flatMap(columnsOf),
     ];
     await printRows(format, { csv: profileColumns(question.columns), table }, [rows]);
   }

@@ -1,6 +1,7 @@
 import { UNKNOWN } from '../../../domain/geo/locator.js';
 import { MEASURES, type MeasureName } from '../../../domain/totals/measures.js';
-import { hasInterval, INTERVALS, type MeasureWithInterval } from '../../../domain/totals/noise.js';
+import { hasInterval, INTERVALS, shownLow, type MeasureWithInterval } from '../../../domain/totals/noise.js';
+import { sampleOf } from '../../../domain/totals/sums.js';
 import { rankingColumns } from '../../../pipeline/query/api/csv.js';
 import type { Changes, RankingReply, RankingRow } from '../../../pipeline/query/api/replies.js';
 import { pickedMeasures, type SortColumn } from '../../../pipeline/query/columns.js';
@@ -20,6 +21,14 @@ import { figure, left, right } from './table.js';
 
 const USUAL: MeasureName[] = ['rides', 'averageFare', 'averageTip', 'tipPerMile', 'cardTipPerMile'];
 const MOST_NAMED = 5;
+const SAMPLE_NOUNS = { rides: 'ride', cardRides: 'card ride', timedRides: 'timed ride' };
+const SAMPLE_NOTES = {
+  rides: [],
+  cardRides: ['Card rides were paid by card, and have a fare and at least 0.10 miles.'],
+  timedRides: [
+    'Earnings are fare plus tip, over the time of rides with a fare that took 1 minute to 6 hours.',
+  ],
+};
 
 const changeOf = (changes: Changes | undefined, measure: MeasureName): Changes['rides'] | undefined =>
   changes?.[measure as keyof Changes];
@@ -34,7 +43,8 @@ function intervalColumn(measure: MeasureWithInterval): TableColumn<RankingRow> {
   const [low, high] = INTERVALS[measure];
   return [
     right('95% interval'),
-    (row) => (row[low] === null ? '-' : `${figure(row[low], 2)} to ${figure(row[high], 2)}`),
+    (row) =>
+      row[low] === null ? '-' : `${figure(shownLow(row[measure], row[low]), 2)} to ${figure(row[high], 2)}`,
   ];
 }
 
@@ -52,34 +62,39 @@ function listed(names: readonly string[]): string {
   return new Intl.ListFormat('en-GB').format([...names.slice(0, MOST_NAMED), ...more]);
 }
 
-/** An app of an earlier release gives no verdict. */
-function verdictNotes({ verdict, order }: RankingReply): string[] {
-  if (!verdict) return [];
+function verdictNotes({ verdict, order, sort, ranked }: RankingReply): string[] {
+  if (!verdict || ranked === 0) return [];
+  if (ranked === 1) return ['Only one neighborhood has a rank, so there is no leader.'];
   const { leader, level, surest } = verdict;
   if (!surest) return ['No lead is sure: an interval takes 10 trips, in windows that have its sums.'];
-  const [best, bound] =
-    order === 'asc'
-      ? ['lowest', `at most ${figure(surest.high, 2)}`]
-      : ['best', `at least ${figure(surest.low, 2)}`];
-  if (leader !== null) return [`${leader} is clearly the ${best}, with ${bound} a mile.`];
+  const best = order === 'asc' ? 'lowest' : 'best';
+  const end = (order === 'asc' ? surest.high : surest.low) ?? 0;
+  const bound = `${order === 'asc' ? 'at most' : 'at least'} ${figure(end, 2)} ${sort === 'earningsPerHour' ? 'an hour' : 'a mile'}`;
+  if (leader !== null) return [`${leader} is clearly the ${best}, with ${bound}.`];
   return [
     `Too close to call: ${listed(level.map(({ neighborhood }) => neighborhood))} are level (=).`,
-    `The ${best} that is sure is ${surest.neighborhood}, with ${bound} a mile.`,
+    ...(order === 'asc' || end > 0
+      ? [`The ${best} that is sure is ${surest.neighborhood}, with ${bound}.`]
+      : []),
   ];
 }
 
 const lengthOf = ({ from, to }: Pick<RankingReply, 'from' | 'to'>): number =>
   Date.parse(to ?? '') - Date.parse(from ?? '') || 0;
 
-function comparisonNotes({ previous, total, from, to }: RankingReply): string[] {
+function comparisonNotes({ previous, total, from, to, sort }: RankingReply): string[] {
   if (!previous) return [];
-  if (previous.to === null) return ['The earlier range has no trips to compare with.'];
-  const overall = (['rides', 'tipPerMile'] as const).map((measure) =>
+  if (!previous.covered)
+    return [
+      'Nothing is compared: the data does not cover both this range and the earlier one. --from and --to pick another.',
+    ];
+  if (previous.to === null) return ['The earlier range has no trips.'];
+  const overall = (['rides', hasInterval(sort) ? sort : 'tipPerMile'] as const).map((measure) =>
     `${MEASURES[measure].words} ${percentText(total[measure], previous.total[measure])} ${markOf(previous.change[measure])}`.trim(),
   );
   return [
     `Against ${previous.from} to ${previous.to}: ${overall.join(', ')}.`,
-    '▲ and ▼ mark a change in rides or tip per mile that is beyond noise.',
+    '▲ and ▼ mark a change that is beyond noise, and is no mere return to what earlier ranges had.',
     ...(from !== null && lengthOf({ from, to }) !== lengthOf(previous)
       ? ['The ranges differ in length, so a mark on rides goes by their rate in the time that both have.']
       : []),
@@ -95,36 +110,50 @@ function rankNotes(
 ): string[] {
   const unknown = unranked.find((row) => row.neighborhood === UNKNOWN);
   const hidden = unranked.length - (unknown ? 1 : 0);
-  const overall = `${figure(total.tipPerMile, 4)} a mile, ${figure(total.cardTipPerMile, 4)} by card`;
-  const notes = [`Tips over all ${counted(total.rides, 'trip')}: ${overall}. Cash tips are not recorded.`];
+  const cardRides = total.cardRides === null ? 'card rides' : counted(total.cardRides, 'card ride');
+  const byCard =
+    total.cardTipPerMile === null ? '' : `, and ${figure(total.cardTipPerMile, 4)} over the ${cardRides}`;
+  const notes: string[] = [];
+  if (total.tipPerMile !== null)
+    notes.push(
+      `Tips are ${figure(total.tipPerMile, 4)} a mile over all ${counted(total.rides, 'ride')}${byCard}.`,
+    );
+  if (byCard) notes.push('Meters record no cash tips, so only card tip per mile compares places fairly.');
+  if (sort !== 'neighborhood') notes.push(...SAMPLE_NOTES[sampleOf(sort as MeasureName)]);
+  if (total.refunds)
+    notes.push(
+      `Average fare, average tip and tip per mile are net of ${counted(total.refunds, 'refund')}. A refund is no ride.`,
+    );
   if (sort !== 'neighborhood' && total[sort as MeasureName] === null)
     notes.push(
       `These trips give no figure for ${MEASURES[sort as MeasureName].words}. ` +
         'If an earlier release stored them, `tipstream load` their files again.',
     );
   else if (minRides > 1)
-    notes.push(
-      `A rank takes ${counted(minRides, minRidesCounts === 'rides' ? 'ride' : 'card ride')}; --min-rides changes that.`,
-    );
+    notes.push(`A rank takes ${counted(minRides, SAMPLE_NOUNS[minRidesCounts])}; --min-rides changes that.`);
   if (hidden > 0) {
-    const lacking = { tipPerMile: 'miles', cardTipPerMile: 'card miles' }[sort] ?? 'value';
-    notes.push(`Not shown: ${counted(hidden, 'neighborhood')} with too few rides or no ${lacking}.`);
+    notes.push(
+      `Not shown: ${counted(hidden, 'neighborhood')} with too few ${SAMPLE_NOUNS[minRidesCounts]}s or no figure.`,
+    );
   }
   if (unknown)
     notes.push(
-      `Not ranked: ${'rides' in unknown ? counted(unknown.rides, 'trip') : 'the trips'} in no known neighborhood.`,
+      `Not ranked: ${'rides' in unknown ? counted(unknown.rides, 'ride') : 'the rides'} in no known neighborhood.`,
     );
   return notes;
 }
 
 /** A table leaves out the unranked, unless they were asked for by name or have changed beyond noise. */
 export async function printRanking(format: Format, reply: RankingReply, question: Question): Promise<void> {
-  const { verdict, previous } = reply;
+  const { verdict } = reply;
+  const previous = reply.previous?.covered ? reply.previous : undefined;
   const byName = question.neighborhood !== undefined;
   const sort = reply.sort as SortColumn;
   const picked = pickedMeasures(question.columns);
-  const usual: MeasureName[] = previous ? ['rides', 'tipPerMile'] : USUAL;
-  const measures = picked ?? (sort === 'neighborhood' || usual.includes(sort) ? usual : [...usual, sort]);
+  const usual: MeasureName[] = previous ? (hasInterval(sort) ? ['rides'] : ['rides', 'tipPerMile']) : USUAL;
+  const sorted = sort === 'neighborhood' ? [] : previous ? [sort] : [sampleOf(sort), sort];
+  const own = sorted.filter((measure) => sampleOf(measure) !== 'rides' || !usual.includes(measure));
+  const measures = picked ?? [...usual.filter((measure) => !own.includes(measure)), ...own];
   const level = new Set(verdict?.level.map(({ neighborhood }) => neighborhood));
   const intervals = !picked && verdict && hasInterval(sort) ? [intervalColumn(sort)] : [];
   const compared = new Map(measures.map((measure) => [measure, previous ? comparedColumns(measure) : []]));
@@ -140,7 +169,9 @@ export async function printRanking(format: Format, reply: RankingReply, question
   const spare = [
     ...spareOf(
       table,
-      (['averageTip', 'averageFare', 'cardTipPerMile'] as const).filter((measure) => measure !== sort),
+      (['averageTip', 'averageFare', 'cardTipPerMile', 'tipPerMile'] as const).filter(
+        (measure) => measure !== sort,
+      ),
     ),
     ...[...compared.values()].flatMap((more) => more.slice(0, 1)),
     ...(previous ? intervals : []),

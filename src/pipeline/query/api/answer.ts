@@ -1,7 +1,5 @@
 import type { WindowSource } from '../window-source.js';
 import {
-  csvHeader,
-  csvLines,
   profileColumns,
   rankingColumns,
   ROUTE_COLUMNS,
@@ -9,9 +7,10 @@ import {
   UNUSUAL_COLUMNS,
   type Column,
 } from './csv.js';
+import { csvAnswer, type Page } from './csv-answer.js';
 import { columnsOf } from '../cursor.js';
 import { weekProfile } from '../profile.js';
-import { ParameterError } from '../question.js';
+import { CSV_ROWS, ParameterError, type Question } from '../question.js';
 import { rank } from '../ranking.js';
 import { rowsToJson, toJson } from './json.js';
 import type { Problem } from './replies.js';
@@ -33,6 +32,8 @@ export interface Answer {
   status: number;
   contentType: string;
   body: string;
+  /** What follows the body of a long CSV, as UTF-8. One text of it all would be copied several times over. */
+  rest?: Uint8Array[];
   /** The cursor of the next page. */
   next?: string | null;
   /** Of a list of trips whose range is partly pruned. */
@@ -73,38 +74,39 @@ async function compute(
   query: URLSearchParams,
   label: string | undefined,
 ): Promise<Answer> {
-  function written<Row>(reply: { rows: Row[]; next?: string | null }, csv?: readonly Column<Row>[]): Answer {
-    const { rows, next } = reply;
-    if (!csv || query.get('format') !== 'csv') return { ...jsonAnswer({ ...reply, label }), next };
-    return {
-      status: 200,
-      contentType: 'text/csv; charset=utf-8',
-      body: csvHeader(csv) + csvLines(csv, rows),
-      next,
-    };
+  const json = (reply: Page<unknown>): Answer => ({ ...jsonAnswer({ ...reply, label }), next: reply.next });
+  /** A route with no pages gives all its rows as one. */
+  async function written<Row>(
+    question: Question & { format?: string },
+    ask: (source: WindowSource, question: Question) => Promise<Page<Row>>,
+    columns: readonly Column<Row>[],
+    pageRows?: number,
+  ): Promise<Answer> {
+    if (question.format !== 'csv') return json(await ask(source, question));
+    return csvAnswer(columns, question, (page) => ask(source, page), { pageRows });
   }
   switch (route) {
     case 'stats': {
       const question = parseRequest(statsRequest, query);
+      if (question.format === 'csv') return written(question, statsPage, statsColumns(columnsOf(question)));
       const page = await statsPage(source, question);
-      if (question.format === 'csv') return written(page, statsColumns(columnsOf(question)));
-      const { body, ...head } = written({ ...page, rows: [] });
+      const { body, ...head } = json({ ...page, rows: [] });
       return { ...head, body: `{"rows":${rowsToJson(page.rows)}${body.slice('{"rows":[]'.length)}` };
     }
     case 'windows':
-      return written(await windowsPage(source, parseRequest(windowsRequest, query)));
+      return json(await windowsPage(source, parseRequest(windowsRequest, query)));
     case 'ranking': {
       const question = parseRequest(rankingRequest, query);
-      return written(await rank(source, question), rankingColumns(question));
+      return written(question, rank, rankingColumns(question), CSV_ROWS + 1);
     }
     case 'profile': {
       const question = parseRequest(profileRequest, query);
-      return written(await weekProfile(source, question), profileColumns(question.columns));
+      return written(question, weekProfile, profileColumns(question.columns));
     }
     case 'unusual':
-      return written(await unusualPage(source, parseRequest(unusualRequest, query)), UNUSUAL_COLUMNS);
+      return written(parseRequest(unusualRequest, query), unusualPage, UNUSUAL_COLUMNS);
     case 'routes':
-      return written(await commonestRoutes(source, parseRequest(routesRequest, query)), ROUTE_COLUMNS);
+      return written(parseRequest(routesRequest, query), commonestRoutes, ROUTE_COLUMNS, CSV_ROWS + 1);
   }
 }
 

@@ -46,6 +46,8 @@ export const profileColumns = (columns?: string): Column<ProfileRow>[] => [
   ['day', 'name'],
   ['hour', 0],
   ...measureColumns(columns),
+  ['dates', 0],
+  ['ridesPerDate', 4],
 ];
 
 export const ROUTE_COLUMNS: readonly Column<RouteRow>[] = [

@@ -75,7 +75,7 @@ const change = z.enum(['up', 'down', 'level']).nullable();
 const changes = z
   .strictObject({ rides: change, tipPerMile: change, cardTipPerMile: change, earningsPerHour: change })
   .describe(
-    '`up` and `down` are beyond three standard errors, `level` is within them, and null cannot be told.',
+    '`up` and `down` are beyond three standard errors, and outside what the three ranges before had, if the data covers those. Null cannot be told.',
   );
 
 const contender = z.strictObject({
@@ -86,9 +86,11 @@ const contender = z.strictObject({
 });
 
 const verdict = z.strictObject({
-  leader: z.string().nullable().describe("The first, if no other's interval reaches its own."),
+  leader: z.string().nullable().describe('The first, if a rival has an interval and none reaches its own.'),
   level: z.array(contender).describe('When it is too close to call: all that could be the best, by rank.'),
-  surest: contender.nullable().describe('The one with the best worst case. Null when none has an interval.'),
+  surest: contender
+    .nullable()
+    .describe('The one with the best worst case. Null when there is no rival, or too few trips to tell.'),
 });
 
 export const rankingRow = z.strictObject({
@@ -110,10 +112,11 @@ export const rankingReply = z.strictObject({
   rows: z.array(rankingRow),
   total: z.strictObject(measures).describe('Every neighborhood together, listed or not.'),
   by: z.enum(['pickup', 'dropoff']),
-  sort: z.string(),
+  sort: z.string().describe('What the rows are sorted by.'),
   order: z.enum(['desc', 'asc']),
   minRides: count.describe('The least rides that earned a rank.'),
   minRidesCounts: z.enum(['rides', 'cardRides', 'timedRides']).describe('The rides that `minRides` counts.'),
+  ranked: count.describe('The neighborhoods that have a rank, listed or not.'),
   verdict: verdict
     .nullable()
     .describe('Whether the lead is real, among all that have a rank. Null when `sort` has no interval.'),
@@ -121,6 +124,7 @@ export const rankingReply = z.strictObject({
   previous: z
     .strictObject({
       ...coverage,
+      covered: z.boolean().describe('Whether the data covers both ranges. If not, every `change` is null.'),
       total: z.strictObject(measures),
       change: changes,
       gone: z.array(rankingRow).describe('Neighborhoods that had trips then, and have none in the range.'),
@@ -134,7 +138,8 @@ export const profileRow = z.strictObject({
   day: z.enum(WEEKDAYS),
   hour: z.int().min(0).max(23),
   ...measures,
-  dates: count.describe('The dates on which this hour had trips anywhere. A sum over this is a mean hour.'),
+  dates: count.describe('The dates on which the data covers this hour, with trips or without.'),
+  ridesPerDate: z.number().describe('`rides` over `dates`.'),
 });
 
 export const profileReply = z.strictObject({

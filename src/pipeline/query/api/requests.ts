@@ -1,6 +1,14 @@
 import { z } from 'zod';
 import { nearestNames } from '../names.js';
-import { MOST_WAITING, PAGE_ROWS, ParameterError, quoted, REQUEST_LIMITS, ROUTE_ROWS } from '../question.js';
+import {
+  CSV_ROWS,
+  MOST_WAITING,
+  PAGE_ROWS,
+  ParameterError,
+  quoted,
+  REQUEST_LIMITS,
+  ROUTE_ROWS,
+} from '../question.js';
 import { PROFILE_WEEKS } from '../profile.js';
 import { RECENT_WINDOWS } from '../range.js';
 import { SORT_COLUMNS } from '../columns.js';
@@ -41,7 +49,11 @@ const paged = {
     'The time between the starts of hopping windows: a multiple of the stored window, at most `window`.',
   ),
   state: choice(['open', 'closed'], 'Only windows in this state.'),
-  limit: whole(1, PAGE_ROWS.most, `The most rows in a page. Default ${PAGE_ROWS.usual}.`),
+  limit: whole(
+    1,
+    PAGE_ROWS.most,
+    `The most rows in a page. Default ${PAGE_ROWS.usual}, but CSV then has every row, up to ${CSV_ROWS}.`,
+  ),
   cursor: text('The `next` of the page before. It holds the range and the filters.'),
 };
 
@@ -71,7 +83,9 @@ export const rankingRequest = z.strictObject({
     'Gives each row `previous` and `change`, against the range this much earlier: `7d` or `1mo`.',
   ),
   by,
-  sort: text(`One of ${SORT_COLUMNS.join(', ')}, or its name in CSV. Default tipPerMile.`),
+  sort: text(
+    `One of ${SORT_COLUMNS.join(', ')}, or its name in CSV. Default cardTipPerMile, or tipPerMile where the range has no rated card trip.`,
+  ),
   order: choice(['desc', 'asc'], 'Default `desc`, but `asc` for names.'),
   minRides: whole(
     0,
@@ -88,7 +102,9 @@ export const profileRequest = z.strictObject({
   ...range,
   neighborhood,
   by,
-  sort: text('A measure to sort by. By default the rows are in the order of the week.'),
+  sort: text(
+    'A measure to sort by: a count or a total by its mean for each date. By default the rows are in the order of the week.',
+  ),
   order: choice(['desc', 'asc'], 'Default `desc` for a measure.'),
   limit: whole(1, PAGE_ROWS.most, 'The most rows. Default all.'),
   columns,
@@ -100,7 +116,11 @@ export const routesRequest = z.strictObject({
   neighborhood,
   by: choice(['pickup', 'dropoff'], 'The end of a route that `neighborhood` filters. Default `pickup`.'),
   minRides: whole(0, MOST_RIDES, 'Leaves out pairs with fewer rides.'),
-  limit: whole(1, ROUTE_ROWS.most, `The most rows. Default ${ROUTE_ROWS.usual}.`),
+  limit: whole(
+    1,
+    ROUTE_ROWS.most,
+    `The most rows. Default ${ROUTE_ROWS.usual}, but CSV then has every row, up to ${CSV_ROWS}.`,
+  ),
   format,
 });
 

@@ -90,8 +90,11 @@ export function openReport(base64: string): (path: string) => Promise<Response> 
   }
 
   return async (path) => {
-    const { status, contentType, body, next } = await answerTo(new URL(path, 'file:///'));
+    const { status, contentType, body, rest = [], next } = await answerTo(new URL(path, 'file:///'));
     const link = next ? { link: `<?cursor=${next}>; rel="next"` } : undefined;
-    return new Response(body, { status, headers: { 'content-type': contentType, ...link } });
+    return new Response(new Blob([body, ...rest]), {
+      status,
+      headers: { 'content-type': contentType, ...link },
+    });
   };
 }
