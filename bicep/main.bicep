@@ -142,7 +142,6 @@ param timeZone string = ''
 param calendarZone string = ''
 param rideTimeOffset string = ''
 param cardPayments string = ''
-param cardPayments string = ''
 param publishFrom string = ''
 param neighborhoodFile string = ''
 param neighborhoodNameField string = ''
@@ -416,7 +415,6 @@ module functionApp 'modules/function-app.bicep' = {
       CALENDAR_ZONE: calendarZone
       RIDE_TIME_OFFSET: rideTimeOffset
       CARD_PAYMENTS: cardPayments
-      CARD_PAYMENTS: cardPayments
       PUBLISH_FROM: publishFrom
       NEIGHBORHOOD_FILE: neighborhoodFile
       NEIGHBORHOOD_NAME_FIELD: neighborhoodNameField
@@ -491,7 +489,6 @@ output DEPLOYED_SHARD_COUNT string = shardCount
 output DEPLOYED_TIME_ZONE string = timeZone
 output DEPLOYED_CALENDAR_ZONE string = calendarZone
 output DEPLOYED_RIDE_TIME_OFFSET string = rideTimeOffset
-output DEPLOYED_CARD_PAYMENTS string = cardPayments
 output DEPLOYED_CARD_PAYMENTS string = cardPayments
 output DEPLOYED_PUBLISH_FROM string = publishFrom
 output DEPLOYED_NEIGHBORHOOD_FILE string = neighborhoodFile

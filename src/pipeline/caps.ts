@@ -27,6 +27,9 @@ export const CAPS = {
   tickMs: 20_000,
   /** Of that, a sweep takes no more than this, so that new windows do not wait for it. */
   sweepMs: 8_000,
+  /** After a tick, the timer starts reading no more from the hubs after this long, and asks for so many events at once. */
+  catchUpMs: 8_000,
+  eventsReread: 10_000,
   /** Markers whose windows a tick closes together, and those for which it looks for closed windows together. */
   markersClosed: 16,
   markersChecked: 200,

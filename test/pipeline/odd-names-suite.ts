@@ -47,7 +47,7 @@ export function oddNamesSuite(app) {
       [`profile?${hells}`]: { rows: [{ rides: 1, totalMiles: 6 }] },
       [`unusual?${hells}`]: { rows: [] },
       neighborhoods: { features: [{}, {}, { properties: { name: HELLS } }] },
-      'status?waiting=5': { waiting: { oldest: [{ side: 'ride', key: keyAt(20) }] } },
+      'status?waiting=5': { waiting: { oldest: [{ side: 'ride', pickupTime: expect.any(String) }] } },
     };
     for (const [path, reply] of Object.entries(replies)) expect(await app.json(path)).toMatchObject(reply);
     const asked = Object.keys(replies).map((path) => path.split('?')[0]);
@@ -56,6 +56,8 @@ export function oddNamesSuite(app) {
   });
 
   test('odd names are found by the commands, in cells and dead letters', async () => {
+    const status = await command('status', '--url', app.url, '--waiting', '5', '--format', 'json');
+    expect(JSON.parse(status).waiting.oldest).toMatchObject([{ side: 'ride', key: keyAt(20) }]);
     expect(await command('trip', keyAt(10))).toContain(HELLS);
     const letters = (await command('dead-letters', 'list', '--format', 'jsonl')).trim().split('\n');
     expect(

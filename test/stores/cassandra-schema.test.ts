@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { isCosmos } from '../../src/adapters/cassandra/client.js';
 import { missingDdl } from '../../src/adapters/cassandra/keyspace.js';
+import { LiveCounters } from '../../src/adapters/cassandra/live-counters.js';
 import { TABLES } from '../../src/adapters/cassandra/schema.js';
 import { selectAll } from '../../src/adapters/cassandra/session.js';
 import { readSettings } from '../../src/adapters/settings.js';
@@ -16,6 +17,15 @@ test.each([
   expect(statements.filter((cql) => cql.includes('cosmosdb_cell_level_timestamp = true'))).toHaveLength(
     count,
   );
+});
+
+test('live counters are removed without the conditional delete of a whole row, which Cosmos DB refuses', async () => {
+  const statements = [];
+  const counters = new LiveCounters({ table: (name) => name, applied: async (cql) => statements.push(cql) });
+  await counters.removeRows([{ slice: 0, shard: 0, page: 0, side: 'ride', version: 1 }]);
+  expect(statements).toEqual([
+    expect.stringMatching(/^DELETE [\w, ]+ FROM livecounters .* IF version = \?$/),
+  ]);
 });
 
 test('a query goes on after an empty page', async () => {

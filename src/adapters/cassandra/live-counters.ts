@@ -16,7 +16,8 @@ interface StoredKey {
 }
 
 interface Stored extends StoredKey {
-  version: number;
+  /** Null in a row that `removeRows` has emptied. */
+  version: number | null;
   updated_at: Date;
   data: Buffer | null;
 }
@@ -53,15 +54,11 @@ export class LiveCounters {
 
   async read(slices: Span): Promise<LiveRow[]> {
     const rows = await this.select<Stored>(`${KEY}, version, updated_at, data`, slices);
-    return rows.map(({ slice_start, shard, page, side, version, updated_at, data }) => ({
-      slice: toSecond(slice_start),
-      shard,
-      page,
-      side,
-      version,
-      updatedAtMs: updated_at.getTime(),
-      data: toBytes(data),
-    }));
+    return rows.flatMap(({ slice_start, shard, page, side, version, updated_at, data }) => {
+      if (version === null) return [];
+      const key = { slice: toSecond(slice_start), shard, page, side };
+      return { ...key, version, updatedAtMs: updated_at.getTime(), data: toBytes(data) };
+    });
   }
 
   /** By whole keys, so as not to depend on how Cosmos DB treats a range in `DELETE`. */
@@ -72,8 +69,12 @@ export class LiveCounters {
     await pMap(await this.select<StoredKey>(KEY, slices), remove, AT_ONCE);
   }
 
+  /**
+   * Deletes the rows' values, and leaves their keys to expire. Cosmos DB deletes a whole row under a
+   * condition only from a table that was made with options which a template cannot give.
+   */
   async removeRows(rows: readonly LiveRow[]): Promise<void> {
-    const cql = `DELETE FROM ${this.table} ${AT_KEY} IF version = ?`;
+    const cql = `DELETE version, updated_at, data FROM ${this.table} ${AT_KEY} IF version = ?`;
     const remove = ({ slice, shard, page, side, version }: LiveRow): Promise<boolean> =>
       this.keyspace.applied(cql, [periodOf(slice), toTimestamp(slice), shard, page, side, version]);
     // Conditional writes to one partition would only fight each other.

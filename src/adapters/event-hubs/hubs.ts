@@ -3,12 +3,13 @@ import type { Side } from '../../domain/trip/records.js';
 import type { HubPartition } from '../../domain/progress/watermark.js';
 import type { Hubs } from '../../pipeline/ports/hubs.js';
 import type { Settings } from '../settings.js';
-import { closeClient, openProducer } from './clients.js';
+import { closeClient, openConsumer, openProducer } from './clients.js';
 import { askHub } from './faults.js';
+import { readRange, receivedEventOf } from './read-range.js';
 
 const DEADLINE_MS = 15_000;
 
-/** Loads the SDK and connects when first asked. It only reads properties, which any right on the hub allows. */
+/** Loads the SDK and connects when first asked. Any right on the hub allows `partitions`. */
 export function openHubs(settings: Settings, deadlineMs = DEADLINE_MS): Hubs {
   const clients = new Map<Side, Promise<EventHubProducerClient>>();
 
@@ -44,6 +45,15 @@ export function openHubs(settings: Settings, deadlineMs = DEADLINE_MS): Hubs {
 
   return {
     partitions,
+    async read(side, range, take) {
+      const hub = settings.hubs[side];
+      const client = await openConsumer(settings, side, settings.rereadGroup);
+      try {
+        await readRange(client, hub, range, (events) => take(events.map(receivedEventOf)));
+      } finally {
+        await closeClient(client, hub);
+      }
+    },
     async close() {
       await Promise.all([...clients.keys()].map(drop));
     },

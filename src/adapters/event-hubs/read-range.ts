@@ -1,27 +1,16 @@
 import type { EventHubConsumerClient, ReceivedEventData } from '@azure/event-hubs';
+import type { ReceivedEvent, SequenceRange } from '../../pipeline/ports/hubs.js';
 import type { HubSettings } from '../settings.js';
 import { closeClient } from './clients.js';
 import { hubFault } from './faults.js';
+
+export type { ReceivedEvent };
 
 /** Every hub has this group. The app's own is no use for a second reader, as the app holds its partitions. */
 export const SPARE_GROUP = '$Default';
 
 const BATCH_SIZE = 2000;
 const SILENCE_MS = 30_000;
-
-export interface ReceivedEvent {
-  body: Buffer;
-  sequenceNumber: number;
-  enqueuedMs: number;
-  partitionKey?: string;
-}
-
-/** Both ends are included. */
-export interface SequenceRange {
-  partition: string;
-  from: number;
-  to: number;
-}
 
 /** A sender may use an AMQP value or sequence in place of bytes, or send no body at all. */
 function bytesOf(body: unknown): Buffer {

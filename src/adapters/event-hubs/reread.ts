@@ -2,10 +2,11 @@ import { UsageError } from '../../domain/errors.js';
 import type { Side } from '../../domain/trip/records.js';
 import { ingest } from '../../pipeline/ingest/ingest.js';
 import type { Pipeline } from '../../pipeline/pipeline.js';
+import type { SequenceRange } from '../../pipeline/ports/hubs.js';
 import type { Settings } from '../settings.js';
 import { closeClient, openConsumer } from './clients.js';
 import { askHub } from './faults.js';
-import { receivedEventOf, readRange, type SequenceRange } from './read-range.js';
+import { receivedEventOf, readRange } from './read-range.js';
 
 const DEADLINE_MS = 20_000;
 

@@ -1,6 +1,5 @@
 import { Option, type Command } from 'commander';
 import { withAdvice } from '../../adapters/event-hubs/faults.js';
-import { SPARE_GROUP } from '../../adapters/event-hubs/read-range.js';
 import type { Settings } from '../../adapters/settings.js';
 import { TipstreamError, UsageError } from '../../domain/errors.js';
 import { SIDES, type Side } from '../../domain/trip/records.js';
@@ -18,7 +17,7 @@ interface Options extends ConnectOptions {
   partition?: string;
   from?: number;
   to?: number;
-  consumerGroup: string;
+  consumerGroup?: string;
   closeExpired?: boolean;
 }
 
@@ -55,7 +54,12 @@ async function rereadAll(
   if (gaps.length === 0) say('There is no gap to read.');
   let lost = 0;
   for (const gap of gaps) {
-    const { read, expired, last } = await reread(pipeline, settings, gap, options.consumerGroup);
+    const { read, expired, last } = await reread(
+      pipeline,
+      settings,
+      gap,
+      options.consumerGroup ?? settings.rereadGroup,
+    );
     const range = `${gap.side}s, partition ${printable(gap.partition)}, ${gap.from} to ${gap.to === Infinity ? 'the end' : gap.to}`;
     const beyond = gap.from > last || (gap.to > last && gap.to !== Infinity);
     const outcome = [
@@ -93,7 +97,7 @@ export function define(command: Command): void {
     .summary('read skipped events from the hubs again')
     .description(
       'Reads the gaps that status shows, or a range of sequence numbers, from the hubs again and counts them. ' +
-        'It is safe while the app runs, and an event that was already counted changes nothing.',
+        'The timer reads gaps by itself, so this is for an app that is stopped. It is safe while the app runs, and an event that was already counted changes nothing.',
     )
     .addOption(new Option('--side <side>', 'only this hub').choices(SIDES))
     .option('--partition <id>', 'only this partition')
@@ -102,7 +106,10 @@ export function define(command: Command): void {
     .addOption(
       new Option('--close-expired', 'stop reporting gaps that the hub no longer retains').conflicts('from'),
     )
-    .option('--consumer-group <name>', 'a group that no app is reading', SPARE_GROUP)
+    .option(
+      '--consumer-group <name>',
+      'a group that no app is reading (default: REREAD_CONSUMER_GROUP, or $Default)',
+    )
     .addHelpText(
       'after',
       '\nExamples:\n  tipstream reread\n  tipstream reread --side fare --partition 3 --from 1200 --to 1299',

@@ -2,24 +2,35 @@ import { Option, type Command } from 'commander';
 import { MOST_WAITING } from '../../pipeline/query/question.js';
 import type { StatusReport } from '../../pipeline/query/api/status-report.js';
 import { addAppFlags, connectToApp, type AppOptions } from '../shared/connect/app-client.js';
+import { addConnectFlags, withPipeline, type ConnectOptions } from '../shared/connect/connect.js';
 import { statusText } from '../shared/output/status.js';
 import { wholeNumber } from '../shared/settings-flags.js';
 import { print, printable } from '../shared/terminal.js';
 
-interface StatusOptions extends AppOptions {
+interface StatusOptions extends AppOptions, ConnectOptions {
   format: 'table' | 'json';
-  waiting: number;
+  waiting?: number;
 }
 
 const EXAMPLES = `
 Examples:
   tipstream status
-  tipstream status --waiting 50
+  tipstream status --waiting 50 --data-dir .tipstream
   tipstream status --format json | jq .summary`;
 
+const WAITING_SHOWN = 5;
+
 async function status(options: StatusOptions): Promise<void> {
+  const { waiting } = options;
   const app = await connectToApp(options);
-  const report = await app.get<StatusReport>('status', { waiting: options.waiting });
+  const report = await app.get<StatusReport>('status', {
+    waiting: waiting === undefined ? WAITING_SHOWN : 0,
+  });
+  if (waiting) {
+    const { readStatus } = await import('../../pipeline/status/status.js');
+    const stored = await withPipeline(options, (pipeline) => readStatus(pipeline, { waiting }));
+    report.waiting = stored.waiting;
+  }
   if (options.format === 'table') return print(statusText(report, app.url));
   return print(`${JSON.stringify(report, null, 2).split('\n').map(printable).join('\n')}\n`);
 }
@@ -34,9 +45,8 @@ export function define(command: Command): void {
     .addOption(new Option('--format <format>', 'how to print it').choices(['table', 'json']).default('table'))
     .option(
       '--waiting <count>',
-      'how many of the oldest waiting halves to list',
+      'list so many waiting halves with their keys, which come from the stores and not from the app',
       wholeNumber(0, MOST_WAITING),
-      5,
     );
-  addAppFlags(command).addHelpText('after', EXAMPLES).action(status);
+  addConnectFlags(addAppFlags(command)).addHelpText('after', EXAMPLES).action(status);
 }

@@ -42,7 +42,8 @@ export const passedBy = (watermark: Watermark): number =>
 const watermarkAt = (time: number): Watermark =>
   time === Infinity ? 'idle' : time === -Infinity ? 'held' : time;
 
-function lagOf(hub: HubPartition, position: Position | undefined): number {
+/** How many of the events that a partition retains lie beyond the last one read. */
+export function lagOf(hub: HubPartition, position: Position | undefined): number {
   if (hub.isEmpty) return 0;
   const highest = position && highestSeen(position.log);
   const seenMs = position?.log.at(-1)?.lastEnqueuedMs ?? -Infinity;

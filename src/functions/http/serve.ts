@@ -41,7 +41,10 @@ async function run(route: Route, query: URLSearchParams, { runtime }: Services):
       const input = notes.toStatus();
       const status = await readStatus(pipeline, { ...options, boundaries: boundaries.description });
       const settings = { ...status.settings, boundariesFingerprint: boundaries.locator.fingerprint };
-      return jsonAnswer({ ...status, settings, input } satisfies StatusReply);
+      // A key names a cab, and the function key is given to whoever may see the dashboard.
+      const oldest = status.waiting.oldest.map(({ side, pickupTime }) => ({ side, pickupTime }));
+      const waiting = { ...status.waiting, oldest };
+      return jsonAnswer({ ...status, waiting, settings, input } satisfies StatusReply);
     }
     case 'trips': {
       const { pipeline } = await runtime();

@@ -13,6 +13,8 @@ import { formatDuration, formatTime } from '../../domain/time/time.js';
 import { formatKey } from '../../domain/trip/trip-key.js';
 import { holderOf, type Watermark, type PartitionState } from '../../domain/progress/watermark.js';
 import { takeCensus } from './census.js';
+import { readLastBackup } from '../stored/last-backup.js';
+import { readLastCatchUp } from '../stored/last-catch-up.js';
 import { readLastTick } from '../stored/last-tick.js';
 import { readLastWatch } from '../stored/last-watch.js';
 import { readManifest } from '../stored/manifest.js';
@@ -77,11 +79,13 @@ export async function readStatus(
   { waiting = 0, boundaries = '' }: { waiting?: number; boundaries?: string } = {},
 ): Promise<StatusReport> {
   const { settings, clock } = parts;
-  const [census, tick, manifest, watch] = await Promise.all([
+  const [census, tick, manifest, watch, catchUp, backup] = await Promise.all([
     takeCensus(parts),
     readLastTick(parts),
     readManifest(parts),
     readLastWatch<UnusualLatest>(parts),
+    readLastCatchUp(parts),
+    settings.backup && readLastBackup(parts),
   ]);
   // After the census, since a batch is tallied after its trips are stored.
   const positions = await readPositions(parts);
@@ -142,6 +146,9 @@ export async function readStatus(
     oldestOpenWindow: timeOrNull(census.open.at(0)?.start),
     pendingSpans: census.pendingSpans,
     prunedBefore,
+    backup: settings.backup
+      ? { takenAt: msOrNull(backup?.takenAtMs), running: backup?.run !== undefined }
+      : null,
     unusual: watch?.latest ?? null,
     warnings: await warningsOf(parts, {
       census,
@@ -150,6 +157,8 @@ export async function readStatus(
       gaps,
       manifest,
       tick,
+      catchUp,
+      backup,
       watchFault: watch?.fault,
     }),
   };

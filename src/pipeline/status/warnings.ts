@@ -3,6 +3,8 @@ import type { Position } from '../../domain/progress/position.js';
 import { formatTime } from '../../domain/time/time.js';
 import { addCounts, zeroCounts } from '../../domain/totals/counts.js';
 import type { Census } from './census.js';
+import { backupAgeMs, type LastBackup } from '../stored/last-backup.js';
+import type { LastCatchUp } from '../stored/last-catch-up.js';
 import type { LastTick } from '../stored/last-tick.js';
 import type { Manifest } from '../stored/manifest.js';
 import type { Pages, Uses } from '../ports/parts.js';
@@ -19,10 +21,14 @@ export interface Findings {
   gaps: StatusReport['gaps'];
   manifest: Manifest | undefined;
   tick: LastTick | undefined;
+  catchUp: LastCatchUp | undefined;
+  backup: LastBackup | undefined;
   watchFault: string | undefined;
 }
 
 const STALE_TICK_MS = 15 * 60_000;
+/** The alert `stale-backup` has the same limit. */
+const STALE_BACKUP_MS = 36 * 3_600_000;
 const SHIFT_KEPT_MS = 60_000;
 const MIN_SAMPLE = 3;
 /** More events than a partition's trigger has in flight. */
@@ -116,6 +122,21 @@ function interruptedPrune(manifest: Manifest | undefined): string | undefined {
   return `A prune is running or was interrupted. If none runs, run \`tipstream prune --before ${formatTime(manifest.prunedBefore)} --yes\` again.`;
 }
 
+function stuckTriggers({ catchUp }: Findings): string | undefined {
+  const stuck = catchUp?.standstills.filter(({ isStuck }) => isStuck) ?? [];
+  if (stuck.length === 0) return undefined;
+  const names = stuck.map(({ side, partition }) => `partition ${partition} of the ${side} hub`);
+  return `No trigger is storing ${names.join(', ')}, so the timer reads those events itself. None is lost. Look for the trigger's failures.`;
+}
+
+function staleBackup({ backup }: Findings, nowMs: number): string | undefined {
+  if (backup?.fault) return `The nightly backup failed, and will be tried again: ${backup.fault}`;
+  const ageMs = backup ? backupAgeMs(backup, nowMs) : 0;
+  if (ageMs <= STALE_BACKUP_MS) return undefined;
+  const advice = backup?.run ? 'One is under way.' : 'Check that the function `backUp` is enabled.';
+  return `No nightly backup has finished for ${Math.floor(ageMs / 3_600_000)} hours. ${advice}`;
+}
+
 export async function warningsOf(
   parts: Uses<Pages | 'clock' | 'settings' | 'shiftSearch'>,
   findings: Findings,
@@ -139,8 +160,13 @@ export async function warningsOf(
     unbalanced: unbalanced(findings),
     gap:
       skipped > 0
-        ? `${skipped} events were never handed to a trigger. \`tipstream reread\` fetches them while the hub retains them.`
+        ? `${skipped} events were never handed to a trigger. The timer reads those that the hub retains. For any that stay, \`tipstream load\` their files, and run \`tipstream reread --close-expired\`.`
         : undefined,
+    'trigger-stuck': stuckTriggers(findings),
+    'reread-failed':
+      findings.catchUp?.fault &&
+      `The timer could not read what the triggers missed: ${findings.catchUp.fault}`,
+    'backup-stale': staleBackup(findings, parts.clock.nowMs()),
     'few-matches': few,
     unmatched: few ? undefined : unmatched(census),
     paging: paging(positions),

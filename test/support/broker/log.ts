@@ -11,11 +11,12 @@ export class PartitionLog {
     return this.events[0]?.sequenceNumber ?? this.next;
   }
 
+  /** A message's `section` is an AMQP value or sequence, which readers get in place of its bytes. */
   append(messages) {
     this.lastEnqueuedMs = Date.now();
-    for (const { body, partitionKey } of messages) {
+    for (const { body, section, partitionKey } of messages) {
       const place = { sequenceNumber: this.next++, offset: this.#bytes, enqueuedMs: this.lastEnqueuedMs };
-      this.events.push({ body, partitionKey, ...place });
+      this.events.push({ body, section, partitionKey, ...place });
       this.#bytes += body.length + 1;
     }
     for (const reader of this.readers) reader.pump();

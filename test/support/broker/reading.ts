@@ -8,7 +8,7 @@ const stolen = {
 };
 
 const toMessage = (event) => ({
-  body: rhea.message.data_section(event.body),
+  body: event.section ?? rhea.message.data_section(event.body),
   message_annotations: {
     'x-opt-sequence-number': rhea.types.wrap_long(event.sequenceNumber),
     'x-opt-offset': String(event.offset),

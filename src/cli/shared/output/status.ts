@@ -65,6 +65,8 @@ function progress(report: StatusReport): string {
     `Waiting       ${counted(report.waiting.rides, 'ride')} and ${counted(report.waiting.fares, 'fare')}`,
     `Dead letters  ${letters.map(([reason, count]) => `${figure(count)} ${reason}`).join(', ') || 'none'}`,
     report.unusual && `Unusual       ${latestText(report.unusual)}`,
+    report.backup &&
+      `Backup        ${report.backup.takenAt === null ? 'none yet' : `taken ${ago(report.backup.takenAt, now)}`}${report.backup.running ? '; one is under way' : ''}`,
     report.prunedBefore && `Pruned        before ${report.prunedBefore}`,
   ]);
 }
@@ -101,11 +103,13 @@ const gaps = (report: StatusReport): string =>
       `These are the last ${figure(report.gaps.length)} of ${counted(report.gapCount, 'gap')}.`,
   ]);
 
-const waiting = (report: StatusReport): string =>
-  table(
-    [left('Oldest waiting'), left('Key, for `tipstream trip`')],
-    report.waiting.oldest.map(({ side, key }) => [side, key]),
+function waiting({ waiting: { oldest } }: StatusReport): string {
+  const title = oldest.at(0)?.key ? 'Key, for `tipstream trip`' : 'Pickup (--waiting N gives the keys)';
+  return table(
+    [left('Oldest waiting'), left(title)],
+    oldest.map(({ side, key, pickupTime }) => [side, key ?? pickupTime]),
   );
+}
 
 /** The report for people. Warnings come last, where the eye ends. */
 export function statusText(report: StatusReport, url: string): string {

@@ -69,7 +69,7 @@ export const statusReply = z.strictObject({
   waiting: z.strictObject({
     rides: count,
     fares: count,
-    oldest: z.array(z.strictObject({ side, key: z.string(), pickupTime: time })),
+    oldest: z.array(z.strictObject({ side, pickupTime: time })),
   }),
   deadLetters: z.record(z.enum(DEAD_LETTER_REASONS), count),
   gaps: z
@@ -83,6 +83,10 @@ export const statusReply = z.strictObject({
   oldestOpenWindow: time.nullable(),
   pendingSpans: count.describe('Stretches of time with records that the timer has yet to fold.'),
   prunedBefore: time.nullable(),
+  backup: z
+    .strictObject({ takenAt: time.nullable(), running: z.boolean() })
+    .nullable()
+    .describe('The nightly backup holds all that was stored by `takenAt`. Null when it is off.'),
   unusual: unusualLatest.nullable().describe('As the timer last found it. Null until it has looked.'),
   warnings: z.array(z.strictObject({ code: z.string(), message: z.string() })),
 }) satisfies z.ZodType<Omit<StatusReport, 'warnings'>>;

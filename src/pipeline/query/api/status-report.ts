@@ -38,6 +38,8 @@ export interface StatusReport {
   /** Stretches of time with records that the timer has yet to fold. */
   pendingSpans: number;
   prunedBefore: string | null;
+  /** Null when there is no nightly backup. It holds all that was stored by `takenAt`. */
+  backup: { takenAt: string | null; running: boolean } | null;
   /** As the timer last found it. Null until it has looked. */
   unusual: UnusualLatest | null;
   warnings: StatusWarning[];
@@ -57,8 +59,8 @@ export interface PartitionStatus {
 
 export interface WaitingHalf {
   side: Side;
-  /** As `tipstream trip` takes it. */
-  key: string;
+  /** As `tipstream trip` takes it. It names a cab, so the API leaves it out. */
+  key?: string;
   pickupTime: string;
 }
 
@@ -67,6 +69,9 @@ export interface StatusWarning {
     | 'few-matches'
     | 'unmatched'
     | 'gap'
+    | 'trigger-stuck'
+    | 'reread-failed'
+    | 'backup-stale'
     | 'paging'
     | 'prune-interrupted'
     | 'catching-up'
