@@ -1,6 +1,5 @@
 import { app } from '@azure/functions';
-import { exportWindows } from '../pipeline/operations/export/export.js';
-import { storedWindows } from '../pipeline/query/stored-windows.js';
+import { exportStoredWindows } from '../pipeline/operations/export/export-stored.js';
 import { runtime, settings } from './runtime.js';
 
 /** A longer backlog drains across runs. */
@@ -12,7 +11,7 @@ if (settings.exportSchedule) {
     handler: async (_timer, context) => {
       const { pipeline } = await runtime();
       const { blobExports } = await import('../adapters/export/blob-exports.js');
-      const { written, more } = await exportWindows(storedWindows(pipeline), blobExports(settings), {
+      const { written, more } = await exportStoredWindows(pipeline, blobExports(settings), {
         mostDates: DATES_A_RUN,
         quick: true,
       });

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { afterEach, describe, expect, test } from 'vitest';
 import { decodeFields } from '../../src/domain/messages/decode.js';
 import { CAPS } from '../../src/pipeline/caps.js';
-import { prune } from '../../src/pipeline/operations/prune.js';
+import { prune } from '../../src/pipeline/operations/prune/prune.js';
 import { storedWindows } from '../../src/pipeline/query/stored-windows.js';
 import { answerTrips } from '../../src/pipeline/query/trips/answer-trips.js';
 import { allTrips, tripsPage } from '../../src/pipeline/query/trips/list-trips.js';

@@ -5,7 +5,7 @@ import { folderFiles } from '../../src/adapters/export/folder-exports.js';
 import { tripsIn } from '../../src/adapters/export/trip-parquet.js';
 import { readSettings } from '../../src/adapters/settings.js';
 import { exportTrips } from '../../src/pipeline/operations/export/export-trips.js';
-import { prune } from '../../src/pipeline/operations/prune.js';
+import { prune } from '../../src/pipeline/operations/prune/prune.js';
 import { storedTrips } from '../../src/pipeline/query/trips/stored-trips.js';
 import { second } from '../domain/records.js';
 import { testPipeline, tripsAt } from '../pipeline/test-pipeline.js';

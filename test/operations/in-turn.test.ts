@@ -4,7 +4,7 @@ import { MemoryResults } from '../../src/adapters/memory/results.js';
 import { ALL_TIME } from '../../src/domain/time/time.js';
 import { pageRange } from '../../src/pipeline/stored/cells.js';
 import { backupHead, backupItems } from '../../src/pipeline/operations/backup.js';
-import { prune } from '../../src/pipeline/operations/prune.js';
+import { prune } from '../../src/pipeline/operations/prune/prune.js';
 import { refold } from '../../src/pipeline/operations/refold.js';
 import { restore } from '../../src/pipeline/operations/restore/restore.js';
 import { verify } from '../../src/pipeline/operations/verify.js';

@@ -4,7 +4,7 @@ import { backupHead, backupItems } from '../../src/pipeline/operations/backup.js
 import { restore } from '../../src/pipeline/operations/restore/restore.js';
 import { joinPositions } from '../../src/pipeline/operations/restore/restore-position.js';
 import { newPosition } from '../../src/domain/progress/position.js';
-import { prune } from '../../src/pipeline/operations/prune.js';
+import { prune } from '../../src/pipeline/operations/prune/prune.js';
 import { aFare, aRide, second, SEEDED } from '../domain/records.js';
 import { testPipeline, tripsAt } from '../pipeline/test-pipeline.js';
 

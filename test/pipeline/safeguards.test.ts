@@ -6,7 +6,7 @@ import { ALL_TIME } from '../../src/domain/time/time.js';
 import { pageRange } from '../../src/pipeline/stored/cells.js';
 import { MANIFEST_KEY, readManifest, updateManifest } from '../../src/pipeline/stored/manifest.js';
 import { sweepOn } from '../../src/pipeline/close/sweep.js';
-import { prune } from '../../src/pipeline/operations/prune.js';
+import { prune } from '../../src/pipeline/operations/prune/prune.js';
 import { LOCATOR, second } from '../domain/records.js';
 import { useAzurite } from '../support/azurite.js';
 import { testPipeline, tripsAt } from './test-pipeline.js';

@@ -2,7 +2,7 @@ import { afterEach, describe, expect, test, vi } from 'vitest';
 import { DamageError, StoreError } from '../../src/domain/errors.js';
 import { ALL_TIME } from '../../src/domain/time/time.js';
 import { CAPS } from '../../src/pipeline/caps.js';
-import { prune } from '../../src/pipeline/operations/prune.js';
+import { prune } from '../../src/pipeline/operations/prune/prune.js';
 import { refold } from '../../src/pipeline/operations/refold.js';
 import { verify } from '../../src/pipeline/operations/verify.js';
 import { testPipeline, tripsAt } from './test-pipeline.js';

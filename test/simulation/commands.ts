@@ -4,7 +4,7 @@ import { ALL_TIME } from '../../src/domain/time/time.js';
 import { ingest } from '../../src/pipeline/ingest/ingest.js';
 import { backupHead, backupItems } from '../../src/pipeline/operations/backup.js';
 import { letterNames, readLetters } from '../../src/pipeline/operations/dead-letters/letters.js';
-import { prune } from '../../src/pipeline/operations/prune.js';
+import { prune } from '../../src/pipeline/operations/prune/prune.js';
 import { lastPassed, refold } from '../../src/pipeline/operations/refold.js';
 import { submit } from '../../src/pipeline/operations/dead-letters/submit.js';
 import { exportWindows } from '../../src/pipeline/operations/export/export.js';

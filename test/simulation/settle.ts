@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { ALL_TIME } from '../../src/domain/time/time.js';
 import { CAPS } from '../../src/pipeline/caps.js';
 import { tick } from '../../src/pipeline/close/tick.js';
-import { prune } from '../../src/pipeline/operations/prune.js';
+import { prune } from '../../src/pipeline/operations/prune/prune.js';
 import { refold } from '../../src/pipeline/operations/refold.js';
 import { verify } from '../../src/pipeline/operations/verify.js';
 import { readStatus } from '../../src/pipeline/status/status.js';

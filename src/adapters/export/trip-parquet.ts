@@ -54,6 +54,9 @@ const headingOf = ({ name }: ExportedColumn): string => spelledWith('_', name);
 export const tripsIn = (files: ExportFiles): TripExportStore => ({
   signatures: () => files.signatures(),
 
+  hasPoints: async (date) =>
+    parquetMetadata(await files.read(date)).schema.some(({ type }) => type === FORMS.degrees.element.type),
+
   async *read(date, columns) {
     const file = await files.read(date);
     const metadata = parquetMetadata(file);

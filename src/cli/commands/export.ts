@@ -1,4 +1,6 @@
 import { statSync } from 'node:fs';
+import { hostname } from 'node:os';
+import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import type { Dataset, ExportFiles } from '../../adapters/export/export-files.js';
 import type { Settings } from '../../adapters/settings.js';
@@ -46,11 +48,14 @@ type Written = Pick<ExportOutcome, 'written' | 'unchanged'>;
 
 async function writeStats(pipeline: Pipeline, files: ExportFiles, options: ExportOptions): Promise<Written> {
   const { statsIn } = await import('../../adapters/export/export-files.js');
-  const { exportWindows } = await import('../../pipeline/operations/export/export.js');
-  const { storedWindows } = await import('../../pipeline/query/stored-windows.js');
-  return exportWindows(storedWindows(pipeline), statsIn(files), {
+  const { exportStoredWindows } = await import('../../pipeline/operations/export/export-stored.js');
+  return exportStoredWindows(pipeline, statsIn(files), {
     ...options,
     onWritten: (date, rows) => say(`${date}: ${counted(rows, 'row')}`),
+    onKept: (date) =>
+      say(
+        `${date}: kept as it was, since it has pruned windows that these results lack. --force replaces it`,
+      ),
     onRemoved: (date) =>
       say(`${date}: removed, since windows of another length or time zone replace its own`),
   });
@@ -59,22 +64,27 @@ async function writeStats(pipeline: Pipeline, files: ExportFiles, options: Expor
 async function writeTrips(
   pipeline: Pipeline,
   files: ExportFiles,
-  options: ExportOptions & Pick<Options, 'coordinates'>,
+  options: ExportOptions & Pick<Options, 'coordinates' | 'out'>,
 ): Promise<Written> {
   const { tripsIn } = await import('../../adapters/export/trip-parquet.js');
-  const { exportTrips } = await import('../../pipeline/operations/export/export-trips.js');
-  const { storedTrips } = await import('../../pipeline/query/trips/stored-trips.js');
-  const outcome = await exportTrips(storedTrips(pipeline), tripsIn(files), {
+  const { exportStoredTrips } = await import('../../pipeline/operations/export/export-stored.js');
+  const folder = options.out && resolve(options.out);
+  const place = folder
+    ? { name: `export in ${folder}`, settings: { folder, host: hostname() } }
+    : { name: 'export in the container', settings: {} };
+  const outcome = await exportStoredTrips(pipeline, tripsIn(files), place, {
     ...options,
-    zone: pipeline.settings.zone,
-    names: pipeline.locator.names,
     onWritten: (date, trips) => say(`${date}: ${counted(trips, 'trip')}`),
   });
+  for (const date of outcome.held)
+    say(
+      `${date}: kept as it was, since cells of that date were lost. \`tipstream status\` has the next step`,
+    );
   if (outcome.prunedBefore !== undefined)
     say(
       `Trips before ${formatTime(outcome.prunedBefore)} are pruned. Those that were exported earlier stay in their files.`,
     );
-  return outcome;
+  return { ...outcome, unchanged: outcome.unchanged + outcome.held.length };
 }
 
 async function run(options: Options, pipeline: Pipeline, settings: Settings): Promise<void> {
@@ -83,7 +93,7 @@ async function run(options: Options, pipeline: Pipeline, settings: Settings): Pr
     throw new UsageError('--to: it must be after --from');
   const { trips, force, coordinates } = options;
   const [files, where] = await openFiles(options.out, settings, trips ? 'trips' : 'stats');
-  const asked = { span: { start, end }, force, coordinates };
+  const asked = { span: { start, end }, force, coordinates, out: options.out };
   const { written, unchanged } = await (trips ? writeTrips : writeStats)(pipeline, files, asked);
   await print(
     written + unchanged === 0

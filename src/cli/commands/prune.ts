@@ -13,10 +13,16 @@ export function define(command: Command): void {
     .summary('remove old cells, and keep their totals')
     .description(
       'Removes the cells before a date. Their windows are still served, but can no longer be revised, verified ' +
-        'or refolded: a later record for one becomes a dead letter. It is safe while the app runs.',
+        'or refolded: a later record for one becomes a dead letter. It first brings all other results of these ' +
+        'cells, and their exports of trips, up to date. It is safe while the app runs.',
     )
     .requiredOption('--before <time>', "a date or time, which is rounded down to a window's edge")
     .option('--yes', 'do it; without this, it only says what it would remove')
+    .option(
+      '--abandon <names...>',
+      'other results or exports that need not be brought up to date, now or later',
+    )
+    .option('--keep-held', 'make windows whose cells were lost final with the totals that they have')
     .addOption(formatOption());
   addConnectFlags(command)
     .addHelpText('after', EXAMPLES)

@@ -25,6 +25,16 @@ export interface Sweep {
   left: Span[];
 }
 
+/** Something that is made from the cells: some results, or an export of trips. */
+export interface Copy {
+  kind: 'results' | 'trips';
+  name: string;
+  /** What it takes to open it: the settings that results are pinned to, or an export's `folder` and `host`. */
+  settings: Partial<Record<string, string>>;
+  /** No prune writes to it before this time, whose cells may be gone in part. */
+  from: EpochSecond | null;
+}
+
 export interface Manifest {
   version: number;
   /** Tells these cells from any that were in their tables before. */
@@ -35,6 +45,7 @@ export interface Manifest {
   /** Lower than `prunedBefore` while a prune runs, or after one was interrupted. */
   prunedThrough: EpochSecond | null;
   sweep?: Sweep;
+  copies?: Copy[];
 }
 
 export const MANIFEST_KEY: EntityKey = { partition: 'manifest', row: 'manifest' };

@@ -7,9 +7,11 @@ import {
   MANIFEST_VERSION,
   readManifest,
   type CellSettings,
+  type Copy,
   type Manifest,
   type Sweep,
 } from './manifest.js';
+import { copyNamed, listCopy } from './copies.js';
 import type { Uses } from '../ports/parts.js';
 
 type ResultsPinParts = Uses<
@@ -32,6 +34,13 @@ const OTHER_CELLS =
 const pinSettings = (parts: Uses<'locator' | 'settings'>): Pin['settings'] => ({
   ...cellSettings(parts),
   WINDOW_INTERVAL: formatDuration(parts.settings.windowSeconds),
+});
+
+export const resultsCopy = (parts: Uses<'locator' | 'settings'>, from: Copy['from']): Copy => ({
+  kind: 'results',
+  name: parts.settings.resultsName,
+  settings: pinSettings(parts),
+  from,
 });
 
 /**
@@ -77,7 +86,7 @@ export interface Permission {
   obstacle?: string;
 }
 
-/** Results that have no pin get one. */
+/** Results that have no pin get one, and the manifest lists them. */
 export async function permissionToPublish(parts: ResultsPinParts): Promise<Permission> {
   // The pin first: it is made after the manifest, so a manifest read later is missing only if it was lost.
   const pinned = await pinnedManifest(parts);
@@ -85,6 +94,11 @@ export async function permissionToPublish(parts: ResultsPinParts): Promise<Permi
   if (!manifest && pinned === undefined) return {};
   if ((await pinnedManifest(parts, manifest)) !== manifest?.id) return { obstacle: OTHER_CELLS };
   if (manifest && manifest.version < MANIFEST_VERSION) await ensureManifest(parts);
+  const listed = manifest && copyNamed(manifest, parts.settings.resultsName);
+  if (manifest && JSON.stringify(listed?.settings) !== JSON.stringify(pinSettings(parts)))
+    await listCopy(parts, ({ prunedBefore }) =>
+      resultsCopy(parts, pinned === undefined ? prunedBefore : null),
+    );
   const obstacle = await takeoverObstacle(parts);
   return obstacle ? { obstacle } : { manifestId: manifest?.id, sweep: manifest?.sweep };
 }

@@ -1,18 +1,21 @@
 import { UsageError } from '../../../domain/errors.js';
 import { ALL_TIME, formatTime } from '../../../domain/time/time.js';
-import { planPrune, prune, type Pruned } from '../../../pipeline/operations/prune.js';
-import { withPipeline } from '../../shared/connect/connect.js';
+import { planPrune, prune, type Pruned } from '../../../pipeline/operations/prune/prune.js';
+import { environmentFor, openPipeline } from '../../shared/connect/connect.js';
 import { counted } from '../../shared/terminal.js';
 import { printResult, timeFlag, type OperationOptions } from '../../shared/operation-flags.js';
 import { withSliceProgress } from '../../shared/slice-progress.js';
+import { copyOpener } from './copy-opener.js';
 
 export interface PruneOptions extends OperationOptions {
   before: string;
   yes?: boolean;
+  abandon?: string[];
+  keepHeld?: boolean;
 }
 
 function lines(
-  { before, pages, windows, trips, waitingRides, waitingFares }: Pruned,
+  { before, pages, windows, trips, waitingRides, waitingFares, copies }: Pruned,
   done: boolean,
 ): string[] {
   const [removed, stay, become] = done ? ['Removed', 'are', 'are'] : ['Would remove', 'would be', 'would be'];
@@ -22,6 +25,7 @@ function lines(
     `The totals of ${counted(windows, 'window')}, with ${counted(trips, 'trip')}, ${stay} kept as final.`,
     `${counted(waitingRides, 'waiting ride')} and ${counted(waitingFares, 'waiting fare')} ${become} ` +
       `dead letters, like any later record from before ${edge}.`,
+    ...copies.map((name) => `${done ? 'Brought' : 'Would first bring'} "${name}" up to date.`),
     ...(done ? [] : ['Nothing was changed. Add --yes to prune, which cannot be undone.']),
   ];
 }
@@ -29,7 +33,10 @@ function lines(
 export async function runPrune(options: PruneOptions): Promise<void> {
   const before = timeFlag('--before', options.before);
   const done = options.yes === true;
-  const pruned = await withPipeline(options, (pipeline, { zone }) => {
+  const { abandon, keepHeld } = options;
+  const target = await environmentFor(options);
+  const opener = copyOpener(target.env);
+  const pruned = await openPipeline(target, (pipeline, { zone }) => {
     const time = before(zone);
     if (time > pipeline.clock.nowMs() / 1000) {
       throw new UsageError(
@@ -38,8 +45,8 @@ export async function runPrune(options: PruneOptions): Promise<void> {
     }
     const span = { start: ALL_TIME.start, end: time };
     return withSliceProgress(done ? 'Pruning' : 'Reading', pipeline, span, (onProgress) =>
-      (done ? prune : planPrune)(pipeline, time, onProgress),
+      (done ? prune : planPrune)(pipeline, time, { onProgress, opener, abandon, keepHeld }),
     );
-  });
+  }).finally(() => Promise.all([opener.close(), target.release()]));
   await printResult(options, { done, ...pruned, before: formatTime(pruned.before) }, lines(pruned, done));
 }

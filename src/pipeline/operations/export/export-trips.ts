@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { ALL_TIME, DAY, formatTime, type EpochSecond, type Span } from '../../../domain/time/time.js';
+import { overlapsAny } from '../../../domain/time/spans.js';
 import type { TimeZone } from '../../../domain/time/time-zone.js';
 import { Windowing } from '../../../domain/time/windowing.js';
 import { FIELD, valueAt } from '../../../domain/trip/packed-fields.js';
@@ -20,6 +21,7 @@ export interface ExportedColumn extends Omit<TripColumn, 'kind'> {
 /** Keeps one file of trips a date. A row has a value for each column, as it is stored, but places by name. */
 export interface TripExportStore {
   signatures(): Promise<Map<string, string>>;
+  hasPoints(date: string): Promise<boolean>;
   /** The rows of a date's file, some at a time. A column that the file lacks is null. */
   read(date: string, columns: readonly ExportedColumn[]): AsyncIterable<Value[][]>;
   /** Nothing is written until `commit`, which replaces the file whole. */
@@ -34,11 +36,17 @@ export interface TripExportOptions extends Pick<ExportOptions, 'span' | 'force' 
   /** What each `Place` is called. */
   names: readonly string[];
   coordinates?: boolean;
+  /** Writes only the dates that have a file, each with the columns that it has. */
+  asExported?: boolean;
+  /** Windows whose cells were lost. A file of their date may hold more than the cells, so it is kept. */
+  held?: readonly Span[];
 }
 
 export interface TripExportOutcome {
   written: number;
   unchanged: number;
+  /** The dates whose files were kept because their cells were lost. */
+  held: string[];
   /** Set if part of the range is pruned. Files keep the trips before it that they had, and gain none. */
   prunedBefore: EpochSecond | undefined;
 }
@@ -100,18 +108,37 @@ async function* storedDates(source: TripSource, days: Windowing, span: Span): As
 export async function exportTrips(
   source: TripSource,
   store: TripExportStore,
-  { zone, names, coordinates = false, span = {}, force = false, onWritten }: TripExportOptions,
+  {
+    zone,
+    names,
+    coordinates = false,
+    asExported = false,
+    held = [],
+    span = {},
+    force = false,
+    onWritten,
+  }: TripExportOptions,
 ): Promise<TripExportOutcome> {
-  const columns = coordinates ? [...SHOWN, ...POINTS] : SHOWN;
+  const isHeld = overlapsAny(held);
   const [days, signatures] = [new Windowing(DAY, zone), await store.signatures()];
   const prunedNow = async (): Promise<EpochSecond> => (await source.prunedBefore()) ?? ALL_TIME.start;
-  const outcome = { written: 0, unchanged: 0 };
+  const outcome = { written: 0, unchanged: 0, held: [] as string[] };
   let pruned = await prunedNow();
 
   /** False if a prune began meanwhile, and may have taken trips of this date before they were read. */
   async function exportDate({ start, end }: Span): Promise<boolean> {
     if (end <= pruned) return true;
     const date = formatTime(start + zone.offsetAt(start)).split('T')[0];
+    const hasFile = signatures.has(date);
+    if (asExported && !hasFile) return true;
+    if (hasFile && isHeld({ start, end })) {
+      outcome.held.push(date);
+      return true;
+    }
+    // The points of pruned trips exist nowhere else.
+    const withPoints =
+      coordinates || (hasFile && (asExported || start < pruned) && (await store.hasPoints(date)));
+    const columns = withPoints ? [...SHOWN, ...POINTS] : SHOWN;
     const [file, hash] = [store.begin(date, columns), createHash('sha256').update(String(columns.length))];
     let [count, anyStored] = [0, false];
     function add(rows: Value[][]): void {
@@ -121,7 +148,7 @@ export async function exportTrips(
       }
       count += rows.length;
     }
-    if (start < pruned && signatures.has(date)) {
+    if (start < pruned && hasFile) {
       for await (const rows of store.read(date, columns)) add(rows.filter(([time]) => Number(time) < pruned));
     }
     const kept = { start: Math.max(start, pruned), end };
@@ -133,7 +160,7 @@ export async function exportTrips(
     pruned = await prunedNow();
     if (pruned > kept.start) return false;
     // A date whose trips are all void gets a file with no rows only in the place of one that had them.
-    if (!anyStored || (count === 0 && !signatures.has(date))) return true;
+    if (!anyStored || (count === 0 && !hasFile)) return true;
     const signature = `${TRIP_EXPORT_FORMAT}-${hash.digest('hex').slice(0, 32)}`;
     const changed = force || signature !== signatures.get(date);
     if (changed) {

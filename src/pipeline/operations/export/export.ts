@@ -42,6 +42,9 @@ export interface ExportOptions {
   quick?: boolean;
   onWritten?: (date: string, rows: number) => void;
   onRemoved?: (date: string) => void;
+  /** Results that were made after a prune lack the windows before this time. A file that has some of those is kept. */
+  prunedBefore?: number | null;
+  onKept?: (date: string) => void;
 }
 
 export interface ExportOutcome {
@@ -141,7 +144,16 @@ async function removeOverlapped(
 export async function exportWindows(
   source: WindowSource,
   store: ExportStore,
-  { span = {}, mostDates = Infinity, force = false, quick = false, onWritten, onRemoved }: ExportOptions = {},
+  {
+    span = {},
+    mostDates = Infinity,
+    force = false,
+    quick = false,
+    onWritten,
+    onRemoved,
+    prunedBefore,
+    onKept,
+  }: ExportOptions = {},
 ): Promise<ExportOutcome> {
   const unvisited = await store.signatures();
   const outcome = { written: 0, unchanged: 0, more: false };
@@ -156,7 +168,16 @@ export async function exportWindows(
     const windows = await readClosed(source, entries);
     // It is signed as read, not as listed, so a read that lagged behind the list is written again next time.
     const signature = signatureOf(windows, names);
-    return signature === stored ? undefined : { date, signature, windows, names };
+    if (signature === stored) return undefined;
+    if (stored === undefined || !(await holdsMore(date, entries))) return { date, signature, windows, names };
+    onKept?.(date);
+    return undefined;
+  }
+
+  async function holdsMore(date: string, entries: readonly WindowEntry[]): Promise<boolean> {
+    const edge = prunedBefore ?? -Infinity;
+    if (Date.parse(date) / 1000 - DAY >= edge || entries.some(({ start }) => start < edge)) return false;
+    return (await store.windowsOf(date)).some(({ start }) => start < edge);
   }
 
   for await (const [date, entries] of closedByDate(source, span)) {

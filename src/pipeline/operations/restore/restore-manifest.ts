@@ -18,7 +18,8 @@ import {
   type Sweep,
 } from '../../stored/manifest.js';
 import type { Pages, Uses } from '../../ports/parts.js';
-import { pinnedManifest } from '../../stored/results-pin.js';
+import { withCopy } from '../../stored/copies.js';
+import { pinnedManifest, resultsCopy } from '../../stored/results-pin.js';
 import type { BackupHead } from '../backup.js';
 import { keepFirstPlaces, readFirstPlaces } from '../../stored/first-places.js';
 
@@ -114,7 +115,8 @@ export async function restoreManifest(
   await untilWon(parts.clock, 'the manifest', async () => {
     const entity = await state.get(MANIFEST_KEY);
     const stored = entity && decodeManifest(entity.data);
-    const id = (await pinnedManifest(parts)) === saved.id ? saved.id : (stored?.id ?? saved.id);
+    const isOwn = (await pinnedManifest(parts)) === saved.id;
+    const id = isOwn ? saved.id : (stored?.id ?? saved.id);
     const prunedBefore = latest(stored?.prunedBefore, saved.prunedBefore, pruned);
     const below = { start: ALL_TIME.start, end: sliceOf(prunedBefore ?? 0, settings.sliceSeconds) };
     // Cells below the limit make it an unfinished prune, which `status` asks to have run again.
@@ -129,7 +131,12 @@ export async function restoreManifest(
       prunedBefore,
       prunedThrough,
       sweep: stored ? sweepAfter(parts, stored) : noSweep(parts),
+      // In other tables, the backup's list would lead a prune to another pipeline's results and exports.
+      copies:
+        stored?.copies ??
+        (isOwn ? saved.copies?.map((copy) => ({ ...copy, from: latest(copy.from, pruned) })) : []),
     };
-    return (await state.put(MANIFEST_KEY, encodeJson(manifest), entity?.etag)) || undefined;
+    const listed = withCopy(manifest, resultsCopy(parts, null));
+    return (await state.put(MANIFEST_KEY, encodeJson(listed), entity?.etag)) || undefined;
   });
 }

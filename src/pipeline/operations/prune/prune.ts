@@ -1,0 +1,213 @@
+import { StoreError, TipstreamError } from '../../../domain/errors.js';
+import { chunksOf } from '../../../domain/time/spans.js';
+import { ALL_TIME, formatTime, type EpochSecond, type Span } from '../../../domain/time/time.js';
+import { addCounts, zeroCounts, type Counts } from '../../../domain/totals/counts.js';
+import type { Folded } from '../../../domain/totals/fold.js';
+import { CAPS } from '../../caps.js';
+import { publishWindows } from '../../close/close-windows.js';
+import { mapFew } from '../../concurrency.js';
+import { foldPage, pageRange, scanPages } from '../../stored/cells.js';
+import { copyNamed, withoutCopies } from '../../stored/copies.js';
+import { heldWindows, scanLedger } from '../../stored/ledger.js';
+import { updateManifest, viewOf, type Manifest } from '../../stored/manifest.js';
+import { clearMarker, readMarkers } from '../../stored/markers.js';
+import { pinnedManifest } from '../../stored/results-pin.js';
+import { storedSlices } from '../../stored/slices.js';
+import { totalsOf } from '../../stored/windows.js';
+import { finishTrips } from '../export/export-stored.js';
+import { checkMayPublish, storedManifest } from '../guards.js';
+import { finalize, type PruneParts } from './finalize.js';
+import { openCopies, type Copies, type CopyOpener } from './open-copies.js';
+
+export interface PruneOptions {
+  onProgress?: (through: EpochSecond) => void;
+  opener?: CopyOpener;
+  /** The names of results and exports that need not be brought up to date, now or later. */
+  abandon?: readonly string[];
+  /** Makes held windows final as they stand, without what their cells have gained since the loss. */
+  keepHeld?: boolean;
+}
+
+/** What a prune removes: the windows that it makes final with their counts, and the pages that it deletes. */
+export interface Pruned extends Counts {
+  /** An edge of every results' windows, and never before that of an earlier prune. */
+  before: EpochSecond;
+  windows: number;
+  pages: number;
+  /** The names of the other results and the exports that it brings up to date. */
+  copies: string[];
+}
+
+interface Survey {
+  manifest: Manifest;
+  copies: Copies;
+  plan: Pruned;
+  /** The time that no prune has begun on. */
+  fresh: Span;
+  /** The results that the prune is run on, and those that the app serves. They can tell of lost cells. */
+  judges: PruneParts[];
+}
+
+function commonEdge(all: readonly PruneParts[], time: EpochSecond): EpochSecond {
+  let edge = Infinity;
+  for (let next = time; next < edge; next = Math.min(...all.map(({ windowing }) => windowing.at(edge).start)))
+    edge = next;
+  return edge;
+}
+
+async function survey(
+  parts: PruneParts,
+  time: EpochSecond,
+  { opener, abandon = [] }: PruneOptions,
+): Promise<Survey> {
+  await storedManifest(parts);
+  if ((await pinnedManifest(parts)) === undefined) {
+    throw new TipstreamError(
+      "the results tables have never been written to, so the app's own would miss their last totals. " +
+        'Check CASSANDRA_KEYSPACE and RESULTS_PREFIX',
+    );
+  }
+  await checkMayPublish(parts);
+  const manifest = await storedManifest(parts);
+  const copies = await openCopies(parts, manifest, opener, abandon);
+  const start = manifest.prunedBefore ?? ALL_TIME.start;
+  const before = Math.max(commonEdge([parts, ...copies.results], time), manifest.prunedBefore ?? -Infinity);
+  const names = [...copies.results.map(({ settings }) => settings.resultsName), ...copies.trips.keys()];
+  return {
+    manifest,
+    copies,
+    plan: { before, windows: 0, pages: 0, ...zeroCounts(), copies: names },
+    fresh: { start, end: before },
+    judges: [parts, ...copies.results.filter((other) => viewOf(other) === manifest.sweep?.view)],
+  };
+}
+
+async function checkNotHeld({ judges, fresh }: Survey): Promise<void> {
+  for (const parts of judges) {
+    const held = await heldWindows(parts, fresh);
+    if (held.length === 0) continue;
+    throw new TipstreamError(
+      `nothing was pruned, since the cells of the window at ${formatTime(held[0])}` +
+        `${held.length > 1 ? ` and ${held.length - 1} more` : ''} were lost, and may have gained records that the ` +
+        'totals lack. Settle that first, as `tipstream status` says, or add --keep-held to keep the totals as they are',
+    );
+  }
+}
+
+/** What `prune` would do now. It changes no cell and no total. */
+export async function planPrune(
+  parts: PruneParts,
+  time: EpochSecond,
+  options: PruneOptions = {},
+): Promise<Pruned> {
+  const found = await survey(parts, time, options);
+  if (!options.keepHeld) await checkNotHeld(found);
+  const { manifest, plan } = found;
+  const windows = new Set<EpochSecond>();
+  for await (const { slice, page } of scanPages(parts, { start: ALL_TIME.start, end: plan.before })) {
+    if (slice + parts.settings.sliceSeconds <= plan.before) plan.pages++;
+    options.onProgress?.(slice);
+    const folded: Folded = new Map();
+    foldPage(parts, page, folded, false);
+    for (const [start, counts] of folded) {
+      if (start >= plan.before || start < (manifest.prunedThrough ?? -Infinity)) continue;
+      windows.add(start);
+      addCounts(plan, counts);
+    }
+  }
+  return { ...plan, windows: windows.size };
+}
+
+/** Revises the closed windows that wait for the timer, which holds any whose cells were lost. */
+async function catchUp({ judges, fresh, manifest }: Survey): Promise<void> {
+  for (const parts of judges) {
+    for (const markers of chunksOf(await readMarkers(parts, fresh), CAPS.markersClosed))
+      await publishWindows(parts, parts.windowing.cover(markers, fresh), {
+        passed: -Infinity,
+        manifestId: manifest.id,
+      });
+  }
+}
+
+/** From here on no record is taken before the edge, and a copy that is made begins there. */
+function raiseEdge(parts: PruneParts, { manifest: seen, copies, plan }: Survey): Promise<Manifest> {
+  return updateManifest(parts, (manifest) => {
+    const added = manifest.copies?.find(({ name }) => !copyNamed(seen, name));
+    if (added)
+      throw new StoreError(`nothing was pruned, since "${added.name}" was made meanwhile. Run it again`);
+    const prunedBefore = Math.max(plan.before, manifest.prunedBefore ?? -Infinity);
+    return { ...withoutCopies(manifest, copies.dropped), prunedBefore };
+  });
+}
+
+/**
+ * Removes the cells before the window that holds `time`. First it gives all results their final rows, and brings
+ * the exports of trips up to date. It is safe beside triggers, timers and other prunes, and finishes whatever an
+ * interrupted one left.
+ */
+export async function prune(
+  parts: PruneParts,
+  time: EpochSecond,
+  options: PruneOptions = {},
+): Promise<Pruned> {
+  const { cells } = parts;
+  const found = await survey(parts, time, options);
+  if (!options.keepHeld) {
+    await catchUp(found);
+    await checkNotHeld(found);
+  }
+  const { copies, judges, plan: done } = found;
+  const raised = await raiseEdge(parts, found);
+  const span = { start: ALL_TIME.start, end: done.before };
+  for (const [name, store] of copies.trips) await finishTrips(parts, store, name, span.end);
+
+  const all = [parts, ...copies.results];
+  const next = all.map(({ settings }) => copyNamed(raised, settings.resultsName)?.from ?? span.start);
+  async function finalizeIn(own: PruneParts, stretches: readonly Span[]): Promise<void> {
+    const trustsCells = !options.keepHeld && !judges.includes(own);
+    const rows = await finalize(own, stretches, {
+      prunedThrough: raised.prunedThrough ?? -Infinity,
+      trustsCells,
+    });
+    if (own !== parts) return;
+    done.windows += rows.length;
+    for (const row of rows) addCounts(done, totalsOf(row));
+  }
+
+  for await (const slices of storedSlices(parts, span)) {
+    for (const [index, own] of all.entries()) {
+      const stretches = own.windowing.cover(slices, { start: next[index], end: span.end });
+      await finalizeIn(own, stretches);
+      next[index] = stretches.at(-1)?.end ?? next[index];
+    }
+    // A slice that reaches past the edge is still needed by the window there.
+    await mapFew(
+      slices.filter(({ end }) => end <= span.end),
+      async (slice) => {
+        for (const { results } of all) await results.removeLive(slice);
+        const removed = await mapFew(await cells.keys(pageRange(slice)), (key) => cells.remove(key));
+        done.pages += removed.length;
+      },
+    );
+    options.onProgress?.(slices[slices.length - 1].end);
+  }
+  // A window that has lost all its cells is final too, so that backups hold it.
+  for (const own of all) {
+    for await (const entries of scanLedger(own, span)) {
+      const left = entries.filter(({ final }) => !final).map(({ start }) => own.windowing.at(start));
+      for (const windows of chunksOf(left, CAPS.windowsFolded))
+        await finalizeIn(own, own.windowing.cover(windows, span));
+    }
+  }
+
+  const markers = await readMarkers(parts, span);
+  await mapFew(
+    markers.filter(({ end }) => end <= span.end),
+    (marker) => clearMarker(parts, marker),
+  );
+  await updateManifest(parts, (manifest) => ({
+    ...manifest,
+    prunedThrough: Math.max(done.before, manifest.prunedThrough ?? -Infinity),
+  }));
+  return done;
+}
