@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { startAzurite } from '../src/local/azurite.js';
+import { startAzurite } from '../scripts/azurite.js';
 import { PARTITIONS } from '../src/local/local-hubs.js';
 import { makeBacklog } from './backlog.js';
 import { cpuSecondsOf, forkPart, nextMessage, peakMbOf } from './processes.js';

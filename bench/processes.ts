@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { text } from 'node:stream/consumers';
 import { fileURLToPath } from 'node:url';
 import { DEFAULTS, type Environment } from '../src/adapters/settings.js';
-import { startAzurite } from '../src/local/azurite.js';
+import { startAzurite } from '../scripts/azurite.js';
 
 /** Without the shell's settings, ours or Node's, so that a run is the same everywhere and reaches no one's stores. */
 export const plainEnvironment = (): Environment =>

@@ -9,7 +9,7 @@ import { systemClock } from '../src/adapters/system-clock.js';
 import { revise } from '../src/domain/totals/revise.js';
 import { DAY, daysOf, formatTime } from '../src/domain/time/time.js';
 import { emptyWindow, routeOf, totalsAt, type WindowTotals } from '../src/domain/totals/totals.js';
-import { startAzurite } from '../src/local/azurite.js';
+import { startAzurite } from '../scripts/azurite.js';
 import { LocalHubs } from '../src/local/local-hubs.js';
 import { enterInLedger, readLedgerOf } from '../src/pipeline/stored/ledger.js';
 import { ensureManifest } from '../src/pipeline/stored/manifest.js';

@@ -27,7 +27,8 @@ export async function buildApp(outdir = 'dist/app') {
     entryPoints: ['src/functions/index.ts'],
     outdir,
     // The Node worker supplies @azure/functions-core. `debug` asks for supports-color, and does without it.
-    external: ['@azure/functions-core', 'supports-color', ...INSTALLED],
+    // Only a data folder needs libsql, and Azure has none.
+    external: ['@azure/functions-core', 'supports-color', 'libsql', ...INSTALLED],
     write: false,
   });
   // The entry goes last, so that an app that starts meanwhile finds every chunk that it names.

@@ -1,10 +1,9 @@
 // Builds dist/: the command line file by file, the Functions app as a bundle, and the dashboard.
 // `node scripts/build.js cli` builds one part.
-import { buildAzurite } from './build-azurite.js';
 import { buildCli } from './build-cli.js';
 
 const parts = {
-  cli: () => Promise.all([buildCli(), buildAzurite()]),
+  cli: buildCli,
   app: async () => (await import('./build-app.js')).buildApp(),
   web: async () => (await import('./build-web.js')).buildWeb(),
 };

@@ -38,6 +38,7 @@ export const DEFAULTS = {
   STORAGE_CONNECTION_STRING: undefined,
   STORAGE_TABLE_ENDPOINT: undefined,
   STORAGE_BLOB_ENDPOINT: undefined,
+  STORAGE_FOLDER: undefined,
   TABLE_PREFIX: 'tipstream',
   RESULTS_PREFIX: undefined,
   BACKUP_CONNECTION_STRING: undefined,
@@ -77,6 +78,8 @@ export interface HubSettings {
 }
 
 export interface StorageSettings {
+  /** A data folder, which takes the place of a storage account. */
+  folder: string | undefined;
   /** Either this, or both endpoints with Entra ID. */
   connectionString: string | undefined;
   tableEndpoint: string | undefined;
@@ -215,6 +218,7 @@ function readStorage(read: Reader): StorageSettings {
   }
   const prefix = read.matching('TABLE_PREFIX', ...PREFIX);
   return {
+    folder: read.given('STORAGE_FOLDER'),
     connectionString:
       read.given('STORAGE_CONNECTION_STRING') ??
       (tableEndpoint ? undefined : read.given('AzureWebJobsStorage')),

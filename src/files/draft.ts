@@ -4,6 +4,9 @@ import { randomUUID } from 'node:crypto';
 import * as fs from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 
+/** The permissions of every file that holds trips or cabs. */
+export const OWNER_ONLY = 0o600;
+
 const BUFFERED_CHARACTERS = 65_536;
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
@@ -92,8 +95,8 @@ export class Draft {
 }
 
 /** Replaces a file whole, or not at all. */
-export function replaceFile(path: string, data: string | Uint8Array): void {
-  const draft = new Draft(path);
+export function replaceFile(path: string, data: string | Uint8Array, mode?: number): void {
+  const draft = new Draft(path, mode);
   try {
     draft.write(data);
     draft.commit();

@@ -10,8 +10,10 @@ if (settings.exportSchedule) {
     schedule: settings.exportSchedule,
     handler: async (_timer, context) => {
       const { pipeline } = await runtime();
-      const { blobExports } = await import('../adapters/export/blob-exports.js');
-      const { written, more } = await exportStoredWindows(pipeline, blobExports(settings), {
+      const { statsIn } = await import('../adapters/export/export-files.js');
+      const { openExports } = await import('../adapters/export/open-exports.js');
+      const [files] = openExports(settings, 'stats');
+      const { written, more } = await exportStoredWindows(pipeline, statsIn(files), {
         mostDates: DATES_A_RUN,
         quick: true,
       });

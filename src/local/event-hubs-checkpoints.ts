@@ -1,68 +1,57 @@
-import type { Checkpoint, CheckpointStore, EventHubConsumerClient } from '@azure/event-hubs';
+import type { EventHubConsumerClient } from '@azure/event-hubs';
 import { askHub } from '../adapters/event-hubs/faults.js';
 import { readRange } from '../adapters/event-hubs/read-range.js';
-import type { HubSettings, Settings } from '../adapters/settings.js';
-import { blobService } from '../adapters/storage/clients.js';
-import { messageOf, StoreError } from '../domain/errors.js';
+import type { HubSettings } from '../adapters/settings.js';
+import { decodeJson, encodeJson } from '../domain/binary/bytes.js';
+import { digestText } from '../domain/binary/digest.js';
+import type { Entity, EntityKey, EntityStore } from '../pipeline/ports/entity-store.js';
 
 const DEADLINE_MS = 15_000;
 
-/** The SDK's Blob store, in a container of this pipeline's own. */
-export async function openCheckpoints(settings: Settings): Promise<CheckpointStore> {
-  const { BlobCheckpointStore } = await import('@azure/eventhubs-checkpointstore-blob');
-  const container = (await blobService(settings)).getContainerClient(
-    `${settings.storage.prefix}-checkpoints`,
-  );
-  try {
-    await container.createIfNotExists({ abortSignal: AbortSignal.timeout(DEADLINE_MS) });
-  } catch (error) {
-    throw new StoreError(`cannot make the blob container ${container.containerName}: ${messageOf(error)}`);
-  }
-  return new BlobCheckpointStore(container);
+/** The last event of a partition that `dev` has stored. */
+export interface Checkpoint {
+  sequenceNumber: number;
+  offset: string;
 }
 
-/** Whether a checkpoint is of an earlier hub of this name: it lies past the end, or its event has moved. */
-async function isStale(
-  checkpoint: Checkpoint,
-  client: EventHubConsumerClient,
-  hub: HubSettings,
-): Promise<boolean> {
-  const { partitionId: partition, sequenceNumber: at } = checkpoint;
-  const now = await askHub(hub, DEADLINE_MS, (options) => client.getPartitionProperties(partition, options));
-  if (at > now.lastEnqueuedSequenceNumber) return true;
-  if (now.isEmpty || at < now.beginningSequenceNumber) return false;
-  if (at === now.lastEnqueuedSequenceNumber)
-    return String(now.lastEnqueuedOffset) !== String(checkpoint.offset);
-  let moved = false;
-  await readRange(client, hub, { partition, from: at, to: at }, ([event]) => {
-    moved = String(event.offset) !== String(checkpoint.offset);
-  });
-  return moved;
+export interface PartitionName {
+  namespace: string;
+  hub: string;
+  partition: string;
+}
+
+const keyOf = ({ namespace, hub, partition }: PartitionName): EntityKey => ({
+  partition: 'local-checkpoints',
+  row: digestText(`${namespace}/${hub}/${partition}`.toLowerCase()),
+});
+
+export const checkpointEntity = (name: PartitionName, { sequenceNumber, offset }: Checkpoint): Omit<Entity, 'etag'> => {
+  const stored = { version: 1, sequenceNumber, offset };
+  return { ...keyOf(name), data: encodeJson(stored) };
+};
+
+export async function readCheckpoint(state: EntityStore, name: PartitionName): Promise<Checkpoint | undefined> {
+  const stored = await state.get(keyOf(name));
+  return stored && decodeJson<Checkpoint & { version: 1 }>(stored.data, 'a checkpoint', ['sequenceNumber', 'offset']);
 }
 
 /**
- * One partition's view of the store. It leaves out a stale checkpoint, which would skip the first
- * events of the new hub; the emulator makes its hubs anew at every start.
+ * Whether a checkpoint is of an earlier hub of this name: it lies past the end, or its event has moved.
+ * It would skip the first events of the new hub, and the emulator makes its hubs anew at every start.
  */
-export function partitionCheckpoints(
-  store: CheckpointStore,
+export async function isStale(
+  { sequenceNumber: at, offset }: Checkpoint,
   partition: string,
-  { spare, hub, warn }: { spare: EventHubConsumerClient; hub: HubSettings; warn: (message: string) => void },
-): CheckpointStore {
-  const inTime = (): { abortSignal: AbortSignal } => ({ abortSignal: AbortSignal.timeout(DEADLINE_MS) });
-  return {
-    listOwnership: store.listOwnership.bind(store),
-    claimOwnership: store.claimOwnership.bind(store),
-    updateCheckpoint: (checkpoint) => store.updateCheckpoint(checkpoint, inTime()),
-    async listCheckpoints(namespace, name, group) {
-      const all = await store.listCheckpoints(namespace, name, group, inTime()).catch((error: unknown) => {
-        throw new StoreError(`cannot read the checkpoints of ${hub.name}: ${messageOf(error)}`);
-      });
-      const own = all.find(({ partitionId }) => partitionId === partition);
-      if (!own) return [];
-      if (!(await isStale(own, spare, hub))) return [own];
-      warn(`Hub ${hub.name} was made anew, so it is read from the start.`);
-      return [];
-    },
-  };
+  client: EventHubConsumerClient,
+  hub: HubSettings,
+): Promise<boolean> {
+  const now = await askHub(hub, DEADLINE_MS, (options) => client.getPartitionProperties(partition, options));
+  if (at > now.lastEnqueuedSequenceNumber) return true;
+  if (now.isEmpty || at < now.beginningSequenceNumber) return false;
+  if (at === now.lastEnqueuedSequenceNumber) return String(now.lastEnqueuedOffset) !== String(offset);
+  let moved = false;
+  await readRange(client, hub, { partition, from: at, to: at }, ([event]) => {
+    moved = String(event.offset) !== String(offset);
+  });
+  return moved;
 }

@@ -1,21 +1,20 @@
-import { once } from 'node:events';
-import {
-  earliestEventPosition,
-  type EventHubConsumerClient,
-  type PartitionContext,
-  type ReceivedEventData,
-} from '@azure/event-hubs';
+import { setMaxListeners } from 'node:events';
+import { setTimeout } from 'node:timers/promises';
+import { earliestEventPosition, type EventHubConsumerClient, type ReceivedEventData } from '@azure/event-hubs';
 import { closeClient, openConsumer } from '../adapters/event-hubs/clients.js';
 import { probeGroup } from '../adapters/event-hubs/consumer-group.js';
 import { askHub, hubFault, withAdvice } from '../adapters/event-hubs/faults.js';
-import { receivedEventOf, SPARE_GROUP, type ReceivedEvent } from '../adapters/event-hubs/read-range.js';
+import { receivedEventOf, type ReceivedEvent } from '../adapters/event-hubs/read-range.js';
 import type { Settings } from '../adapters/settings.js';
-import { messageOf, StoreError } from '../domain/errors.js';
+import { messageOf, SettingError, StoreError } from '../domain/errors.js';
 import { SIDES, type Side } from '../domain/trip/records.js';
-import { openCheckpoints, partitionCheckpoints } from './event-hubs-checkpoints.js';
+import type { EntityStore } from '../pipeline/ports/entity-store.js';
+import { checkpointEntity, isStale, readCheckpoint } from './event-hubs-checkpoints.js';
 
 export interface FeedOptions {
   settings: Settings;
+  /** Keeps the checkpoints. */
+  state: EntityStore;
   /** Given a partition's batches one at a time, in order. A batch that it rejects is given again. */
   deliver: (batch: { side: Side; partition: string; events: ReceivedEvent[] }) => Promise<void>;
   signal: AbortSignal;
@@ -26,102 +25,119 @@ export interface FeedOptions {
 /** As `maxEventBatchSize` in host.json. */
 export const MAX_BATCH_EVENTS = 5000;
 const START_DEADLINE_MS = 20_000;
+const RETRY_MS = 2000;
 
 /**
  * The SDK grants the hub credit for a whole batch each time it asks for one, whatever is still unused.
  * After a quiet spell a flood would be taken into memory whole, so the link is then opened anew.
  */
 const MOST_UNUSED_CREDIT = 4 * MAX_BATCH_EVENTS;
-class Reopen extends Error {}
+
+/** Reads a partition from its checkpoint, until the signal aborts or its link is to be opened anew. */
+async function readPartition(
+  { settings, state, deliver, signal, warn }: FeedOptions,
+  client: EventHubConsumerClient,
+  side: Side,
+  partition: string,
+): Promise<void> {
+  const hub = settings.hubs[side];
+  const name = { namespace: client.fullyQualifiedNamespace, hub: hub.name, partition };
+  let checkpoint = await readCheckpoint(state, name);
+  if (checkpoint && (await isStale(checkpoint, partition, client, hub))) {
+    warn(`Hub ${hub.name} was made anew, so it is read from the start.`);
+    checkpoint = undefined;
+  }
+  if (signal.aborted) return;
+
+  async function store(events: ReceivedEventData[]): Promise<void> {
+    await deliver({ side, partition, events: events.map(receivedEventOf) });
+    const entity = checkpointEntity(name, events[events.length - 1]);
+    await state.overwrite(entity, entity.data);
+  }
+
+  let ended = false;
+  let unusedCredit = 0;
+  let storing = Promise.resolve();
+  let end: (fault?: Error) => void;
+  const ending = new Promise<Error | undefined>((resolve) => {
+    end = (fault) => {
+      ended = true;
+      resolve(fault);
+    };
+  });
+  const onAbort = (): void => end();
+  signal.addEventListener('abort', onAbort);
+  const subscription = client.subscribe(
+    partition,
+    {
+      async processEvents(events) {
+        unusedCredit += MAX_BATCH_EVENTS - events.length;
+        if (events.length === MAX_BATCH_EVENTS && unusedCredit > MOST_UNUSED_CREDIT) end();
+        if (ended || events.length === 0) return;
+        storing = store(events).catch((cause: unknown) =>
+          end(new StoreError(`a batch of ${side}s will be read again: ${messageOf(cause)}`, { cause })),
+        );
+        await storing;
+      },
+      processError: (error) => Promise.resolve(end(hubFault(error, hub))),
+    },
+    {
+      startPosition: checkpoint ? { offset: checkpoint.offset } : earliestEventPosition,
+      maxBatchSize: MAX_BATCH_EVENTS,
+      prefetchCount: MAX_BATCH_EVENTS,
+      // A lost connection is noticed only when this wait ends.
+      maxWaitTimeInSeconds: 5,
+      skipParsingBodyAsJson: true,
+    },
+  );
+  const fault = await ending;
+  signal.removeEventListener('abort', onAbort);
+  await Promise.all([closeClient(subscription, hub), storing]);
+  if (fault) throw fault;
+}
+
+/** Each partition has a connection of its own, which begins anew after a fault. */
+async function keepReading(options: FeedOptions, side: Side, partition: string): Promise<void> {
+  const { settings, signal, warn } = options;
+  const hub = settings.hubs[side];
+  while (!signal.aborted) {
+    const client = await openConsumer(settings, side, hub.consumerGroup);
+    try {
+      await readPartition(options, client, side, partition).finally(() => closeClient(client, hub));
+    } catch (error) {
+      if (!signal.aborted) warn(`Still trying: ${messageOf(error)}`);
+      await setTimeout(RETRY_MS, undefined, { signal }).catch(() => undefined);
+    }
+  }
+}
+
+async function partitionsOf(settings: Settings, side: Side): Promise<string[]> {
+  const hub = settings.hubs[side];
+  const client = await openConsumer(settings, side, hub.consumerGroup);
+  const partitions = await askHub(hub, START_DEADLINE_MS, (call) => client.getPartitionIds(call)).finally(() =>
+    closeClient(client, hub),
+  );
+  if ((await probeGroup(settings, side, partitions[0], START_DEADLINE_MS)) === 'free') return partitions;
+  throw new SettingError(
+    `${side.toUpperCase()}_CONSUMER_GROUP`,
+    `a running app reads the hub ${hub.name} in the group ${hub.consumerGroup}, and \`dev\` leaves it alone. Name another group`,
+  );
+}
 
 /**
  * Hands both hubs' events to `deliver`, from each partition's checkpoint or else its start, until the
  * signal aborts. A batch is checkpointed only after it was delivered. Rejects if it cannot begin.
  *
- * Every partition is read outright, with no lease, so a restart after a crash waits for none to expire.
+ * It reads with no epoch and no lease, so it can take no partition from another reader.
  */
-export async function feedFromEventHubs({ settings, deliver, signal, warn }: FeedOptions): Promise<void> {
-  const clients: [EventHubConsumerClient, Side][] = [];
-  const running = new Set<Promise<void>>();
-  let stopping = false;
-
-  async function handle(side: Side, events: ReceivedEventData[], context: PartitionContext): Promise<void> {
-    try {
-      await deliver({ side, partition: context.partitionId, events: events.map(receivedEventOf) });
-    } catch (error) {
-      // The SDK would go on to the next batch after an error that calls itself retryable.
-      throw new StoreError(`a batch of ${side}s will be read again: ${messageOf(error)}`, { cause: error });
-    }
-    await context.updateCheckpoint(events[events.length - 1]).catch((error: unknown) => {
-      warn(`A checkpoint was not saved, so a restart would read some events again: ${messageOf(error)}`);
-    });
-  }
-
-  function subscribe(client: EventHubConsumerClient, side: Side, partition: string): void {
-    let unusedCredit = 0;
-    client.subscribe(
-      partition,
-      {
-        processEvents(events, context) {
-          unusedCredit += MAX_BATCH_EVENTS - events.length;
-          if (events.length === MAX_BATCH_EVENTS && unusedCredit > MOST_UNUSED_CREDIT) {
-            unusedCredit = 0;
-            return Promise.reject(new Reopen());
-          }
-          if (events.length === 0 || stopping) return Promise.resolve();
-          const work = handle(side, events, context).finally(() => running.delete(work));
-          running.add(work);
-          return work;
-        },
-        processError(error) {
-          const { message } = error instanceof StoreError ? error : hubFault(error, settings.hubs[side]);
-          if (!(stopping || signal.aborted || error instanceof Reopen)) warn(`Still trying: ${message}`);
-          return Promise.resolve();
-        },
-      },
-      {
-        startPosition: earliestEventPosition,
-        maxBatchSize: MAX_BATCH_EVENTS,
-        prefetchCount: MAX_BATCH_EVENTS,
-        // A lost connection is noticed only when this wait ends.
-        maxWaitTimeInSeconds: 5,
-        skipParsingBodyAsJson: true,
-      },
-    );
-  }
-
-  async function reach(
-    side: Side,
-  ): Promise<{ side: Side; spare: EventHubConsumerClient; partitions: string[] }> {
-    const spare = await openConsumer(settings, side, SPARE_GROUP);
-    clients.push([spare, side]);
-    const partitions = await askHub(settings.hubs[side], START_DEADLINE_MS, (call) =>
-      spare.getPartitionIds(call),
-    );
-    await probeGroup(settings, side, partitions[0], START_DEADLINE_MS);
-    return { side, spare, partitions };
-  }
-
-  try {
-    const reaching = SIDES.map(reach);
-    await Promise.allSettled(reaching);
-    const reached = await Promise.all(reaching);
-    const store = await openCheckpoints(settings);
-    for (const { side, spare, partitions } of reached) {
-      const hub = settings.hubs[side];
-      for (const partition of partitions) {
-        const checkpoints = partitionCheckpoints(store, partition, { spare, hub, warn });
-        const client = await openConsumer(settings, side, hub.consumerGroup, checkpoints);
-        clients.push([client, side]);
-        subscribe(client, side, partition);
-      }
-    }
-    if (!signal.aborted) await once(signal, 'abort');
-  } catch (error) {
+export async function feedFromEventHubs(options: FeedOptions): Promise<void> {
+  const reaching = SIDES.map((side) => partitionsOf(options.settings, side));
+  await Promise.allSettled(reaching);
+  const partitions = await Promise.all(reaching).catch((error: unknown) => {
     throw withAdvice(error);
-  } finally {
-    stopping = true;
-    await Promise.all(clients.map(([client, side]) => closeClient(client, settings.hubs[side])));
-    await Promise.allSettled(running);
-  }
+  });
+  setMaxListeners(0, options.signal);
+  await Promise.all(
+    SIDES.flatMap((side, index) => partitions[index].map((partition) => keepReading(options, side, partition))),
+  );
 }

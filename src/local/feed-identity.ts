@@ -3,7 +3,7 @@ import { readdirSync, realpathSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { decodeJson, encodeJson } from '../domain/binary/bytes.js';
 import { digestText } from '../domain/binary/digest.js';
-import { isDataDir } from './data-dir.js';
+import { isDataDir } from './data-folder/note.js';
 import type { Uses } from '../pipeline/ports/parts.js';
 
 /** `seen` holds the folders met so far, since a link to one could lead in a circle. */

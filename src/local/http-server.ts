@@ -12,6 +12,9 @@ export interface LocalServer {
 /** The port of `func start`. */
 const USUAL_PORT = 7071;
 
+/** A web page can point a name of its own at 127.0.0.1, and would then be let read the replies. A tunnel may change the port. */
+const OWN_NAME = /^(localhost|127\.0\.0\.1|\[::1\])(:\d{1,5})?$/i;
+
 const problem = (status: number, title: string, detail: string): HttpReply => ({
   status,
   headers: { 'content-type': 'application/problem+json' },
@@ -19,14 +22,14 @@ const problem = (status: number, title: string, detail: string): HttpReply => ({
 });
 
 async function replyTo(host: LocalHost, request: IncomingMessage): Promise<HttpReply> {
-  const { method = 'GET', url = '/', socket } = request;
+  const { method = 'GET', url = '/' } = request;
   if (!url.startsWith('/')) return problem(400, 'Bad Request', 'The path must begin with /.');
   const headers = Object.fromEntries(
     Object.entries(request.headers).map(([name, value]) => [name, String(value)]),
   );
-  // Links in a reply should use the name that the caller used, if it is one of this machine's.
-  const authority =
-    /^(localhost|127\.0\.0\.1):\d{1,5}$/.exec(headers.host)?.[0] ?? `127.0.0.1:${socket.localPort}`;
+  const authority = request.headers.host ?? '';
+  if (!OWN_NAME.test(authority))
+    return problem(403, 'Forbidden', 'This app answers only at localhost or 127.0.0.1. Use one of those addresses.');
   try {
     const reply = await host.request({ method, url: `http://${authority}${url}`, headers });
     return reply ?? problem(404, 'Not Found', 'No function has this route and method.');

@@ -3,15 +3,13 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { sampleRecords } from '../../generator/sample/sample.js';
 import { readSettings } from '../../src/adapters/settings.js';
-import { openStores } from '../../src/adapters/stores.js';
 import { largerCells } from '../../src/cli/commands/dev/cell-size.js';
 import { ALL_TIME, DAY, formatTime } from '../../src/domain/time/time.js';
-import { useDataDir } from '../../src/local/data-dir.js';
 import { LocalHubs, ROUND_EVENTS } from '../../src/local/local-hubs.js';
 import { pageRange } from '../../src/pipeline/stored/cells.js';
-import { noTelemetry } from '../../src/pipeline/ports/telemetry.js';
 import { useAzurite } from '../support/azurite.js';
 import { scratchFolder } from '../support/cli.js';
+import { folderStores } from '../support/folder.js';
 import { dev, replayed, served } from './support.js';
 
 const START = Date.UTC(2024, 0, 1) / 1000;
@@ -70,11 +68,8 @@ describe('dev', () => {
   }
 
   async function storedPages(dataDir) {
-    const { env, release } = await useDataDir(dataDir);
-    const { cells } = await openStores(readSettings(env), noTelemetry);
-    const { length } = await cells.list(pageRange(ALL_TIME));
-    await release();
-    return length;
+    const { cells } = await folderStores(dataDir);
+    return (await cells.keys(pageRange(ALL_TIME))).length;
   }
 
   test('stores a thin month in a page a day, says so, and remembers it for the next file', async () => {

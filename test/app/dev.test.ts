@@ -1,4 +1,6 @@
+import { once } from 'node:events';
 import { mkdirSync, writeFileSync } from 'node:fs';
+import { get } from 'node:http';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { SAMPLE_FILES } from '../../generator/sample/foil-rows.js';
@@ -6,7 +8,7 @@ import { SAMPLE_DEFAULTS } from '../../generator/sample/sample.js';
 import { writeSample } from '../../generator/sample/write-sample.js';
 import { useAzurite } from '../support/azurite.js';
 import { runCli, scratchFolder } from '../support/cli.js';
-import { azuritePid, dev, isRunning, replayed, served, smallSample, storedRows } from './support.js';
+import { dev, replayed, served, smallSample, storedRows } from './support.js';
 
 const azurite = useAzurite();
 
@@ -92,16 +94,27 @@ test('several run at once, each with its own data, and a port in use is refused'
   expect([code, stderr]).toEqual([2, expect.stringMatching(/--port \d+: it is in use/)]);
 });
 
+test('it answers only to the names of this machine, so that no other site can be pointed at it', async () => {
+  const app = await dev([await smallSample({ trips: 10 })]);
+  const { port } = new URL(app.url);
+  async function statusFor(host) {
+    const [reply] = await once(get(`${app.url}/api/health`, { headers: { host } }), 'response');
+    return reply.resume().statusCode;
+  }
+  for (const host of [`127.0.0.1:${port}`, `LOCALHOST:${port}`, 'localhost:8080', 'localhost', `[::1]:${port}`])
+    expect(await statusFor(host), host).toBe(200);
+  for (const host of [`example.test:${port}`, `localhost.example.test:${port}`, '127.0.0.1.example.test'])
+    expect(await statusFor(host), host).toBe(403);
+});
+
 describe('--data-dir', () => {
-  test.each(['SIGINT', 'SIGTERM'])('%s ends it with code 0, and its Azurite before it', async (signal) => {
+  test.each(['SIGINT', 'SIGTERM'])('%s ends it with code 0', async (signal) => {
     const dataDir = scratchFolder();
     const app = await dev(['--data-dir', dataDir]);
-    expect(isRunning(azuritePid(dataDir))).toBe(true);
     expect(await app.stop(signal)).toMatchObject({
       code: 0,
       stderr: expect.not.stringMatching(/fail|\n +at /),
     });
-    expect(isRunning(azuritePid(dataDir))).toBe(false);
   });
 
   test('it serves what was stored, and the same files again change nothing', async () => {

@@ -1,7 +1,11 @@
-import { expect, onTestFinished, test } from 'vitest';
-import { startAzurite } from '../../src/local/azurite.js';
+import { expect, test } from 'vitest';
+import { azuriteConnectionString } from '../../scripts/azurite.js';
+import { startHttpProxy } from '../stores/http-proxy.js';
+import { useAzurite } from '../support/azurite.js';
 import { scratchFolder } from '../support/cli.js';
-import { azuritePid, dev, pipedTrips, replayed, served, smallSample, moreTripsThan } from './support.js';
+import { dev, pipedTrips, replayed, served, smallSample, moreTripsThan } from './support.js';
+
+const azurite = useAzurite();
 
 test('an app that is killed in mid-stream, twice, ends with exact totals and accounting', async () => {
   const files = await smallSample();
@@ -17,31 +21,20 @@ test('an app that is killed in mid-stream, twice, ends with exact totals and acc
   expect(await served(await dev(args))).toEqual(await replayed([files, '--window', '10m']));
 }, 300_000);
 
-test('Azurite stops cleanly in mid-stream and starts again, and the totals are exact', async () => {
-  const dir = scratchFolder();
-  let azurite = await startAzurite({ dir });
-  onTestFinished(() => azurite.stop());
+test('a storage account is cut off in mid-stream and comes back, and the totals are exact', async () => {
+  const proxy = await startHttpProxy(azurite.ports.table);
+  const connectionString = azuriteConnectionString({ ...azurite.ports, table: proxy.port });
   const { input, whole, sendTheRest } = pipedTrips();
-  const app = await dev(['-'], { input, env: { STORAGE_CONNECTION_STRING: azurite.connectionString } });
+  const app = await dev(['-'], { input, env: { STORAGE_CONNECTION_STRING: connectionString } });
   await moreTripsThan(0, app);
 
-  await azurite.stop();
+  proxy.faults = Array(100_000).fill(({ outgoing }) => outgoing.destroy());
   sendTheRest();
   await app.waitFor(/failed, and will be delivered again: .*Table Storage/);
   expect((await fetch(`${app.url}/api/stats`)).status).toBe(503);
-  azurite = await startAzurite({ dir, ports: azurite.ports });
+  proxy.faults = [];
 
   const result = await served(app);
   expect(result).toEqual(await replayed(['-'], { input: whole }));
   expect(result.summary.trips).toBe(3000);
-});
-
-test('when its own Azurite dies, dev says so and ends with code 1', async () => {
-  const dataDir = scratchFolder();
-  const app = await dev(['--data-dir', dataDir, '--rate', '10']);
-  process.kill(azuritePid(dataDir), 'SIGKILL');
-  expect(await app.done).toMatchObject({
-    code: 1,
-    stderr: expect.stringMatching(/tipstream: Azurite: it ended with SIGKILL\n$/),
-  });
 });

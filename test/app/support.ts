@@ -55,14 +55,3 @@ export function pipedTrips(trips = 3000) {
   input.write(header + first);
   return { input, whole: header + first + second, sendTheRest: () => input.end(second) };
 }
-
-export function isRunning(pid) {
-  try {
-    return process.kill(pid, 0);
-  } catch {
-    return false;
-  }
-}
-
-export const azuritePid = (dataDir) =>
-  JSON.parse(readFileSync(join(dataDir, 'tipstream.json'), 'utf8')).azurite.pid;

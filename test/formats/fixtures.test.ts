@@ -9,7 +9,7 @@ import { describe, expect, test } from 'vitest';
 import { FormatError } from '../../src/domain/errors.js';
 import { deadLetterName } from '../../src/domain/dead-letters/letters.js';
 import { ALL_TIME } from '../../src/domain/time/time.js';
-import { rememberedSettings } from '../../src/local/data-dir.js';
+import { readNote } from '../../src/local/data-folder/note.js';
 import { enqueuedTimeOf } from '../../src/local/feed-identity.js';
 import { scanPages } from '../../src/pipeline/stored/cells.js';
 import { scanLedger } from '../../src/pipeline/stored/ledger.js';
@@ -121,7 +121,7 @@ describe('version 1 of', () => {
   });
 
   test("a data folder's note and a feed's note are read", async () => {
-    expect(rememberedSettings(V1)).toEqual({ WINDOW_INTERVAL: '1h', TIME_ZONE: 'UTC' });
+    expect(readNote(V1).settings).toEqual({ WINDOW_INTERVAL: '1h', TIME_ZONE: 'UTC' });
     expect(await enqueuedTimeOf((await shared()).pipeline, [], 'sample')).toBe(
       Date.parse('2026-01-01T00:04:32Z'),
     );

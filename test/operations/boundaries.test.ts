@@ -1,7 +1,8 @@
-import { writeFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { memoryStores } from '../../src/adapters/memory/stores.js';
+import { remember } from '../../src/local/data-folder/data-dir.js';
+import { folderStores } from '../support/folder.js';
 import { devEnvironment } from '../../src/cli/commands/dev/environment.js';
 import { refold } from '../../src/pipeline/operations/refold.js';
 import { dev, served } from '../app/support.js';
@@ -81,17 +82,18 @@ test.each([
   ['other boundaries and results', 'nyc', 'tipstream', undefined],
   ['the same file by a relative path', relative('.', '/maps/zillow.zip'), 'quarter', 'Name'],
   ['a file that has moved', '/elsewhere/zillow.zip', 'zillow', 'Name'],
-])("a data folder's name field, when dev is given %s", (_, neighborhoods, prefix, field) => {
+])("a data folder's name field, when dev is given %s", async (_, neighborhoods, prefix, field) => {
   const dataDir = scratchFolder();
   const settings = {
     NEIGHBORHOOD_FILE: '/maps/zillow.zip',
     NEIGHBORHOOD_NAME_FIELD: 'Name',
     RESULTS_PREFIX: 'zillow',
   };
-  writeFileSync(join(dataDir, 'tipstream.json'), JSON.stringify({ version: 1, settings, azurite: {} }));
+  await (await folderStores(dataDir)).results.readPin();
+  remember(dataDir, settings);
   vi.stubEnv('RESULTS_PREFIX', prefix);
   onTestFinished(() => void vi.unstubAllEnvs());
-  const env = devEnvironment({ dataDir, neighborhoods } as Parameters<typeof devEnvironment>[0]);
+  const env = await devEnvironment({ dataDir, neighborhoods } as Parameters<typeof devEnvironment>[0]);
   expect([env.NEIGHBORHOOD_FILE, env.NEIGHBORHOOD_NAME_FIELD]).toEqual([neighborhoods, field]);
 });
 

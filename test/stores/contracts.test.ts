@@ -3,6 +3,7 @@ import { MemoryEntityStore } from '../../src/adapters/memory/entity-store.js';
 import { MemoryResults } from '../../src/adapters/memory/results.js';
 import { TableResults } from '../../src/adapters/storage/table-results.js';
 import { useAzurite } from '../support/azurite.js';
+import { folderStores } from '../support/folder.js';
 import { deadLettersContract } from './dead-letters-contract.js';
 import { entityStoreContract } from './entity-store-contract.js';
 import { resultsContract } from './results-contract.js';
@@ -10,11 +11,14 @@ import { resultsContract } from './results-contract.js';
 const azurite = useAzurite();
 
 entityStoreContract('in memory', () => new MemoryEntityStore());
+entityStoreContract('in a data folder', async () => (await folderStores()).cells);
 entityStoreContract('in Table Storage', async () => (await azurite.stores()).cells);
 
 deadLettersContract('in memory', () => new MemoryDeadLetters());
+deadLettersContract('in a data folder', async () => (await folderStores()).deadLetters);
 deadLettersContract('in Blob Storage', async () => (await azurite.stores()).deadLetters);
 
 resultsContract('in memory', () => new MemoryResults());
 resultsContract('in tables in memory', () => new TableResults(() => new MemoryEntityStore()));
+resultsContract('in a data folder', async () => (await folderStores()).results);
 resultsContract('in Table Storage', async () => (await azurite.stores()).results);

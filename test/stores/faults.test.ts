@@ -5,7 +5,7 @@ import { EMULATOR } from '../../src/adapters/storage/account.js';
 import { blobService } from '../../src/adapters/storage/clients.js';
 import { openStores } from '../../src/adapters/stores.js';
 import { FormatError, StoreError } from '../../src/domain/errors.js';
-import { azuriteConnectionString } from '../../src/local/azurite.js';
+import { azuriteConnectionString } from '../../scripts/azurite.js';
 import { noTelemetry } from '../../src/pipeline/ports/telemetry.js';
 import { useAzurite } from '../support/azurite.js';
 import {

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { afterAll, beforeAll } from 'vitest';
 import { readSettings } from '../../src/adapters/settings.js';
 import { openStores } from '../../src/adapters/stores.js';
-import { startAzurite } from '../../src/local/azurite.js';
+import { startAzurite } from '../../scripts/azurite.js';
 import { noTelemetry } from '../../src/pipeline/ports/telemetry.js';
 
 /** One Azurite, in memory, for the tests of a file or suite. Call it outside of a test. */

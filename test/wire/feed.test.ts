@@ -1,15 +1,14 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { MemoryEntityStore } from '../../src/adapters/memory/entity-store.js';
 import { readSettings } from '../../src/adapters/settings.js';
 import { feedFromEventHubs } from '../../src/local/event-hubs-feed.js';
-import { useAzurite } from '../support/azurite.js';
 import { startBroker } from '../support/broker/broker.js';
 import { eventually } from './records.js';
 
-const azurite = useAzurite();
-
 async function setUp() {
   const broker = await startBroker({ partitions: 2 });
-  const env = { ...azurite.env(), ...broker.env() };
+  const env = broker.env();
+  const state = new MemoryEntityStore();
   const append = (side, partition, ...bodies) =>
     broker
       .log(side, partition)
@@ -19,6 +18,7 @@ async function setUp() {
     const [batches, warnings] = [[], []];
     const done = feedFromEventHubs({
       settings: readSettings({ ...env, ...more }),
+      state,
       deliver: async (batch) => void (await before(batch), batches.push(batch)),
       signal: stop.signal,
       warn: (message) => warnings.push(message),

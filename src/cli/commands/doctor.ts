@@ -16,7 +16,7 @@ async function doctor(options: ConnectOptions & { json?: boolean }): Promise<voi
   const { examine } = await import('./doctor/examine.js');
   const target = await environmentFor({ ...options, usesHubs: true });
   say(`Checking the settings from ${target.source}.`);
-  const findings = await examine(target.env).finally(() => target.release());
+  const findings = await examine(target.env);
   await print(options.json ? `${JSON.stringify(findings, null, 2)}\n` : findings.map(lines).join(''));
   exitSoon();
   const faults = findings.filter(({ state }) => state === 'fault').length;

@@ -2,7 +2,7 @@ import { statSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
-import type { Dataset, ExportFiles } from '../../adapters/export/export-files.js';
+import type { ExportFiles } from '../../adapters/export/export-files.js';
 import type { Settings } from '../../adapters/settings.js';
 import { UsageError } from '../../domain/errors.js';
 import { formatTime, type EpochSecond } from '../../domain/time/time.js';
@@ -31,17 +31,6 @@ function timeOf(flag: string, text: string | undefined, { zone }: Settings): Epo
   const time = text === undefined ? undefined : zone.parse(text);
   if (text === undefined || time !== undefined) return time;
   throw new UsageError(`${flag}: ${JSON.stringify(text)} is not a date or an ISO time, such as 2013-01-01`);
-}
-
-async function openFiles(
-  out: string | undefined,
-  settings: Settings,
-  dataset: Dataset,
-): Promise<[ExportFiles, where: string]> {
-  if (out !== undefined)
-    return [(await import('../../adapters/export/folder-exports.js')).folderFiles(out, dataset), out];
-  const { blobFiles, exportsContainer } = await import('../../adapters/export/blob-exports.js');
-  return [blobFiles(settings, dataset), `the container ${exportsContainer(settings)}`];
 }
 
 type Written = Pick<ExportOutcome, 'written' | 'unchanged'>;
@@ -92,7 +81,8 @@ async function run(options: Options, pipeline: Pipeline, settings: Settings): Pr
   if (start !== undefined && end !== undefined && start >= end)
     throw new UsageError('--to: it must be after --from');
   const { trips, force, coordinates } = options;
-  const [files, where] = await openFiles(options.out, settings, trips ? 'trips' : 'stats');
+  const { openExports } = await import('../../adapters/export/open-exports.js');
+  const [files, where] = openExports(settings, trips ? 'trips' : 'stats', options.out);
   const asked = { span: { start, end }, force, coordinates, out: options.out };
   const { written, unchanged } = await (trips ? writeTrips : writeStats)(pipeline, files, asked);
   await print(

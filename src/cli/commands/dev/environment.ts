@@ -1,11 +1,14 @@
 import { resolve } from 'node:path';
+import { SPARE_GROUP } from '../../../adapters/event-hubs/read-range.js';
 import { readSettings, type Environment } from '../../../adapters/settings.js';
+import { IN_MEMORY } from '../../../adapters/sqlite/names.js';
 import { SettingError } from '../../../domain/errors.js';
-import { rememberedSettings } from '../../../local/data-dir.js';
+import { openDataDir } from '../../../local/data-folder/data-dir.js';
 import { checkSchedule } from '../../../local/timers.js';
 import { hubSettings } from '../../shared/connect/connect.js';
 import { checkFolder } from '../../shared/output-file.js';
 import { BOUNDARY_SETTINGS, settingsFromFlags } from '../../shared/settings-flags.js';
+import { say } from '../../shared/terminal.js';
 import type { DevOptions } from './options.js';
 
 /**
@@ -21,23 +24,31 @@ function stillRemembered(remembered: Environment, given: Environment): Environme
 }
 
 /** The settings of a `dev`: its flags, over the environment, over what the data folder remembers. */
-export function devEnvironment(options: DevOptions): Environment {
-  if (options.dataDir !== undefined) checkFolder(options.dataDir, '--data-dir');
-  const given = { ...process.env, ...settingsFromFlags(options) };
+export async function devEnvironment(options: DevOptions): Promise<Environment> {
+  const { dataDir } = options;
+  const given: Environment = { ...process.env, ...settingsFromFlags(options) };
+  const account = ['STORAGE_CONNECTION_STRING', 'STORAGE_TABLE_ENDPOINT'].find((name) => given[name]?.trim());
+  if (dataDir !== undefined) {
+    checkFolder(dataDir, '--data-dir');
+    if (account) throw new SettingError(account, 'it names a storage account, and so does --data-dir; leave one out');
+  }
+  const stored = dataDir === undefined ? {} : await openDataDir(dataDir, say);
   const env: Environment = {
     CLOSE_SCHEDULE: '*/2 * * * * *',
     ...(options.eventHubs && hubSettings(process.env, process.cwd())),
-    ...(options.dataDir !== undefined && stillRemembered(rememberedSettings(options.dataDir), given)),
+    // The groups of the defaults and of local.settings.json are an app's.
+    RIDE_CONSUMER_GROUP: SPARE_GROUP,
+    FARE_CONSUMER_GROUP: SPARE_GROUP,
+    ...stillRemembered(stored, given),
     ...given,
-    // A shell may hold this for other Functions apps. Only tipstream's own settings move `dev` off Azurite.
+    // A shell may hold AzureWebJobsStorage for other Functions apps, so only tipstream's own settings name an account.
     AzureWebJobsStorage: '',
+    STORAGE_FOLDER: account ? '' : (stored.STORAGE_FOLDER ?? IN_MEMORY),
   };
-  const { storage, closeSchedule, exportSchedule } = readSettings(env);
+  const { closeSchedule, exportSchedule } = readSettings(env);
   checkSchedule('CLOSE_SCHEDULE', closeSchedule);
   checkSchedule('EXPORT_SCHEDULE', exportSchedule);
-  if (options.dataDir !== undefined && (storage.connectionString ?? storage.tableEndpoint)) {
-    const setting = storage.connectionString ? 'STORAGE_CONNECTION_STRING' : 'STORAGE_TABLE_ENDPOINT';
-    throw new SettingError(setting, 'it names a storage account, and so does --data-dir; leave one out');
-  }
+  if (exportSchedule && env.STORAGE_FOLDER === IN_MEMORY)
+    throw new SettingError('EXPORT_SCHEDULE', 'the exports need a folder to go to; give --data-dir');
   return env;
 }

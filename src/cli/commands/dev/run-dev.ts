@@ -1,11 +1,10 @@
 import { once } from 'node:events';
 import { setTimeout } from 'node:timers/promises';
 import { openTrips } from '../../../trip-files/trips.js';
-import { readSettings, type Environment } from '../../../adapters/settings.js';
+import { readSettings } from '../../../adapters/settings.js';
 import { UsageError } from '../../../domain/errors.js';
 import { InputNotes } from '../../../domain/progress/input-notes.js';
-import { startAzurite } from '../../../local/azurite.js';
-import { remember } from '../../../local/data-dir.js';
+import { remember } from '../../../local/data-folder/data-dir.js';
 import { serve } from '../../../local/http-server.js';
 import { LocalHubs } from '../../../local/local-hubs.js';
 import { exitSoon } from '../../shared/exit-soon.js';
@@ -36,32 +35,22 @@ async function run(
   if (options.eventHubs && paths.length > 0) {
     throw new UsageError('--event-hubs takes no files; `tipstream generate` sends files to the hubs');
   }
-  let env: Environment = devEnvironment(options);
-  const { storage } = readSettings(env);
+  const env = await devEnvironment(options);
+  const ownStorage = readSettings(env).storage.folder !== undefined;
   const notes = new InputNotes();
   const input = paths.length > 0 ? await openTrips(paths, readOptionsFrom(options, notes)) : undefined;
   cleanups.push(briefly(() => input?.close()));
 
-  const azurite =
-    (storage.connectionString ?? storage.tableEndpoint)
-      ? undefined
-      : await startAzurite({ dir: options.dataDir });
-  if (azurite) {
-    cleanups.push(() => azurite.stop());
-    void azurite.ended.then((fault) => stop.abort(fault));
-    env = { ...env, STORAGE_CONNECTION_STRING: azurite.connectionString };
-  }
-
   const source = await chooseSource(env, paths, input, {
     eventHubs: options.eventHubs === true,
-    ownStorage: azurite !== undefined,
+    ownStorage,
     warn: notes.keeping(say),
   });
   const hubs = options.eventHubs ? undefined : new LocalHubs(readSettings(source.env).shards);
   const app = await startApp(source.env, source.boundaries, hubs, notes);
   cleanups.push(briefly(() => app.host.runHooks('appTerminate')));
-  await checkStored(app, azurite !== undefined && options.dataDir === undefined);
-  if (azurite && options.dataDir !== undefined) remember(options.dataDir, source.env, azurite);
+  await checkStored(app, ownStorage && options.dataDir === undefined);
+  if (options.dataDir !== undefined) remember(options.dataDir, source.env);
 
   const server = await serve(app.host, options.port);
   cleanups.push(() => server.close());
@@ -70,7 +59,7 @@ async function run(
   await feedApp(app, source, hubs, options, stop.signal);
 }
 
-/** Runs until a signal comes, or until something fails that waiting cannot mend. Leaves no process behind. */
+/** Runs until a signal comes, or until something fails that waiting cannot mend. */
 export async function runDev(paths: string[], options: DevOptions): Promise<void> {
   const stop = new AbortController();
   const stopped = once(stop.signal, 'abort');
@@ -84,9 +73,7 @@ export async function runDev(paths: string[], options: DevOptions): Promise<void
     try {
       for (const cleanup of cleanups.toReversed()) await cleanup();
     } finally {
-      // Only now: Azurite may take seconds to save, and a fault is reported after that.
       exitSoon();
     }
   }
-  if (stop.signal.reason instanceof Error) throw stop.signal.reason;
 }

@@ -65,6 +65,8 @@ async function checkStorage(settings: Settings, limits: CallLimits, learned: Lea
   ]);
   learned.stores = stores;
   if (!settings.cassandra) learned.results = { pin };
+  const { folder } = settings.storage;
+  if (folder) return [{ part: 'storage', state: 'ok', text: `the data folder ${folder} can be read` }];
   const { tableUrl, blobUrl } = accountOf(settings.storage);
   const text = `tables at ${new URL(tableUrl).host} and blobs at ${new URL(blobUrl).host} can be read`;
   return [{ part: 'storage', state: 'ok', text }];
@@ -76,7 +78,7 @@ async function checkResults(settings: Settings, limits: CallLimits, learned: Lea
       {
         part: 'results',
         state: 'note',
-        text: 'they go to Table Storage, as CASSANDRA_CONTACT_POINTS is not set',
+        text: `they go to ${settings.storage.folder ? 'the data folder' : 'Table Storage'}, as CASSANDRA_CONTACT_POINTS is not set`,
       },
     ];
   }

@@ -1,6 +1,6 @@
 import { readSettings, type Environment, type Settings } from '../../../adapters/settings.js';
-import { isDataDir, remember } from '../../../local/data-dir.js';
-import { startAzurite } from '../../../local/azurite.js';
+import { openDataDir, remember } from '../../../local/data-folder/data-dir.js';
+import { isDataDir } from '../../../local/data-folder/note.js';
 import { ROUND_EVENTS } from '../../../local/local-hubs.js';
 import type { Pipeline } from '../../../pipeline/pipeline.js';
 import { hasSyntheticRecord } from '../../../replay/input-watch.js';
@@ -10,6 +10,7 @@ import { boundariesFor } from '../../shared/choose-boundaries.js';
 import { openPipeline, withPipeline, type ConnectOptions } from '../../shared/connect/connect.js';
 import { checkFolder } from '../../shared/output-file.js';
 import { settingsFromFlags } from '../../shared/settings-flags.js';
+import { say } from '../../shared/terminal.js';
 import { cellSettingsFor } from '../dev/cell-size.js';
 
 export interface LoadTarget {
@@ -65,14 +66,8 @@ export async function withLoadTarget<T>(
       work({ pipeline, settings, willWrite: () => undefined }),
     );
   checkFolder(dir, '--data-dir');
-  const chosen = await newFolderSettings(options, input);
-  const azurite = await startAzurite({ dir });
-  try {
-    const env = { ...chosen, STORAGE_CONNECTION_STRING: azurite.connectionString };
-    return await openPipeline({ env, source: `the new data folder ${dir}` }, (pipeline, settings) =>
-      work({ pipeline, settings, willWrite: () => remember(dir, env, azurite) }),
-    );
-  } finally {
-    await azurite.stop();
-  }
+  const env = { ...(await newFolderSettings(options, input)), ...(await openDataDir(dir, say)) };
+  return openPipeline({ env, source: `the new data folder ${dir}` }, (pipeline, settings) =>
+    work({ pipeline, settings, willWrite: () => remember(dir, env) }),
+  );
 }

@@ -1,7 +1,6 @@
 import { existsSync } from 'node:fs';
 import { hostname } from 'node:os';
-import { blobFiles } from '../../../adapters/export/blob-exports.js';
-import { folderFiles } from '../../../adapters/export/folder-exports.js';
+import { openExports } from '../../../adapters/export/open-exports.js';
 import { tripsIn } from '../../../adapters/export/trip-parquet.js';
 import { readSettings, type Environment } from '../../../adapters/settings.js';
 import { TipstreamError } from '../../../domain/errors.js';
@@ -34,7 +33,7 @@ export function copyOpener(env: Environment): CopyOpener & { close(): Promise<un
         if (host === hostname()) return Promise.resolve(undefined);
         throw new TipstreamError(`it is on the machine ${host}. Prune from there`);
       }
-      const files = folder ? folderFiles(folder, 'trips') : blobFiles(readSettings(env), 'trips');
+      const [files] = openExports(readSettings(env), 'trips', folder || undefined);
       return Promise.resolve(tripsIn(files));
     },
 

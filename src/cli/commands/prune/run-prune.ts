@@ -47,6 +47,6 @@ export async function runPrune(options: PruneOptions): Promise<void> {
     return withSliceProgress(done ? 'Pruning' : 'Reading', pipeline, span, (onProgress) =>
       (done ? prune : planPrune)(pipeline, time, { onProgress, opener, abandon, keepHeld }),
     );
-  }).finally(() => Promise.all([opener.close(), target.release()]));
+  }).finally(() => opener.close());
   await printResult(options, { done, ...pruned, before: formatTime(pruned.before) }, lines(pruned, done));
 }

@@ -33,7 +33,6 @@ const shownSetting = (name: string, value = ''): string =>
 
 export async function runRefold(options: RefoldOptions): Promise<void> {
   const target = await environmentFor({ dataDir: options.dataDir });
-  try {
     const { source } = target;
     const results = newResults(options, target.env);
     const env = { ...withBoundaries(target.env, settingsFromFlags(options)), ...results };
@@ -67,7 +66,4 @@ export async function runRefold(options: RefoldOptions): Promise<void> {
             'It then finds by itself the records that came meanwhile.',
       ]);
     });
-  } finally {
-    await target.release();
-  }
 }

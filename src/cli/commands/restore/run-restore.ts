@@ -1,13 +1,14 @@
 import { isBuiltIn } from '../../../adapters/boundaries/built-in.js';
 import type { Environment } from '../../../adapters/settings.js';
 import { formatDuration } from '../../../domain/time/time.js';
-import { isDataDir, remember } from '../../../local/data-dir.js';
 import { restore, type Restored } from '../../../pipeline/operations/restore/restore.js';
+import { openDataDir, remember } from '../../../local/data-folder/data-dir.js';
+import { isDataDir } from '../../../local/data-folder/note.js';
 import type { Pipeline } from '../../../pipeline/pipeline.js';
 import { openPipeline, withPipeline } from '../../shared/connect/connect.js';
 import { startProgress } from '../../shared/progress.js';
 import { settingsFromFlags } from '../../shared/settings-flags.js';
-import { counted } from '../../shared/terminal.js';
+import { counted, say } from '../../shared/terminal.js';
 import { describeContents } from '../../shared/backup-contents.js';
 import type { FileHead } from '../../shared/backup-format.js';
 import { printResult, type OperationOptions } from '../../shared/operation-flags.js';
@@ -56,23 +57,18 @@ const settingsOf = ({ manifest, windowSeconds, label, builtInBoundaries = '' }: 
 
 /** Makes a data folder as `dev` would, but with the backup's settings under the environment and the flags. */
 async function inNewFolder(dir: string, backup: Backup, options: RestoreOptions): Promise<Restored> {
-  const azurite = await (await import('../../../local/azurite.js')).startAzurite({ dir });
-  try {
     const env = {
       ...settingsOf(backup.head),
       ...Object.fromEntries(Object.entries(process.env).filter(([, value]) => value?.trim())),
       ...settingsFromFlags(options),
-      STORAGE_CONNECTION_STRING: azurite.connectionString,
+      ...(await openDataDir(dir, say)),
     };
     const restored = await openPipeline(
       { env, source: `the backup, for the new data folder ${dir}` },
       (pipeline) => restoreInto(pipeline, backup, options),
     );
-    remember(dir, env, azurite);
+    remember(dir, env);
     return restored;
-  } finally {
-    await azurite.stop();
-  }
 }
 
 export async function runRestore(path: string, options: RestoreOptions): Promise<void> {

@@ -11,7 +11,7 @@ import { say } from '../terminal.js';
 
 /** Names the tables and their servers, and no secret. `source` is where the settings came from. */
 export function describeStores({ storage, cassandra }: Settings, source: string): string {
-  if (!storage.connectionString && !storage.tableEndpoint) {
+  if (!storage.folder && !storage.connectionString && !storage.tableEndpoint) {
     throw new SettingError(
       'STORAGE_CONNECTION_STRING',
       `no storage is named by ${source}. Set this, select an azd environment, or give the --data-dir of \`tipstream dev\``,
@@ -20,7 +20,8 @@ export function describeStores({ storage, cassandra }: Settings, source: string)
   const results = cassandra
     ? `the keyspace ${cassandra.keyspace} at ${cassandra.contactPoints.join(', ')}`
     : `the tables ${storage.resultsPrefix}*`;
-  return `cells in ${storage.prefix}cells at ${new URL(accountOf(storage).tableUrl).host}, results in ${results}`;
+  const place = storage.folder ? '' : ` at ${new URL(accountOf(storage).tableUrl).host}`;
+  return `cells in ${storage.prefix}cells${place}, results in ${results}`;
 }
 
 /** A command is not the app, so it reports no metrics. */

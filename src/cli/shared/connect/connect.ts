@@ -8,6 +8,8 @@ import {
   type Settings,
 } from '../../../adapters/settings.js';
 import { UsageError } from '../../../domain/errors.js';
+import { openDataDir } from '../../../local/data-folder/data-dir.js';
+import { isDataDir } from '../../../local/data-folder/note.js';
 import type { Pipeline } from '../../../pipeline/pipeline.js';
 import { azdEnvironment, withAzdPassword } from './azd.js';
 import { addSettingsFlags, settingsFromFlags } from '../settings-flags.js';
@@ -23,11 +25,10 @@ export interface ConnectOptions {
 export interface Target {
   env: Environment;
   source: string;
-  /** Stops the Azurite that was started for a data folder. */
-  release(): Promise<void>;
 }
 
 const SERVERS: readonly SettingName[] = [
+  'STORAGE_FOLDER',
   ...(['STORAGE_CONNECTION_STRING', 'AzureWebJobsStorage', 'STORAGE_TABLE_ENDPOINT'] as const),
   ...(['STORAGE_BLOB_ENDPOINT', 'CASSANDRA_CONTACT_POINTS', 'RIDE_EVENT_HUB', 'FARE_EVENT_HUB'] as const),
   ...(['RIDE_EVENT_HUB__fullyQualifiedNamespace', 'FARE_EVENT_HUB__fullyQualifiedNamespace'] as const),
@@ -70,7 +71,7 @@ export function hubSettings(given: Environment, cwd: string): Environment {
 }
 
 /** A file lies under the environment only while the environment names no server but the file's own. */
-async function fromEnvironment(given: Environment, cwd: string): Promise<Omit<Target, 'release'>> {
+async function fromEnvironment(given: Environment, cwd: string): Promise<Target> {
   const named = SERVERS.filter((name) => given[name]);
   const isUnder = (file: Environment): boolean =>
     SERVERS.some((name) => file[name]) && named.every((name) => file[name] === given[name]);
@@ -88,7 +89,7 @@ async function fromEnvironment(given: Environment, cwd: string): Promise<Omit<Ta
 /**
  * The settings that a command acts on: its flags, over `--data-dir` or else the environment. Under the
  * environment lies the azd environment or, failing that, `local.settings.json`. The servers of two of
- * these are never mixed. The caller must `release` the target.
+ * these are never mixed.
  */
 export async function environmentFor(
   options: ConnectOptions,
@@ -99,21 +100,25 @@ export async function environmentFor(
   const flags = settingsFromFlags(options);
   if (options.dataDir === undefined) {
     const { env, source } = await fromEnvironment(given, cwd);
-    return { env: { ...env, ...flags }, source, release: () => Promise.resolve() };
+    return { env: { ...env, ...flags }, source };
   }
   const hubs = options.usesHubs && hubSettings(given, cwd);
-  const folder = await (await import('../../../local/data-dir.js')).useDataDir(options.dataDir);
+  if (!isDataDir(options.dataDir)) {
+    throw new UsageError(
+      `--data-dir: ${options.dataDir} is not a data folder. \`tipstream load\`, \`restore\` or \`dev\` makes one`,
+    );
+  }
+  const folder = await openDataDir(options.dataDir, say);
   const signIn = Object.fromEntries(SIGN_IN.map((name) => [name, given[name]]));
   return {
-    env: { ...signIn, ...hubs, ...folder.env, ...flags },
+    env: { ...signIn, ...hubs, ...folder, ...flags },
     source: `the data folder ${options.dataDir}`,
-    release: () => folder.release(),
   };
 }
 
 /** Opens the pipeline that some settings name, says on standard error which it is, and closes it after `work`. */
 export async function openPipeline<T>(
-  { env, source }: Omit<Target, 'release'>,
+  { env, source }: Target,
   work: (pipeline: Pipeline, settings: Settings) => Promise<T>,
 ): Promise<T> {
   const settings = readSettings(env);
@@ -132,10 +137,5 @@ export async function withPipeline<T>(
   options: ConnectOptions,
   work: (pipeline: Pipeline, settings: Settings) => Promise<T>,
 ): Promise<T> {
-  const target = await environmentFor(options);
-  try {
-    return await openPipeline(target, work);
-  } finally {
-    await target.release();
-  }
+  return openPipeline(await environmentFor(options), work);
 }

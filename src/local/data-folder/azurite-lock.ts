@@ -3,6 +3,11 @@ import { once } from 'node:events';
 import { rmSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
 import { setTimeout } from 'node:timers/promises';
+import { StoreError } from '../../domain/errors.js';
+
+const POLL_MS = 100;
+/** Two minutes, in which the largest folder has been upgraded. */
+const MOST_TRIES = 1200;
 
 /** Linux and Windows free these names when their process dies. Elsewhere the socket's file stays behind. */
 function lockAddress(folder: string): string {
@@ -20,22 +25,22 @@ async function removeIfAbandoned(path: string): Promise<void> {
 }
 
 /**
- * Holds a folder, given by its real path, until this process ends. The lock is a local socket rather
- * than a file with a process id, so that a crash never leaves a stale one.
+ * Takes the lock that the Azurite of versions 1 and 2 held on a folder, given by its real path, and gives the
+ * way to release it. It is a local socket, so a crash never leaves a stale one.
  */
-export async function lockFolder(folder: string, waitMs: number): Promise<void> {
+export async function lockFolder(folder: string, onWait: () => void): Promise<() => void> {
   const address = lockAddress(folder);
-  for (const giveUpMs = Date.now() + waitMs; ; await setTimeout(50)) {
+  for (let tries = 0; ; tries++) {
     const server = createServer((socket) => socket.destroy()).unref();
     try {
       await once(server.listen(address), 'listening');
-      return;
+      return () => void server.close();
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code !== 'EADDRINUSE') throw error;
     }
     if (address.startsWith('/')) await removeIfAbandoned(address);
-    if (Date.now() > giveUpMs) {
-      throw new Error(`another tipstream is using ${folder}; stop it, or choose another data folder`);
-    }
+    if (tries === 0) onWait();
+    if (tries === MOST_TRIES) throw new StoreError(`another tipstream is still using ${folder}; stop it first`);
+    await setTimeout(POLL_MS);
   }
 }

@@ -1,0 +1,55 @@
+import { existsSync, statSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import type { Environment, SettingName } from '../../adapters/settings.js';
+import { DATABASE_FILE } from '../../adapters/sqlite/names.js';
+import { DamageError } from '../../domain/errors.js';
+import { readNote, writeNote } from './note.js';
+
+/** What a later run must have the same, to find and read what is stored. None of them is a secret. */
+const REMEMBERED: readonly SettingName[] = [
+  ...([
+    'WINDOW_INTERVAL',
+    'SLICE_INTERVAL',
+    'SHARD_COUNT',
+    'TIME_ZONE',
+    'RIDE_TIME_OFFSET',
+    'CARD_PAYMENTS',
+    'PUBLISH_FROM',
+  ] as const),
+  ...([
+    'NEIGHBORHOOD_FILE',
+    'NEIGHBORHOOD_NAME_FIELD',
+    'NEIGHBORHOOD_ID_FIELD',
+    'NEIGHBORHOOD_LAYER',
+  ] as const),
+  ...([
+    'TABLE_PREFIX',
+    'RESULTS_PREFIX',
+    'CASSANDRA_CONTACT_POINTS',
+    'CASSANDRA_KEYSPACE',
+    'DATA_LABEL',
+  ] as const),
+];
+
+/** Keeps the settings of a folder whose database has been opened. */
+export function remember(dir: string, env: Environment): void {
+  const settings = Object.fromEntries(REMEMBERED.map((name) => [name, env[name]]));
+  const file = settings.NEIGHBORHOOD_FILE;
+  if (file)
+    settings.NEIGHBORHOOD_FILE = existsSync(file) ? resolve(file) : file.replace(/^(https?:[^?]*)\?.*/, '$1');
+  // A folder whose disk is full can still be served.
+  if (JSON.stringify(settings) !== JSON.stringify(readNote(dir)?.settings)) writeNote(dir, { settings });
+}
+
+/** The settings that reach a folder, with those that it remembers. One of an earlier release is upgraded first. */
+export async function openDataDir(dir: string, say: (message: string) => void): Promise<Environment> {
+  const note = readNote(dir);
+  const database = join(dir, DATABASE_FILE);
+  if (note?.version === 1 || note?.leftovers) await (await import('./migrate.js')).migrate(dir, say);
+  // SQLite would take it for a new one.
+  else if (note && !statSync(database, { throwIfNoEntry: false })?.size) {
+    const advice = 'Restore a backup into a new folder, or give the trip files to a new one';
+    throw new DamageError(database, `it is missing or empty. ${advice}`);
+  }
+  return { ...note?.settings, STORAGE_FOLDER: resolve(dir) };
+}
