@@ -25,14 +25,23 @@ const keyOf = ({ namespace, hub, partition }: PartitionName): EntityKey => ({
   row: digestText(`${namespace}/${hub}/${partition}`.toLowerCase()),
 });
 
-export const checkpointEntity = (name: PartitionName, { sequenceNumber, offset }: Checkpoint): Omit<Entity, 'etag'> => {
+export const checkpointEntity = (
+  name: PartitionName,
+  { sequenceNumber, offset }: Checkpoint,
+): Omit<Entity, 'etag'> => {
   const stored = { version: 1, sequenceNumber, offset };
   return { ...keyOf(name), data: encodeJson(stored) };
 };
 
-export async function readCheckpoint(state: EntityStore, name: PartitionName): Promise<Checkpoint | undefined> {
+export async function readCheckpoint(
+  state: EntityStore,
+  name: PartitionName,
+): Promise<Checkpoint | undefined> {
   const stored = await state.get(keyOf(name));
-  return stored && decodeJson<Checkpoint & { version: 1 }>(stored.data, 'a checkpoint', ['sequenceNumber', 'offset']);
+  return (
+    stored &&
+    decodeJson<Checkpoint & { version: 1 }>(stored.data, 'a checkpoint', ['sequenceNumber', 'offset'])
+  );
 }
 
 /**

@@ -1,6 +1,10 @@
 import { setMaxListeners } from 'node:events';
 import { setTimeout } from 'node:timers/promises';
-import { earliestEventPosition, type EventHubConsumerClient, type ReceivedEventData } from '@azure/event-hubs';
+import {
+  earliestEventPosition,
+  type EventHubConsumerClient,
+  type ReceivedEventData,
+} from '@azure/event-hubs';
 import { closeClient, openConsumer } from '../adapters/event-hubs/clients.js';
 import { probeGroup } from '../adapters/event-hubs/consumer-group.js';
 import { askHub, hubFault, withAdvice } from '../adapters/event-hubs/faults.js';
@@ -114,8 +118,8 @@ async function keepReading(options: FeedOptions, side: Side, partition: string):
 async function partitionsOf(settings: Settings, side: Side): Promise<string[]> {
   const hub = settings.hubs[side];
   const client = await openConsumer(settings, side, hub.consumerGroup);
-  const partitions = await askHub(hub, START_DEADLINE_MS, (call) => client.getPartitionIds(call)).finally(() =>
-    closeClient(client, hub),
+  const partitions = await askHub(hub, START_DEADLINE_MS, (call) => client.getPartitionIds(call)).finally(
+    () => closeClient(client, hub),
   );
   if ((await probeGroup(settings, side, partitions[0], START_DEADLINE_MS)) === 'free') return partitions;
   throw new SettingError(
@@ -138,6 +142,8 @@ export async function feedFromEventHubs(options: FeedOptions): Promise<void> {
   });
   setMaxListeners(0, options.signal);
   await Promise.all(
-    SIDES.flatMap((side, index) => partitions[index].map((partition) => keepReading(options, side, partition))),
+    SIDES.flatMap((side, index) =>
+      partitions[index].map((partition) => keepReading(options, side, partition)),
+    ),
   );
 }

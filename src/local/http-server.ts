@@ -29,7 +29,11 @@ async function replyTo(host: LocalHost, request: IncomingMessage): Promise<HttpR
   );
   const authority = request.headers.host ?? '';
   if (!OWN_NAME.test(authority))
-    return problem(403, 'Forbidden', 'This app answers only at localhost or 127.0.0.1. Use one of those addresses.');
+    return problem(
+      403,
+      'Forbidden',
+      'This app answers only at localhost or 127.0.0.1. Use one of those addresses.',
+    );
   try {
     const reply = await host.request({ method, url: `http://${authority}${url}`, headers });
     return reply ?? problem(404, 'Not Found', 'No function has this route and method.');

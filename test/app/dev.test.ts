@@ -101,7 +101,13 @@ test('it answers only to the names of this machine, so that no other site can be
     const [reply] = await once(get(`${app.url}/api/health`, { headers: { host } }), 'response');
     return reply.resume().statusCode;
   }
-  for (const host of [`127.0.0.1:${port}`, `LOCALHOST:${port}`, 'localhost:8080', 'localhost', `[::1]:${port}`])
+  for (const host of [
+    `127.0.0.1:${port}`,
+    `LOCALHOST:${port}`,
+    'localhost:8080',
+    'localhost',
+    `[::1]:${port}`,
+  ])
     expect(await statusFor(host), host).toBe(200);
   for (const host of [`example.test:${port}`, `localhost.example.test:${port}`, '127.0.0.1.example.test'])
     expect(await statusFor(host), host).toBe(403);

@@ -30,6 +30,7 @@ const variableOf = (parameter) => /^\$\{(\w+)(=\w+)?\}$/.exec(parameters[paramet
 describe('app settings', () => {
   /** Connection strings, which the identity replaces, and the prefix of results that are not in Cassandra. */
   const NOT_IN_AZURE = [
+    'STORAGE_FOLDER',
     'RIDE_EVENT_HUB',
     'FARE_EVENT_HUB',
     'AzureWebJobsStorage',

@@ -94,9 +94,14 @@ test('what is removed is gone from the files, and its room is given back', async
   expect(bytes.length).toBeLessThan(100_000);
 });
 
-test('a full disk fails a load or a void in plain words, and loses nothing that was acknowledged', async ({ skip }) => {
+test('a full disk fails a load or a void in plain words, and loses nothing that was acknowledged', async ({
+  skip,
+}) => {
   const disk = scratchFolder();
-  skip(spawnSync('mount', ['-t', 'tmpfs', '-o', 'size=3m', 'tmpfs', disk]).status !== 0, 'it needs to mount a tmpfs');
+  skip(
+    spawnSync('mount', ['-t', 'tmpfs', '-o', 'size=8m', 'tmpfs', disk]).status !== 0,
+    'it needs to mount a tmpfs',
+  );
   onTestFinished(() => void spawnSync('umount', ['--lazy', disk]));
   const folder = ['--data-dir', join(disk, 'data')];
   const first = await smallSample({ trips: 50, seed: 1, clean: true });
@@ -104,19 +109,27 @@ test('a full disk fails a load or a void in plain words, and loses nothing that 
   expect(await runCli(['load', first, ...folder])).toMatchObject({ code: 0 });
 
   const filler = join(disk, 'filler');
-  expect(() => writeFileSync(filler, Buffer.alloc(4_000_000))).toThrow('ENOSPC');
-  const [cab, license, vendor, pickup] = readFileSync(join(first, 'trip_fare_1.csv'), 'utf8').split('\n')[1].split(',');
-  for (const args of [['load', second], ['void', `${cab}_${license}_${vendor}_${pickup}`]]) {
+  expect(() => writeFileSync(filler, Buffer.alloc(9_000_000))).toThrow('ENOSPC');
+  const [cab, license, vendor, pickup] = readFileSync(join(first, 'trip_fare_1.csv'), 'utf8')
+    .split('\n')[1]
+    .split(',');
+  for (const args of [
+    ['load', second],
+    ['void', `${cab}_${license}_${vendor}_${pickup}`],
+  ]) {
     expect(await runCli([...args, ...folder])).toMatchObject({
       code: 1,
       stdout: '',
       stderr: expect.stringContaining('its disk is full'),
     });
   }
-  const reader = await dev(folder);
-  expect(await reader.statsCsv()).toBe((await replayed([first])).csv);
-  await reader.stop();
 
+  // With a little room the database opens, and the disk fills in the middle of the work.
+  truncateSync(filler, statSync(filler).size - 64_000);
+  expect(await runCli(['load', second, ...folder])).toMatchObject({
+    code: 1,
+    stderr: expect.stringMatching(/Could not write to the data folder .*its disk is full/),
+  });
   const writer = await dev([second, ...folder]);
   await writer.waitFor(/its disk is full/);
   rmSync(filler);

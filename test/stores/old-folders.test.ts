@@ -1,6 +1,15 @@
 // Each fixture is a data folder that a release's own build made: `dev --window 30m` on a file of three trips and
 // an implausible ride, `dev --event-hubs` on two more trips, and `export`.
-import { cpSync, existsSync, readdirSync, readFileSync, realpathSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
+import {
+  cpSync,
+  existsSync,
+  readdirSync,
+  readFileSync,
+  realpathSync,
+  rmSync,
+  truncateSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
 import { folderExports } from '../../src/adapters/export/folder-exports.js';
@@ -37,35 +46,45 @@ async function expectUpgraded(dir) {
   const whole = oldFolder();
   await openDataDir(whole, quiet);
   expect(await contentsOf(dir)).toEqual(await contentsOf(whole));
-  expect([oldFilesIn(dir), readNote(dir)]).toEqual([[], { version: 2, settings: { WINDOW_INTERVAL: '30m' } }]);
+  expect([oldFilesIn(dir), readNote(dir)]).toEqual([
+    [],
+    { version: 2, settings: { WINDOW_INTERVAL: '30m' } },
+  ]);
 }
 
-test.each(['v1', 'v2'])('a folder of %s opens with its totals, letters, checkpoints and exports', async (release) => {
-  const dir = oldFolder(release);
-  const app = await dev(['--data-dir', dir]);
-  expect((await served(app)).summary).toMatchObject({
-    trips: 5,
-    rides: { read: 6, implausible: 1 },
-    fares: { read: 6, unmatched: 1 },
-  });
-  expect(app.seen.stderr).toContain('Upgrading the data folder');
-  expect((await storedRows(app)).map((row) => [row.windowEnd, row.rides, row.totalFare, row.totalTip])).toEqual([
-    ['2013-01-01T00:30:00Z', 2, 17, 3.6],
-    ['2013-01-01T08:30:00Z', 2, 22, 5],
-    ['2013-01-02T09:30:00Z', 1, 6, 1],
-  ]);
-  expect(await runCli(['dead-letters', '--data-dir', dir])).toMatchObject({
-    stdout: expect.stringContaining('implausible'),
-    stderr: expect.not.stringContaining('Upgrading'),
-  });
-  const { state } = await folderStores(dir);
-  expect(await readCheckpoint(state, { namespace: '127.0.0.1', hub: 'taxi-ride-eh', partition: '0' })).toMatchObject({
-    sequenceNumber: 1,
-  });
-  const exported = await folderExports(join(dir, 'tipstream-exports')).signatures();
-  expect([...exported.keys()]).toEqual(['2013-01-01', '2013-01-02']);
-  expect(oldFilesIn(dir)).toEqual([]);
-});
+test.each(['v1', 'v2'])(
+  'a folder of %s opens with its totals, letters, checkpoints and exports',
+  async (release) => {
+    const dir = oldFolder(release);
+    const app = await dev(['--data-dir', dir]);
+    expect((await served(app)).summary).toMatchObject({
+      trips: 5,
+      rides: { read: 6, implausible: 1 },
+      fares: { read: 6, unmatched: 1 },
+    });
+    expect(app.seen.stderr).toContain('Upgrading the data folder');
+    expect(
+      (await storedRows(app)).map((row) => [row.windowEnd, row.rides, row.totalFare, row.totalTip]),
+    ).toEqual([
+      ['2013-01-01T00:30:00Z', 2, 17, 3.6],
+      ['2013-01-01T08:30:00Z', 2, 22, 5],
+      ['2013-01-02T09:30:00Z', 1, 6, 1],
+    ]);
+    expect(await runCli(['dead-letters', '--data-dir', dir])).toMatchObject({
+      stdout: expect.stringContaining('implausible'),
+      stderr: expect.not.stringContaining('Upgrading'),
+    });
+    const { state } = await folderStores(dir);
+    expect(
+      await readCheckpoint(state, { namespace: '127.0.0.1', hub: 'taxi-ride-eh', partition: '0' }),
+    ).toMatchObject({
+      sequenceNumber: 1,
+    });
+    const exported = await folderExports(join(dir, 'tipstream-exports')).signatures();
+    expect([...exported.keys()]).toEqual(['2013-01-01', '2013-01-02']);
+    expect(oldFilesIn(dir)).toEqual([]);
+  },
+);
 
 test('commands wait while an earlier release has the folder, and then one of them upgrades it', async () => {
   const dir = oldFolder();

@@ -5,7 +5,11 @@ import type { Dataset, ExportFiles } from './export-files.js';
 import { folderFiles } from './folder-exports.js';
 
 /** The exports in the folder `out`, or else in the pipeline's container, which in a data folder is a folder. */
-export function openExports(settings: Settings, dataset: Dataset, out?: string): [ExportFiles, where: string] {
+export function openExports(
+  settings: Settings,
+  dataset: Dataset,
+  out?: string,
+): [ExportFiles, where: string] {
   const container = exportsContainer(settings);
   const folder = out ?? (settings.storage.folder && join(settings.storage.folder, container));
   return folder

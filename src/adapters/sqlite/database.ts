@@ -41,6 +41,10 @@ export class Database {
   private readonly statements = new Map<string, Sqlite.Statement>();
   private next: { writes: (() => void)[]; committed: Promise<void> } | undefined;
 
+  static {
+    process.once('exit', () => Database.opened.forEach(({ connection }) => emptyLog(connection)));
+  }
+
   private constructor(private readonly folder: string) {}
 
   /** This process's one connection to a folder's database, which is opened, or made, by its first use. */
@@ -88,7 +92,8 @@ export class Database {
       try {
         return call();
       } catch (error) {
-        if (!codeOf(error).startsWith('SQLITE_BUSY') || waitedMs > LOCK_WAIT_MS) throw this.fault(verb, error);
+        if (!codeOf(error).startsWith('SQLITE_BUSY') || waitedMs > LOCK_WAIT_MS)
+          throw this.fault(verb, error);
       }
       await new Promise((wake) => setTimeout(wake, LOCK_POLL_MS));
     }
@@ -109,7 +114,6 @@ export class Database {
       connection.close();
       throw error;
     }
-    if (this.folder !== IN_MEMORY) process.once('exit', () => emptyLog(connection));
     return (this.connection = connection);
   }
 
@@ -129,16 +133,17 @@ export class Database {
       return new DamageError(join(this.folder, DATABASE_FILE), `${messageOf(cause)}. ${advice}`, { cause });
     }
     let why = messageOf(cause);
-    if (/FULL|SHMSIZE|ENOSPC/.test(code)) why = 'its disk is full. Make room there; what was stored before is safe';
+    if (/FULL|SHMSIZE|ENOSPC/.test(code))
+      why = 'its disk is full. Make room there; what was stored before is safe';
     else if (code.includes('BUSY')) why = 'another process has kept it locked for a minute';
     return new StoreError(`Could not ${verb} the data folder ${this.folder}: ${why}`, { cause });
   }
 }
 
 /** Moves the log into the database, so that a folder at rest is one file with no trace of what was deleted. */
-function emptyLog(connection: Sqlite.Database): void {
+function emptyLog(connection: Sqlite.Database | undefined): void {
   try {
-    connection.exec('PRAGMA wal_checkpoint(TRUNCATE)');
+    connection?.exec('PRAGMA wal_checkpoint(TRUNCATE)');
   } catch {
     // The log is as lasting as the database, and the next process reads it.
   }

@@ -20,12 +20,14 @@ export class SqliteDeadLetters implements DeadLetterStore {
   async get(name: string): Promise<DeadLetter | undefined> {
     const sql = 'SELECT json FROM letters WHERE store = ? AND name = ?';
     const stored = (await this.database.read<{ json: string }>(sql, this.store, name)).at(0);
-    return stored && decodeJson<DeadLetter>(stored.json, `the dead letter ${name}`, ['side', 'reason', 'body']);
+    return (
+      stored && decodeJson<DeadLetter>(stored.json, `the dead letter ${name}`, ['side', 'reason', 'body'])
+    );
   }
 
   async *names(prefix: string): AsyncIterable<string> {
     const sql = `SELECT name FROM letters WHERE store = ? AND name >= ? ORDER BY name LIMIT ${NAMES_A_READ + 1}`;
-    for (let from: string | undefined = prefix; from !== undefined; ) {
+    for (let from: string | undefined = prefix; from !== undefined;) {
       const rows: { name: string }[] = await this.database.read(sql, this.store, from);
       const names = rows.map(({ name }) => name).filter((name) => name.startsWith(prefix));
       yield* names.slice(0, NAMES_A_READ);

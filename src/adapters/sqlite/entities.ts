@@ -14,7 +14,6 @@ type Stored = Omit<Entity, 'data'> & { data: ArrayBuffer };
 const AT_KEY = 'store = ? AND partition = ? AND row = ?';
 const INTO = 'INTO entities (etag, data, store, partition, row) VALUES (?, ?, ?, ?, ?)';
 
-
 /** One table of entities in a data folder. */
 export class SqliteEntityStore implements BulkEntityStore {
   constructor(
@@ -71,7 +70,9 @@ export class SqliteEntityStore implements BulkEntityStore {
   /** The limit is that of Table Storage, so that a folder's backup can always be restored there. */
   private valuesOf({ partition, row }: EntityKey, data: Uint8Array): Value[] {
     if (data.length > MAX_ENTITY_BYTES) {
-      throw new StoreError(`${partition}/${row} has ${data.length} bytes; an entity holds ${MAX_ENTITY_BYTES}`);
+      throw new StoreError(
+        `${partition}/${row} has ${data.length} bytes; an entity holds ${MAX_ENTITY_BYTES}`,
+      );
     }
     return [randomUUID(), data, this.name, partition, row];
   }

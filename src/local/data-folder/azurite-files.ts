@@ -55,7 +55,8 @@ function collectionsOf<Row>(path: string, advice: string): { name: string; data:
 
 function entityOf({ PartitionKey: partition, RowKey: row, properties }: StoredEntity): Omit<Entity, 'etag'> {
   const chunks: Buffer[] = [];
-  while (`d${chunks.length}` in properties) chunks.push(Buffer.from(properties[`d${chunks.length}`], 'base64'));
+  while (`d${chunks.length}` in properties)
+    chunks.push(Buffer.from(properties[`d${chunks.length}`], 'base64'));
   return { partition, row, data: Buffer.concat(chunks) };
 }
 

@@ -40,7 +40,8 @@ export async function lockFolder(folder: string, onWait: () => void): Promise<()
     }
     if (address.startsWith('/')) await removeIfAbandoned(address);
     if (tries === 0) onWait();
-    if (tries === MOST_TRIES) throw new StoreError(`another tipstream is still using ${folder}; stop it first`);
+    if (tries === MOST_TRIES)
+      throw new StoreError(`another tipstream is still using ${folder}; stop it first`);
     await setTimeout(POLL_MS);
   }
 }

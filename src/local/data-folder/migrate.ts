@@ -91,7 +91,9 @@ async function copyAndVerify(dir: string): Promise<void> {
 
 export async function migrate(dir: string, say: (message: string) => void): Promise<void> {
   const unlock = await lockFolder(realpathSync(dir), () =>
-    say(`Waiting for another tipstream to let go of ${dir}. If it is the \`dev\` of an earlier release, stop it.`),
+    say(
+      `Waiting for another tipstream to let go of ${dir}. If it is the \`dev\` of an earlier release, stop it.`,
+    ),
   );
   try {
     const note = readNote(dir);

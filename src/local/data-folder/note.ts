@@ -17,7 +17,9 @@ const notePath = (dir: string): string => join(dir, 'tipstream.json');
 export const isDataDir = (dir: string): boolean => existsSync(notePath(dir));
 
 export const readNote = (dir: string): Note | undefined =>
-  isDataDir(dir) ? decodeJson<Note>(readFileSync(notePath(dir)), notePath(dir), ['settings'], undefined, 2) : undefined;
+  isDataDir(dir)
+    ? decodeJson<Note>(readFileSync(notePath(dir)), notePath(dir), ['settings'], undefined, 2)
+    : undefined;
 
 export const writeNote = (dir: string, note: Omit<Note, 'version'>): void =>
   replaceFile(notePath(dir), `${JSON.stringify({ version: 2, ...note }, undefined, 2)}\n`, OWNER_ONLY);

@@ -30,7 +30,8 @@ export async function devEnvironment(options: DevOptions): Promise<Environment> 
   const account = ['STORAGE_CONNECTION_STRING', 'STORAGE_TABLE_ENDPOINT'].find((name) => given[name]?.trim());
   if (dataDir !== undefined) {
     checkFolder(dataDir, '--data-dir');
-    if (account) throw new SettingError(account, 'it names a storage account, and so does --data-dir; leave one out');
+    if (account)
+      throw new SettingError(account, 'it names a storage account, and so does --data-dir; leave one out');
   }
   const stored = dataDir === undefined ? {} : await openDataDir(dataDir, say);
   const env: Environment = {

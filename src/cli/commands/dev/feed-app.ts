@@ -137,7 +137,13 @@ async function readHubs(
   });
   const deliver = (batch: Parameters<typeof host.deliver>[0]): Promise<void> =>
     host.deliver(batch, signal).then(() => void delivered++);
-  await feedFromEventHubs({ settings: readSettings(source.env), state: pipeline.state, deliver, signal, warn });
+  await feedFromEventHubs({
+    settings: readSettings(source.env),
+    state: pipeline.state,
+    deliver,
+    signal,
+    warn,
+  });
 }
 
 /** Starts the timers, and feeds the app. With local hubs it resolves once it has caught up; the timers go on. */

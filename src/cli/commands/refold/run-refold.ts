@@ -33,37 +33,36 @@ const shownSetting = (name: string, value = ''): string =>
 
 export async function runRefold(options: RefoldOptions): Promise<void> {
   const target = await environmentFor({ dataDir: options.dataDir });
-    const { source } = target;
-    const results = newResults(options, target.env);
-    const env = { ...withBoundaries(target.env, settingsFromFlags(options)), ...results };
-    const redrawn = BOUNDARY_SETTINGS.filter((name) => env[name] !== target.env[name]);
-    if (redrawn.length > 0) await checkBoundaries(env);
-    await openPipeline({ env, source }, async (pipeline, { windowSeconds }) => {
-      await pinnedManifest(pipeline);
-      if (redrawn.length > 0 && (await awaitsUpgrade(pipeline))) {
-        const first = Object.fromEntries(BOUNDARY_SETTINGS.map((name) => [name, target.env[name]]));
-        await openPipeline(
-          { env: { ...env, ...first }, source: `${source}, with the old boundaries` },
-          upgrade,
-        );
-      }
-      await storedManifest(pipeline);
-      const places = redrawn.length > 0 ? await sayPlaces(pipeline) : undefined;
-      const passed = await lastPassed(pipeline);
-      const windows = await withSliceProgress('Refolding', pipeline, ALL_TIME, (onProgress) =>
-        refold(pipeline, passed, onProgress),
+  const { source } = target;
+  const results = newResults(options, target.env);
+  const env = { ...withBoundaries(target.env, settingsFromFlags(options)), ...results };
+  const redrawn = BOUNDARY_SETTINGS.filter((name) => env[name] !== target.env[name]);
+  if (redrawn.length > 0) await checkBoundaries(env);
+  await openPipeline({ env, source }, async (pipeline, { windowSeconds }) => {
+    await pinnedManifest(pipeline);
+    if (redrawn.length > 0 && (await awaitsUpgrade(pipeline))) {
+      const first = Object.fromEntries(BOUNDARY_SETTINGS.map((name) => [name, target.env[name]]));
+      await openPipeline(
+        { env: { ...env, ...first }, source: `${source}, with the old boundaries` },
+        upgrade,
       );
-      const manifest = await storedManifest(pipeline);
-      const prunedBefore = manifest.prunedBefore === null ? null : formatTime(manifest.prunedBefore);
-      const window = formatDuration(windowSeconds);
-      const settings = [...redrawn, ...Object.keys(results)].map((name) => shownSetting(name, env[name]));
-      await printResult(options, { window, windows, prunedBefore, places }, [
-        ...refoldedLines(windows),
-        prunedBefore &&
-          `Time before ${prunedBefore} was pruned, so only the results of then have its totals.`,
-        Object.keys(results).length > 0 &&
-          `To serve these results, give the app WINDOW_INTERVAL=${window} and ${settings.join(' and ')}. ` +
-            'It then finds by itself the records that came meanwhile.',
-      ]);
-    });
+    }
+    await storedManifest(pipeline);
+    const places = redrawn.length > 0 ? await sayPlaces(pipeline) : undefined;
+    const passed = await lastPassed(pipeline);
+    const windows = await withSliceProgress('Refolding', pipeline, ALL_TIME, (onProgress) =>
+      refold(pipeline, passed, onProgress),
+    );
+    const manifest = await storedManifest(pipeline);
+    const prunedBefore = manifest.prunedBefore === null ? null : formatTime(manifest.prunedBefore);
+    const window = formatDuration(windowSeconds);
+    const settings = [...redrawn, ...Object.keys(results)].map((name) => shownSetting(name, env[name]));
+    await printResult(options, { window, windows, prunedBefore, places }, [
+      ...refoldedLines(windows),
+      prunedBefore && `Time before ${prunedBefore} was pruned, so only the results of then have its totals.`,
+      Object.keys(results).length > 0 &&
+        `To serve these results, give the app WINDOW_INTERVAL=${window} and ${settings.join(' and ')}. ` +
+          'It then finds by itself the records that came meanwhile.',
+    ]);
+  });
 }

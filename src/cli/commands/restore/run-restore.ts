@@ -57,18 +57,18 @@ const settingsOf = ({ manifest, windowSeconds, label, builtInBoundaries = '' }: 
 
 /** Makes a data folder as `dev` would, but with the backup's settings under the environment and the flags. */
 async function inNewFolder(dir: string, backup: Backup, options: RestoreOptions): Promise<Restored> {
-    const env = {
-      ...settingsOf(backup.head),
-      ...Object.fromEntries(Object.entries(process.env).filter(([, value]) => value?.trim())),
-      ...settingsFromFlags(options),
-      ...(await openDataDir(dir, say)),
-    };
-    const restored = await openPipeline(
-      { env, source: `the backup, for the new data folder ${dir}` },
-      (pipeline) => restoreInto(pipeline, backup, options),
-    );
-    remember(dir, env);
-    return restored;
+  const env = {
+    ...settingsOf(backup.head),
+    ...Object.fromEntries(Object.entries(process.env).filter(([, value]) => value?.trim())),
+    ...settingsFromFlags(options),
+    ...(await openDataDir(dir, say)),
+  };
+  const restored = await openPipeline(
+    { env, source: `the backup, for the new data folder ${dir}` },
+    (pipeline) => restoreInto(pipeline, backup, options),
+  );
+  remember(dir, env);
+  return restored;
 }
 
 export async function runRestore(path: string, options: RestoreOptions): Promise<void> {
