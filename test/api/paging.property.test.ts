@@ -46,9 +46,10 @@ function naiveRows(trips, windows, { from, to, places }) {
         const sum = (field, among = own) => among.reduce((total, trip) => total + trip[field], 0) / 100;
         const cardMiles = sum(
           'miles',
-          own.filter((trip) => trip.card),
+          own.filter((trip) => trip.card && trip.fare > 0 && trip.miles >= 10),
         );
-        return [[iso(start), iso(end), name, own.length, sum('fare'), sum('tip'), sum('miles'), cardMiles]];
+        const rides = own.filter((trip) => trip.fare >= 0);
+        return [[iso(start), iso(end), name, rides.length, sum('fare'), sum('tip'), sum('miles', rides), cardMiles]];
       }),
     );
 }

@@ -225,7 +225,7 @@ test('in CSV a name stays text, a refund stays a number, and zero miles have no 
   const lines = (await ask(source, 'stats', 'format=csv')).body.split('\n').slice(1, -1);
   const shown = ["'\tTab", "'+1", "'-2", `"'=SUM(A1,""x"")"`, "'@me", 'Bell\\u0007\\u009b'];
   const window = '2013-01-01T00:00:00Z,2013-01-01T01:00:00Z';
-  expect(lines).toEqual(shown.map((name) => `${window},${name},1,-3.50,0.00,0.00,-3.5000,0.0000,,`));
+  expect(lines).toEqual(shown.map((name) => `${window},${name},0,-3.50,0.00,0.00,,,,`));
   const { body } = await ask(source, 'stats');
   expect(body).not.toMatch(/\p{Cc}/u);
   expect(column(JSON.parse(body), 'neighborhood')).toEqual(names);

@@ -77,7 +77,7 @@ export function routesSuite(app) {
         { totalMiles: 0, tipPerMile: null, cardTipPerMile: null },
       ]);
       expect(await (await app.get(`${query}&format=csv`)).text()).toMatch(
-        /,'=1\+1,1,-4\.00,0\.00,0\.00,-4\.0000,0\.0000,,\n$/,
+        /,'=1\+1,0,-4\.00,0\.00,0\.00,,,,\n$/,
       );
     });
 

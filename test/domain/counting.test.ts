@@ -114,12 +114,34 @@ describe('amounts', () => {
   });
 
   test('at the edges are summed exactly', () => {
-    const { window } = merged(rideOf({ tripDistanceInMiles: 1000 }), fareOf({ fare: -10_000, tip: 10_000 }));
+    const { window } = merged(rideOf({ tripDistanceInMiles: 1000 }), fareOf({ fare: 10_000, tip: -10_000 }));
     expect(basicSums(window.pickups.get(HELLS))).toMatchObject({
       centimiles: 1e5,
-      fareCents: -1e6,
-      tipCents: 1e6,
+      fareCents: 1e6,
+      tipCents: -1e6,
     });
+  });
+});
+
+describe('a trip', () => {
+  const windowOf = (ride, fare) => merged(rideOf({ tripTimeInSeconds: 600, passengerCount: 2, ...ride }), fareOf(fare)).window;
+
+  test('with a fare below 0 is a refund: its amounts count, and it adds no ride, miles, passengers or route', () => {
+    const { trips, pickups, routes } = windowOf({}, { fare: -10, tip: -3 });
+    expect([trips, routes.size]).toEqual([1, 0]);
+    expect(measuresOf(pickups.get(HELLS))).toMatchObject({
+      ...{ rides: 0, refunds: 1, totalFare: -10, totalTip: -3, totalMiles: 0, passengers: 0 },
+      ...{ cardRides: 0, cardTip: 0, timedRides: 0, averageFare: null },
+    });
+  });
+
+  test.each([
+    [0.1, 0.01, 1, 1],
+    [0.09, 10, 0, 1],
+    [2, 0, 0, 0],
+  ])('of %d miles for $%d is %i card rides and %i timed rides', (miles, fare, cardRides, timedRides) => {
+    const { pickups } = windowOf({ tripDistanceInMiles: miles }, { fare });
+    expect(measuresOf(pickups.get(HELLS))).toMatchObject({ rides: 1, totalTip: 3, cardTip: 3 * cardRides, cardRides, timedRides });
   });
 });
 

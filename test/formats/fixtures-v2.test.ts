@@ -42,9 +42,11 @@ test('version 2 of the totals, the ledger and live counters gives the windows an
     rides: { read: 12, unmatched: 1, voided: 1, repeated: 3 },
     fares: { read: 10, unmatched: 0, voided: 1, repeated: 1 },
   });
+  // The timer counts the closed window's refund anew, and closes the last hour.
+  await app.closeAll();
   expect(
     await verify(app.pipeline, ALL_TIME, { repair: false, onFault: async () => undefined }),
-  ).toMatchObject({ agrees: 1, differs: 0 });
+  ).toMatchObject({ agrees: 2, differs: 0 });
 });
 
 test('version 2 of the pages keeps whole trips and their revisions, and the first places their names', async () => {

@@ -137,7 +137,7 @@ test('this release goes on from the fixture: its records are repeats, and its wa
   await app.closeAll();
   expect(await app.brief()).toEqual([
     '07:00 1 closed 1',
-    '08:00 1 closed 3',
+    '08:00 0 closed 3',
     '08:00 3 closed 3',
     '09:00 1 closed 1',
   ]);

@@ -36,7 +36,7 @@ const liveRow = (slice, more = {}) => ({
   ...more,
 });
 
-const LARGEST_WINDOW_BYTES = 780_000;
+const LARGEST_WINDOW_BYTES = 2_000_000;
 const ODD_TIMES = [
   '0001-01-01',
   '1900-01-01',

@@ -1,3 +1,4 @@
+import pMap from 'p-map';
 import { StoreError } from '../../domain/errors.js';
 import type { EpochSecond, Span } from '../../domain/time/time.js';
 import type {
@@ -17,6 +18,7 @@ import type {
   WindowRow,
 } from '../../pipeline/ports/results-store.js';
 import { timeKey, timeOfKey } from '../../pipeline/stored/sortable.js';
+import { gather, removeOlderPieces, spill } from './large-entities.js';
 import { readWindowsAt } from './read-windows.js';
 import { packEntity, unpackEntity } from './result-entities.js';
 import { TableLive } from './table-live.js';
@@ -82,27 +84,31 @@ export class TableResults implements ResultsStore {
 
   async readWindow(start: EpochSecond): Promise<WindowRow | undefined> {
     const entity = await this.windows.get(windowKey(start));
-    return entity && this.remember(entity, windowOf(entity, true));
+    return entity && this.rowOf(entity, true);
   }
 
   readWindows(starts: readonly EpochSecond[], withDetails: boolean): Promise<WindowRow[]> {
-    const rowOf = (entity: Entity): WindowRow => this.remember(entity, windowOf(entity, withDetails));
     return readWindowsAt(starts, {
-      one: (start) => this.windows.get(windowKey(start)).then((entity) => entity && rowOf(entity)),
+      one: (start) => this.windows.get(windowKey(start)).then((entity) => entity && this.rowOf(entity, withDetails)),
       range: async (first, last, limit) =>
-        (await this.windows.list(between(windowKey(first), windowKey(last), limit))).map(rowOf),
+        this.rowsOf(await this.windows.list(between(windowKey(first), windowKey(last), limit)), withDetails),
     });
   }
 
   async readWindowsIn({ start, end }: Span, withDetails: boolean): Promise<WindowRow[]> {
     const entities = await this.windows.list(between(windowKey(start), windowKey(end - 1)));
-    return entities.map((entity) => this.remember(entity, windowOf(entity, withDetails)));
+    return this.rowsOf(entities, withDetails);
   }
 
-  replaceWindow(row: WindowRow): Promise<boolean> {
+  async replaceWindow(row: WindowRow): Promise<boolean> {
     const { version, end, stamp, revision, final, updatedAtMs, totals, details } = row;
     const numbers = [version, end, stamp, revision, Number(final), updatedAtMs];
-    return this.replace(this.windows, windowKey(row.start), version, packEntity(numbers, totals, details));
+    const key = windowKey(row.start);
+    const whole = packEntity(numbers, totals, details);
+    const data = await spill(this.windows, key, version, whole);
+    const won = await this.replace(this.windows, key, version, data);
+    if (won && data !== whole) await removeOlderPieces(this.windows, key, version);
+    return won;
   }
 
   async readLedger({ first, last, limit, newestFirst = false }: LedgerRange): Promise<LedgerRow[]> {
@@ -158,6 +164,15 @@ export class TableResults implements ResultsStore {
     return Promise.resolve();
   }
 
+  private async rowOf(stored: Entity, withDetails: boolean): Promise<WindowRow> {
+    const entity = await gather(this.windows, stored);
+    return this.remember(entity, windowOf(entity, withDetails));
+  }
+
+  private rowsOf(entities: readonly Entity[], withDetails: boolean): Promise<WindowRow[]> {
+    return pMap(entities, (entity) => this.rowOf(entity, withDetails), { concurrency: 4 });
+  }
+
   private remember<Row extends { version: number }>({ partition, row, etag }: Entity, read: Row): Row {
     if (this.seen.size >= REMEMBERED_ETAGS) this.seen.clear();
     this.seen.set(`${partition}/${row}`, { version: read.version, etag });
@@ -174,7 +189,7 @@ export class TableResults implements ResultsStore {
     if (version === 1) return table.put(key, data, undefined);
     const seen = this.seen.get(`${key.partition}/${key.row}`);
     if (seen?.version === version - 1) return table.put(key, data, seen.etag);
-    const stored = await table.get(key);
+    const stored = await table.get(key).then((entity) => entity && gather(table, entity));
     if (!stored || unpackEntity(stored, 1, 0)[0][0] !== version - 1) return false;
     return table.put(key, data, stored.etag);
   }

@@ -1,5 +1,3 @@
-import { storableSlots } from './sums-codec.js';
-import { SLOTS } from './sums.js';
 import type { Sources } from './sources.js';
 import { sameTotals, zeroTotals, type Details, type WindowTotals } from './totals.js';
 import {
@@ -22,7 +20,7 @@ export const sameBytes = (a: Uint8Array, b: Uint8Array): boolean =>
 
 /** Whether a fold of the cells would give a row sums that it does not have. */
 export const lacksSums = ({ pickups }: ClosedTotals): boolean =>
-  storableSlots(pickups.size) === SLOTS && [...pickups.values()].some((totals) => !totals.hasEverySum);
+  [...pickups.values()].some((totals) => !totals.hasEverySum);
 
 const sameDetails = (a: Details, b: Details): boolean =>
   a.dropoffs.size === b.dropoffs.size &&

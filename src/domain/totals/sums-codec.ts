@@ -2,14 +2,8 @@
 // version: a reader passes over a sum that it does not know, and takes one that is missing as unknown.
 import type { ByteReader, ByteWriter } from '../binary/bytes.js';
 import type { Place } from '../trip/records.js';
-import { BASIC_SLOTS, SLOT_IDS, SLOTS } from './sums.js';
+import { BASIC_SLOTS, SLOT_IDS } from './sums.js';
 import { Totals, zeroTotals, type TotalsByPlace } from './totals.js';
-
-/** Thousands of busy places would outgrow a stored row with every sum. They keep only the basic ones. */
-const MOST_PLACES_WITH_EVERY_SUM = 2500;
-
-export const storableSlots = (places: number): number =>
-  places > MOST_PLACES_WITH_EVERY_SUM ? BASIC_SLOTS : SLOTS;
 
 const SLOT_OF_ID = new Map(SLOT_IDS.map((id, slot) => [id, slot]));
 
@@ -21,7 +15,7 @@ export const inOrder = <T>(map: Map<number, T>): [number, T][] => [...map].sort(
 /** The head lists the sums that every place knows, and marks those that are 0 everywhere, which take no more room. */
 export function writeByPlace(out: ByteWriter, byPlace: TotalsByPlace): void {
   const entries = inOrder(byPlace);
-  const sizes = zeroTotals(storableSlots(entries.length)).sums;
+  const sizes = zeroTotals().sums;
   for (const [, { sums }] of entries) {
     if (sums.length < sizes.length) sizes.length = sums.length;
     for (let slot = 0; slot < sizes.length; slot++) sizes[slot] += Math.abs(sums[slot]);

@@ -8,6 +8,7 @@ import { indexPickups } from '../../domain/totals/window-codec.js';
 import { CAPS } from '../caps.js';
 import type { KeptRow, Uses } from '../ports/parts.js';
 import { describeWindow } from '../stored/windows.js';
+import { windowsAtOnce } from './scan.js';
 import { storedWindows, type RowReader, type StoredWindowsParts } from './stored-windows.js';
 import { totalsBy, type WindowEntry, type WindowSource } from './window-source.js';
 
@@ -102,7 +103,7 @@ async function sumByGroups(
 
   // In the order of time, so that neighbors are read together and only one block's groups are unfinished.
   unread.sort((a, b) => a.entry.start - b.entry.start);
-  for (const batch of chunksOf(unread, CAPS.windowsSummed)) {
+  for (const batch of chunksOf(unread, windowsAtOnce(stored, CAPS.windowsSummed))) {
     const wanted = new Map(batch.map((each) => [each.entry.start, each]));
     const listed = batch.map(({ entry }) => entry);
     for (const view of await stored.read(listed, by === 'dropoff')) {

@@ -96,47 +96,32 @@ export async function compareRange(
   if (!isCovered(0) || !isCovered(1)) return { before, covered: false, changesOf: () => UNTOLD };
 
   const earlier = steps.slice(1, steps.every(isCovered) ? undefined : 2);
-  const sums = [now, before];
-  for (const step of earlier.slice(1)) sums.push(await sum(back(range, step)));
 
-  // Rides are compared only where both ranges are whole: not before the data begins, nor while more may come.
+  // Only what is whole is compared. The data may begin inside the earlier range, and an open window lacks its long trips.
   const common = {
     start: Math.max(range.start, shift.move(stretches[0].start, 1)),
     end: Math.min(range.end, stretches[stretches.length - 1].end, now.openFrom),
   };
   const spans = [0, ...earlier].map((step) => back(common, step));
+  const lengths = spans.map(lengthIn);
+  if (lengths.some((length) => length <= 0)) return { before, covered: true, changesOf: () => UNTOLD };
+  const sums = common.start === range.start && common.end === range.end ? [now, before] : [];
+  for (const each of spans.slice(sums.length)) sums.push(await sum(each));
   const cycle = question.days !== undefined ? WEEK : question.hours !== undefined ? DAY : 1;
-  const ridesCompare = shift.unit % cycle === 0 && spans.every((each) => lengthIn(each) > 0);
-  const isAll = common.start === range.start && common.end === range.end;
-  const whole = isAll ? sums : [];
-  if (ridesCompare && !isAll) for (const each of spans) whole.push(await sum(each));
+  const sameHours = shift.unit % cycle === 0;
 
-  function changeInRides(place: Place | undefined): Change {
-    if (!ridesCompare) return null;
-    const rides = whole.map((each) => totalsOf(each, place).rides);
-    const lengths = spans.map(lengthIn);
-    const change = changeInCount(rides[0], rides[1], lengths[0] / (lengths[0] + lengths[1]));
-    return beyondUsual(
-      change,
-      rides.map((each, at) => each / lengths[at]),
-    );
+  function changesOf(place?: Place): Changes {
+    const all = sums.map((each) => measuresOf(totalsOf(each, place)));
+    const inRides = changeInCount(all[0].rides, all[1].rides, lengths[0] / (lengths[0] + lengths[1]));
+    const rates = all.map(({ rides }, at) => rides / lengths[at]);
+    const changeIn = (name: MeasureWithInterval): Change =>
+      beyondUsual(changeInRatio(name, all[0], all[1]), all.map((each) => each[name]));
+    return {
+      rides: sameHours ? beyondUsual(inRides, rates) : null,
+      tipPerMile: changeIn('tipPerMile'),
+      cardTipPerMile: changeIn('cardTipPerMile'),
+      earningsPerHour: changeIn('earningsPerHour'),
+    };
   }
-  return {
-    before,
-    covered: true,
-    changesOf(place) {
-      const all = sums.map((each) => measuresOf(totalsOf(each, place)));
-      const changeIn = (name: MeasureWithInterval): Change =>
-        beyondUsual(
-          changeInRatio(name, all[0], all[1]),
-          all.map((each) => each[name]),
-        );
-      return {
-        rides: changeInRides(place),
-        tipPerMile: changeIn('tipPerMile'),
-        cardTipPerMile: changeIn('cardTipPerMile'),
-        earningsPerHour: changeIn('earningsPerHour'),
-      };
-    },
-  };
+  return { before, covered: true, changesOf };
 }

@@ -59,8 +59,8 @@ export async function rank(
   const [fair, fallback] = DEFAULT_SORTS;
   const sort = asked ?? (measureOf(total, fair) === null ? fallback : fair);
   const isRatio = sort !== 'neighborhood' && !isSum(sort);
-  // The automatic least counts the trips that the measure rests on, if every window knows them.
-  const sample = isRatio && question.minRides === undefined ? sampleOf(sort) : 'rides';
+  // The least for a rank counts the trips that the measure rests on, if every window knows them.
+  const sample = isRatio ? sampleOf(sort) : 'rides';
   const counted = measureOf(total, sample) === null ? 'rides' : sample;
   const sizeOf = (totals: Totals): number => measureOf(totals, counted) ?? 0;
   const minRides = question.minRides ?? (isRatio ? enoughRides(known.map(sizeOf), sizeOf(total)) : 1);

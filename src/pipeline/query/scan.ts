@@ -9,6 +9,13 @@ import { CAPS } from '../caps.js';
 /** Bounds the decoded windows that are in memory at once. */
 const MOST_READ = { totals: 1_000, details: 100 };
 
+/** New York has fewer places than this. */
+const USUAL_PLACES = 300;
+
+/** Of the `most` windows that are read at once, fewer are where each may have thousands of places. */
+export const windowsAtOnce = ({ names }: WindowSource, most: number): number =>
+  Math.ceil(most / Math.max(1, names.length / USUAL_PLACES));
+
 /** The stored windows of a span, oldest first, in batches that grow from the number expected. */
 export async function* listWindows(
   source: WindowSource,
@@ -34,7 +41,7 @@ export async function* readWindows(
   withDetails: boolean,
   only?: readonly Place[],
 ): AsyncGenerator<WindowView[]> {
-  const size = withDetails ? MOST_READ.details : MOST_READ.totals;
+  const size = windowsAtOnce(source, withDetails ? MOST_READ.details : MOST_READ.totals);
   for (let at = 0; at < entries.length; at += size) {
     yield await source.read(entries.slice(at, at + size), withDetails, only);
   }

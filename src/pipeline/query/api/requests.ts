@@ -90,7 +90,7 @@ export const rankingRequest = z.strictObject({
   minRides: whole(
     0,
     MOST_RIDES,
-    'Leaves out neighborhoods with fewer rides. Without it, those with few are listed last, unranked.',
+    'Leaves out neighborhoods with fewer rides, and ranks only those with as many behind the sorted measure. Without it, those with few are listed last, unranked.',
   ),
   neighborhood,
   limit: whole(1, PAGE_ROWS.most, 'The most rows. Default all.'),
