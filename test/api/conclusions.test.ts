@@ -17,7 +17,9 @@ const crowd = (count, { time = MONDAY, tip = 200, ...more } = {}) =>
 
 /** The same crowd at noon on each of some days after the first Monday. */
 const daily = (first, days, count, more = {}) =>
-  Array.from({ length: days }, (_, day) => crowd(count, { time: MONDAY + (first + day) * DAY, ...more })).flat();
+  Array.from({ length: days }, (_, day) =>
+    crowd(count, { time: MONDAY + (first + day) * DAY, ...more }),
+  ).flat();
 
 describe('a ranking', () => {
   const cash = (count, pickup) => crowd(count, { pickup, card: false }).map((trip) => ({ ...trip, tip: 0 }));
@@ -41,7 +43,11 @@ describe('a ranking', () => {
       ...[...crowd(30, { pickup: 1, seconds: 600 }), ...crowd(30, { pickup: 2, seconds: 1200 })],
     ]);
     const reply = await json(source, 'ranking', `sort=earnings_per_hour&${least}`);
-    expect(reply.rows.map(({ rank, neighborhood }) => `${rank} ${neighborhood}`)).toEqual(['1 B', '2 C', 'null A']);
+    expect(reply.rows.map(({ rank, neighborhood }) => `${rank} ${neighborhood}`)).toEqual([
+      '1 B',
+      '2 C',
+      'null A',
+    ]);
     expect(reply).toMatchObject({ minRides: 10, minRidesCounts: 'timedRides', verdict: { leader: 'B' } });
     // Tips of $1.50 and $2.50 in 10 minutes are $3 an hour either side: 72 ± 1.96 × 3 / √29.
     expect(reply.rows[0]).toMatchObject({ earningsPerHourLow: 70.9081, earningsPerHourHigh: 73.0919 });
@@ -52,7 +58,11 @@ describe('a ranking', () => {
     ['with no rank', '', 1],
     ['with no interval', 'minRides=1', 2],
   ])('has no leader against a rival %s', async (_, query, ranked) => {
-    const source = memorySource([...crowd(40), ...crowd(2, { pickup: 1, tip: 100 }), ...crowd(40, { pickup: 3 })]);
+    const source = memorySource([
+      ...crowd(40),
+      ...crowd(2, { pickup: 1, tip: 100 }),
+      ...crowd(40, { pickup: 3 }),
+    ]);
     const reply = await json(source, 'ranking', query);
     expect(reply).toMatchObject({ ranked, verdict: { leader: null, level: [], surest: null } });
     expect(await table(reply)).not.toContain('best');
@@ -66,14 +76,23 @@ describe('a ranking', () => {
 
   test('lists a place that has only a refund, with no rank', async () => {
     const source = memorySource([aTrip(MONDAY), aTrip(MONDAY, { pickup: 1, fare: -1000, tip: -200 })]);
-    expect((await json(source, 'ranking')).rows[1]).toMatchObject({ rank: null, rides: 0, refunds: 1, totalFare: -10 });
+    expect((await json(source, 'ranking')).rows[1]).toMatchObject({
+      rank: null,
+      rides: 0,
+      refunds: 1,
+      totalFare: -10,
+    });
   });
 });
 
 describe('a profile', () => {
   test('is sorted by the mean for each date, so a fifth Monday does not win', async () => {
     const source = memorySource([...daily(0, 29, 10), ...[3, 10, 17, 24].flatMap((day) => daily(day, 1, 1))]);
-    const { body } = await ask(source, 'profile', 'from=2024-01-01&sort=rides&limit=2&columns=rides&format=csv');
+    const { body } = await ask(
+      source,
+      'profile',
+      'from=2024-01-01&sort=rides&limit=2&columns=rides&format=csv',
+    );
     expect(body).toBe('day,hour,rides,dates,rides_per_date\nthu,12,44,4,11.0000\nmon,12,50,5,10.0000\n');
   });
 
@@ -91,11 +110,18 @@ describe('a profile', () => {
 describe('a change', () => {
   const LAST_WEEK = 'from=2024-01-22&to=2024-01-29&compare=7d';
   const weeks = (...all) => all.flatMap(([count, tip], week) => daily(week * 7, 7, count, { tip }));
-  const changeIn = async (trips, query = LAST_WEEK) => (await json(memorySource(trips), 'ranking', query)).rows[0].change;
+  const changeIn = async (trips, query = LAST_WEEK) =>
+    (await json(memorySource(trips), 'ranking', query)).rows[0].change;
 
   test('is not a return to usual', async () => {
-    expect(await changeIn(weeks([22, 220], [20, 200], [10, 100], [20, 200]))).toMatchObject({ rides: 'level', tipPerMile: 'level' });
-    expect(await changeIn(weeks([18, 180], [16, 160], [10, 100], [20, 200]))).toMatchObject({ rides: 'up', tipPerMile: 'up' });
+    expect(await changeIn(weeks([22, 220], [20, 200], [10, 100], [20, 200]))).toMatchObject({
+      rides: 'level',
+      tipPerMile: 'level',
+    });
+    expect(await changeIn(weeks([18, 180], [16, 160], [10, 100], [20, 200]))).toMatchObject({
+      rides: 'up',
+      tipPerMile: 'up',
+    });
   });
 
   test('goes by one earlier range where the data has no more', async () => {
@@ -110,7 +136,8 @@ describe('a change', () => {
   ])('cannot be told against a week that has %s', async (_, earlier) => {
     const reply = await json(memorySource([...earlier, ...daily(21, 7, 30)]), 'ranking', LAST_WEEK);
     expect(reply.previous.covered).toBe(false);
-    for (const { change } of [reply.previous, ...reply.rows]) expect(new Set(Object.values(change))).toEqual(new Set([null]));
+    for (const { change } of [reply.previous, ...reply.rows])
+      expect(new Set(Object.values(change))).toEqual(new Set([null]));
     const text = await table(reply);
     expect(text).toContain('Nothing is compared');
     expect(text).not.toMatch(/[+-]\d+%/);
@@ -118,7 +145,10 @@ describe('a change', () => {
 
   test('is told for a fleet that rests at weekends', async () => {
     const trips = Array.from({ length: 9 }, (_, week) => daily(week * 7, 5, week < 4 ? 10 : 20)).flat();
-    for (const query of ['from=2024-01-29&to=2024-02-05&compare=7d', 'from=2024-02-01&to=2024-03-01&compare=1mo'])
+    for (const query of [
+      'from=2024-01-29&to=2024-02-05&compare=7d',
+      'from=2024-02-01&to=2024-03-01&compare=1mo',
+    ])
       expect((await changeIn(trips, query)).rides).toBe('up');
   });
 

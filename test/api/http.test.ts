@@ -142,10 +142,10 @@ describe('query and status', () => {
   test('on a terminal, query shows the ranking', async () => {
     const { stdout } = await run(query, [], true);
     expect(stdout).toMatch(
-      /^Pickup neighborhoods by tip per mile, 2013-01-01T07:00:00Z to 2013-01-02T07:00:00Z \(synthetic data\)/,
+      /^Pickup neighborhoods by card tip per mile, 2013-01-01T07:00:00Z to 2013-01-02T07:00:00Z \(synthetic data\)/,
     );
     expect(stdout).toMatch(
-      /\n1 {2}Hell's Kitchen\/Clinton +25 +10\.00 +3\.08 +1\.5400 +1\.46 to 1\.62 +1\.5400\n2 {2}Astoria/,
+      /\n1 {2}Hell's Kitchen\/Clinton +25 +10\.00 +3\.08 +1\.5400 +25 +1\.5400 +1\.46 to 1\.62\n2 {2}Astoria/,
     );
     expect(stdout).toContain('Not shown: 1 neighborhood');
   });

@@ -71,7 +71,7 @@ test('replay covers all windows, past the limits of a request', async () => {
       cardTipPerMile: 2,
     },
   });
-  expect((await replay({}, { trips, isTTY: true })).stdout).toContain('all 10,002 trips');
+  expect((await replay({}, { trips, isTTY: true })).stdout).toContain('all 10,002 rides');
 });
 
 test('a hop that does not divide the window is summed from shorter windows', async () => {
@@ -102,7 +102,7 @@ test('trips in no known neighborhood never head the table, however well they tip
   const reply = await rank(source, { from: '1970-01-01' });
   const { stdout } = await printed(() => printRanking('table', reply, false));
   expect(stdout).toMatch(/─\n1 +A +1 .*\n\n/);
-  expect(stdout).toContain('Not ranked: 40 trips in no known neighborhood.');
+  expect(stdout).toContain('Not ranked: 40 rides in no known neighborhood.');
 });
 
 test('a narrow terminal loses columns, but never the one that is ranked by', async () => {
@@ -111,7 +111,7 @@ test('a narrow terminal loses columns, but never the one that is ranked by', asy
     (await printed(() => printRanking('table', reply, false), true, columns)).stdout.split('\n')[2];
   expect(await headings(66)).toBe('#  Neighborhood  Rides  Avg fare  Avg tip  Tip/mile  Card tip/mile');
   expect(await headings(65)).toBe('#  Neighborhood  Rides  Avg tip  Tip/mile  Card tip/mile');
-  expect(await headings(20)).toBe('#  Neighborhood  Rides  Avg tip  Tip/mile');
+  expect(await headings(20)).toBe('#  Neighborhood  Rides  Avg tip');
 });
 
 const crowd = (time, pickup, count, tip) =>
@@ -121,7 +121,7 @@ const table = async (options, crowds, env = {}) =>
 
 test('the table crowns only a leader whose interval stands clear', async () => {
   const close = await table({}, [crowd(JAN, 1, 10, 220), crowd(JAN, 2, 200, 210)]);
-  expect(close).toMatch(/\n= +B +10 .* 2\.2000 +1\.87 to 2\.53 .*\n= +東京 /);
+  expect(close).toMatch(/\n= +B +10 .* 2\.2000 +1\.87 to 2\.53\n= +東京 /);
   expect(close).toContain(
     'B and 東京 are level (=).\nThe best that is sure is 東京, with at least 2.03 a mile.',
   );
@@ -135,7 +135,8 @@ test('a comparison marks changes beyond noise, and lists a neighborhood that los
   const text = await table({ compare: '7d', last: 1 }, crowds);
   expect(text).toMatch(/\n1 +B +44 +40 +\+10% +3\.0000 .* 2\.0000 +\+50% ▲\n- +東京 +0 +30 +-100% ▼/);
   expect(text).not.toContain('overlap');
-  expect(await table({ compare: '7d' }, crowds)).toContain('The two ranges overlap');
+  expect(await table({ compare: '7d' }, crowds)).toContain('Nothing is compared');
+  expect(await table({ compare: '1h', last: 2 }, [hours(3)])).toContain('The two ranges overlap');
 });
 
 test('a comparison of unequal ranges says that its marks on rides go by their rate', async () => {

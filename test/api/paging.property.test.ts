@@ -49,7 +49,9 @@ function naiveRows(trips, windows, { from, to, places }) {
           own.filter((trip) => trip.card && trip.fare > 0 && trip.miles >= 10),
         );
         const rides = own.filter((trip) => trip.fare >= 0);
-        return [[iso(start), iso(end), name, rides.length, sum('fare'), sum('tip'), sum('miles', rides), cardMiles]];
+        return [
+          [iso(start), iso(end), name, rides.length, sum('fare'), sum('tip'), sum('miles', rides), cardMiles],
+        ];
       }),
     );
 }

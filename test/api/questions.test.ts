@@ -163,14 +163,15 @@ describe('rankings and routes', () => {
     (await json(source, 'ranking', query)).rows.map((row) => `${row.rank} ${row.neighborhood}`);
 
   test.each([
-    ['', ['1 B', '2 A', 'null C', 'null Unknown']],
-    ['minRides=1', ['1 C', '2 B', '3 A', 'null Unknown']],
+    ['', ['1 A', 'null C', 'null B', 'null Unknown']],
+    ['sort=tipPerMile', ['1 B', '2 A', 'null C', 'null Unknown']],
+    ['sort=tipPerMile&minRides=1', ['1 C', '2 B', '3 A', 'null Unknown']],
     ['minRides=13', ['1 A']],
     ['sort=rides', ['1 A', '2 B', '3 C', 'null Unknown']],
     ['sort=totalMiles&order=asc', ['null Unknown', '1 C', '2 B', '3 A']],
     ['sort=card_tip_per_mile&minRides=2', ['1 A', 'null B']],
-    ['order=asc&minRides=0&limit=2', ['1 A', '2 B']],
-    ['neighborhood=A', ['2 A']],
+    ['sort=tipPerMile&order=asc&minRides=0&limit=2', ['1 A', '2 B']],
+    ['sort=tipPerMile&neighborhood=A', ['2 A']],
     ['by=dropoff&sort=rides', ['1 B', '2 A']],
   ])('ranking?%s', async (query, expected) => expect(await order(query)).toEqual(expected));
 
@@ -182,14 +183,15 @@ describe('rankings and routes', () => {
   ])('of %i trips, a rank takes %i', async (rides, minRides) => {
     const busy = memorySource([aTrip(JAN)]);
     busy.windows.get(JAN).pickups.get(0).sums[0] = rides;
-    expect(await json(busy, 'ranking')).toMatchObject({ minRides });
+    expect(await json(busy, 'ranking', 'sort=tipPerMile')).toMatchObject({ minRides });
   });
 
   test('a ranking says what it used', async () => {
     const reply = await json(source, 'ranking');
     expect(reply).toMatchObject({
       minRides: 10,
-      sort: 'tipPerMile',
+      minRidesCounts: 'cardRides',
+      sort: 'cardTipPerMile',
       by: 'pickup',
       total: { rides: 44, totalTip: 158 },
     });

@@ -139,11 +139,14 @@ describe('the profile', () => {
       ],
       NEW_YORK,
     );
+    const header = 'day,hour,rides,total_tip,dates,rides_per_date\n';
     const csv = async (query) =>
       (await ask(source, 'profile', `format=csv&columns=rides,total_tip&${query}`)).body;
-    expect(await csv('')).toBe('day,hour,rides,total_tip\nmon,0,2,5.00\nsun,23,1,2.00\n');
-    expect(await csv('neighborhood=B')).toBe('day,hour,rides,total_tip\nmon,0,1,4.00\n');
-    expect(await csv('by=dropoff&neighborhood=B&sort=rides&order=asc&limit=1')).toMatch(/\nsun,23,1,2.00\n$/);
+    expect(await csv('')).toBe(`${header}mon,0,2,5.00,2,1.0000\nsun,23,1,2.00,1,1.0000\n`);
+    expect(await csv('neighborhood=B')).toBe(`${header}mon,0,1,4.00,2,0.5000\n`);
+    expect(await csv('by=dropoff&neighborhood=B&sort=total_tip&order=asc&limit=1')).toMatch(
+      /\nsun,23,1,2.00,1,1.0000\n$/,
+    );
     expect(column(profileReply.parse(await json(source, 'profile')), 'dates')).toEqual([2, 1]);
   });
 
@@ -209,7 +212,7 @@ describe('compare', () => {
     live.windows.get(3 * HOUR).state = 'open';
     expect(await change('last=2&compare=2h')).toBe('level');
     expect(await change('last=1&compare=2h')).toBe(null);
-    expect(await change('to=1970-01-01T03:00&compare=2h')).toBe('level');
+    expect(await change('to=1970-01-01T03:00&compare=2h')).toBe(null);
   });
 
   test('a shorter month with the same rides a day is level', async () => {

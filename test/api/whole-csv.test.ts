@@ -16,7 +16,9 @@ async function received(reply, encoding = null) {
   const header = (name) => (name === 'accept-encoding' ? encoding : null);
   const { body, headers } = await respond(reply, { url: new URL('http://localhost/api'), header }, undefined);
   const bytes = Buffer.isBuffer(body) ? body : await buffer(body);
-  const rows = String(encoding ? gunzipSync(bytes) : bytes).split('\n').slice(1, -1);
+  const rows = String(encoding ? gunzipSync(bytes) : bytes)
+    .split('\n')
+    .slice(1, -1);
   return { rows, hasNext: 'link' in headers };
 }
 
@@ -38,7 +40,8 @@ test('trips as CSV have every row in any order, and with a limit a page', async 
   const app = testPipeline();
   await app.sendTrips(tripsAt('08:10', 10_001).map((trip, n) => ({ ...trip, tip: n / 100 })));
   const sources = { windows: storedWindows(app.pipeline), trips: storedTrips(app.pipeline) };
-  const ask = async (query) => received(await answerTrips(sources, new URLSearchParams(`format=csv&${query}`)));
+  const ask = async (query) =>
+    received(await answerTrips(sources, new URLSearchParams(`format=csv&${query}`)));
   for (const query of ['', 'sort=tip']) {
     const { rows, hasNext } = await ask(query);
     expect([rows.length, new Set(rows).size, hasNext]).toEqual([10_001, 10_001, false]);
@@ -50,5 +53,7 @@ test('a CSV past its limit is refused, and never cut short', async () => {
   const upTo = (mostRows) =>
     csvAnswer([['rides', 0]], { from: '1970-01-01' }, (page) => statsPage(source, page), { mostRows });
   expect((await received(await upTo(10_201))).rows).toHaveLength(10_201);
-  await expect(upTo(10_200)).rejects.toThrow('more than 10,200 rows, which is the most in one CSV; ask for a shorter');
+  await expect(upTo(10_200)).rejects.toThrow(
+    'more than 10,200 rows, which is the most in one CSV; ask for a shorter',
+  );
 });

@@ -124,7 +124,8 @@ describe('amounts', () => {
 });
 
 describe('a trip', () => {
-  const windowOf = (ride, fare) => merged(rideOf({ tripTimeInSeconds: 600, passengerCount: 2, ...ride }), fareOf(fare)).window;
+  const windowOf = (ride, fare) =>
+    merged(rideOf({ tripTimeInSeconds: 600, passengerCount: 2, ...ride }), fareOf(fare)).window;
 
   test('with a fare below 0 is a refund: its amounts count, and it adds no ride, miles, passengers or route', () => {
     const { trips, pickups, routes } = windowOf({}, { fare: -10, tip: -3 });
@@ -141,7 +142,13 @@ describe('a trip', () => {
     [2, 0, 0, 0],
   ])('of %d miles for $%d is %i card rides and %i timed rides', (miles, fare, cardRides, timedRides) => {
     const { pickups } = windowOf({ tripDistanceInMiles: miles }, { fare });
-    expect(measuresOf(pickups.get(HELLS))).toMatchObject({ rides: 1, totalTip: 3, cardTip: 3 * cardRides, cardRides, timedRides });
+    expect(measuresOf(pickups.get(HELLS))).toMatchObject({
+      rides: 1,
+      totalTip: 3,
+      cardTip: 3 * cardRides,
+      cardRides,
+      timedRides,
+    });
   });
 });
 

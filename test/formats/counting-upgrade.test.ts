@@ -18,7 +18,9 @@ async function open() {
     for (const { data, ...key } of entities) await tables[name].overwrite(key, Buffer.from(data, 'base64'));
   }
   const results = new TableResults((name) => tables[name]);
-  const app = testPipeline({ stores: { ...memoryStores(), cells: tables.cells, state: tables.state, results } });
+  const app = testPipeline({
+    stores: { ...memoryStores(), cells: tables.cells, state: tables.state, results },
+  });
   // The hubs have events that the app has yet to read, so the last hour stays open.
   for (const side of ['ride', 'fare']) app.enqueue(side, Array(10).fill(''));
   app.wait(200);
@@ -45,7 +47,9 @@ test('one tick counts closed and open windows anew, and a pruned one keeps its f
   ]);
   const copies = await app.pipeline.results.readStats([NAMES[HELLS]], ALL_TIME);
   expect(copies.map(({ rides }) => rides)).toEqual([3, 2]);
-  expect(await verify(app.pipeline, ALL_TIME, { repair: false, onFault: async () => undefined })).toMatchObject({
+  expect(
+    await verify(app.pipeline, ALL_TIME, { repair: false, onFault: async () => undefined }),
+  ).toMatchObject({
     agrees: 1,
     differs: 0,
   });

@@ -33,7 +33,15 @@ test('the timer raises the manifest, and gives closed windows the sums that thei
   const [pruned, , hells] = await app.rows();
   expect(pruned).toEqual(before[0]);
   // Its revision rises, since the refund in Astoria is no longer a ride.
-  expect(hells).toEqual({ ...before[2], cardRides: 1, cardTipShare: expect.any(Number), timedRides: 0, refunds: 0, revision: 3, updatedAt: expect.any(String) });
+  expect(hells).toEqual({
+    ...before[2],
+    cardRides: 1,
+    cardTipShare: expect.any(Number),
+    timedRides: 0,
+    refunds: 0,
+    revision: 3,
+    updatedAt: expect.any(String),
+  });
   const [day] = await app.rows(`window=1d&neighborhood=${HELLS}`);
   expect(day).toMatchObject({ rides: 4, cardRides: null });
 });
@@ -46,7 +54,9 @@ test('a version-1 trip is filled in when it is sent again, with no letter, and c
   expect((await app.rows(EIGHT))[0]).toMatchObject({ neighborhood: 'Astoria', refunds: 1, passengers: 0 });
   await app.sendRides(ASTORIA_RIDE.map((ride) => ({ ...ride, pickupLon: 1, revision: 1 })));
   await app.closeAll();
-  expect(await app.rows(EIGHT)).toMatchObject([{ neighborhood: HELLS, rides: 2, refunds: 1, passengers: null }]);
+  expect(await app.rows(EIGHT)).toMatchObject([
+    { neighborhood: HELLS, rides: 2, refunds: 1, passengers: null },
+  ]);
   expect(await app.letters()).toEqual(letters);
 });
 
@@ -59,7 +69,9 @@ test('under other boundaries version-1 trips go by name, until their records com
     app.restart(ownEnv, { locator: own, results: (await azurite.stores(ownEnv)).results });
   const placed = async () => {
     await app.closeAll();
-    return (await app.rows(EIGHT)).map(({ neighborhood, rides, refunds }) => `${neighborhood} ${rides + refunds}`);
+    return (await app.rows(EIGHT)).map(
+      ({ neighborhood, rides, refunds }) => `${neighborhood} ${rides + refunds}`,
+    );
   };
   await switchTo(locator, env);
   await expect(app.tick()).rejects.toThrow('run this release once with them');

@@ -27,7 +27,8 @@ test('a window with trips in as many places as boundaries may have keeps every m
   }
 });
 
-const largeRow = (version, seed = `${version}`) => windowRow(0, { version, totals: someBytes(900_000, seed) });
+const largeRow = (version, seed = `${version}`) =>
+  windowRow(0, { version, totals: someBytes(900_000, seed) });
 const PIECES = { partitions: ['pieces', 'pieces'] };
 
 test('of two large rows one stands whole, and the next leaves no piece of either', async () => {
@@ -36,7 +37,9 @@ test('of two large rows one stands whole, and the next leaves no piece of either
   const rivals = [largeRow(1, 'a'), largeRow(1, 'b')];
   const won = await Promise.all(rivals.map((row) => results.replaceWindow(row)));
   expect(won.filter(Boolean)).toHaveLength(1);
-  expect(fingerprint((await results.readWindow(0)).totals)).toEqual(fingerprint(rivals[won.indexOf(true)].totals));
+  expect(fingerprint((await results.readWindow(0)).totals)).toEqual(
+    fingerprint(rivals[won.indexOf(true)].totals),
+  );
   expect(await new TableResults(() => table).replaceWindow(largeRow(2))).toBe(true);
   expect(await table.keys(PIECES)).toHaveLength(2);
 });
@@ -48,7 +51,9 @@ test('a reader whose pieces were just replaced gets the newer row, and a lost pi
   const [stale] = await table.list({ partitions: ['window', 'window'] });
   await results.replaceWindow(largeRow(2));
   const slow = Object.assign(Object.create(table), { list: async () => [stale] });
-  expect(await new TableResults(() => slow).readWindowsIn({ start: 0, end: 1 }, false)).toMatchObject([{ version: 2 }]);
+  expect(await new TableResults(() => slow).readWindowsIn({ start: 0, end: 1 }, false)).toMatchObject([
+    { version: 2 },
+  ]);
   await table.remove((await table.keys(PIECES))[0]);
   await expect(results.readWindow(0)).rejects.toThrow(DamageError);
 });

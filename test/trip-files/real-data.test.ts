@@ -48,10 +48,33 @@ describeRealData('replay of real files', () => {
     expect(stdout.replace(/^\w*,/gm, '')).toBe(expected);
   });
 
-  test('does not crown Long Island City for the green month', async () => {
-    const { stdout } = await runCli(['replay', ...GREEN, '--ranking', '--format', 'table']);
-    expect(stdout).toMatch(/─\n += +Long Island City\/Queens Plaza +98 .* 1\.11 to 2\.17 /);
-    expect(stdout).toContain('The best that is sure is Upper East Side North, with at least 1.30 a mile.');
+  const table = async (flags) =>
+    (await runCli(['replay', ...GREEN, '--format', 'table', ...flags.split(' ')])).stdout;
+
+  test('ranks the green month by rated card trips', async () => {
+    const text = await table('--ranking');
+    expect(text).toMatch(/─\n +1 +Long Island City\/Queens Plaza +98 .* 45 +2\.6412 +1\.94 to 3\.34\n/);
+    expect(text).not.toContain('Crown Heights North');
+    expect(await table('--sort tip_per_mile')).toMatch(
+      /─\n += +Long Island City\/Queens Plaza +98 .* 1\.11 to 2\.17 /,
+    );
+  });
+
+  test("ranks Friday evening's earnings by enough timed rides", async () => {
+    expect(await table('--days fri --hours 18-22 --sort earnings_per_hour')).toMatch(
+      /─\n += +Washington Heights South .* 32 +105\.62 +97\.34 to 113\.91\n/,
+    );
+  });
+
+  test('finds the busiest hour on Thursday, though the month had five Wednesdays', async () => {
+    expect(await table('--profile --sort rides')).toMatch(/─\nthu +17:00 +4 +727 +181\.75\n/);
+  });
+
+  test('sees no rise in a return from a holiday, and none against two strays', async () => {
+    expect(await table('--from 2024-01-22 --to 2024-01-29 --compare 7d')).toMatch(
+      /East Harlem South +2,001 +1,789 +\+12% {2}/,
+    );
+    expect(await table('--from 2024-01-01 --to 2024-01-08 --compare 7d')).toContain('Nothing is compared');
   });
 
   test('gives debs-zillow-routes', async () => {

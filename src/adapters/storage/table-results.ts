@@ -89,7 +89,8 @@ export class TableResults implements ResultsStore {
 
   readWindows(starts: readonly EpochSecond[], withDetails: boolean): Promise<WindowRow[]> {
     return readWindowsAt(starts, {
-      one: (start) => this.windows.get(windowKey(start)).then((entity) => entity && this.rowOf(entity, withDetails)),
+      one: (start) =>
+        this.windows.get(windowKey(start)).then((entity) => entity && this.rowOf(entity, withDetails)),
       range: async (first, last, limit) =>
         this.rowsOf(await this.windows.list(between(windowKey(first), windowKey(last), limit)), withDetails),
     });

@@ -115,7 +115,10 @@ export async function compareRange(
     const inRides = changeInCount(all[0].rides, all[1].rides, lengths[0] / (lengths[0] + lengths[1]));
     const rates = all.map(({ rides }, at) => rides / lengths[at]);
     const changeIn = (name: MeasureWithInterval): Change =>
-      beyondUsual(changeInRatio(name, all[0], all[1]), all.map((each) => each[name]));
+      beyondUsual(
+        changeInRatio(name, all[0], all[1]),
+        all.map((each) => each[name]),
+      );
     return {
       rides: sameHours ? beyondUsual(inRides, rates) : null,
       tipPerMile: changeIn('tipPerMile'),

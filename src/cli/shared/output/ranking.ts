@@ -174,7 +174,7 @@ export async function printRanking(format: Format, reply: RankingReply, question
       ),
     ),
     ...[...compared.values()].flatMap((more) => more.slice(0, 1)),
-    ...(previous ? intervals : []),
+    ...(previous ? intervals : own.length > 1 ? spareOf(table, ['rides']) : []),
   ];
 
   const stands = ({ change }: RankingRow): boolean =>
