@@ -26,7 +26,7 @@ export function createPipeline(supplied: Supplied): Pipeline {
   return {
     ...supplied,
     pageCapacity: supplied.pageCapacity ?? PAGE_CAPACITY,
-    rules: { zone, rideOffset, locator: supplied.locator },
+    rules: { zone, rideOffset, locator: supplied.locator, cardPayments: supplied.settings.cardPayments },
     windowing: new Windowing(windowSeconds, zone),
     pins: cachedPins(supplied.results),
     firstPlaces: {},
@@ -38,6 +38,7 @@ export function createPipeline(supplied: Supplied): Pipeline {
     keptSums: new BoundedCache(),
     takeoverCheck: {},
     keptFindings: new Map(),
+    leftOutSearch: {},
     shiftSearch: {},
   };
 }

@@ -5,8 +5,8 @@ import { UnknownWatch } from '../adapters/boundaries/unknown-watch.js';
 import { validate } from '../domain/messages/decode.js';
 import { malformed, validateKey, type Rules } from '../domain/messages/validate.js';
 import { isRejection, type Half, type Rejection, type Side, type TripKey } from '../domain/trip/records.js';
-import { unmatchedWarning } from '../domain/progress/left-out.js';
-import type { Summary, Tally } from '../domain/progress/summary.js';
+import type { Tally } from '../domain/progress/summary.js';
+import { PaymentWatch } from './payment-watch.js';
 
 export const hasSyntheticRecord = (records: readonly SourceRecord[]): boolean =>
   records.some(({ fields }) => isSynthetic(fields?.medallion));
@@ -27,6 +27,7 @@ export class InputWatch {
     fare: { read: 0, malformed: 0, implausible: 0 },
   };
   readonly unknown: UnknownWatch;
+  readonly payments: PaymentWatch;
   synthetic = false;
   readonly hint = new UnmatchedHint();
 
@@ -34,6 +35,7 @@ export class InputWatch {
     private readonly rules: Rules,
     private readonly onRejection: (record: SourceRecord, rejection: Rejection) => void,
   ) {
+    this.payments = new PaymentWatch(rules.cardPayments);
     this.unknown = new UnknownWatch(rules.locator);
   }
 
@@ -53,6 +55,7 @@ export class InputWatch {
       }
       if (validated.side === 'ride' && record.side === 'ride' && !validated.void)
         this.unknown.see(validated.pickupPlace, record.fields ?? {});
+      if (validated.side === 'fare') this.payments.see(validated.fields?.payment);
       onHalf?.(validated, record);
     }
   }
@@ -62,14 +65,8 @@ export class InputWatch {
     return Object.values(this.tallies).some(({ read, malformed }) => read > malformed);
   }
 
-  warnings(summary: Summary): string[] {
-    return [this.unknown.warning(), this.hint.message(summary)].filter((warning) => warning !== undefined);
-  }
-
-  /** For a join that loses many records, but too few for `warnings` to name a cause. */
-  unmatchedWarning(summary: Summary): string | undefined {
-    if (this.hint.message(summary) !== undefined) return undefined;
-    const { trips, rides, fares } = summary;
-    return unmatchedWarning({ trips, waitingRides: rides.unmatched, waitingFares: fares.unmatched });
+  /** What is wrong with the input as a whole, but for a poor join, which `hint` explains. */
+  warnings(): string[] {
+    return [this.unknown.warning(), this.payments.warning()].filter((warning) => warning !== undefined);
   }
 }

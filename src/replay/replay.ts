@@ -2,12 +2,14 @@ import type { Origin, SourceRecord } from '../trip-files/source-record.js';
 import type { DeadLetter } from '../domain/dead-letters/dead-letter.js';
 import type { Folded } from '../domain/totals/fold.js';
 import type { Rules } from '../domain/messages/validate.js';
-import { halfLetter, messageLetter } from '../domain/dead-letters/letters.js';
-import { packHalf, unpackHalf, WORDS } from '../domain/trip/packed-trip.js';
+import { deadLetterName, halfLetter, messageLetter } from '../domain/dead-letters/letters.js';
+import { packHalf, packKey, unpackHalf, WORDS } from '../domain/trip/packed-trip.js';
+import { leftOutOf, rejectedOf, type LeftOut, type Rejected } from '../domain/progress/left-out.js';
+import { TimeZone } from '../domain/time/time-zone.js';
 import { summarize, type Summary } from '../domain/progress/summary.js';
 import { addCounts, zeroCounts } from '../domain/totals/counts.js';
 import { Texts } from '../domain/trip/texts.js';
-import { MAX_CAB_BYTES, writeCab } from '../domain/trip/trip-key.js';
+import { MAX_CAB_BYTES, parseKey, writeCab } from '../domain/trip/trip-key.js';
 import type { Packed } from '../domain/trip/versions.js';
 import { InputWatch, keyOfRecord } from './input-watch.js';
 import type { Sink } from './sink.js';
@@ -16,11 +18,17 @@ import { TripTable } from './trip-table.js';
 /** Told of each record that is not counted. A conflict's origin is the later of its two rows, whichever lost. */
 export type OnLetter = (letter: DeadLetter, origin: Origin) => void;
 
+/** Past these, rejected records are only counted. */
+const MOST_REJECTED = 100_000;
+
 /** Joins records in memory, by the rules and the code that the triggers use. */
 export class Replay implements Sink {
   readonly needsCabs = false;
   readonly watch: InputWatch;
   readonly trips: TripTable;
+  /** By the names of their letters, so that a record which comes twice is kept once. */
+  private readonly rejected = new Map<string, Rejected>();
+  private readonly unread = { ride: 0, fare: 0 };
   private readonly cab = new Uint8Array(MAX_CAB_BYTES);
   private readonly packed = { words: new Int32Array(WORDS), texts: new Texts() };
 
@@ -31,9 +39,12 @@ export class Replay implements Sink {
     readonly width = WORDS,
   ) {
     this.trips = new TripTable(width);
-    this.watch = new InputWatch(rules, (record, rejection) =>
-      onLetter(messageLetter(record.side, rejection, record.text, keyOfRecord(record, rules)), record),
-    );
+    this.watch = new InputWatch(rules, (record, rejection) => {
+      const letter = messageLetter(record.side, rejection, record.text, keyOfRecord(record, rules));
+      if (this.rejected.size >= MOST_REJECTED) this.unread[record.side]++;
+      else this.rejected.set(deadLetterName(letter), rejectedOf(record.side, rejection, letter.key));
+      onLetter(letter, record);
+    });
   }
 
   add(records: readonly SourceRecord[]): void {
@@ -45,6 +56,7 @@ export class Replay implements Sink {
   }
 
   addPacked(half: Packed, at: number): boolean {
+    this.watch.payments.seePacked(half, at, this.width);
     return this.trips.merge(half, at);
   }
 
@@ -56,6 +68,16 @@ export class Replay implements Sink {
       halfLetter(unpackHalf(this.trips.loser, 0, record.side, key), 'conflict', this.rules.locator.names),
       record,
     );
+  }
+
+  leftOut(summary: Summary): LeftOut {
+    const { cab, packed, unread } = this;
+    const tripOf = (text: string): Int32Array | undefined => {
+      const key = parseKey(text, TimeZone.UTC);
+      if (key) packKey(cab, 0, writeCab(key, cab, 0), key.pickup, packed.words, 0);
+      return key && this.trips.find(packed.words);
+    };
+    return leftOutOf(summary, { rejected: this.rejected.values(), tripOf, unread });
   }
 
   summarize(folded: Folded): Summary {

@@ -79,8 +79,9 @@ export class Staging implements Sink, Staged {
     });
   }
 
-  addPacked({ words }: Packed, at: number, { cabs, cabStarts }: PackedBlock, line: number): boolean {
-    this.stage(words, at, cabs, cabStarts[line], cabStarts[line + 1]);
+  addPacked(half: Packed, at: number, { cabs, cabStarts }: PackedBlock, line: number): boolean {
+    this.watch.payments.seePacked(half, at, WORDS);
+    this.stage(half.words, at, cabs, cabStarts[line], cabStarts[line + 1]);
     return true;
   }
 

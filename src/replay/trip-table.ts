@@ -35,6 +35,13 @@ export class TripTable {
     return this.agreed;
   }
 
+  /** The trip that has a packed key. */
+  find(key: Int32Array): Int32Array | undefined {
+    const set = this.sets.get(Math.floor(pickupOf(key, 0) / SECONDS_PER_SET));
+    const index = set?.find(key, 0) ?? -1;
+    return index < 0 ? undefined : set?.words.subarray(index * this.width, (index + 1) * this.width);
+  }
+
   /** Keeps trips that have no keys, and that nothing will be merged with. */
   append(trips: Trips): void {
     for (let at = 0; at < trips.size * trips.width; at += trips.width)

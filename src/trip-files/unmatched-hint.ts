@@ -6,6 +6,9 @@ import type { SourceRecord } from './source-record.js';
 
 const KEPT_A_SIDE = 2000;
 const MOST_HOURS_APART = 24;
+/** So many times in a row do not fall on whole minutes by chance. */
+const ENOUGH_KEYS = 10;
+const NO_CAUSE = 'Check that both sides are whole, and are of the same trips.';
 
 interface Key {
   medallion: string;
@@ -77,12 +80,10 @@ function onePartDiffers(keys: Keys): string | undefined {
   return `The two sides agree in all but the ${part}: the first ride has ${ride} and the first fare ${fare}.`;
 }
 
-function otherTrips(keys: Keys): string {
-  const [ride, fare] = [keys.ride, keys.fare].map((list) => formatTime(list[0].local).slice(0, 10));
-  return (
-    `The files may be of different trips (the rides begin on ${ride} and the fares on ${fare}), ` +
-    'or a spreadsheet may have cut the seconds from the times of one.'
-  );
+function otherDays(keys: Keys): string | undefined {
+  const [rides, fares] = [keys.ride, keys.fare].map((list) => list.map((key) => formatTime(key.local).slice(0, 10)).sort());
+  if (rides[0] === fares[0]) return undefined;
+  return `The two sides may cover different times: the rides begin on ${rides[0]} and the fares on ${fares[0]}.`;
 }
 
 /** Keeps the first keys of each side, to explain a join that mostly fails. */
@@ -110,12 +111,11 @@ export class UnmatchedHint {
   message({ trips, rides, fares }: Summary): string | undefined {
     const unmatched = rides.unmatched + fares.unmatched;
     if (unmatched <= trips * 2) return undefined;
-    const count = (n: number): string => n.toLocaleString('en-US');
-    const fact = `Most records found no partner: ${count(unmatched)} of ${count(unmatched + trips * 2)} are unmatched.`;
-    return `${fact} ${this.cause(rides, fares)}`;
+    return `Most records found no partner. ${this.cause(rides, fares) ?? NO_CAUSE}`;
   }
 
-  private cause(rides: Summary['rides'], fares: Summary['fares']): string {
+  /** A cause is named only if the counts or the kept keys show it. */
+  private cause(rides: Summary['rides'], fares: Summary['fares']): string | undefined {
     if (fares.read === 0) return 'Only rides were given. Add the file of their fares (trip_fare).';
     if (rides.read === 0) return 'Only fares were given. Add the file of their rides (trip_data).';
     for (const [name, side] of Object.entries({ rides, fares })) {
@@ -123,17 +123,17 @@ export class UnmatchedHint {
     }
     const keysOf = (side: Side): Key[] => this.kept[side].flatMap((read) => read() ?? []);
     const keys = { ride: keysOf('ride'), fare: keysOf('fare') };
-    if (keys.ride.length === 0 || keys.fare.length === 0) return 'The files may be of different trips.';
+    if (keys.ride.length === 0 || keys.fare.length === 0) return undefined;
     const toMinute = (key: Key): string => `${cabOf(key)} ${Math.floor(key.local / 60)}`;
     return (
       (mostMeet(keys, toMinute) ? secondsCut(keys) : undefined) ??
       offsetOnOneSide(keys) ??
       shiftInHours(keys) ??
       onePartDiffers(keys) ??
-      secondsCut(keys) ??
+      (Math.min(keys.ride.length, keys.fare.length) >= ENOUGH_KEYS ? secondsCut(keys) : undefined) ??
       (Math.max(rides.read, fares.read) > 2 * Math.min(rides.read, fares.read)
         ? `There are far more ${rides.read > fares.read ? 'rides than fares' : 'fares than rides'}, so a file may be missing.`
-        : otherTrips(keys))
+        : otherDays(keys))
     );
   }
 }

@@ -53,7 +53,7 @@ async function replayOf(paths, rules, features, tuning) {
       summary: replay.summarize(folded),
       // Files that suit no fast path are read first, so only the order within a file is the same.
       letters: letters.toSorted((a, b) => JSON.parse(a)[0].localeCompare(JSON.parse(b)[0])),
-      warnings: replay.watch.warnings(replay.summarize(folded)),
+      warnings: [replay.watch.unknown.warning(), replay.watch.hint.message(replay.summarize(folded))],
     },
   };
 }

@@ -21,7 +21,7 @@ function hintFor(changeFare, summary = { trips: 0, rides: side(3), fares: side(3
 }
 
 test.each([
-  [/6 of 6 .* fares' pickup times have no seconds/, (time) => ({ pickupTime: time.slice(0, -3) })],
+  [/fares' pickup times have no seconds/, (time) => ({ pickupTime: time.slice(0, -3) })],
   [/fares' times are 5 hours later/, (time) => ({ pickupTime: time.replace(' 04', ' 09') })],
   [/only the fares' times carry an offset/, (time) => ({ pickupTime: `${time}-05:00` })],
   [/all but the vendor: the first ride has "VTS" and the first fare ""/, () => ({ vendorId: '' })],
@@ -31,6 +31,12 @@ test.each([
   ],
 ])('names the cause: %s', (message, changeFare) => {
   expect(hintFor(changeFare)).toMatch(message);
+});
+
+test('blames nothing when the keys show no cause', () => {
+  expect(hintFor((time) => ({ medallion: 'OTHER', pickupTime: time.replace(':36:', ':41:') }))).toBe(
+    'Most records found no partner. Check that both sides are whole, and are of the same trips.',
+  );
 });
 
 test('says when only one side was given', () => {

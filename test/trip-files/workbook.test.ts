@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { HALVES, HEADER, read, ROWS } from './support.js';
+import { csv, HALVES, HEADER, read, ROWS } from './support.js';
 import { workbook } from './writers.js';
 
 const text = (value) => `<x:c t="inlineStr"><x:is><x:t>${value}</x:t></x:is></x:c>`;
@@ -84,4 +84,30 @@ test.each([
 
 test('a cut workbook is refused', async () => {
   await expect(read(workbook({ TRIPS }).subarray(0, -30))).rejects.toThrow(/workbook is cut short/);
+});
+
+const at = (time) => typed(ROWS[0].with(3, time));
+const asText = (time) => at('2013-01-01 00:00:00').with(3, text(time));
+const SWAPPED = /swapped the day and the month.*"2013-05-01 09:05:00".*"01\/13\/2013 09:05".*as Text/;
+
+test.each([[undefined], ['month-first']])('dates that Excel half converted are refused, with the order %s', async (dateOrder) => {
+  const rows = [...Array(1500).fill(at('2013-05-01 09:05:00')), asText('01/13/2013 09:05')];
+  await expect(read(workbook({ Trips: sheet(rows) }), { dateOrder })).rejects.toThrow(SWAPPED);
+});
+
+const csvAt = (times) => csv([HEADER, ...times.map((time) => ROWS[0].with(3, time))]);
+
+test('so is a CSV that was saved from such a sheet', async () => {
+  const times = [...Array(1500).fill('01/13/2013 09:05'), '2013-05-01 09:05:00'];
+  await expect(read(csvAt(times))).rejects.toThrow(SWAPPED);
+  await expect(read(csvAt(['13/01/2013 09:05', '41395.378']))).rejects.toThrow(/swapped the day/);
+});
+
+test.each([
+  ['a true date is past the 12th', ['2013-05-01 09:05:00', '2013-05-20 09:05:00', '01/13/2013 09:05']],
+  ['a text reads two ways', ['2013-05-01 09:05:00', '01/02/2013 09:05', '01/13/2013 09:05']],
+  ['the dates lie together as they stand', ['2013-01-05 09:05:00', '01/13/2013 09:05']],
+])('dates in two forms are read when %s', async (_, times) => {
+  const { halves } = await read(csvAt(times));
+  expect([halves.length, halves[0]]).toEqual([times.length * 2, expect.stringContaining(times[0].slice(0, 10))]);
 });

@@ -26,6 +26,8 @@ export interface Rules {
   zone: TimeZone;
   rideOffset: 'honor' | 'ignore';
   locator: Locator;
+  /** They change no record, since the fold applies them, but whoever reads an input tells if it has no card. */
+  cardPayments?: readonly string[];
 }
 
 export const malformed = (detail: string): Rejection => ({ reason: 'malformed', detail });

@@ -1,23 +1,17 @@
 import { withoutSecrets } from '../secrets.js';
-import type { Rejection, Side } from '../trip/records.js';
-
-/** So many records of one side were rejected for one cause. */
-export interface RejectionCount {
-  side: Side;
-  reason: Rejection['reason'];
-  cause: string;
-  count: number;
-}
+import { countFaults, type LeftOut, type RejectionCount } from './left-out.js';
+import type { Summary } from './summary.js';
 
 const MOST_WARNINGS = 20;
-const MOST_CAUSES = 20;
 
-/** What the process that reads the input knows of it, beyond the counts of its records. */
+const unmatchedOf = ({ rides, fares }: Summary): number => rides.unmatched + fares.unmatched;
+
+/** What the process that reads the input knows of it, beyond what is stored. */
 export class InputNotes {
   /** Nothing more will come, as when `dev` has read its files to their ends. */
   ended = false;
-  readonly warnings: string[] = [];
-  private readonly rejections = new Map<string, RejectionCount>();
+  private readonly warnings: string[] = [];
+  private hint: { message: string; unmatched: number } | undefined;
 
   warn(message: string): void {
     const safe = withoutSecrets(message);
@@ -32,18 +26,17 @@ export class InputNotes {
     };
   }
 
-  /** Quoted values are taken out, so that rows with one fault count together and none is given away. */
-  reject(side: Side, { reason, detail }: Rejection): void {
-    const cause = detail.replace(/ ?"(?:[^"\\]|\\.)*"/g, '');
-    const key = `${side} ${cause}`;
-    const known = this.rejections.get(key);
-    if (known) known.count++;
-    else if (this.rejections.size < MOST_CAUSES) this.rejections.set(key, { side, reason, cause, count: 1 });
+  /** Keeps the explanation of a poor join, which holds only until more records find their partners. */
+  explainJoin(message: string, summary: Summary): void {
+    this.hint = { message, unmatched: unmatchedOf(summary) };
   }
 
-  /** The causes of rejection come commonest first. */
-  toStatus(): { ended: boolean; warnings: string[]; rejections: RejectionCount[] } {
-    const rejections = [...this.rejections.values()].sort((a, b) => b.count - a.count);
-    return { ended: this.ended, warnings: this.warnings, rejections };
+  toStatus(summary: Summary, { causes }: LeftOut): { ended: boolean; warnings: string[]; rejections: RejectionCount[] } {
+    const hints = this.hint?.unmatched === unmatchedOf(summary) ? [this.hint.message] : [];
+    return {
+      ended: this.ended,
+      warnings: [...this.warnings, ...hints],
+      rejections: countFaults(causes.flatMap(({ rejections }) => rejections)),
+    };
   }
 }

@@ -11,6 +11,7 @@ import { ParameterError, quoted } from '../../pipeline/query/question.js';
 import { bareRequest, parseRequest, statusRequest } from '../../pipeline/query/api/requests.js';
 import { ROUTES, type Route } from '../../pipeline/query/api/route-names.js';
 import type { StatusReply } from '../../pipeline/query/api/status-reply.js';
+import { readLeftOut } from '../../pipeline/status/left-out.js';
 import { readStatus } from '../../pipeline/status/status.js';
 import { cachedWindows } from '../../pipeline/query/cached-windows.js';
 import { answerTrips } from '../../pipeline/query/trips/answer-trips.js';
@@ -38,13 +39,15 @@ async function run(route: Route, query: URLSearchParams, { runtime }: Services):
       const options = parseRequest(statusRequest, query);
       const { pipeline, boundaries, notes } = await runtime();
       // Taken first, so that a status which says that the input has ended counts all of it.
-      const input = notes.toStatus();
+      const { ended } = notes;
       const status = await readStatus(pipeline, { ...options, boundaries: boundaries.description });
       const settings = { ...status.settings, boundariesFingerprint: boundaries.locator.fingerprint };
       // A key names a cab, and the function key is given to whoever may see the dashboard.
       const oldest = status.waiting.oldest.map(({ side, pickupTime }) => ({ side, pickupTime }));
       const waiting = { ...status.waiting, oldest };
-      return jsonAnswer({ ...status, waiting, settings, input } satisfies StatusReply);
+      const leftOut = await readLeftOut(pipeline, status.summary, ended);
+      const input = { ...notes.toStatus(status.summary, leftOut), ended };
+      return jsonAnswer({ ...status, waiting, settings, input, leftOut } satisfies StatusReply);
     }
     case 'trips': {
       const { pipeline } = await runtime();

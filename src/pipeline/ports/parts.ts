@@ -13,7 +13,7 @@ import type { Telemetry } from './telemetry.js';
 import type { FirstPlaces } from '../../domain/cells/place-page.js';
 import type { KeptFindings } from '../../domain/unusual/detect.js';
 import type { BoundedCache } from '../bounded-cache.js';
-import type { FoldedSlice, SealedPages } from './caches.js';
+import type { FoldedSlice, LeftOutSearch, SealedPages } from './caches.js';
 
 export interface PipelineSettings {
   windowSeconds: number;
@@ -85,6 +85,7 @@ export interface Parts extends Stores {
   takeoverCheck: { passedAtMs?: number };
   /** What was found unusual in the windows that were lately asked about. */
   keptFindings: KeptFindings;
+  leftOutSearch: { last?: LeftOutSearch };
   /** The last search for a shift between the streams' times, and how many halves were waiting then. */
   shiftSearch: { last?: { atMs: number; waiting: number; hours: number | undefined } };
 }

@@ -8,11 +8,12 @@ import type { LocalHubs } from '../../../local/local-hubs.js';
 import { startTimers, type Timers } from '../../../local/timers.js';
 import { readLastTick } from '../../../pipeline/stored/last-tick.js';
 import { readMarkers } from '../../../pipeline/stored/markers.js';
+import { readLeftOut } from '../../../pipeline/status/left-out.js';
 import { readStatus } from '../../../pipeline/status/status.js';
 import { InputWatch } from '../../../replay/input-watch.js';
 import { startProgress } from '../../shared/progress.js';
 import { Rejections } from '../../shared/rejections.js';
-import { summaryLine } from '../../shared/summary-line.js';
+import { sayLeftOut, summaryLine } from '../../shared/summary-line.js';
 import { print, say } from '../../shared/terminal.js';
 import { showFirstResults } from './first-results.js';
 import type { DevOptions } from './options.js';
@@ -30,11 +31,13 @@ interface Feeding {
 
 async function announceCaughtUp({ pipeline, notes }: App, watch?: InputWatch): Promise<void> {
   const { summary, warnings } = await readStatus(pipeline);
-  const told = watch?.warnings(summary) ?? [];
-  for (const message of told) notes.warn(message);
+  const hint = watch?.hint.message(summary);
+  if (hint) notes.explainJoin(hint, summary);
+  sayLeftOut(await readLeftOut(pipeline, summary), summary, hint);
+  watch?.warnings().forEach(notes.keeping(say));
   // What was seen in the input explains few matches better than the stores can.
-  const others = warnings.filter(({ code }) => told.length === 0 || code === 'unbalanced');
-  for (const message of [...told, ...others.map((warning) => warning.message)]) say(message);
+  const told = ['unmatched', ...(hint ? ['few-matches'] : [])];
+  for (const { code, message } of warnings) if (!told.includes(code)) say(message);
   await print(`Caught up: ${summaryLine(summary, pipeline.settings.label)}\n`);
 }
 
@@ -67,7 +70,6 @@ async function send(
   const rejections = new Rejections('`tipstream dead-letters` lists them all, given a --data-dir.');
   // The sample's broken records are meant, and stand in no file.
   const watch = new InputWatch(pipeline.rules, (record, why) => {
-    app.notes.reject(record.side, why);
     if (paths.length > 0) rejections.add(record, why);
   });
   async function* watched(): AsyncGenerator<readonly SourceRecord[]> {

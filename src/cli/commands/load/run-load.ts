@@ -6,6 +6,8 @@ import { SIDES } from '../../../domain/trip/records.js';
 import { load } from '../../../pipeline/operations/load/load.js';
 import { checkNotPruned, planReplace, replace } from '../../../pipeline/operations/load/replace.js';
 import type { Pipeline } from '../../../pipeline/pipeline.js';
+import { readLeftOut } from '../../../pipeline/status/left-out.js';
+import { readStatus } from '../../../pipeline/status/status.js';
 import { readManifest } from '../../../pipeline/stored/manifest.js';
 import { pinnedManifest } from '../../../pipeline/stored/results-pin.js';
 import { readInput } from '../../../replay/read-input.js';
@@ -17,6 +19,7 @@ import { printResult, timeFlag, type OperationOptions } from '../../shared/opera
 import { startProgress } from '../../shared/progress.js';
 import { Rejections } from '../../shared/rejections.js';
 import { requireKeys, revisionOfNow } from '../../shared/revision-flag.js';
+import { sayLeftOut } from '../../shared/summary-line.js';
 import { say } from '../../shared/terminal.js';
 import { loadLines, type LoadReport } from './show-load.js';
 import { withLoadTarget, type LoadTarget } from './target.js';
@@ -117,6 +120,13 @@ async function store(
   };
 }
 
+/** Speaks of all that is stored, since these files may mend an earlier load, or be mended by a later one. */
+async function sayWhatIsLacking(pipeline: Pipeline, { watch }: Staging): Promise<void> {
+  const { summary } = await readStatus(pipeline);
+  const isAll = SIDES.every((side) => summary[`${side}s`].read === watch.tallies[side].read);
+  sayLeftOut(await readLeftOut(pipeline, summary), summary, isAll ? watch.hint.message(summary) : undefined);
+}
+
 async function loadInto(target: LoadTarget, job: Job): Promise<LoadReport> {
   const { pipeline, settings } = target;
   const { input, paths, options } = job;
@@ -135,9 +145,10 @@ async function loadInto(target: LoadTarget, job: Job): Promise<LoadReport> {
     await withProgress('Reading', (update) => readInput(staged, input, features, update));
     rejections.finish();
     if (!staged.watch.readAny) throw new InputError(`No record could be read from ${paths.join(', ')}.`);
-    const unplaced = staged.watch.unknown.warning();
-    if (unplaced) say(unplaced);
-    return await store(target, staged, range, job);
+    for (const warning of staged.watch.warnings()) say(warning);
+    const report = await store(target, staged, range, job);
+    if (report.done) await sayWhatIsLacking(pipeline, staged);
+    return report;
   } finally {
     staged.close();
   }

@@ -2,6 +2,7 @@ import { dirname, sep } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import type { Boundaries } from '../../../adapters/boundaries/load-boundaries.js';
 import { TipstreamError, messageOf } from '../../../domain/errors.js';
+import type { LeftOut } from '../../../domain/progress/left-out.js';
 import type { InputNotes } from '../../../domain/progress/input-notes.js';
 import type { Summary } from '../../../domain/progress/summary.js';
 import { HOUR } from '../../../domain/time/calendar.js';
@@ -22,6 +23,7 @@ export interface ReportInput {
   trips?: TripSource;
   scope: Scope;
   boundaries: Pick<Boundaries, 'description' | 'geojson' | 'locator'>;
+  leftOut: LeftOut;
   notes: InputNotes;
   /** The files and folders that were read. */
   paths: readonly string[];
@@ -38,7 +40,7 @@ const withoutFolders = (message: string, paths: readonly string[]): string =>
 
 /** Writes the dashboard, with its data, as one file that opens with no server and makes no request. */
 export async function writeReport(path: string, input: ReportInput): Promise<void> {
-  const { source, scope, boundaries, summary, notes, paths, label = null } = input;
+  const { source, scope, boundaries, summary, leftOut, notes, paths, label = null } = input;
   const kept = await narrowed(source, scope);
   const { seconds, windows } = await packWindows(kept);
   const trips = input.trips && (await packTrips(kept, input.trips, scope.neighborhood));
@@ -49,14 +51,16 @@ export async function writeReport(path: string, input: ReportInput): Promise<voi
     boundaries: boundaries.description.replace(/^.*[\\/](?=.* \(names from )/, ''),
     boundariesFingerprint: boundaries.locator.fingerprint,
   };
-  const warnings = notes.warnings.map((message) => withoutFolders(message, paths));
+  const told = notes.toStatus(summary, leftOut);
+  const warnings = told.warnings.map((message) => withoutFolders(message, paths));
   const head: ReportHead = {
     status: {
       now: new Date().toISOString(),
       label,
       settings,
       summary,
-      input: { ...notes.toStatus(), ended: true, warnings },
+      leftOut,
+      input: { ...told, ended: true, warnings },
       scope: scopeWords(scope),
     },
     names: source.names,

@@ -24,7 +24,7 @@ import type { QuestionOptions } from '../../shared/question-flags.js';
 import { Rejections } from '../../shared/rejections.js';
 import { requireKeys } from '../../shared/revision-flag.js';
 import { settingsFromFlags } from '../../shared/settings-flags.js';
-import { summaryLine } from '../../shared/summary-line.js';
+import { sayLeftOut, summaryLine } from '../../shared/summary-line.js';
 import { say } from '../../shared/terminal.js';
 import { SLOTS, widthFor } from '../../../domain/totals/sums.js';
 
@@ -63,12 +63,11 @@ async function replayInput(
     letterFile ? `${options.deadLetters} has them all.` : '--dead-letters FILE lists them all.',
   );
   const replay = new Replay(
-    { zone: settings.zone, rideOffset: settings.rideOffset, locator },
+    { zone: settings.zone, rideOffset: settings.rideOffset, locator, cardPayments: settings.cardPayments },
     (letter, { file, line }) => {
       const { side, reason, detail } = letter;
       if (reason === 'malformed' || reason === 'implausible') {
         rejections.add({ side, file, line }, { reason, detail });
-        notes.reject(side, { reason, detail });
       }
       letterFile?.write(`${JSON.stringify({ ...letter, file, line })}\n`);
     },
@@ -80,6 +79,8 @@ async function replayInput(
   const folded: Folded = new Map();
   function take(trips: Trips): void {
     foldTrips(trips, windowing, folded, withDetails, slots, settings.cardPayments);
+    for (let at = 0; at < trips.size * trips.width; at += trips.width)
+      replay.watch.payments.seePacked(trips, at, trips.width);
     if (listsTrips) replay.trips.append(trips);
   }
   try {
@@ -100,16 +101,18 @@ async function replayInput(
   if (!replay.watch.readAny) throw new InputError(`No record could be read from ${paths.join(', ')}.`);
   const label = settings.label ?? (replay.watch.synthetic ? 'synthetic' : undefined);
   say(summaryLine(summary, label));
-  replay.watch.warnings(summary).forEach(notes.keeping(say));
-  const unmatched = replay.watch.unmatchedWarning(summary);
-  if (unmatched) say(unmatched);
+  const leftOut = replay.leftOut(summary);
+  const hint = replay.watch.hint.message(summary);
+  sayLeftOut(leftOut, summary, hint);
+  if (hint) notes.explainJoin(hint, summary);
+  replay.watch.warnings().forEach(notes.keeping(say));
 
   const source = foldedWindows(folded, windowing, locator.names);
   if (options.report !== undefined) {
     const scope = { window: formatDuration(settings.windowSeconds), ...options };
     const { writeReport } = await import('./report.js');
     const trips = reportsTrips ? tableTrips(replay.trips) : undefined;
-    await writeReport(options.report, { source, trips, scope, boundaries, summary, label, notes, paths });
+    await writeReport(options.report, { source, trips, scope, boundaries, summary, leftOut, label, notes, paths });
     say(`Wrote the report to ${options.report}.`);
   }
   // Last, because the process ends as soon as the reader of a pipe does.

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { DEAD_LETTER_REASONS } from '../../../domain/dead-letters/dead-letter.js';
 import type { StatusReport } from './status-report.js';
+import { LEFT_OUT_CAUSES } from '../../../domain/progress/left-out.js';
 import { HOLD_REASONS } from '../../../domain/progress/watermark.js';
 import { unusualLatest } from './unusual-reply.js';
 
@@ -20,6 +21,8 @@ const sideSummary = z
     untallied: count.optional().describe('Stored, but not counted as read. Absent when 0.'),
   })
   .describe('read + untallied = trips + unmatched + voided + repeated + malformed + implausible + pruned');
+
+const rejections = z.array(z.strictObject({ side, reason: z.enum(['malformed', 'implausible']), cause: z.string(), count }));
 
 const partition = z.strictObject({
   side,
@@ -45,10 +48,15 @@ export const statusReply = z.strictObject({
   input: z.strictObject({
     ended: z.boolean().describe('No more events will come: `dev` has read its files to their ends.'),
     warnings: z.array(z.string()).describe('What was wrong with the boundaries or, under `dev`, the files.'),
-    rejections: z
-      .array(z.strictObject({ side, reason: z.enum(['malformed', 'implausible']), cause: z.string(), count }))
-      .describe("The commonest faults in the records of `dev`'s files."),
+    rejections: rejections.describe('The commonest faults in the records that trips still lack.'),
   }),
+  leftOut: z
+    .strictObject({
+      trips: count.describe('The sum of the causes.'),
+      exact: z.boolean().describe('False when some record could not be tied to its trip.'),
+      causes: z.array(z.strictObject({ cause: z.enum(LEFT_OUT_CAUSES), trips: count, rejections })),
+    })
+    .describe('The trips that the figures lack.'),
   summary: z.strictObject({ trips: count, rides: sideSummary, fares: sideSummary }),
   watermarks: z
     .strictObject({
@@ -94,7 +102,7 @@ export const statusReply = z.strictObject({
 export type StatusReply = z.infer<typeof statusReply>;
 
 /** The part of the status that means something without a running app, as a report holds it. */
-export interface SavedStatus extends Pick<StatusReply, 'now' | 'label' | 'summary' | 'input'> {
+export interface SavedStatus extends Pick<StatusReply, 'now' | 'label' | 'summary' | 'input' | 'leftOut'> {
   settings: Omit<StatusReply['settings'], 'window'>;
   /** Says which trips the report was limited to. */
   scope?: string;
