@@ -81,7 +81,9 @@ function onePartDiffers(keys: Keys): string | undefined {
 }
 
 function otherDays(keys: Keys): string | undefined {
-  const [rides, fares] = [keys.ride, keys.fare].map((list) => list.map((key) => formatTime(key.local).slice(0, 10)).sort());
+  const [rides, fares] = [keys.ride, keys.fare].map((list) =>
+    list.map((key) => formatTime(key.local).slice(0, 10)).sort(),
+  );
   if (rides[0] === fares[0]) return undefined;
   return `The two sides may cover different times: the rides begin on ${rides[0]} and the fares on ${fares[0]}.`;
 }

@@ -9,7 +9,10 @@ const isUnsupported = (name) =>
   /^(event|iot|fleet)-/.test(name) && !['event-card-spelling', 'fleet-common-names'].includes(name);
 
 const read = (name, file) => readFileSync(realData(`cases/${name}/${file}`), 'utf8');
-const argsOf = (name) => read(name, 'cmd').trim().split(/\s+/);
+const argsOf = (name) =>
+  read(name, 'cmd')
+    .match(/(?:[^\s'"]|'[^']*'|"[^"]*")+/g)
+    .map((arg) => arg.replace(/['"]/g, ''));
 const inFolder = (name) => ({ cwd: realData(`cases/${name}`) });
 
 describeRealData('the cases', () => {

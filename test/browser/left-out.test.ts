@@ -25,7 +25,9 @@ test('broken rows and missing fares are counted as trips, above the headline, wi
     const { page } = await open(url);
     const told = await page.innerText('#left-out');
     expect(told).toContain('472 of 1,000 trips are left out.');
-    expect(told).toContain('472 rides have no fare (for 72 of them the fare was rejected: tip is not a number).');
+    expect(told).toContain(
+      '472 rides have no fare (for 72 of them the fare was rejected: tip is not a number).',
+    );
     expect(told).toMatch(/tipstream .*dead-letters/);
     const [box, headline] = await Promise.all(
       ['#left-out', 'h1'].map((part) => page.locator(part).boundingBox()),

@@ -9,10 +9,20 @@ function tripOf(key) {
   return bits && new Int32Array(WORDS).fill(bits, BITS, BITS + 1);
 }
 const records = (count, side, stored) =>
-  Array.from({ length: count }, (_, at) => ({ side, reason: 'malformed', cause: 'a fault', key: stored && `${stored} ${at}` }));
+  Array.from({ length: count }, (_, at) => ({
+    side,
+    reason: 'malformed',
+    cause: 'a fault',
+    key: stored && `${stored} ${at}`,
+  }));
 
 test.each([
-  ['halves alone', [4000, 4000], [], '8,000 of 8,100 trips are left out. 4,000 rides have no fare; 4,000 fares have no ride.'],
+  [
+    'halves alone',
+    [4000, 4000],
+    [],
+    '8,000 of 8,100 trips are left out. 4,000 rides have no fare; 4,000 fares have no ride.',
+  ],
   [
     'rejected rides and missing fares',
     [500, 72],
@@ -31,9 +41,17 @@ test.each([
     records(25, 'fare'),
     'About 25 of 125 trips are left out. 15 trips have only rejected records (a fault); 10 rides have no fare (the fare was rejected: a fault).',
   ],
-  ['a repair of all but one', [1, 0], records(72, 'fare', 'both'), '1 of 101 trips is left out. 1 ride has no fare.'],
+  [
+    'a repair of all but one',
+    [1, 0],
+    records(72, 'fare', 'both'),
+    '1 of 101 trips is left out. 1 ride has no fare.',
+  ],
 ])('trips left out, with %s', (_, [rides, fares], rejected, words) => {
-  const leftOut = leftOutOf({ rides: { unmatched: rides }, fares: { unmatched: fares } }, { rejected, tripOf });
+  const leftOut = leftOutOf(
+    { rides: { unmatched: rides }, fares: { unmatched: fares } },
+    { rejected, tripOf },
+  );
   expect(leftOutWords(leftOut, 100).join(' ')).toBe(words);
 });
 

@@ -58,7 +58,10 @@ async function replayOf(paths, rules, { whole = true, tuning = undefined, option
   replay.trips.fold(windowing, whole, slots, folded);
   replay.trips.sets.forEach(list);
   const summary = replay.summarize(folded);
-  const [unknown, warnings] = [replay.watch.unknown.tally, [replay.watch.unknown.warning(), replay.watch.hint.message(summary)]];
+  const [unknown, warnings] = [
+    replay.watch.unknown.tally,
+    [replay.watch.unknown.warning(), replay.watch.hint.message(summary)],
+  ];
   return { fast, outcome: { folded, trips: trips.sort(), summary, rejected, faults, unknown, warnings } };
 }
 

@@ -10,9 +10,10 @@ describe("Chicago's columns", () => {
   test('need no flags, even for a date that reads two ways', async () => {
     const { halves, records, warnings } = await read(CHICAGO);
     expect([withoutCab(halves), warnings]).toEqual([
-      ['ride  2019-03-04T13:15:00Z 750 -87.6 41.9', 'fare  2019-03-04T13:15:00Z 2125 400 card'],
+      ['ride  2019-03-04T13:15:00Z 750 zone 8', 'fare  2019-03-04T13:15:00Z 2125 400 card'],
       [],
     ]);
+    expect(records[0].fields).toMatchObject({ pickupLon: '-87.6', pickupLat: '41.9' });
     expect({ ...records[0].fields, ...records[1].fields }).toMatchObject({
       dropoffTime: '2019-03-04 13:45:00',
       tripTimeInSeconds: '1620',

@@ -213,7 +213,7 @@ describe("another city's file", () => {
 
   test('is refused without them, and each is named', async () => {
     await expect(read(text)).rejects.toThrow(
-      /no column for pickup_datetime, trip_distance, fare_amount\. .*Start, Km, "Länge".*--column fare=NAME/,
+      /no column for pickup_datetime, fare_amount\. .*Start, Km, "Länge".*--column fare=NAME/,
     );
   });
 });

@@ -16,7 +16,11 @@ test.each([...CARDS, ...OTHERS])('a file and a message agree on the payment "%s"
 });
 
 test('listed payments match in any case and punctuation, and one that could match nothing is refused', () => {
-  expect(['APPLE_PAY', '3.0', 'Apple'].map((text) => isCard(text, parsePayments('Apple Pay, 3,')))).toEqual([true, true, false]);
+  expect(['APPLE_PAY', '3.0', 'Apple'].map((text) => isCard(text, parsePayments('Apple Pay, 3,')))).toEqual([
+    true,
+    true,
+    false,
+  ]);
   expect(['***', 'x'.repeat(33)].map(parsePayments)).toEqual([undefined, undefined]);
 });
 
@@ -31,7 +35,9 @@ test.each([
 
 test('a distance with no unit is said to be read as miles, and one in km is converted', async () => {
   const named = (name) => read(csv([HEADER.with(4, name), ROWS[0]]));
-  expect((await named('distance')).warnings).toEqual([expect.stringMatching(/read as miles.*--distance-unit/)]);
+  expect((await named('distance')).warnings).toEqual([
+    expect.stringMatching(/read as miles.*--distance-unit/),
+  ]);
   expect((await named('km')).halves[0]).toContain('Z 93 ');
 });
 
@@ -43,7 +49,9 @@ test('a distance does not make a file of fares hold rides', async () => {
 test('a row with no medallion has one key, with a community area or without, and for `Credit Card` or `CRD`', async () => {
   const header = 'trip_start_timestamp,trip_miles,fare,tips,payment_type';
   const old = await read(`${header}\n2019-03-14 10:00:00,2,9,1,CRD\n`);
-  const { halves, input } = await read(`${header},pickup_community_area\n2019-03-14 10:00:00,2,9,1,Credit Card,8\n`);
+  const { halves, input } = await read(
+    `${header},pickup_community_area\n2019-03-14 10:00:00,2,9,1,Credit Card,8\n`,
+  );
   expect([halves[1], input.needsZoneIds]).toEqual([old.halves[1], false]);
   expect(halves[0]).toMatch(/ zone 8$/);
 });

@@ -90,10 +90,13 @@ const at = (time) => typed(ROWS[0].with(3, time));
 const asText = (time) => at('2013-01-01 00:00:00').with(3, text(time));
 const SWAPPED = /swapped the day and the month.*"2013-05-01 09:05:00".*"01\/13\/2013 09:05".*as Text/;
 
-test.each([[undefined], ['month-first']])('dates that Excel half converted are refused, with the order %s', async (dateOrder) => {
-  const rows = [...Array(1500).fill(at('2013-05-01 09:05:00')), asText('01/13/2013 09:05')];
-  await expect(read(workbook({ Trips: sheet(rows) }), { dateOrder })).rejects.toThrow(SWAPPED);
-});
+test.each([[undefined], ['month-first']])(
+  'dates that Excel half converted are refused, with the order %s',
+  async (dateOrder) => {
+    const rows = [...Array(1500).fill(at('2013-05-01 09:05:00')), asText('01/13/2013 09:05')];
+    await expect(read(workbook({ Trips: sheet(rows) }), { dateOrder })).rejects.toThrow(SWAPPED);
+  },
+);
 
 const csvAt = (times) => csv([HEADER, ...times.map((time) => ROWS[0].with(3, time))]);
 
@@ -109,5 +112,8 @@ test.each([
   ['the dates lie together as they stand', ['2013-01-05 09:05:00', '01/13/2013 09:05']],
 ])('dates in two forms are read when %s', async (_, times) => {
   const { halves } = await read(csvAt(times));
-  expect([halves.length, halves[0]]).toEqual([times.length * 2, expect.stringContaining(times[0].slice(0, 10))]);
+  expect([halves.length, halves[0]]).toEqual([
+    times.length * 2,
+    expect.stringContaining(times[0].slice(0, 10)),
+  ]);
 });

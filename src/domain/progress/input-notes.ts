@@ -31,7 +31,10 @@ export class InputNotes {
     this.hint = { message, unmatched: unmatchedOf(summary) };
   }
 
-  toStatus(summary: Summary, { causes }: LeftOut): { ended: boolean; warnings: string[]; rejections: RejectionCount[] } {
+  toStatus(
+    summary: Summary,
+    { causes }: LeftOut,
+  ): { ended: boolean; warnings: string[]; rejections: RejectionCount[] } {
     const hints = this.hint?.unmatched === unmatchedOf(summary) ? [this.hint.message] : [];
     return {
       ended: this.ended,

@@ -92,7 +92,8 @@ export function leftOutOf({ rides, fares }: Summary, evidence: Evidence): LeftOu
   for (const record of halves.values()) {
     const trip = evidence.tripOf(record.key);
     if (!trip) behind.rejected.push(record);
-    else if (!hasSide(trip, 0, record.side) && !hasVoidHalf(trip, 0)) behind[lacking(record.side)].push(record);
+    else if (!hasSide(trip, 0, record.side) && !hasVoidHalf(trip, 0))
+      behind[lacking(record.side)].push(record);
   }
   trips.rejected = new Set(behind.rejected.map(({ key }) => key)).size;
   let exact = trips.pruned === 0;
@@ -118,7 +119,11 @@ export function leftOutOf({ rides, fares }: Summary, evidence: Evidence): LeftOu
 
 const figure = (count: number): string => count.toLocaleString('en-US');
 
-function causeWords({ cause, trips, rejections }: LeftOut['causes'][number], exact: boolean, yet: string): string {
+function causeWords(
+  { cause, trips, rejections }: LeftOut['causes'][number],
+  exact: boolean,
+  yet: string,
+): string {
   const [s, has] = trips === 1 ? ['', 'has'] : ['s', 'have'];
   const fact = {
     'no-fare': `ride${s} ${has} no fare${yet}`,
@@ -136,7 +141,11 @@ function causeWords({ cause, trips, rejections }: LeftOut['causes'][number], exa
 }
 
 /** The count and its causes, a sentence each, for the terminal and the page. */
-export function leftOutWords({ trips, exact, causes }: LeftOut, counted: number, ended = true): [string, string] {
+export function leftOutWords(
+  { trips, exact, causes }: LeftOut,
+  counted: number,
+  ended = true,
+): [string, string] {
   const all = counted + trips;
   const share = `${exact ? '' : 'About '}${figure(trips)} of ${figure(all)} trip${all === 1 ? '' : 's'}`;
   return [

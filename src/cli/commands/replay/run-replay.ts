@@ -112,7 +112,17 @@ async function replayInput(
     const scope = { window: formatDuration(settings.windowSeconds), ...options };
     const { writeReport } = await import('./report.js');
     const trips = reportsTrips ? tableTrips(replay.trips) : undefined;
-    await writeReport(options.report, { source, trips, scope, boundaries, summary, leftOut, label, notes, paths });
+    await writeReport(options.report, {
+      source,
+      trips,
+      scope,
+      boundaries,
+      summary,
+      leftOut,
+      label,
+      notes,
+      paths,
+    });
     say(`Wrote the report to ${options.report}.`);
   }
   // Last, because the process ends as soon as the reader of a pipe does.

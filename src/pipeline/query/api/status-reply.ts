@@ -22,7 +22,9 @@ const sideSummary = z
   })
   .describe('read + untallied = trips + unmatched + voided + repeated + malformed + implausible + pruned');
 
-const rejections = z.array(z.strictObject({ side, reason: z.enum(['malformed', 'implausible']), cause: z.string(), count }));
+const rejections = z.array(
+  z.strictObject({ side, reason: z.enum(['malformed', 'implausible']), cause: z.string(), count }),
+);
 
 const partition = z.strictObject({
   side,
