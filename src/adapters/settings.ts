@@ -2,7 +2,7 @@ import { SettingError } from '../domain/errors.js';
 import { parsePayments } from '../domain/trip/cards.js';
 import { MAX_TEXT_BYTES } from '../domain/trip/fields.js';
 import type { Side } from '../domain/trip/records.js';
-import { DAY, parseDuration } from '../domain/time/time.js';
+import { ambiguityOf, DAY, parseDuration } from '../domain/time/time.js';
 import { TimeZone } from '../domain/time/time-zone.js';
 import type { PipelineSettings } from '../pipeline/ports/parts.js';
 import { scheduleProblem } from './schedule.js';
@@ -18,6 +18,7 @@ export const DEFAULTS = {
   SLICE_INTERVAL: '10 minutes',
   SHARD_COUNT: '8',
   TIME_ZONE: 'UTC',
+  CALENDAR_ZONE: undefined,
   RIDE_TIME_OFFSET: 'honor',
   CARD_PAYMENTS: undefined,
   PUBLISH_FROM: undefined,
@@ -152,6 +153,10 @@ class Reader {
     return this.given(name) && this.matching(name, pattern, wanted);
   }
 
+  zone(name: SettingName): TimeZone {
+    return this.parsed(name, 'a time zone such as America/New_York', (text) => TimeZone.named(text));
+  }
+
   schedule(name: SettingName): string {
     const text = this.matching(
       name,
@@ -164,6 +169,8 @@ class Reader {
   }
 
   duration(name: SettingName, least: number, mostDays: number): number {
+    const ambiguity = ambiguityOf(this.given(name) ?? '');
+    if (ambiguity) throw new SettingError(name, `${ambiguity}, which only a question's window can be`);
     const wanted = `a length of time from ${least}s to ${mostDays}d, such as 90s, 5m or "1 hour"`;
     return this.parsed(name, wanted, (text) => {
       const seconds = parseDuration(text);
@@ -266,9 +273,8 @@ function readCassandra(read: Reader): CassandraSettings | undefined {
 /** Checks every setting, and throws a `SettingError` that names the first wrong one. */
 export function readSettings(env: Environment): Settings {
   const read = new Reader(env);
-  const zone = read.parsed('TIME_ZONE', 'a time zone such as America/New_York', (name) =>
-    TimeZone.named(name),
-  );
+  const zone = read.zone('TIME_ZONE');
+  const calendarSetting = (['CALENDAR_ZONE', 'TIME_ZONE'] as const).find((name) => read.given(name));
   const takeover = ['PUBLISH_FROM', 'WINDOW_INTERVAL', 'NEIGHBORHOOD_FILE'] as const;
   const settings: Omit<Settings, 'resultsName'> = {
     windowSeconds: read.duration('WINDOW_INTERVAL', 1, 31),
@@ -282,6 +288,7 @@ export function readSettings(env: Environment): Settings {
     },
     idleSeconds: read.duration('IDLE_TIMEOUT', 1, 31),
     zone,
+    calendar: calendarSetting && read.zone(calendarSetting),
     rideOffset: read.parsed('RIDE_TIME_OFFSET', 'honor or ignore', (text) =>
       (['honor', 'ignore'] as const).find((choice) => choice === text.toLowerCase()),
     ),

@@ -1,6 +1,5 @@
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
-import { durationWarnings } from '../adapters/duration-warnings.js';
 import { packagePath } from '../adapters/package-root.js';
 import { SettingError, TipstreamError, UsageError } from '../domain/errors.js';
 import { flagOf } from './shared/settings-flags.js';
@@ -17,13 +16,6 @@ interface CommandModule {
   define: (command: Command) => void;
 }
 
-function warnOfDurations(command: Command): void {
-  const flags = command.options
-    .filter((option) => option.flags.endsWith('<length>'))
-    .map((option): [string, unknown] => [option.long ?? '', command.getOptionValue(option.attributeName())]);
-  for (const warning of durationWarnings({ ...process.env, ...Object.fromEntries(flags) })) say(warning);
-}
-
 async function createProgram(called: string | undefined): Promise<Command> {
   const { version } = JSON.parse(readFileSync(packagePath('package.json'), 'utf8')) as { version: string };
   const program = new Command('tipstream')
@@ -34,7 +26,6 @@ async function createProgram(called: string | undefined): Promise<Command> {
     .configureOutput({
       outputError: (text) => say(text.trimEnd().replace(/(unknown option '[^'=]*=).*'/, "$1…'")),
     })
-    .hook('preAction', (_, command) => warnOfDurations(command))
     .exitOverride();
   for (const name of called !== undefined && COMMANDS.includes(called) ? [called] : COMMANDS) {
     const { define } = (await import(`./commands/${name}.js`)) as CommandModule;

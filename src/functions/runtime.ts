@@ -1,5 +1,4 @@
 import { loadBoundaries, type Boundaries } from '../adapters/boundaries/load-boundaries.js';
-import { durationWarnings } from '../adapters/duration-warnings.js';
 import { readSettings, type Settings } from '../adapters/settings.js';
 import { openStores } from '../adapters/stores.js';
 import { systemClock } from '../adapters/system-clock.js';
@@ -36,8 +35,6 @@ const warnHost = (message: string): void => console.warn(message.replace(/^/gm, 
 
 async function open(): Promise<Runtime> {
   const warn = overrides.warn ?? warnHost;
-  // A local host has given these warnings already.
-  if (!overrides.warn) durationWarnings(process.env).forEach(warn);
   const telemetry = overrides.telemetry ?? openTelemetry(settings, { warn });
   const notes = overrides.notes ?? new InputNotes();
   const boundaries =

@@ -13,22 +13,26 @@ export type Supplied = Stores &
   Partial<Uses<'pageCapacity'>>;
 
 /** A pin never changes once it is stored. */
-function cachedPins(results: ResultsStore): Parts['pins'] {
+function cachedPins(results: ResultsStore, windowing: Windowing): Parts['pins'] {
   let stored: string | undefined;
   return {
+    windowing,
     readPin: async () => (stored ??= await results.readPin()),
     pin: async (text) => (stored ??= await results.pin(text)),
   };
 }
 
 export function createPipeline(supplied: Supplied): Pipeline {
-  const { zone, rideOffset, windowSeconds } = supplied.settings;
+  const { zone, calendar = zone, rideOffset, windowSeconds } = supplied.settings;
+  const pins = cachedPins(supplied.results, new Windowing(windowSeconds, calendar));
   return {
     ...supplied,
     pageCapacity: supplied.pageCapacity ?? PAGE_CAPACITY,
     rules: { zone, rideOffset, locator: supplied.locator, cardPayments: supplied.settings.cardPayments },
-    windowing: new Windowing(windowSeconds, zone),
-    pins: cachedPins(supplied.results),
+    get windowing(): Windowing {
+      return pins.windowing;
+    },
+    pins,
     firstPlaces: {},
     sealedPages: new BoundedCache(),
     foldedSlices: new BoundedCache(),

@@ -134,6 +134,7 @@ export async function openTrips(
     throw error;
   }
   const { found } = finder;
+  const timed = found.filter(({ reader }) => reader.statesInstants !== undefined);
   const doneBytes = found.map(() => 0);
   const allBytes = found.reduce((sum, { source }) => sum + source.storedBytes, 0);
 
@@ -181,6 +182,7 @@ export async function openTrips(
       .map(({ file }) => file),
     needsZoneIds: found.some(({ reader }) => reader.needsZoneIds),
     needsCoordinates: found.some(({ reader }) => reader.needsCoordinates),
+    statesInstants: timed.length > 0 ? timed.every(({ reader }) => reader.statesInstants) : undefined,
     async *batches() {
       yield* lane('ride,fare');
       yield* inStep([lane('ride'), lane('fare')]);

@@ -8,7 +8,7 @@ import { runSmoke } from '../../src/cli/commands/smoke/run-smoke.js';
 import { smokeTrips } from '../../src/cli/commands/smoke/trips.js';
 import { StoreError } from '../../src/domain/errors.js';
 import { TimeZone } from '../../src/domain/time/time-zone.js';
-import { SMOKE_FROM } from '../../src/pipeline/operations/export/export.js';
+import { SMOKE_FROM } from '../../src/domain/time/instants.js';
 import { storedWindows } from '../../src/pipeline/query/stored-windows.js';
 import { tick } from '../../src/pipeline/close/tick.js';
 import { smallApp } from '../export/small-app.js';

@@ -42,7 +42,7 @@ const DETAIL_REST = 20;
 const MOST_OPEN_SHARE = 0.02;
 
 export const calendarOf = ({ settings }: Status): Calendar =>
-  new Calendar(settings.timeZone, settings.windowSeconds * 1000);
+  new Calendar(settings.tz, settings.windowSeconds * 1000, settings.windowZone);
 
 /** How much of the newest data a comparison or a filter needs. */
 function neededSpan(view: View, status: Status, { main }: Survey, calendar: Calendar): number | undefined {

@@ -1,3 +1,6 @@
+import { TimeZone } from '../../src/domain/time/time-zone.js';
+import { clockWindowAt, Windowing } from '../../src/domain/time/windowing.js';
+
 export const MINUTE = 60_000;
 export const HOUR = 60 * MINUTE;
 export const DAY = 24 * HOUR;
@@ -28,31 +31,37 @@ const STEPS = [
   ...[1, 2, 7, 30, 365].map((days) => days * DAY),
 ];
 
+function zoneNamed(name: string): TimeZone {
+  const zone = TimeZone.named(name);
+  if (!zone) throw new Error(`This browser does not know the time zone ${name}.`);
+  return zone;
+}
+
 /**
  * The app's windows and time zone, which need not be the reader's. A "wall" time is an instant moved
  * by the zone's offset, so that UTC formats and scales show the zone's own clock.
  */
 export class Calendar {
-  private readonly offsets: Intl.DateTimeFormat;
+  private readonly stored: Windowing;
+  /** The zone whose days and hours are whole windows: the calendar's, unless they were cut on another clock. */
+  readonly stepZone: string;
 
   constructor(
     readonly zone: string,
     readonly windowMs: number,
+    windowZone = zone,
   ) {
-    this.offsets = new Intl.DateTimeFormat('en-US', { timeZone: zone, timeZoneName: 'longOffset' });
+    this.stored = new Windowing(windowMs / 1000, zoneNamed(zone), zoneNamed(windowZone));
+    this.stepZone = this.stored.followsCalendar ? zone : windowZone;
   }
 
   wall(time: number): number {
-    if (this.zone === 'UTC') return time;
-    const [, sign, hours = 0, minutes = 0, seconds = 0] =
-      /GMT([+\-−])(\d\d):(\d\d)(?::(\d\d))?/.exec(this.offsets.format(time)) ?? [];
-    return time + (sign === '+' ? 1 : -1) * (+hours * HOUR + +minutes * MINUTE + +seconds * 1000);
+    return time + this.stored.zone.offsetAt(time / 1000) * 1000;
   }
 
   /** A clock time that occurs twice is taken as the first, and one that is skipped as if the clocks had not moved. */
   instant(wall: number): number {
-    const [before, after] = [wall - DAY, wall + DAY].map((time) => wall - (this.wall(time) - time));
-    return this.wall(before) !== wall && this.wall(after) === wall ? after : before;
+    return Math.round(this.stored.zone.instantOf(wall / 1000) * 1000);
   }
 
   /** Whole days are counted on the zone's clock, where one may last 23 or 25 hours. */
@@ -79,30 +88,24 @@ export class Calendar {
     return this.snap(direction === 1 ? { from: to, to: beyond(to) } : { from: beyond(from), to: from });
   }
 
-  /** The window that holds a time. As in the API, whole days begin at midnight in the zone. */
+  /** The stored window that holds a time, or the longer one that the API gives with `tz` as `stepZone`. */
   windowAt(time: number, length = this.windowMs): Range {
-    const inDays = length % DAY === 0;
-    const start = Math.floor((inDays ? this.wall(time) : time) / length) * length;
-    return inDays
-      ? { from: this.instant(start), to: this.instant(start + length) }
-      : { from: start, to: start + length };
+    const { seconds, clock } = this.stored;
+    const steps = new Windowing(seconds, zoneNamed(this.stepZone), clock);
+    const second = Math.floor(time / 1000);
+    const { start, end } =
+      length === this.windowMs
+        ? this.stored.at(second)
+        : clockWindowAt(second, length / 1000, steps.clockOf(length / 1000));
+    return { from: start * 1000, to: end * 1000 };
   }
 
-  /**
-   * The bar of a timeline that holds a time. Bars begin at round times on the zone's clock, but they are
-   * made of whole windows, so an edge that falls within a window moves to that window's end.
-   */
+  /** The bar of a timeline that holds a time. An edge that falls within a window moves to that window's end. */
   barAt(time: number, step: number): Range {
-    const { from: start } = this.windowAt(time);
-    if (step === this.windowMs || (DAY % step !== 0 && step % DAY !== 0)) return this.windowAt(time, step);
-    const wall = this.wall(start);
-    const past = wall - Math.floor(wall / step) * step;
-    // Up to an hour, the two bars of an hour that the clocks repeat are kept apart.
-    const edges = [-past, step - past].map((by) =>
-      step <= HOUR && this.wall(start + by) % step === 0 ? start + by : this.instant(wall + by),
-    );
-    const [from, to] = edges.map((edge) => this.windowAt(edge - 1).to);
-    return { from, to };
+    const window = this.windowAt(time);
+    if (step === this.windowMs) return window;
+    const { start, end } = clockWindowAt(window.from / 1000, step / 1000, this.stored.clockOf(step / 1000));
+    return { from: this.windowAt(start * 1000 - 1).to, to: this.windowAt(end * 1000 - 1).to };
   }
 
   /** The whole windows nearest to a range, and at least one. */

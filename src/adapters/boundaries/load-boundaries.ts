@@ -3,9 +3,11 @@ import { SettingError } from '../../domain/errors.js';
 import { createLocator } from '../../domain/geo/create-locator.js';
 import type { NeighborhoodFeature } from '../../domain/geo/shapes.js';
 import type { Locator } from '../../domain/geo/locator.js';
+import type { TimeZone } from '../../domain/time/time-zone.js';
 import type { BoundarySettings } from '../settings.js';
 import { BUILT_IN, isBuiltIn, readBuiltIn, type BuiltInName } from './built-in.js';
 import type { LoadedFeatures, LoadOptions } from './load-file.js';
+import { placeZone } from './place-zone.js';
 
 export interface Boundaries {
   locator: Locator;
@@ -44,8 +46,10 @@ export async function loadBoundaries(source: BoundarySettings, options: LoadOpti
     ? loadBuiltIn(file, source)
     : await (await import('./load-file.js')).loadFile(file, source, options);
   let outlines: ReturnType<Boundaries['geojson']> | undefined;
+  let zone: Promise<TimeZone> | undefined;
+  const timeZone = (): Promise<TimeZone> => (zone ??= placeZone(drawn ?? features));
   return {
-    locator: createLocator(features, fingerprint, refusal),
+    locator: Object.assign(createLocator(features, fingerprint, refusal), { timeZone }),
     description,
     features,
     // Loaded late, since most commands draw no map.

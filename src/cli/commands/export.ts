@@ -5,10 +5,11 @@ import type { Command } from 'commander';
 import type { ExportFiles } from '../../adapters/export/export-files.js';
 import type { Settings } from '../../adapters/settings.js';
 import { UsageError } from '../../domain/errors.js';
-import { formatTime, type EpochSecond } from '../../domain/time/time.js';
+import { formatTime } from '../../domain/time/time.js';
 import type { ExportOptions, ExportOutcome } from '../../pipeline/operations/export/export.js';
 import type { Pipeline } from '../../pipeline/pipeline.js';
 import { addConnectFlags, withPipeline, type ConnectOptions } from '../shared/connect/connect.js';
+import { calendarOf, timeFlag } from '../shared/operation-flags.js';
 import { counted, print, printable, say } from '../shared/terminal.js';
 
 interface Options extends ConnectOptions {
@@ -26,12 +27,6 @@ Examples:
   tipstream export --data-dir .tipstream --out exports
   tipstream export --from 2013-01-01 --to 2013-02-01 --force
   tipstream export --trips --from 2013-01-01 --out exports`;
-
-function timeOf(flag: string, text: string | undefined, { zone }: Settings): EpochSecond | undefined {
-  const time = text === undefined ? undefined : zone.parse(text);
-  if (text === undefined || time !== undefined) return time;
-  throw new UsageError(`${flag}: ${JSON.stringify(text)} is not a date or an ISO time, such as 2013-01-01`);
-}
 
 type Written = Pick<ExportOutcome, 'written' | 'unchanged'>;
 
@@ -77,7 +72,9 @@ async function writeTrips(
 }
 
 async function run(options: Options, pipeline: Pipeline, settings: Settings): Promise<void> {
-  const [start, end] = [timeOf('--from', options.from, settings), timeOf('--to', options.to, settings)];
+  const zone = await calendarOf(pipeline);
+  const start = options.from === undefined ? undefined : timeFlag('--from', options.from)(zone);
+  const end = options.to === undefined ? undefined : timeFlag('--to', options.to)(zone);
   if (start !== undefined && end !== undefined && start >= end)
     throw new UsageError('--to: it must be after --from');
   const { trips, force, coordinates } = options;

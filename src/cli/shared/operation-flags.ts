@@ -1,7 +1,10 @@
 import { Option } from 'commander';
 import { UsageError } from '../../domain/errors.js';
-import { parseTime, type EpochSecond } from '../../domain/time/time.js';
-import type { TimeZone } from '../../domain/time/time-zone.js';
+import { BOUND_FORMS, parseBound } from '../../domain/time/calendar.js';
+import type { EpochSecond } from '../../domain/time/time.js';
+import { TimeZone } from '../../domain/time/time-zone.js';
+import type { Pipeline } from '../../pipeline/pipeline.js';
+import { learnCalendar } from '../../pipeline/stored/results-pin.js';
 import type { ConnectOptions } from './connect/connect.js';
 import { print, printable } from './terminal.js';
 
@@ -26,8 +29,13 @@ export const printResult = (
   lines: Parameters<typeof linesOf>[0],
 ): Promise<void> => print(format === 'table' ? linesOf(lines) : `${safeJson(value, 2)}\n`);
 
-/** Checks a time at once. What it means waits for the pipeline's zone. */
+/** Checks a time at once. What it means waits for the pipeline's calendar, which `calendarOf` gives. */
 export function timeFlag(flag: string, text: string): (zone: TimeZone) => EpochSecond {
-  if (parseTime(text)) return (zone) => zone.parse(text) as EpochSecond;
-  throw new UsageError(`${flag}: ${JSON.stringify(text)} is not a date or an ISO time, such as 2013-01-01`);
+  if (parseBound(text, TimeZone.UTC) !== undefined) return (zone) => parseBound(text, zone) as EpochSecond;
+  throw new UsageError(`${flag}: ${JSON.stringify(text)} is not ${BOUND_FORMS}`);
+}
+
+export async function calendarOf(pipeline: Pipeline): Promise<TimeZone> {
+  await learnCalendar(pipeline);
+  return pipeline.windowing.zone;
 }

@@ -18,7 +18,7 @@ export interface Choice {
   question: Question;
 }
 
-const EVERYWHERE = ['from', 'to', 'last', 'days', 'hours', 'neighborhood', 'limit'] as const;
+const EVERYWHERE = ['from', 'to', 'last', 'tz', 'days', 'hours', 'neighborhood', 'limit'] as const;
 
 /** The flags that only some answers take. */
 const TAKES: Record<Kind, readonly (keyof Question)[]> = {
@@ -57,11 +57,15 @@ export function addQuestionFlags(command: Command): Command {
         'json',
       ]),
     )
-    .option('--from <time>', 'windows that start at or after this date or ISO time')
-    .option('--to <time>', 'windows that end at or before this date or ISO time')
-    .option('--last <count>', 'only so many of the newest windows', wholeNumber(1, 10_000))
+    .option('--from <time>', 'from this date, ISO time or count of milliseconds since 1970')
+    .option('--to <time>', 'up to this date, ISO time or count of milliseconds')
+    .option('--last <count>', 'only so many of the newest windows, or the newest length of time such as 3h')
+    .option('--tz <zone>', 'time zone of the dates, days and hours in this question')
     .option('--days <days>', 'only windows on these days, such as fri,sat or mon-fri')
-    .option('--hours <hours>', 'only windows in these hours, such as 18-22 or 22-2')
+    .option(
+      '--hours <hours>',
+      'only windows in these hours, such as 18-22, or 22-2 for the night that a day begins',
+    )
     .option('--compare <length>', 'rank beside the range this much earlier, such as 7d or 1mo')
     .option('--neighborhood <name>', 'only this neighborhood; repeat it for more', append)
     .option('--hop <length>', 'start a window this often, as in --window 3h --hop 1h')

@@ -10,6 +10,12 @@ const FLAGS: readonly (readonly [SettingName, flag: string, value: string, help:
     'zone of times that have none (default: UTC, which keeps them as written)',
   ],
   [
+    'CALENDAR_ZONE',
+    '--calendar-zone',
+    'zone',
+    "zone of days, hours and dates (default: --time-zone, or the boundaries' zone if times have offsets)",
+  ],
+  [
     'RIDE_TIME_OFFSET',
     '--ride-time-offset',
     'rule',

@@ -1,3 +1,4 @@
+import type { TimeZone } from '../time/time-zone.js';
 import type { Place } from '../trip/records.js';
 
 export const UNKNOWN = 'Unknown';
@@ -16,6 +17,8 @@ export interface Locator {
   readonly refusal?: string;
   /** Whether the boundaries have an id field, without which `locateId` knows no zone. */
   readonly hasIds: boolean;
+  /** The time zone of the place, if these are boundaries on the earth. */
+  readonly timeZone?: () => Promise<TimeZone>;
   /** The first feature that contains the point, border included; `unknown` for none, or for NaN. */
   locate(lon: number, lat: number): Place;
   /** The first feature with this id (`7`, `7.0` and `007` are one id); `unknown` for none. */

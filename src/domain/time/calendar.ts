@@ -1,5 +1,5 @@
 // Weeks, months and hours of the week, by the clocks of a time zone.
-import { DAY, type EpochSecond, type Span } from './time.js';
+import { ALL_TIME, DAY, type EpochSecond, type Span } from './time.js';
 import type { TimeZone } from './time-zone.js';
 
 export const HOUR = 3600;
@@ -23,8 +23,18 @@ export function parsePeriod(text: string): Period | undefined {
 
 export const formatPeriod = (period: Period): string => (period === 'week' ? period : `${period}mo`);
 
-/** A clock reading, counted as if it were UTC. */
-const clockAt = (time: EpochSecond, zone: TimeZone): number => time + zone.offsetAt(time);
+/** Fewer digits would be a year, a compact date or a count of seconds, and not a day in January 1970. */
+const MILLISECONDS = /^(0|-?\d{11,15})$/;
+
+export const BOUND_FORMS =
+  'a date, an ISO time or milliseconds since 1970, such as 2013-01-31 or 2013-01-31T08:00:00Z';
+
+/** Reads an end of a range. Pickups are whole seconds, so a fraction of one is rounded up. */
+export function parseBound(text: string, zone: TimeZone): EpochSecond | undefined {
+  if (!MILLISECONDS.test(text)) return zone.parse(text);
+  const time = Math.ceil(Number(text) / 1000);
+  return time >= ALL_TIME.start && time <= ALL_TIME.end ? time : undefined;
+}
 
 function monthOf(clock: number): number {
   const date = new Date(clock * 1000);
@@ -35,7 +45,7 @@ const monthStart = (month: number): number => Date.UTC(1970, month) / 1000;
 
 /** The period that holds a time. Several months are counted from a January, so `3mo` is a quarter. */
 export function periodAt(period: Period, time: EpochSecond, zone: TimeZone): Span {
-  const clock = clockAt(time, zone);
+  const clock = zone.clockAt(time);
   const index = Math.floor(period === 'week' ? (clock - FIRST_MONDAY) / WEEK : monthOf(clock) / period);
   const edge = (n: number): EpochSecond =>
     zone.instantOf(period === 'week' ? FIRST_MONDAY + n * WEEK : monthStart(n * period));
@@ -46,20 +56,20 @@ export function periodAt(period: Period, time: EpochSecond, zone: TimeZone): Spa
 
 /** From 0, for Monday's first hour, to 167. */
 export function hourOfWeek(time: EpochSecond, zone: TimeZone): number {
-  const hours = Math.floor((clockAt(time, zone) - FIRST_MONDAY) / HOUR);
+  const hours = Math.floor((zone.clockAt(time) - FIRST_MONDAY) / HOUR);
   return ((hours % 168) + 168) % 168;
 }
 
 /** Days since 1970, by the zone's clocks. */
-export const dateOf = (time: EpochSecond, zone: TimeZone): number => Math.floor(clockAt(time, zone) / DAY);
+export const dateOf = (time: EpochSecond, zone: TimeZone): number => Math.floor(zone.clockAt(time) / DAY);
 
 /** The same clock reading so many days later. */
 export const addDays = (time: EpochSecond, days: number, zone: TimeZone): EpochSecond =>
-  zone.instantOf(clockAt(time, zone) + days * DAY);
+  zone.instantOf(zone.clockAt(time) + days * DAY);
 
 /** The same date and clock reading so many months later, or the end of that month if it is too short. */
 export function addMonths(time: EpochSecond, months: number, zone: TimeZone): EpochSecond {
-  const clock = clockAt(time, zone);
+  const clock = zone.clockAt(time);
   const month = monthOf(clock);
   const moved = monthStart(month + months) + clock - monthStart(month);
   return zone.instantOf(Math.min(moved, monthStart(month + months + 1)));

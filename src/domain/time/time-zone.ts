@@ -12,19 +12,28 @@ interface DayOffsets {
 /** An IANA zone. `Intl` takes microseconds for each answer, so offsets are kept by day. */
 export class TimeZone {
   static readonly UTC = new TimeZone('UTC', undefined);
+  private static readonly known = new Map<string, TimeZone>();
   private readonly days = new Map<number, DayOffsets>();
 
   private constructor(
+    /** As `Intl` resolves it, which is what stored settings hold. */
     readonly name: string,
     private readonly format: Intl.DateTimeFormat | undefined,
+    /** As it was asked for: `Asia/Kolkata`, whose `name` is `Asia/Calcutta`. */
+    readonly label = name,
   ) {}
 
   static named(name: string): TimeZone | undefined {
     if (name.toUpperCase() === 'UTC') return TimeZone.UTC;
+    const known = TimeZone.known.get(name.toLowerCase());
+    if (known) return known;
     try {
       const format = new Intl.DateTimeFormat('en-US', { timeZone: name, timeZoneName: 'longOffset' });
       const resolved = format.resolvedOptions().timeZone;
-      return resolved === 'UTC' ? TimeZone.UTC : new TimeZone(resolved, format);
+      const label = resolved.toLowerCase() === name.toLowerCase() ? resolved : name;
+      const zone = resolved === 'UTC' ? TimeZone.UTC : new TimeZone(resolved, format, label);
+      TimeZone.known.set(name.toLowerCase(), zone);
+      return zone;
     } catch {
       return undefined;
     }
@@ -36,6 +45,19 @@ export class TimeZone {
     const day = Math.floor(time / DAY);
     const offsets = this.days.get(day) ?? this.learn(day);
     return time < offsets.changeAt ? offsets.before : offsets.after;
+  }
+
+  /** The clock reading at an instant, counted as if it were UTC. */
+  clockAt(time: EpochSecond): number {
+    return time + this.offsetAt(time);
+  }
+
+  /** The instant after `from`, and up to `to`, at which the offset changes. They must differ in offset. */
+  changeBetween(from: EpochSecond, to: EpochSecond): EpochSecond {
+    const before = this.offsetAt(from);
+    let day = Math.floor(from / DAY);
+    while (this.offsetAt(Math.min((day + 1) * DAY, to)) === before) day++;
+    return (this.days.get(day) ?? this.learn(day)).changeAt;
   }
 
   /**

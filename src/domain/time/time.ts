@@ -125,8 +125,15 @@ const UNITS: [names: RegExp, seconds: number, short: string][] = [
   [/^(s|secs?|seconds?)$/, 1, 's'],
 ];
 
+/** Why a length such as `1M`, which is a month in some tools and a minute in others, is refused. */
+export function ambiguityOf(text: string): string | undefined {
+  const count = /^\s*(\d{1,9})\s*M\s*$/.exec(text)?.[1];
+  return count && `${count}M may be minutes or months. Write ${count}m for minutes, or ${count}mo for months`;
+}
+
 /** Seconds in `90s`, `1m`, `1 hour` or `2 days`. */
 export function parseDuration(text: string): number | undefined {
+  if (ambiguityOf(text)) return undefined;
   const parts = /^(\d{1,9})\s*([a-z]+)$/.exec(text.trim().toLowerCase());
   const unit = parts && UNITS.find(([names]) => names.test(parts[2]));
   return parts && unit ? Number(parts[1]) * unit[1] : undefined;

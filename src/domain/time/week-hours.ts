@@ -13,8 +13,13 @@ export const isWholeWeek = ({ days, hours }: WeekFilter): boolean =>
 
 export const has = (bits: number, at: number): boolean => ((bits >> at) & 1) === 1;
 
+/** How many of these hours lie after midnight in a night such as `22-2`. It is 0 for hours that are no night. */
+export const smallHours = (hours: number): number =>
+  has(hours, 23) && hours !== WHOLE_WEEK.hours ? Math.log2(~hours & (hours + 1)) : 0;
+
+/** A night belongs to the day on which it begins. */
 export const keepsHour = ({ days, hours }: WeekFilter, hourOfWeek: number): boolean =>
-  has(days, Math.floor(hourOfWeek / 24)) && has(hours, hourOfWeek % 24);
+  has(hours, hourOfWeek % 24) && has(days, Math.floor((hourOfWeek + 168 - smallHours(hours)) / 24) % 7);
 
 /** The bits from `first` to `last`, both included, going round after `size`. */
 function bitsFrom(first: number, last: number, size: number): number {

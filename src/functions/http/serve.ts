@@ -13,6 +13,7 @@ import { ROUTES, type Route } from '../../pipeline/query/api/route-names.js';
 import type { StatusReply } from '../../pipeline/query/api/status-reply.js';
 import { readLeftOut } from '../../pipeline/status/left-out.js';
 import { readStatus } from '../../pipeline/status/status.js';
+import { learnCalendar } from '../../pipeline/stored/results-pin.js';
 import { cachedWindows } from '../../pipeline/query/cached-windows.js';
 import { answerTrips } from '../../pipeline/query/trips/answer-trips.js';
 import { storedTrips } from '../../pipeline/query/trips/stored-trips.js';
@@ -40,8 +41,15 @@ async function run(route: Route, query: URLSearchParams, { runtime }: Services):
       const { pipeline, boundaries, notes } = await runtime();
       // Taken first, so that a status which says that the input has ended counts all of it.
       const { ended } = notes;
+      await learnCalendar(pipeline);
       const status = await readStatus(pipeline, { ...options, boundaries: boundaries.description });
-      const settings = { ...status.settings, boundariesFingerprint: boundaries.locator.fingerprint };
+      const { zone, clock } = pipeline.windowing;
+      const settings = {
+        ...status.settings,
+        tz: zone.label,
+        windowZone: clock.label,
+        boundariesFingerprint: boundaries.locator.fingerprint,
+      };
       // A key names a cab, and the function key is given to whoever may see the dashboard.
       const oldest = status.waiting.oldest.map(({ side, pickupTime }) => ({ side, pickupTime }));
       const waiting = { ...status.waiting, oldest };
@@ -51,12 +59,14 @@ async function run(route: Route, query: URLSearchParams, { runtime }: Services):
     }
     case 'trips': {
       const { pipeline } = await runtime();
+      await learnCalendar(pipeline);
       const sources = { windows: cachedWindows(pipeline), trips: storedTrips(pipeline) };
       return answerTrips(sources, query, pipeline.settings.label);
     }
     default: {
       const { pipeline } = await runtime();
       keepHeapTight(pipeline);
+      await learnCalendar(pipeline);
       return answer(cachedWindows(pipeline), route, query, pipeline.settings.label);
     }
   }

@@ -12,6 +12,7 @@ const REMEMBERED: readonly SettingName[] = [
     'SLICE_INTERVAL',
     'SHARD_COUNT',
     'TIME_ZONE',
+    'CALENDAR_ZONE',
     'RIDE_TIME_OFFSET',
     'CARD_PAYMENTS',
     'PUBLISH_FROM',

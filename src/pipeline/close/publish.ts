@@ -21,7 +21,8 @@ export function agreesWith(row: WindowRow, { totals }: Fold): boolean {
 }
 
 /** No merge takes a half or a revision away. */
-export function fallsShortOf(row: WindowRow, { totals }: Fold): boolean {
+export function fallsShortOf(row: WindowRow, { totals, sharesHalves }: Fold): boolean {
+  if (sharesHalves) return false;
   const stored = totalsOf(row);
   return halvesOf(totals) < halvesOf(stored) || totals.revisions < stored.revisions;
 }

@@ -1,10 +1,12 @@
 import { decodeBatch, type Arrival } from '../../domain/messages/arrivals.js';
 import type { DeadLetter, DeadLetterReason } from '../../domain/dead-letters/dead-letter.js';
-import { decodeKey } from '../../domain/messages/decode.js';
+import { decodeFields, decodeKey } from '../../domain/messages/decode.js';
 import { messageLetter, PRUNED } from '../../domain/dead-letters/letters.js';
 import { pickupOf } from '../../domain/trip/packed-trip.js';
 import type { Outcome } from '../../domain/progress/position.js';
 import type { Side } from '../../domain/trip/records.js';
+import { areInstants, TIMES_SAMPLED } from '../../domain/time/instants.js';
+import { noteInstants } from '../stored/calendar.js';
 import { storeLetters } from '../stored/dead-letters.js';
 import {
   countersOf,
@@ -96,6 +98,12 @@ function measure(
   telemetry.record('storedelayms', nowMs - events[0].enqueuedMs, { side });
 }
 
+const firstPickups = ({ side, events }: Batch): (string | undefined)[] =>
+  events.slice(0, TIMES_SAMPLED).map(({ body }) => {
+    const fields = decodeFields(side, body);
+    return 'reason' in fields ? undefined : fields.pickupTime;
+  });
+
 /** Decodes each body by itself, and gives a dead letter for each that is bad. */
 function decodeEvents(
   parts: Uses<'rules'>,
@@ -135,7 +143,7 @@ export async function ingest(parts: IngestParts, batch: Batch): Promise<void> {
   const startedMs = parts.clock.nowMs();
 
   // 1. Check the settings against the manifest and the results' pin.
-  const manifest = await ensureManifest(parts);
+  const manifest = await noteInstants(parts, [side], () => areInstants(firstPickups(batch)));
   const live = await takesLiveCounters(parts, manifest);
 
   // 2. Decode, and dead-letter what is bad or lies in pruned time.

@@ -22,7 +22,10 @@ export interface PipelineSettings {
   /** How far each stream's watermark stays behind its lowest clock. */
   delaySeconds: Record<Side, number>;
   idleSeconds: number;
+  /** Of times that have no offset. */
   zone: TimeZone;
+  /** The calendar, if a setting names it. */
+  calendar?: TimeZone;
   rideOffset: Rules['rideOffset'];
   /** The payments that are cards beside the built-in ones, as `isCard` takes them. */
   cardPayments: readonly string[];
@@ -58,7 +61,8 @@ export interface Parts extends Stores {
   settings: PipelineSettings;
   locator: Locator;
   rules: Rules;
-  windowing: Windowing;
+  /** As the results' pin has it, once that has been read. */
+  readonly windowing: Windowing;
   hubs: Hubs;
   telemetry: Telemetry;
   clock: Clock;
@@ -67,8 +71,8 @@ export interface Parts extends Stores {
   pageCapacity: number;
 
   // These only save calls to the stores, and a process that restarts begins them anew.
-  /** The results' pin, which is read only until there is one. */
-  pins: Pick<ResultsStore, 'readPin' | 'pin'>;
+  /** The results' pin, which is read only until there is one, and what has been learned of their calendar. */
+  pins: Pick<ResultsStore, 'readPin' | 'pin'> & { windowing: Windowing; instants?: boolean };
   /** The names behind version-1 place numbers, which are read only until there are some. */
   firstPlaces: { stored?: FirstPlaces };
   /** For a trigger, by cell, and for the timer, by the start of a slice. */

@@ -1,28 +1,38 @@
-import { formatPeriod, parsePeriod, periodAt, WEEK, type Period } from '../../domain/time/calendar.js';
-import { DAY, formatDuration, parseDuration, type EpochSecond, type Span } from '../../domain/time/time.js';
-import { Windowing } from '../../domain/time/windowing.js';
+import { formatPeriod, HOUR, parsePeriod, periodAt, WEEK, type Period } from '../../domain/time/calendar.js';
+import {
+  ambiguityOf,
+  DAY,
+  formatDuration,
+  parseDuration,
+  type EpochSecond,
+  type Span,
+} from '../../domain/time/time.js';
+import type { TimeZone } from '../../domain/time/time-zone.js';
+import { clockWindowAt, type Windowing } from '../../domain/time/windowing.js';
+import { checkEdge } from './calendar-view.js';
 import { ParameterError, quoted, type Limits, type Question } from './question.js';
 
 const LONGEST_SECONDS = 3660 * DAY;
 
 /**
- * The windows of an answer: one of `seconds` begins every `hop`. They align as stored windows do,
- * unless they are a `period` of the calendar, for which `seconds` is the longest that it can be.
- * A midnight inside a stored window (hours, in a zone with a half-hour offset) moves to that
- * window's end, so a row's edges are always the true edges of what was summed.
+ * The windows of an answer: one of `seconds` begins every `hop`, on the calendar's clock. For a `period`,
+ * `seconds` is the longest that it can be. One that would split a stored window is refused.
  */
 export class AnswerWindows {
-  private readonly starts: Pick<Windowing, 'at'>;
+  private readonly startAt: (time: EpochSecond) => Span;
+  private readonly clock: TimeZone;
 
+  /** Without a length, they are the stored windows as they were cut. */
   constructor(
     readonly stored: Windowing,
-    readonly seconds = stored.seconds,
-    readonly hop = seconds,
-    readonly period: Period | undefined = undefined,
+    private readonly asked?: { seconds: number; hop: number; period: Period | undefined },
+    readonly seconds = asked?.seconds ?? stored.seconds,
+    readonly hop = asked?.hop ?? seconds,
+    readonly period = asked?.period,
   ) {
-    this.starts = period
-      ? { at: (time) => periodAt(period, time, stored.zone) }
-      : new Windowing(hop, stored.zone);
+    this.clock = stored.clockOf(hop);
+    if (period) this.startAt = (time) => periodAt(period, time, stored.zone);
+    else this.startAt = (time) => (asked ? clockWindowAt(time, hop, this.clock) : stored.at(time));
   }
 
   get rollsUp(): boolean {
@@ -35,57 +45,43 @@ export class AnswerWindows {
 
   /** The first window that starts at or after `earliest` and ends after `time`. */
   first(earliest: EpochSecond, time: EpochSecond): Span {
-    // Begins early enough for a day of more than 24 hours, and for an edge that was moved.
-    let step = this.starts.at(Math.max(earliest, time - this.seconds - this.slack) - this.stored.seconds);
-    for (; ; step = this.starts.at(step.end)) {
-      const window = this.beginningAt(step.start);
-      if (window.start >= earliest && window.end > time) return window;
+    // A window grows when the clocks go back, so the search begins a hop early.
+    let step = this.startAt(this.overlaps ? Math.max(earliest, time - this.seconds - this.hop) : time);
+    for (; ; step = this.startAt(step.end)) {
+      const window = this.beginningWith(step);
+      if (window.start >= earliest && window.end > time) return this.checked(window);
     }
   }
 
-  /** The last window that starts at or before a stored window's start. */
+  /** The last window that starts at or before a time. */
   latest(time: EpochSecond): Span {
-    const step = this.starts.at(time);
-    const window = this.beginningAt(step.start);
-    return window.start <= time ? window : this.beginningAt(this.starts.at(step.start - 1).start);
+    return this.checked(this.beginningWith(this.startAt(time)));
   }
 
-  /** Where a range ends: a midnight moves with the days, so that a range of dates holds its last day. */
-  rangeEnd(time: EpochSecond): EpochSecond {
-    const atMidnight = this.rollsUp && this.hop % DAY === 0 && this.starts.at(time).start === time;
-    return atMidnight ? this.storedEdgeFrom(time) : time;
+  private beginningWith(step: Span): Span {
+    const { clock, hop, seconds } = this;
+    if (!this.overlaps) return step;
+    const { start } = step;
+    if (hop <= HOUR) return { start, end: start + seconds };
+    return { start, end: clock.instantOf(Math.floor(clock.clockAt(start) / hop) * hop + seconds) };
   }
 
-  private get slack(): number {
-    return this.hop % DAY === 0 ? DAY : 0;
-  }
-
-  private beginningAt(start: EpochSecond): Span {
-    const { zone } = this.stored;
-    let end = start + this.seconds;
-    if (this.period) end = this.starts.at(start).end;
-    else if (this.hop % DAY === 0 && this.seconds % DAY === 0) {
-      const midnight = Math.floor((start + zone.offsetAt(start)) / DAY) * DAY;
-      end = zone.instantOf(midnight + this.seconds);
-    }
-    return { start: this.storedEdgeFrom(start), end: this.storedEdgeFrom(end) };
-  }
-
-  private storedEdgeFrom(time: EpochSecond): EpochSecond {
-    const { start, end } = this.stored.at(time);
-    return start === time ? start : end;
+  private checked(window: Span): Span {
+    if (this.asked) for (const edge of [window.start, window.end]) checkEdge(this.stored, 'window', edge);
+    return window;
   }
 }
 
-export function lengthOf(parameter: 'window' | 'hop' | 'compare', text: string): number {
+export function lengthOf(parameter: 'window' | 'hop' | 'compare' | 'last', text: string): number {
   const seconds = parseDuration(text);
   if (seconds && seconds <= LONGEST_SECONDS) return seconds;
   const wanted = `a length of time from 1s to ${formatDuration(LONGEST_SECONDS)}, such as 15m, 3h or 1d`;
   const calendar = parameter === 'hop' ? '' : ', nor week or 1mo';
-  throw new ParameterError(parameter, `${quoted(text)} is not ${wanted}${calendar}`);
+  throw new ParameterError(parameter, ambiguityOf(text) ?? `${quoted(text)} is not ${wanted}${calendar}`);
 }
 
 export function answerWindowsOf(question: Question, stored: Windowing, limits: Limits): AnswerWindows {
+  if ((question.window ?? question.hop) === undefined) return new AnswerWindows(stored);
   const storedLength = formatDuration(stored.seconds);
   const multiple = (parameter: 'window' | 'hop', otherwise: number): number => {
     const text = question[parameter];
@@ -114,5 +110,5 @@ export function answerWindowsOf(question: Question, stored: Windowing, limits: L
     const problem = `a ${kind} takes at most ${most.toLocaleString('en-US')} stored windows of ${storedLength}`;
     throw new ParameterError('window', problem);
   }
-  return new AnswerWindows(stored, seconds, hop, period);
+  return new AnswerWindows(stored, { seconds, hop, period });
 }

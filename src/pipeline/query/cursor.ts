@@ -5,6 +5,7 @@ import type { EpochSecond, Span } from '../../domain/time/time.js';
 import type { MeasureName } from '../../domain/totals/measures.js';
 import { MEASURE_NAMES } from '../../domain/totals/sums.js';
 import type { Place } from '../../domain/trip/records.js';
+import { withoutZone } from './calendar-view.js';
 import { ParameterError, type Question } from './question.js';
 import { WHOLE_WEEK, type WeekFilter } from './week-filter.js';
 
@@ -58,7 +59,7 @@ export function writeCursor({
 }
 
 export function readCursor(cursor: string): Cursor {
-  const numbers = cursor
+  const numbers = withoutZone(cursor)
     .split('_')
     .map((text) => (/^-?[0-9a-z]{1,8}$/.test(text) ? parseInt(text, 36) : NaN));
   const check = numbers.pop();

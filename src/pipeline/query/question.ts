@@ -4,7 +4,9 @@ import { UsageError } from '../../domain/errors.js';
 export interface Question {
   from?: string;
   to?: string;
-  last?: number;
+  /** A number of windows, or a length of time. */
+  last?: number | string;
+  tz?: string;
   days?: string;
   hours?: string;
   compare?: string;

@@ -1,8 +1,17 @@
-import { ALL_TIME, DAY, type EpochSecond, type Span } from '../../domain/time/time.js';
+import {
+  addDays,
+  addMonths,
+  BOUND_FORMS,
+  parseBound,
+  parsePeriod,
+  WEEK,
+} from '../../domain/time/calendar.js';
+import { ALL_TIME, DAY, daysOf, type EpochSecond, type Span } from '../../domain/time/time.js';
 import type { TimeZone } from '../../domain/time/time-zone.js';
 import type { Horizon, WindowSource } from './window-source.js';
-import type { AnswerWindows } from './answer-windows.js';
-import { ParameterError, quoted, type Question } from './question.js';
+import { lengthOf, type AnswerWindows } from './answer-windows.js';
+import { checkEdge } from './calendar-view.js';
+import { ParameterError, quoted, REQUEST_LIMITS, type Question } from './question.js';
 import { CAPS } from '../caps.js';
 
 export const RECENT_WINDOWS = 24;
@@ -12,16 +21,15 @@ const LOST_PLUS = /(T\d\d:\d\d(?::\d\d(?:\.\d+)?)?) (\d\d:?\d\d)$/;
 
 function timeOf(parameter: 'from' | 'to', text: string | undefined, zone: TimeZone): EpochSecond | undefined {
   if (text === undefined) return undefined;
-  const time = zone.parse(text.replace(LOST_PLUS, '$1+$2'));
+  const time = parseBound(text.replace(LOST_PLUS, '$1+$2'), zone);
   if (time !== undefined) return time;
-  const wanted = 'a date or an ISO time, such as 2013-01-31 or 2013-01-31T08:00:00Z';
-  throw new ParameterError(parameter, `${quoted(text)} is not ${wanted}`);
+  throw new ParameterError(parameter, `${quoted(text)} is not ${BOUND_FORMS}`);
 }
 
-/** The range that a question names, if it names one. */
-export function namedSpan(question: Question, grid: AnswerWindows): Span | undefined {
-  const from = timeOf('from', question.from, grid.stored.zone);
-  const to = timeOf('to', question.to, grid.stored.zone);
+/** The range that a question names, if it names one, to the second. */
+export function namedTimes(question: Question, zone: TimeZone): Span | undefined {
+  const from = timeOf('from', question.from, zone);
+  const to = timeOf('to', question.to, zone);
   if (from === undefined && to === undefined) return undefined;
   if (question.last !== undefined) {
     throw new ParameterError('last', 'it picks the newest windows, so it does not go with a range');
@@ -29,7 +37,38 @@ export function namedSpan(question: Question, grid: AnswerWindows): Span | undef
   if (from !== undefined && to !== undefined && to < from) {
     throw new ParameterError('to', 'it is before the time that the range starts from');
   }
-  return { start: from ?? ALL_TIME.start, end: to === undefined ? ALL_TIME.end : grid.rangeEnd(to) };
+  return { start: from ?? ALL_TIME.start, end: to ?? ALL_TIME.end };
+}
+
+/** No pickup lies outside the years 1 to 9999, so a range may end anywhere near or beyond their ends. */
+export const isOpenEnd = (time: EpochSecond): boolean =>
+  time <= daysOf(1, 1, 2) * DAY || time >= daysOf(9999, 12, 31) * DAY;
+
+/** The same for a question about totals, whose range must be whole stored windows. */
+export function namedSpan(question: Question, { stored }: AnswerWindows): Span | undefined {
+  const span = namedTimes(question, stored.zone);
+  if (span && !isOpenEnd(span.start)) checkEdge(stored, 'from', span.start);
+  if (span && !isOpenEnd(span.end)) checkEdge(stored, 'to', span.end);
+  return span;
+}
+
+/** Reads `last`: a number of windows, or a length in seconds or months. */
+export function lastOf(last: Question['last'] = RECENT_WINDOWS): {
+  windows?: number;
+  seconds?: number;
+  months?: number;
+} {
+  if (typeof last === 'number') return { windows: last };
+  if (/^[-+]?[\d.]+$/.test(last)) {
+    const windows = Number(last);
+    if (Number.isInteger(windows) && windows >= 1 && windows <= REQUEST_LIMITS.windows) return { windows };
+    const wanted = `a whole number from 1 to ${REQUEST_LIMITS.windows}, or a length such as 3h`;
+    throw new ParameterError('last', `${quoted(last)} is not ${wanted}`);
+  }
+  const period = parsePeriod(last);
+  return typeof period === 'number'
+    ? { months: period }
+    : { seconds: period ? WEEK : lengthOf('last', last) };
 }
 
 /** The span of the newest `count` windows of the grid that have trips, not counting stray future ones. */
@@ -68,8 +107,22 @@ export async function spanOf(
   grid: AnswerWindows,
   horizon?: Horizon,
 ): Promise<Span | undefined> {
-  return (
-    namedSpan(question, grid) ??
-    recentSpan(source, grid, horizon ?? (await source.horizon()), question.last ?? RECENT_WINDOWS)
-  );
+  const named = namedSpan(question, grid);
+  if (named) return named;
+  const { windows, seconds = 0, months } = lastOf(question.last);
+  horizon ??= await source.horizon();
+  if (windows) return recentSpan(source, grid, horizon, windows);
+
+  // A length of time ends where the data does, whichever hours the question keeps.
+  const newest = await recentSpan(source.unfiltered ?? source, grid, horizon, 1);
+  if (!newest) return undefined;
+  const { end } = newest;
+  const { zone, clock } = grid.stored;
+  let start = end - seconds;
+  if (months) start = addMonths(end, -months, zone);
+  else if (seconds % DAY === 0)
+    start = addDays(end, -seconds / DAY, grid.stored.followsCalendar ? zone : clock);
+  if (start > newest.start) throw new ParameterError('last', `${question.last} is shorter than one window`);
+  checkEdge(grid.stored, 'last', start);
+  return { start, end };
 }

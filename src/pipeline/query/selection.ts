@@ -2,6 +2,7 @@ import { formatPeriod } from '../../domain/time/calendar.js';
 import type { Span } from '../../domain/time/time.js';
 import type { Horizon, WindowSource } from './window-source.js';
 import { answerWindowsOf, type AnswerWindows } from './answer-windows.js';
+import { withZone } from './calendar-view.js';
 import { pickedMeasures } from './columns.js';
 import { readCursor, writeCursor, wrongCursor, type Cursor, type RowKey } from './cursor.js';
 import { placesOf } from './names.js';
@@ -21,10 +22,13 @@ export interface Selection extends Omit<Cursor, 'after'> {
 const NOTHING: Span = { start: 0, end: 0 };
 const UNWATCHED: Horizon = { passed: -Infinity, highestClock: undefined };
 
-export const cursorOf = (selection: Selection, after: RowKey): string => writeCursor({ ...selection, after });
+export const cursorOf = (selection: Selection, after: RowKey): string =>
+  withZone(writeCursor({ ...selection, after }), selection.source);
 
-const lengthsOf = ({ period, seconds, hop }: Cursor['grid']): Question =>
-  period ? { window: formatPeriod(period) } : { window: `${seconds}s`, hop: `${hop}s` };
+function lengthsOf({ period, seconds, hop }: Cursor['grid'], { windowing }: WindowSource): Question {
+  if (period) return { window: formatPeriod(period) };
+  return seconds === windowing.seconds ? {} : { window: `${seconds}s`, hop: `${hop}s` };
+}
 
 /** A cursor holds its whole question. Parameters beside it may repeat that question, but not change its rows. */
 function resume(
@@ -34,7 +38,7 @@ function resume(
   limits: Limits,
 ): Omit<Selection, 'horizon' | 'source'> {
   const pinned = readCursor(cursor);
-  const lengths = lengthsOf(pinned.grid);
+  const lengths = lengthsOf(pinned.grid, source);
   if (pinned.places?.some((place) => place >= source.names.length)) throw wrongCursor();
   try {
     answerWindowsOf(lengths, source.windowing, limits);

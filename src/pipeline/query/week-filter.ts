@@ -7,11 +7,13 @@ import {
   keepsHour,
   parseDays,
   parseHours,
+  smallHours,
   WHOLE_WEEK,
   type WeekFilter,
 } from '../../domain/time/week-hours.js';
 import type { Windowing } from '../../domain/time/windowing.js';
 import { CAPS } from '../caps.js';
+import { otherClock } from './calendar-view.js';
 import { ParameterError, quoted, type Question } from './question.js';
 import type { WindowEntry, WindowSource } from './window-source.js';
 
@@ -41,29 +43,29 @@ export const EVERY_HOUR = [...Array(24).keys()];
 
 /**
  * Refuses stored windows that do not begin at each of these hours of the day, since one would then hold
- * trips from both sides. That depends on the zone's offset, so the result checks the windows that are met.
+ * trips from both sides. That can depend on the zone's offset, so the result checks the windows that are met.
  */
 export function fitCheck(
-  { seconds, zone }: Windowing,
+  windowing: Windowing,
   parameter: string,
   edges: readonly number[],
   what: string,
 ): (windows: readonly Span[]) => void {
-  function check(offset?: number): void {
-    const begins = (hour: number): boolean =>
-      seconds === DAY ? hour === 0 : offset === undefined || (hour * HOUR - offset) % seconds === 0;
-    if (DAY % seconds === 0 && edges.every(begins)) return;
-    const fitting = [HOUR, HOUR / 2].find((length) => (offset ?? 0) % length === 0) ?? HOUR / 4;
-    const problem = `the stored windows, of ${formatDuration(seconds)}, do not fit in ${what} in ${zone.name}`;
-    throw new ParameterError(parameter, `${problem}; windows of ${formatDuration(fitting)} would`);
+  const { seconds, zone, clock } = windowing;
+  function refuse(offset: number): never {
+    const fitting = [HOUR, HOUR / 2].find((length) => offset % length === 0) ?? HOUR / 4;
+    const problem = `the stored windows, of ${formatDuration(seconds)}, do not fit in ${what} in ${zone.label}`;
+    const wayOut = `windows of ${formatDuration(fitting)} would${otherClock(windowing)}`;
+    throw new ParameterError(parameter, `${problem}; ${wayOut}`);
   }
   if (edges.length === 0) return () => undefined;
-  check(zone.name === 'UTC' ? 0 : undefined);
-  let checked: number | undefined;
+  const splits = (hour: number): boolean => (hour * HOUR) % seconds !== 0;
+  if (DAY % seconds !== 0 || (zone.name === clock.name && edges.some(splits))) refuse(0);
   return (windows) => {
-    for (const { start } of windows) {
-      const offset = zone.offsetAt(start);
-      if (offset !== checked) check((checked = offset));
+    for (const { start, end } of windows) {
+      const last = zone.clockAt(end - 1);
+      for (let hour = Math.floor(zone.clockAt(start) / HOUR) + 1; hour * HOUR <= last; hour++)
+        if (edges.includes(((hour % 24) + 24) % 24)) refuse(zone.offsetAt(start) - clock.offsetAt(start));
     }
   };
 }
@@ -74,7 +76,8 @@ export function filtered(source: WindowSource, filter: WeekFilter): WindowSource
   const { windowing } = source;
   const { days, hours } = filter;
   const edges = EVERY_HOUR.filter((hour) => has(hours, hour) !== has(hours, (hour + 23) % 24));
-  const endsAtMidnight = days !== WHOLE_WEEK.days && (has(hours, 23) || has(hours, 0));
+  const endsAtMidnight =
+    days !== WHOLE_WEEK.days && smallHours(hours) === 0 && (has(hours, 23) || has(hours, 0));
   const checks = [
     fitCheck(windowing, 'hours', edges, 'those hours'),
     fitCheck(windowing, 'days', endsAtMidnight ? [0] : [], 'those days'),
@@ -82,6 +85,7 @@ export function filtered(source: WindowSource, filter: WeekFilter): WindowSource
   const passes = ({ start }: Span): boolean => keepsHour(filter, hourOfWeek(start, windowing.zone));
   return {
     ...source,
+    unfiltered: source,
     async list(span, limit, from) {
       const found: WindowEntry[] = [];
       const left = { ...span };

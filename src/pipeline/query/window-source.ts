@@ -42,6 +42,10 @@ export const totalsBy = ({ pickups, details }: WindowView, end: End): TotalsByPl
 /** The windows that questions are answered from: the running app's stores, or a replay's memory. */
 export interface WindowSource {
   readonly windowing: Windowing;
+  /** The calendar that the question named, if it named one. */
+  readonly tz?: string;
+  /** The source that this one keeps some hours of. */
+  readonly unfiltered?: WindowSource;
   /** What each `Place` is called. */
   readonly names: readonly string[];
   /** Where what was found unusual is kept from one question to the next. */

@@ -5,7 +5,8 @@ import type { Half, Side, TripKey } from '../../domain/trip/records.js';
 import { shardOf } from '../../domain/cells/shard.js';
 import type { EpochSecond, Span } from '../../domain/time/time.js';
 import { MAX_CAB_BYTES, writeCab } from '../../domain/trip/trip-key.js';
-import { openPage, pageRange, scanPages, sliceOf, slicesOver } from '../stored/cells.js';
+import { openPage, pageRange, sliceOf, slicesOver } from '../stored/cells.js';
+import { scanJoinedPages } from '../stored/joined-pages.js';
 import { mapFew } from '../concurrency.js';
 import type { Pages, Uses } from '../ports/parts.js';
 
@@ -25,7 +26,7 @@ export async function oldestWaiting(
   const halves: Half[] = [];
   for (const window of windows) {
     let slice: EpochSecond | undefined;
-    for await (const stored of scanPages(parts, slicesOver(window, parts.settings.sliceSeconds))) {
+    for await (const stored of scanJoinedPages(parts, slicesOver(window, parts.settings.sliceSeconds))) {
       if (stored.slice !== slice && halves.length >= count) break;
       slice = stored.slice;
       halves.push(

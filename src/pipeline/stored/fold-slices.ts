@@ -19,6 +19,8 @@ import {
   type PageName,
   type StoredPage,
 } from './cells.js';
+import { repeatedHourOf, repeatedPages } from './joined-pages.js';
+import type { RepeatedHour } from '../../domain/time/repeated-hour.js';
 import { timeOfKey } from './sortable.js';
 
 type FoldSlicesParts = Uses<Pages | 'settings' | 'windowing'>;
@@ -99,6 +101,22 @@ async function addWhole(parts: FoldSlicesParts, entity: Entity, into: SlicesFold
   await into.onPage?.(stored);
 }
 
+/** Each slice of an hour that the clocks repeat depends on the pages of both passes, so all are its sources. */
+async function addRepeated(
+  parts: FoldSlicesParts,
+  hour: RepeatedHour,
+  slices: Span,
+  into: SlicesFold,
+): Promise<void> {
+  const pages = await repeatedPages(parts, hour);
+  const sources: Sources = new Map(pages.map((stored) => [pageIdOf(stored), stored.page.version]));
+  for (const stored of pages.filter(({ slice }) => slice >= slices.start && slice < slices.end)) {
+    foldPage(parts, stored.page, into.folded, true);
+    into.sources.set(stored.slice, sources);
+    await into.onPage?.(stored);
+  }
+}
+
 /** Reads every page. A slice of few pages is not remembered, since one query then costs less than several. */
 async function readSlices(parts: FoldSlicesParts, slices: Span, into: SlicesFold): Promise<void> {
   let [start, few] = [NaN, [] as Entity[]];
@@ -110,7 +128,15 @@ async function readSlices(parts: FoldSlicesParts, slices: Span, into: SlicesFold
     }
     [few, busy] = [[], undefined];
   }
+  let done = -Infinity;
   for await (const entity of scanEntities(parts.cells, slices)) {
+    if (timeOfKey(entity.partition) < done) continue;
+    const hour = repeatedHourOf(parts, timeOfKey(entity.partition));
+    if (hour) {
+      await addRepeated(parts, hour, slices, into);
+      done = hour.end;
+      continue;
+    }
     if (!into.cache) {
       await addWhole(parts, entity, into);
       continue;

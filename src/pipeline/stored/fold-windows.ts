@@ -1,6 +1,7 @@
 import type { Folded } from '../../domain/totals/fold.js';
 import type { EpochSecond, Span } from '../../domain/time/time.js';
 import { emptyWindow, type WindowTotals } from '../../domain/totals/totals.js';
+import { repeatedHourIn } from '../../domain/time/repeated-hour.js';
 import { slicesOver } from './cells.js';
 import { foldSlices, type SlicesFold, type SourcesBySlice } from './fold-slices.js';
 import { mapFew } from '../concurrency.js';
@@ -16,9 +17,13 @@ export interface Fold extends Span {
   sources: Sources;
   /** The pages of a backup that were merged into these just before. */
   restored?: Sources;
+  /** It holds part of an hour that the clocks repeat, so a half may leave it for a partner in the other pass. */
+  sharesHalves?: boolean;
 }
 
-export const isEmptyFold = ({ totals }: Fold): boolean => halvesOf(totals) === 0;
+/** A window whose halves have all left it is still closed, so that its live counters go. */
+export const isEmptyFold = ({ totals, sharesHalves, stamp }: Fold): boolean =>
+  halvesOf(totals) === 0 && !(sharesHalves && stamp > 0);
 
 export interface FoldOptions extends Pick<SlicesFold, 'cache' | 'onPage'> {
   /** The starts of windows that get a fold even if they have no record, such as those with a row. */
@@ -55,7 +60,9 @@ export async function foldWindows(
   const merged = restored && new Map([...restored].filter(([start]) => isRead({ start, end: start + 1 })));
   return windows.map((window) => {
     const sources = sourcesOver(bySlice, window, sliceSeconds);
+    const hour = repeatedHourIn(window, parts.settings.zone);
     return {
+      sharesHalves: hour && (hour.start < window.start || hour.end > window.end),
       start: window.start,
       end: window.end,
       stamp: [...sources.values()].reduce((sum, version) => sum + version, 0),

@@ -1,6 +1,7 @@
 import { decodeJson, encodeJson, isObject } from '../../domain/binary/bytes.js';
 import { SettingError } from '../../domain/errors.js';
 import { formatDuration, type EpochSecond, type Span } from '../../domain/time/time.js';
+import type { Side } from '../../domain/trip/records.js';
 import { untilWon } from '../concurrency.js';
 import type { Uses } from '../ports/parts.js';
 import type { EntityKey } from '../ports/entity-store.js';
@@ -44,6 +45,10 @@ export interface Manifest {
   prunedBefore: EpochSecond | null;
   /** Lower than `prunedBefore` while a prune runs, or after one was interrupted. */
   prunedThrough: EpochSecond | null;
+  /** The zone that the pruned windows are cut in. Those of earlier releases name none. */
+  prunedClock?: string;
+  /** Whether the first records of each side stated true instants. It is noted only where no calendar is set. */
+  instants?: Partial<Record<Side, boolean>>;
   sweep?: Sweep;
   copies?: Copy[];
 }

@@ -1,5 +1,6 @@
 import { encodeJson } from '../../domain/binary/bytes.js';
 import type { EpochSecond, Span } from '../../domain/time/time.js';
+import { twinOf } from '../../domain/time/repeated-hour.js';
 import { sliceOf } from './cells.js';
 import { mapFew } from '../concurrency.js';
 import type { Uses } from '../ports/parts.js';
@@ -20,7 +21,10 @@ const keyOf = ({ start, end }: Span): EntityKey => ({
   row: `${timeKey(start)}_${timeKey(end)}`,
 });
 
-/** The spans to mark for some pickup times: the window of each, or its slice if that is longer. */
+/**
+ * The spans to mark for some pickup times: the window of each, or its slice if that is longer.
+ * A half in an hour that the clocks repeat may change the other pass too.
+ */
 export function spansToMark(
   { settings, windowing }: Uses<'settings' | 'windowing'>,
   pickups: Iterable<EpochSecond>,
@@ -28,12 +32,16 @@ export function spansToMark(
   const { sliceSeconds } = settings;
   const spans = new Map<EpochSecond, Span>();
   let span: Span = { start: 0, end: 0 };
-  for (const pickup of pickups) {
-    if (pickup >= span.start && pickup < span.end) continue;
+  function mark(pickup: EpochSecond | undefined): void {
+    if (pickup === undefined || (pickup >= span.start && pickup < span.end)) return;
     const slice = sliceOf(pickup, sliceSeconds);
     span =
       windowing.seconds < sliceSeconds ? { start: slice, end: slice + sliceSeconds } : windowing.at(pickup);
     spans.set(span.start, span);
+  }
+  for (const pickup of pickups) {
+    mark(pickup);
+    mark(twinOf(pickup, settings.zone));
   }
   return [...spans.values()];
 }

@@ -1,5 +1,15 @@
 import { decodeJson } from '../../domain/binary/bytes.js';
 import { formatDuration } from '../../domain/time/time.js';
+import type { TimeZone } from '../../domain/time/time-zone.js';
+import { cutAlike } from '../../domain/time/windowing.js';
+import {
+  clockForResults,
+  clockNamed,
+  placeZoneOf,
+  statesInstants,
+  unnamedClock,
+  windowingOn,
+} from './calendar.js';
 import {
   cellSettings,
   checkAgreement,
@@ -20,8 +30,11 @@ type ResultsPinParts = Uses<
 
 /** Ties the results to one window length and one set of boundaries, and to the cells that they are folded from. */
 interface Pin {
-  version: 1;
+  /** It is 2 where a release that knows no `clock` would cut other windows, and so must stop. */
+  version: 1 | 2;
   manifest: string;
+  /** The zone that the windows are cut in. */
+  clock?: string;
   settings: CellSettings & { WINDOW_INTERVAL: string };
 }
 
@@ -30,6 +43,10 @@ const RECHECK_TABLE_MS = 60 * 60_000;
 const OTHER_CELLS =
   'the results were folded from cells whose manifest is gone, and folding what is left would shrink them. ' +
   'Restore the cells with `tipstream restore`, or publish to new tables (CASSANDRA_KEYSPACE or RESULTS_PREFIX)';
+
+const NO_CALENDAR =
+  'the windows wait for the first records of both rides and fares, whose times tell which calendar to cut them on. ' +
+  'Set CALENDAR_ZONE to publish without them';
 
 const pinSettings = (parts: Uses<'locator' | 'settings'>): Pin['settings'] => ({
   ...cellSettings(parts),
@@ -45,23 +62,40 @@ export const resultsCopy = (parts: Uses<'locator' | 'settings'>, from: Copy['fro
 
 /**
  * The id of the manifest that the results are pinned to. If they have no pin, they get one for
- * `manifest` when that is given. Throws a `SettingError` if this process's settings disagree with the pin.
+ * `manifest` when that is given and tells their calendar. From then on `windowing` is theirs.
+ * Throws a `SettingError` if this process's settings disagree with the pin.
  */
 export async function pinnedManifest(
   parts: Uses<'locator' | 'pins' | 'settings'>,
   manifest?: Manifest,
+  cutOn?: TimeZone,
 ): Promise<string | undefined> {
   const { pins } = parts;
   const settings = pinSettings(parts);
   let text = await pins.readPin();
   if (text === undefined && manifest) {
-    text = await pins.pin(JSON.stringify({ version: 1, manifest: manifest.id, settings } satisfies Pin));
+    const clock = cutOn ?? (await clockForResults(parts, manifest));
+    if (!clock) return undefined;
+    const version = cutAlike(parts.settings.windowSeconds, clock, unnamedClock(parts)) ? 1 : 2;
+    const made: Pin = { version, manifest: manifest.id, settings, clock: clock.label };
+    text = await pins.pin(JSON.stringify(made));
   }
   if (text === undefined) return undefined;
-  const pin = decodeJson<Pin>(text, "the results' pin", ['manifest', 'settings']);
+  const pin = decodeJson<Pin>(text, "the results' pin", ['manifest', 'settings'], undefined, 2);
   const mend = 'name new results tables (CASSANDRA_KEYSPACE or RESULTS_PREFIX) and run `tipstream refold`';
   checkAgreement(pin.settings, settings, 'results', mend);
+  pins.instants ??= manifest && statesInstants(manifest);
+  pins.windowing = await windowingOn(parts, clockNamed(parts, pin.clock), pins.instants);
   return pin.manifest;
+}
+
+/** Makes `windowing` that of the results, with their calendar. Whoever reads a date or a question calls it first. */
+export async function learnCalendar(parts: Uses<'locator' | 'pins' | 'settings' | 'state'>): Promise<void> {
+  if (parts.pins.instants === undefined && placeZoneOf(parts)) {
+    const manifest = await readManifest(parts);
+    parts.pins.instants ??= manifest && statesInstants(manifest);
+  }
+  await pinnedManifest(parts);
 }
 
 async function takeoverObstacle({
@@ -92,7 +126,8 @@ export async function permissionToPublish(parts: ResultsPinParts): Promise<Permi
   const pinned = await pinnedManifest(parts);
   const manifest = await readManifest(parts);
   if (!manifest && pinned === undefined) return {};
-  if ((await pinnedManifest(parts, manifest)) !== manifest?.id) return { obstacle: OTHER_CELLS };
+  const own = await pinnedManifest(parts, manifest);
+  if (own !== manifest?.id) return { obstacle: own === undefined ? NO_CALENDAR : OTHER_CELLS };
   if (manifest && manifest.version < MANIFEST_VERSION) await ensureManifest(parts);
   const listed = manifest && copyNamed(manifest, parts.settings.resultsName);
   if (manifest && JSON.stringify(listed?.settings) !== JSON.stringify(pinSettings(parts)))

@@ -1,9 +1,10 @@
 import { UsageError } from '../../domain/errors.js';
 import type { Source } from '../containers/source.js';
+import { areInstants, TIMES_SAMPLED } from '../../domain/time/instants.js';
 import type { ColumnMap } from './column-map.js';
 import type { Columns } from './columns.js';
 import type { Field } from '../options.js';
-import { orderShown, timeOfNumber } from './dates.js';
+import { orderShown, plainTime, timeOfNumber } from './dates.js';
 import { BrokenFileError, quoted } from '../faults.js';
 import { HalfConverted, type DateCell } from './half-converted.js';
 import { markShown } from './numbers.js';
@@ -174,20 +175,31 @@ export async function findRowFormat(survey: Survey, options: ReadOptions): Promi
   };
 }
 
-/** How the rides of a file can be placed. */
+/** How the trips of a file can be placed, on the map and in time. */
 export interface Placing {
   /** Some have a zone id and no coordinates. */
   needsZoneIds: boolean;
   /** Some have coordinates and no zone id. */
   needsCoordinates: boolean;
+  /** Its pickup times have an offset, or are counts since 1970. Undefined if it has none to tell by. */
+  statesInstants: boolean | undefined;
 }
 
 export function placingOf({
-  columns: { pickupLocationId: id, pickupLon: lon },
+  columns: { pickupLocationId: id, pickupLon: lon, pickupTime },
   sample,
   hasAreaIds,
 }: Survey): Placing {
   const onlyBy = (one: number, other: number): boolean =>
     one >= 0 && (other < 0 || sample.some((row) => valueOf(row, one) !== '' && valueOf(row, other) === ''));
-  return { needsZoneIds: !hasAreaIds && onlyBy(id, lon), needsCoordinates: onlyBy(lon, id) };
+  const times = (['month-first', 'day-first'] as const).flatMap((dateOrder) =>
+    sample
+      .slice(0, TIMES_SAMPLED)
+      .map((row) => plainTime(valueOf(row, pickupTime), { dateOrder, numericTimes: true })),
+  );
+  return {
+    needsZoneIds: !hasAreaIds && onlyBy(id, lon),
+    needsCoordinates: onlyBy(lon, id),
+    statesInstants: areInstants(times),
+  };
 }

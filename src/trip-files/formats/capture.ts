@@ -1,3 +1,4 @@
+import { areInstants } from '../../domain/time/instants.js';
 import { textOf } from '../../domain/messages/body.js';
 import { decodeFields } from '../../domain/messages/decode.js';
 import { SIDES, type FareFields, type RideFields, type Side } from '../../domain/trip/records.js';
@@ -63,6 +64,7 @@ export async function openCapture(source: Source, { revision }: ReadOptions): Pr
     hasKeys: true,
     needsZoneIds: rides.some((ride) => ride.pickupLocationId && !ride.pickupLon),
     needsCoordinates: rides.some((ride) => ride.pickupLon && !ride.pickupLocationId),
+    statesInstants: areInstants(fieldsOf(side, first).map(({ pickupTime }) => pickupTime)),
     records,
   };
 }

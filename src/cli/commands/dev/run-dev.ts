@@ -7,6 +7,7 @@ import { InputNotes } from '../../../domain/progress/input-notes.js';
 import { remember } from '../../../local/data-folder/data-dir.js';
 import { serve } from '../../../local/http-server.js';
 import { LocalHubs } from '../../../local/local-hubs.js';
+import { noteFiles } from '../../shared/choose-calendar.js';
 import { exitSoon } from '../../shared/exit-soon.js';
 import { readOptionsFrom } from '../../shared/input-flags.js';
 import { print, say } from '../../shared/terminal.js';
@@ -51,6 +52,8 @@ async function run(
   cleanups.push(briefly(() => app.host.runHooks('appTerminate')));
   await checkStored(app, ownStorage && options.dataDir === undefined);
   if (options.dataDir !== undefined) remember(options.dataDir, source.env);
+  // The feed gives every ride an offset, so only the files can tell whether they state one.
+  await noteFiles(app.pipeline, input);
 
   const server = await serve(app.host, options.port);
   cleanups.push(() => server.close());

@@ -1,16 +1,17 @@
 import { UsageError } from '../../../domain/errors.js';
 import { HOUR, parsePeriod } from '../../../domain/time/calendar.js';
-import { DAY, daysOf, formatDuration } from '../../../domain/time/time.js';
+import { DAY, formatDuration } from '../../../domain/time/time.js';
 import { TimeZone } from '../../../domain/time/time-zone.js';
-import { Windowing } from '../../../domain/time/windowing.js';
+import { cutAlike, fitsDays, Windowing } from '../../../domain/time/windowing.js';
 import type { PipelineSettings } from '../../../pipeline/ports/parts.js';
 import { answerWindowsOf, lengthOf } from '../../../pipeline/query/answer-windows.js';
+import { zoneOf } from '../../../pipeline/query/calendar-view.js';
 import { shiftOf } from '../../../pipeline/query/comparison.js';
 import { weekProfile } from '../../../pipeline/query/profile.js';
 import { weekFilterOf } from '../../../pipeline/query/week-filter.js';
 import { placesOf } from '../../../pipeline/query/names.js';
 import { NO_LIMITS, ParameterError, type Question } from '../../../pipeline/query/question.js';
-import { namedSpan } from '../../../pipeline/query/range.js';
+import { isOpenEnd, lastOf, namedSpan, namedTimes } from '../../../pipeline/query/range.js';
 import { rank } from '../../../pipeline/query/ranking.js';
 import { commonestRoutes } from '../../../pipeline/query/routes.js';
 import { allStats } from '../../../pipeline/query/stats.js';
@@ -49,27 +50,36 @@ export interface LocalAnswer {
 }
 
 const BEFORE_ALL = '0001-01-01T00:00:00+18:00';
-const QUARTER_HOUR = 900;
 
-const commonDivisor = (a: number, b: number): number => (b === 0 ? a : commonDivisor(b, a % b));
+const commonDivisor = (a: number, b: number): number => (b === 0 ? Math.abs(a) : commonDivisor(b, a % b));
 
-/** The longest windows that begin at every hour of the zone's clocks, in the years that have taxi meters' records. */
-function hourParts(zone: TimeZone): number {
-  const offsets = Array.from({ length: 80 }, (_, half) =>
-    zone.offsetAt(daysOf(2000 + (half >> 1), half % 2 ? 7 : 1, 1) * DAY),
-  );
-  return offsets.every((offset) => offset % HOUR === 0) ? HOUR : QUARTER_HOUR;
-}
-
+/** The longest windows from which a question can be answered exactly. Rows of statistics are never cut short. */
 function storedSeconds(seconds: number, kind: Kind, question: Question, zone: TimeZone): number {
-  const hop = question.hop === undefined ? seconds : lengthOf('hop', question.hop);
-  const common = commonDivisor(seconds, hop);
-  // Windows that begin at midnight but are not whole days need parts that meet midnight in any zone.
-  if (zone !== TimeZone.UTC && hop % DAY === 0 && common % DAY !== 0)
-    return commonDivisor(common, QUARTER_HOUR);
-  const byHour = kind === 'profile' || question.hours !== undefined;
-  if (!byHour && question.days === undefined) return common;
-  return commonDivisor(common, !byHour && common % DAY === 0 ? DAY : hourParts(zone));
+  const steps = [seconds];
+  if (question.hop !== undefined) steps.push(lengthOf('hop', question.hop));
+  if (question.days !== undefined) steps.push(DAY);
+  if (kind === 'profile' || question.hours !== undefined) steps.push(HOUR);
+  const times = namedTimes(question, zone);
+  if (kind !== 'stats' && kind !== 'unusual') {
+    const edges = times ? [times.start, times.end].filter((edge) => !isOpenEnd(edge)) : [];
+    const windows = new Windowing(seconds, zone);
+    if (edges.some((edge) => windows.at(edge).start !== edge) || (edges.length > 0 && question.compare))
+      steps.push(DAY, ...edges.map((edge) => zone.clockAt(edge)));
+    if (question.compare !== undefined)
+      steps.push(parsePeriod(question.compare) ? DAY : lengthOf('compare', question.compare));
+    const last = lastOf(question.last);
+    if (!last.windows) steps.push(last.seconds ?? DAY);
+  }
+  const common = steps.reduce(commonDivisor);
+  if (common === seconds && steps.length === 1) return seconds;
+  // Windows that follow the clock and windows that align to the epoch need parts that suit both.
+  if (
+    [common, ...steps.slice(0, question.hop === undefined ? 1 : 2)].every(fitsDays) ||
+    zone === TimeZone.UTC
+  )
+    return common;
+  const shared = [HOUR, HOUR / 4].find((length) => cutAlike(length, zone, TimeZone.UTC)) ?? 1;
+  return commonDivisor(common, shared);
 }
 
 /** What an answer shows, or needs in order to rank. */
@@ -90,7 +100,11 @@ function measuresFor(kind: Kind, format: Format, question: Question): MeasureNam
  */
 export function prepareAnswer(
   options: QuestionOptions,
-  { windowSeconds, zone, label }: Pick<PipelineSettings, 'windowSeconds' | 'zone' | 'label'>,
+  {
+    windowSeconds,
+    calendar = TimeZone.UTC,
+    label,
+  }: Pick<PipelineSettings, 'windowSeconds' | 'calendar' | 'label'>,
   names: readonly string[],
 ): LocalAnswer {
   // Here --window is the setting, which every kind of answer has. Weeks and months are summed from days.
@@ -106,10 +120,14 @@ export function prepareAnswer(
   let windowing: Windowing;
   let measures: MeasureName[];
   try {
+    const zone = question.tz === undefined ? calendar : zoneOf(question.tz);
     windowing = new Windowing(storedSeconds(windowSeconds, kind, question, zone), zone);
+    // Only a count of windows needs their length, in an answer that has no row for each.
+    if (!lastOf(question.last).windows && kind !== 'stats') question.window = undefined;
     weekFilterOf(question);
     if (question.compare !== undefined) shiftOf(question.compare, windowing);
-    namedSpan(question, answerWindowsOf(question, windowing, NO_LIMITS));
+    const grid = answerWindowsOf(question, windowing, NO_LIMITS);
+    if (kind !== 'trips') namedSpan(question, grid);
     placesOf(question.neighborhood, names);
     if (kind === 'trips') tripSortOf(question.sort);
     measures = measuresFor(kind, format, question);
@@ -117,6 +135,7 @@ export function prepareAnswer(
     if (!(error instanceof ParameterError)) throw error;
     throw new UsageError(`${flagFor(error.parameter)}: ${error.problem}`, { cause: error });
   }
+  const tz = windowing.zone.label;
   return {
     windowing,
     withDetails: kind === 'routes' || (kind !== 'trips' && question.by === 'dropoff'),
@@ -134,18 +153,18 @@ export function prepareAnswer(
         );
       if (kind === 'ranking') {
         const ranking = await rank(source, question, NO_LIMITS);
-        return printRanking(format, { ...ranking, label }, question);
+        return printRanking(format, { ...ranking, tz, label }, question);
       }
       if (kind === 'profile') {
         const profile = await weekProfile(source, question, NO_LIMITS);
-        return printProfile(format, { ...profile, label }, question);
+        return printProfile(format, { ...profile, tz, label }, question);
       }
       if (kind === 'unusual') {
         const asked = { ...question, window: undefined };
         return printUnusual(format, asked, (page) => unusualPage(source, page, NO_LIMITS), Infinity);
       }
       const routes = await commonestRoutes(source, { limit: Infinity, ...question }, NO_LIMITS);
-      return printRoutes(format, { ...routes, label }, question);
+      return printRoutes(format, { ...routes, tz, label }, question);
     },
   };
 }

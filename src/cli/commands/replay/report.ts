@@ -22,6 +22,8 @@ export interface ReportInput {
   /** Without them, the report holds totals alone. */
   trips?: TripSource;
   scope: Scope;
+  /** The zone of times that had no offset, if that is not the calendar. */
+  timeZone?: string;
   boundaries: Pick<Boundaries, 'description' | 'geojson' | 'locator'>;
   leftOut: LeftOut;
   notes: InputNotes;
@@ -46,7 +48,9 @@ export async function writeReport(path: string, input: ReportInput): Promise<voi
   const trips = input.trips && (await packTrips(kept, input.trips, scope.neighborhood));
   const settings = {
     windowSeconds: seconds,
-    timeZone: source.windowing.zone.name,
+    timeZone: input.timeZone ?? source.windowing.zone.name,
+    tz: source.windowing.zone.label,
+    windowZone: source.windowing.clock.label,
     // A report is passed around, so it names the file and not the folder that held it.
     boundaries: boundaries.description.replace(/^.*[\\/](?=.* \(names from )/, ''),
     boundariesFingerprint: boundaries.locator.fingerprint,

@@ -10,11 +10,13 @@ import { LISTED_WIDTH } from '../../../pipeline/query/trips/trip-columns.js';
 import type { Trips } from '../../../pipeline/query/trips/trip-source.js';
 import { Draft, replaceFile } from '../../../files/draft.js';
 import { foldedWindows } from '../../../replay/folded-windows.js';
+import { joinRepeatedHours } from '../../../replay/join-repeated-hours.js';
 import { readLoneFile } from '../../../replay/lone-file.js';
 import { readInput } from '../../../replay/read-input.js';
 import { Replay } from '../../../replay/replay.js';
 import { tableTrips } from '../../../replay/table-trips.js';
 import { chooseBoundaries } from '../../shared/choose-boundaries.js';
+import { chooseCalendar } from '../../shared/choose-calendar.js';
 import { readOptionsFrom, type InputOptions } from '../../shared/input-flags.js';
 import { prepareAnswer } from './local-answer.js';
 import { outputsOf, type OutputOptions } from './outputs.js';
@@ -44,7 +46,8 @@ async function replayInput(
     warn: notes.keeping(say),
   });
   const { locator } = boundaries;
-  const answer = prepareAnswer(options, settings, locator.names);
+  const calendar = await chooseCalendar({ settings, locator }, input, options.tz);
+  const answer = prepareAnswer(options, { ...settings, calendar }, locator.names);
   const { windowing } = answer;
   const reportsTrips = options.report !== undefined && options.withTrips === true;
   const listsTrips = answer.listsTrips || reportsTrips;
@@ -93,6 +96,7 @@ async function replayInput(
     letterFile?.discard();
   }
 
+  joinRepeatedHours(replay.trips, settings.zone);
   replay.trips.fold(windowing, withDetails, slots, folded, settings.cardPayments);
   const summary = replay.summarize(folded);
   if (options.summary !== undefined)
@@ -126,7 +130,10 @@ async function replayInput(
     say(`Wrote the report to ${options.report}.`);
   }
   // Last, because the process ends as soon as the reader of a pipe does.
-  await prepareAnswer(options, { ...settings, label }, locator.names).print(source, tableTrips(replay.trips));
+  await prepareAnswer(options, { ...settings, calendar, label }, locator.names).print(
+    source,
+    tableTrips(replay.trips),
+  );
 }
 
 export async function runReplay(paths: string[], options: ReplayOptions): Promise<void> {

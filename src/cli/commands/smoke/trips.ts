@@ -2,7 +2,7 @@ import { randomInt } from 'node:crypto';
 import { toWire, type WireMessage } from '../../../../generator/wire-message.js';
 import { DAY, formatTime } from '../../../domain/time/time.js';
 import type { TimeZone } from '../../../domain/time/time-zone.js';
-import { SMOKE_FROM } from '../../../pipeline/operations/export/export.js';
+import { SMOKE_FROM } from '../../../domain/time/instants.js';
 
 /** Sums in whole cents and hundredths of a mile. */
 export interface SmokeTotals {

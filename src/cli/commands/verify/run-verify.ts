@@ -4,7 +4,13 @@ import { verify, type Fault, type Verified } from '../../../pipeline/operations/
 import { withPipeline } from '../../shared/connect/connect.js';
 import { figure } from '../../shared/output/table.js';
 import { counted, print } from '../../shared/terminal.js';
-import { linesOf, printResult, timeFlag, type OperationOptions } from '../../shared/operation-flags.js';
+import {
+  linesOf,
+  printResult,
+  calendarOf,
+  timeFlag,
+  type OperationOptions,
+} from '../../shared/operation-flags.js';
 import { withSliceProgress } from '../../shared/slice-progress.js';
 
 export interface VerifyOptions extends OperationOptions {
@@ -56,7 +62,8 @@ export async function runVerify(options: VerifyOptions): Promise<void> {
     if (process.stderr.isTTY) process.stderr.write('\r\x1b[K');
     await print(linesOf([`${formatTime(start)}  ${state}: ${why}`]));
   }
-  const verified = await withPipeline(options, (pipeline, { zone }) => {
+  const verified = await withPipeline(options, async (pipeline) => {
+    const zone = await calendarOf(pipeline);
     const span = { start: from?.(zone) ?? ALL_TIME.start, end: to?.(zone) ?? ALL_TIME.end };
     if (span.start >= span.end) throw new UsageError('--to: it must be after --from');
     const how = { repair: options.repair === true, neverLower: !options.allowLower, onFault };

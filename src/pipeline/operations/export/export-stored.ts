@@ -7,6 +7,7 @@ import { storedTrips } from '../../query/trips/stored-trips.js';
 import { copyNamed, listCopy, withCopy } from '../../stored/copies.js';
 import { heldWindows } from '../../stored/ledger.js';
 import { readManifest, updateManifest, type Copy } from '../../stored/manifest.js';
+import { learnCalendar } from '../../stored/results-pin.js';
 import { storedManifest } from '../guards.js';
 import {
   exportTrips,
@@ -16,10 +17,10 @@ import {
 } from './export-trips.js';
 import { exportWindows, type ExportOptions, type ExportOutcome, type ExportStore } from './export.js';
 
-type FollowParts = Uses<Pages | 'clock' | 'results' | 'settings' | 'windowing'>;
+type FollowParts = Uses<Pages | 'clock' | 'pins' | 'results' | 'settings' | 'windowing'>;
 
 const optionsOf = async (parts: FollowParts): Promise<TripExportOptions> => ({
-  zone: parts.settings.zone,
+  zone: parts.windowing.zone,
   names: parts.locator.names,
   held: (await heldWindows(parts, ALL_TIME)).map((start) => parts.windowing.at(start)),
 });
@@ -29,6 +30,7 @@ export async function exportStoredWindows(
   store: ExportStore,
   options: ExportOptions = {},
 ): Promise<ExportOutcome> {
+  await learnCalendar(parts);
   const prunedBefore = (await readManifest(parts))?.prunedBefore;
   return exportWindows(storedWindows(parts), store, { ...options, prunedBefore });
 }
@@ -40,6 +42,7 @@ export async function exportStoredTrips(
   place: Pick<Copy, 'name' | 'settings'>,
   options: Partial<TripExportOptions>,
 ): Promise<TripExportOutcome> {
+  await learnCalendar(parts);
   if (await readManifest(parts))
     await listCopy(parts, ({ prunedBefore }) => ({ ...place, kind: 'trips', from: prunedBefore }));
   return exportTrips(storedTrips(parts), store, { ...(await optionsOf(parts)), ...options });

@@ -8,7 +8,8 @@ import { isCounted, pickupOf } from '../../../domain/trip/packed-trip.js';
 import { TRIP_COLUMNS, type TripColumn, type Value } from '../../query/trips/trip-columns.js';
 import { compareRows } from '../../query/trips/trip-order.js';
 import type { Run, TripSource } from '../../query/trips/trip-source.js';
-import { SMOKE_FROM, type ExportOptions } from './export.js';
+import { SMOKE_FROM } from '../../../domain/time/instants.js';
+import type { ExportOptions } from './export.js';
 
 /** A change of columns raises this, so that every date is written again. */
 export const TRIP_EXPORT_FORMAT = 1;

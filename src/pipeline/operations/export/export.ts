@@ -1,11 +1,9 @@
 import { createHash } from 'node:crypto';
 import { joinSpans, overlap } from '../../../domain/time/spans.js';
-import { ALL_TIME, DAY, daysOf, formatTime, type Span } from '../../../domain/time/time.js';
+import { ALL_TIME, DAY, formatTime, type Span } from '../../../domain/time/time.js';
+import { SMOKE_FROM } from '../../../domain/time/instants.js';
 import { CAPS } from '../../caps.js';
 import type { WindowEntry, WindowSource, WindowView } from '../../query/window-source.js';
-
-/** Pickup times from the year 9000 on belong to `tipstream smoke`. They are never exported. */
-export const SMOKE_FROM = daysOf(9000, 1, 1) * DAY;
 
 /** A change of columns raises this, so that every date is written again. */
 export const EXPORT_FORMAT = 3;

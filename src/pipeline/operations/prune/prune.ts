@@ -1,3 +1,4 @@
+import { repeatedHourIn } from '../../../domain/time/repeated-hour.js';
 import { StoreError, TipstreamError } from '../../../domain/errors.js';
 import { chunksOf } from '../../../domain/time/spans.js';
 import { ALL_TIME, formatTime, type EpochSecond, type Span } from '../../../domain/time/time.js';
@@ -6,7 +7,8 @@ import type { Folded } from '../../../domain/totals/fold.js';
 import { CAPS } from '../../caps.js';
 import { publishWindows } from '../../close/close-windows.js';
 import { mapFew } from '../../concurrency.js';
-import { foldPage, pageRange, scanPages } from '../../stored/cells.js';
+import { foldPage, pageRange } from '../../stored/cells.js';
+import { scanJoinedPages } from '../../stored/joined-pages.js';
 import { copyNamed, withoutCopies } from '../../stored/copies.js';
 import { heldWindows, scanLedger } from '../../stored/ledger.js';
 import { updateManifest, viewOf, type Manifest } from '../../stored/manifest.js';
@@ -50,8 +52,12 @@ interface Survey {
 
 function commonEdge(all: readonly PruneParts[], time: EpochSecond): EpochSecond {
   let edge = Infinity;
-  for (let next = time; next < edge; next = Math.min(...all.map(({ windowing }) => windowing.at(edge).start)))
+  for (let next = time; next < edge;) {
     edge = next;
+    // The two passes of an hour that the clocks repeat share halves, so they are pruned together.
+    const whole = repeatedHourIn({ start: edge, end: edge + 1 }, all[0].settings.zone)?.start ?? edge;
+    next = Math.min(...all.map(({ windowing }) => windowing.at(whole).start));
+  }
   return edge;
 }
 
@@ -104,7 +110,7 @@ export async function planPrune(
   if (!options.keepHeld) await checkNotHeld(found);
   const { manifest, plan } = found;
   const windows = new Set<EpochSecond>();
-  for await (const { slice, page } of scanPages(parts, { start: ALL_TIME.start, end: plan.before })) {
+  for await (const { slice, page } of scanJoinedPages(parts, { start: ALL_TIME.start, end: plan.before })) {
     if (slice + parts.settings.sliceSeconds <= plan.before) plan.pages++;
     options.onProgress?.(slice);
     const folded: Folded = new Map();
@@ -136,7 +142,11 @@ function raiseEdge(parts: PruneParts, { manifest: seen, copies, plan }: Survey):
     if (added)
       throw new StoreError(`nothing was pruned, since "${added.name}" was made meanwhile. Run it again`);
     const prunedBefore = Math.max(plan.before, manifest.prunedBefore ?? -Infinity);
-    return { ...withoutCopies(manifest, copies.dropped), prunedBefore };
+    return {
+      ...withoutCopies(manifest, copies.dropped),
+      prunedBefore,
+      prunedClock: parts.windowing.clock.label,
+    };
   });
 }
 

@@ -20,6 +20,8 @@ import {
 import type { Pages, Uses } from '../../ports/parts.js';
 import { withCopy } from '../../stored/copies.js';
 import { pinnedManifest, resultsCopy } from '../../stored/results-pin.js';
+import { clockNamed } from '../../stored/calendar.js';
+import { cutAlike } from '../../../domain/time/windowing.js';
 import type { BackupHead } from '../backup.js';
 import { keepFirstPlaces, readFirstPlaces } from '../../stored/first-places.js';
 
@@ -51,6 +53,14 @@ export async function checkTarget(
   if (saved.prunedBefore !== null && head.windowSeconds !== parts.settings.windowSeconds) {
     const window = formatDuration(head.windowSeconds);
     throw new SettingError('WINDOW_INTERVAL', `it must be ${window}, as the backup's pruned windows are`);
+  }
+  const clock = clockNamed(parts, saved.prunedClock);
+  const fits = pinned === undefined || cutAlike(head.windowSeconds, clock, parts.pins.windowing.clock);
+  if (saved.prunedBefore !== null && !fits) {
+    throw new TipstreamError(
+      `the backup's pruned windows are cut on the clock of ${clock.label}, and these results on another. ` +
+        'Name new results tables (CASSANDRA_KEYSPACE or RESULTS_PREFIX)',
+    );
   }
   if (pinned === saved.id) return;
   if (pinned !== undefined && pinned !== stored?.id) {
@@ -130,6 +140,8 @@ export async function restoreManifest(
       id,
       prunedBefore,
       prunedThrough,
+      prunedClock: saved.prunedBefore === null ? stored?.prunedClock : saved.prunedClock,
+      instants: stored?.instants ?? saved.instants,
       sweep: stored ? sweepAfter(parts, stored) : noSweep(parts),
       // In other tables, the backup's list would lead a prune to another pipeline's results and exports.
       copies:

@@ -7,6 +7,9 @@ import { CAPS } from '../../caps.js';
 import { describePage, placed } from '../../stored/cells.js';
 import { mapFew, untilWon } from '../../concurrency.js';
 import { addSource, type SourcesBySlice } from '../../stored/fold-slices.js';
+import { clockNamed } from '../../stored/calendar.js';
+import { readManifest } from '../../stored/manifest.js';
+import { pinnedManifest } from '../../stored/results-pin.js';
 import { storeLetters } from '../../stored/dead-letters.js';
 import type { Pages, Uses } from '../../ports/parts.js';
 import type { WindowRow } from '../../ports/results-store.js';
@@ -113,6 +116,10 @@ export async function restore(
     if (isSettled) return;
     await mapFew(positions, (position) => restorePosition(parts, position));
     await restoreManifest(parts, head.manifest, pruned);
+    // Pruned windows come as rows, so new results must be cut as they were.
+    const { prunedBefore, prunedClock } = head.manifest;
+    if (prunedBefore !== null)
+      await pinnedManifest(parts, await readManifest(parts), clockNamed(parts, prunedClock));
     await checkMayPublish(parts);
     isSettled = true;
   }

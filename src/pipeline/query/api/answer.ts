@@ -8,6 +8,7 @@ import {
   type Column,
 } from './csv.js';
 import { csvAnswer, type Page } from './csv-answer.js';
+import { seenIn } from '../calendar-view.js';
 import { columnsOf } from '../cursor.js';
 import { weekProfile } from '../profile.js';
 import { CSV_ROWS, ParameterError, type Question } from '../question.js';
@@ -69,12 +70,20 @@ export const badRequest = ({ message, parameter, suggestions }: ParameterError):
   problemAnswer(400, message, { parameter, suggestions });
 
 async function compute(
-  source: WindowSource,
+  stored: WindowSource,
   route: QuestionRoute,
   query: URLSearchParams,
   label: string | undefined,
 ): Promise<Answer> {
-  const json = (reply: Page<unknown>): Answer => ({ ...jsonAnswer({ ...reply, label }), next: reply.next });
+  const source = seenIn(stored, {
+    tz: query.get('tz') ?? undefined,
+    cursor: query.get('cursor') ?? undefined,
+  });
+  const tz = source.windowing.zone.label;
+  const json = (reply: Page<unknown>): Answer => ({
+    ...jsonAnswer({ ...reply, tz, label }),
+    next: reply.next,
+  });
   /** A route with no pages gives all its rows as one. */
   async function written<Row>(
     question: Question & { format?: string },

@@ -10,6 +10,7 @@ export const label = z
   .string()
   .optional()
   .describe('Present when the data needs a word, such as `synthetic`.');
+export const tz = z.string().optional().describe('The calendar that dates, days and hours were read in.');
 export const next = z.string().nullable().describe('The `cursor` of the next page, or null after the last.');
 
 function measureSchema(name: MeasureName): z.ZodType<number | null | undefined> {
@@ -50,7 +51,7 @@ export const statsRow = z.strictObject({
   updatedAt: time,
 });
 
-export const statsReply = z.strictObject({ rows: z.array(statsRow), next, label });
+export const statsReply = z.strictObject({ rows: z.array(statsRow), next, tz, label });
 
 export const windowRow = z.strictObject({
   ...edges,
@@ -68,6 +69,7 @@ export const windowsReply = z.strictObject({
   recent: stretch.describe('The range that is used when a request names none.'),
   windowSeconds: count.describe('The length of a stored window.'),
   timeZone: z.string(),
+  tz,
   label,
 });
 
@@ -131,6 +133,7 @@ export const rankingReply = z.strictObject({
     })
     .optional()
     .describe('With `compare`: the earlier range, and every neighborhood together.'),
+  tz,
   label,
 });
 
@@ -147,6 +150,7 @@ export const profileReply = z.strictObject({
   total: z.strictObject(measures).describe('Every hour together.'),
   timeZone: z.string(),
   ...coverage,
+  tz,
   label,
 });
 
@@ -157,6 +161,7 @@ export const routesReply = z.strictObject({
   pairs: count.describe('The pairs that matched, before `limit`.'),
   exact: z.boolean().describe('False when a window had too many pairs to store, and lost its rarest.'),
   ...coverage,
+  tz,
   label,
 });
 

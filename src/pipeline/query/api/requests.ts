@@ -1,14 +1,6 @@
 import { z } from 'zod';
 import { nearestNames } from '../names.js';
-import {
-  CSV_ROWS,
-  MOST_WAITING,
-  PAGE_ROWS,
-  ParameterError,
-  quoted,
-  REQUEST_LIMITS,
-  ROUTE_ROWS,
-} from '../question.js';
+import { CSV_ROWS, MOST_WAITING, PAGE_ROWS, ParameterError, quoted, ROUTE_ROWS } from '../question.js';
 import { PROFILE_WEEKS } from '../profile.js';
 import { RECENT_WINDOWS } from '../range.js';
 import { SORT_COLUMNS } from '../columns.js';
@@ -29,21 +21,22 @@ const choice = <const Choice extends string>(
 
 const range = {
   from: text(
-    "Windows that start at or after this date or ISO time, which is in the app's zone unless it has its own.",
+    'Windows from this date, ISO time or count of milliseconds since 1970. It must be the edge of a stored window.',
   ),
-  to: text('Windows that end at or before this date or ISO time.'),
-  last: whole(
-    1,
-    REQUEST_LIMITS.windows,
-    `Instead of a range: so many of the newest windows with trips. Default ${RECENT_WINDOWS}, or ${PROFILE_WEEKS} weeks of them for a profile.`,
+  to: text('Windows up to this time, which must be the edge of a stored window too.'),
+  last: text(
+    `Instead of a range: so many of the newest windows with trips, or a length of time such as \`3h\`. Default ${RECENT_WINDOWS}, or ${PROFILE_WEEKS} weeks of them for a profile.`,
   ),
-  days: text("Only windows that start on these days in the app's zone, such as `fri,sat` or `mon-fri`."),
-  hours: text("Only windows from one hour up to another in the app's zone, such as `18-22`. `22-2` wraps."),
+  tz: text("The calendar: the time zone of dates, days, hours, weeks and months. By default the app's."),
+  days: text('Only windows on these days of the calendar, such as `fri,sat` or `mon-fri`.'),
+  hours: text(
+    'Only windows from one hour up to another, such as `18-22`. The night `22-2` belongs to the day on which it begins.',
+  ),
 };
 
 const paged = {
   window: text(
-    'The length of a roll-up, such as `1d`: a multiple of the stored window. `week` is from Monday, and `1mo` is a calendar month; `1M` is a minute.',
+    'The length of a roll-up, such as `1d`: a multiple of the stored window. `week` is from Monday, and `1mo` is a calendar month.',
   ),
   hop: text(
     'The time between the starts of hopping windows: a multiple of the stored window, at most `window`.',

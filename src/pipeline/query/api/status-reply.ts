@@ -43,7 +43,9 @@ export const statusReply = z.strictObject({
   settings: z.strictObject({
     window: z.string(),
     windowSeconds: count,
-    timeZone: z.string(),
+    timeZone: z.string().describe('The zone of times that have no offset.'),
+    tz: z.string().describe('The calendar: the zone of dates, days and hours.'),
+    windowZone: z.string().describe('The zone on whose clock the stored windows are cut.'),
     boundaries: z.string(),
     boundariesFingerprint: z.string().describe('Changes when the boundaries do.'),
   }),

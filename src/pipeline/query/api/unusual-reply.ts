@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { WATCHED } from '../../../domain/unusual/figures.js';
 import { LEAST_SCORE, WEEKS } from '../../../domain/unusual/detect.js';
-import { label, next } from './replies.js';
+import { label, next, tz } from './replies.js';
 
 const time = z.iso.datetime();
 const count = z.int().min(0);
@@ -40,6 +40,7 @@ export const unusualReply = z.strictObject({
   ),
   note: z.string().nullable().describe('Says so in a sentence, if there are any.'),
   latest: unusualLatest.describe('How things stand, whatever the range. `neighborhood` applies to it.'),
+  tz,
   label,
 });
 

@@ -2,6 +2,7 @@ import { jsonAnswer, type Answer } from '../api/answer.js';
 import { TRIP_CSV } from '../api/csv.js';
 import { csvAnswer } from '../api/csv-answer.js';
 import { parseRequest } from '../api/requests.js';
+import { seenIn } from '../calendar-view.js';
 import type { Question } from '../question.js';
 import type { TripsReply } from './trip-schemas.js';
 import { tripsPage, type TripSources } from './list-trips.js';
@@ -18,15 +19,17 @@ export async function answerTrips(
   label?: string,
 ): Promise<Answer> {
   const question = parseRequest(tripsRequest, query);
+  const windows = seenIn(sources.windows, question);
+  const tz = windows.windowing.zone.label;
   let prunedBefore: string | null = null;
   async function pageOf(asked: Question): Promise<TripsReply> {
-    const page = await tripsPage(sources, asked);
+    const page = await tripsPage({ ...sources, windows }, asked);
     prunedBefore = page.prunedBefore;
     return page;
   }
   if (question.format !== 'csv') {
     const reply = await pageOf(question);
-    return { ...jsonAnswer({ ...reply, label }), next: reply.next, prunedBefore };
+    return { ...jsonAnswer({ ...reply, tz, label }), next: reply.next, prunedBefore };
   }
   const pageRows = tripSortOf(question.sort) === 'pickupTime' ? undefined : SORTED_PAGE_ROWS;
   return { ...(await csvAnswer(TRIP_CSV, question, pageOf, { pageRows })), prunedBefore };

@@ -2,6 +2,7 @@ import { hourOfWeek } from '../../../domain/time/calendar.js';
 import { formatTime, type EpochSecond, type Span } from '../../../domain/time/time.js';
 import { isCounted, pickupOf } from '../../../domain/trip/packed-trip.js';
 import { CAPS } from '../../caps.js';
+import { withZone } from '../calendar-view.js';
 import { PAGE_ROWS, ParameterError, type Question } from '../question.js';
 import { listWindows } from '../scan.js';
 import { isWholeWeek, keepsHour, type WeekFilter } from '../week-filter.js';
@@ -134,7 +135,7 @@ export async function tripsPage(
   const pruned = (await trips.prunedBefore()) ?? -Infinity;
   return {
     rows: entries.map(([, values]) => tripRowOf(values, windows.names)),
-    next: next ? tripCursorOf(next) : null,
+    next: next ? withZone(tripCursorOf(next), windows) : null,
     by,
     sort,
     order,

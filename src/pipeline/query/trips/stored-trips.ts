@@ -2,7 +2,8 @@ import type { EpochSecond, Span } from '../../../domain/time/time.js';
 import { CAPS } from '../../caps.js';
 import type { EntityStore } from '../../ports/entity-store.js';
 import type { Pages, Uses } from '../../ports/parts.js';
-import { pageRange, scanPages, slicesOver } from '../../stored/cells.js';
+import { pageRange, slicesOver } from '../../stored/cells.js';
+import { scanJoinedPages } from '../../stored/joined-pages.js';
 import { readManifest } from '../../stored/manifest.js';
 import { timeOfKey } from '../../stored/sortable.js';
 import type { Run, Trips, TripSource } from './trip-source.js';
@@ -40,7 +41,7 @@ export function storedTrips(parts: Uses<Pages | 'settings'>): TripSource {
     return {
       ...span,
       async *sets(): AsyncGenerator<Trips> {
-        for await (const { page } of scanPages(parts, span)) yield page.trips;
+        for await (const { page } of scanJoinedPages(parts, span)) yield page.trips;
       },
     };
   }

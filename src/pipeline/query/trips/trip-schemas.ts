@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { label, next } from '../api/replies.js';
+import { label, next, tz } from '../api/replies.js';
 
 export const tripRow = z.strictObject({
   pickupTime: z.iso.datetime(),
@@ -28,6 +28,7 @@ export const tripsReply = z.strictObject({
     .describe(
       'Null unless part of the range is pruned. Trips before this time are gone, and their totals stay.',
     ),
+  tz,
   label,
 });
 

@@ -2,10 +2,11 @@ import { digestText } from '../../../domain/binary/digest.js';
 import { ALL_TIME, type Span } from '../../../domain/time/time.js';
 import type { Place } from '../../../domain/trip/records.js';
 import { answerWindowsOf } from '../answer-windows.js';
+import { withoutZone } from '../calendar-view.js';
 import { named } from '../columns.js';
 import { placesOf } from '../names.js';
 import { NO_LIMITS, ParameterError, type Question } from '../question.js';
-import { namedSpan, spanOf } from '../range.js';
+import { namedTimes, spanOf } from '../range.js';
 import { filtered, weekFilterOf, type WeekFilter } from '../week-filter.js';
 import type { WindowSource } from '../window-source.js';
 import { TRIP_COLUMNS, TRIP_SORTS, type TripSort } from './trip-columns.js';
@@ -79,17 +80,17 @@ export async function selectTrips(source: WindowSource, question: Question): Pro
   const places = placesOf(question.neighborhood, source.names);
   const sort = tripSortOf(question.sort);
   const filter = weekFilterOf(question);
+  const times = namedTimes(question, source.windowing.zone);
   if (question.cursor === undefined) {
-    const span = (await spanOf(filtered(source, filter), question, grid)) ?? NOTHING;
+    const span = times ?? (await spanOf(filtered(source, filter), question, grid)) ?? NOTHING;
     const { by = 'pickup', order = usualOrder(sort) } = question;
     return { span, filter, places, by, sort, order, rest: span, after: undefined };
   }
   // A cursor holds its whole question. Parameters beside it may repeat that question, but not change it.
-  const pinned = readCursor(question.cursor, source.names);
-  const span = namedSpan(question, grid);
+  const pinned = readCursor(withoutZone(question.cursor), source.names);
   const agrees: { [Name in keyof Question]: boolean } = {
-    from: span?.start === pinned.span.start,
-    to: span?.end === pinned.span.end,
+    from: times?.start === pinned.span.start,
+    to: times?.end === pinned.span.end,
     days: filter.days === pinned.filter.days,
     hours: filter.hours === pinned.filter.hours,
     neighborhood: places?.join() === pinned.places?.join(),

@@ -29,8 +29,8 @@ function sourceOf({ head: { status, names }, windows }: ReportContents): WindowS
     revision: 1,
     pending: false,
   }));
-  const zone = TimeZone.named(status.settings.timeZone);
-  if (!zone) throw new Error(`This browser does not know the time zone ${status.settings.timeZone}.`);
+  const zone = TimeZone.named(status.settings.tz);
+  if (!zone) throw new Error(`This browser does not know the time zone ${status.settings.tz}.`);
   return {
     windowing: new Windowing(status.settings.windowSeconds, zone),
     names,

@@ -16,7 +16,7 @@ interface Group extends Span {
   parts: WindowEntry[];
 }
 
-/** Undefined when a window lies across an edge, as hours do at midnight in a zone with a half-hour offset. */
+/** Undefined when a window lies across an edge, as one of 7m does at midnight. */
 function groupBy(entries: readonly WindowEntry[], windowing: Windowing): Group[] | undefined {
   const groups: Group[] = [];
   for (const entry of entries) {

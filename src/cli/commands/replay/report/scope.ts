@@ -2,7 +2,7 @@ import { routeEnds } from '../../../../domain/totals/totals.js';
 import { answerWindowsOf } from '../../../../pipeline/query/answer-windows.js';
 import { placesOf } from '../../../../pipeline/query/names.js';
 import { NO_LIMITS, type Question } from '../../../../pipeline/query/question.js';
-import { spanOf } from '../../../../pipeline/query/range.js';
+import { lastOf, spanOf } from '../../../../pipeline/query/range.js';
 import { filtered, weekFilterOf } from '../../../../pipeline/query/week-filter.js';
 import type { WindowSource, WindowView } from '../../../../pipeline/query/window-source.js';
 import { counted } from '../../../shared/terminal.js';
@@ -18,7 +18,7 @@ export function scopeWords({ from, to, last, days, hours, neighborhood }: Scope)
     to !== undefined && `before ${to}`,
     days !== undefined && `on ${days}`,
     hours !== undefined && `in the hours ${hours}`,
-    last !== undefined && `in the newest ${counted(last, 'window')}`,
+    last !== undefined && `in the newest ${Number(last) ? counted(Number(last), 'window') : last}`,
   ].filter(Boolean);
   return limits.length > 0 ? `This report holds only the trips that began ${limits.join(', ')}.` : undefined;
 }
@@ -38,7 +38,11 @@ function pickedUpIn(places: ReadonlySet<number>, view: WindowView): WindowView {
 export async function narrowed(whole: WindowSource, scope: Scope): Promise<WindowSource> {
   const source = filtered(whole, weekFilterOf(scope));
   const named = (scope.from ?? scope.to ?? scope.last) !== undefined;
-  const windows = answerWindowsOf({ window: scope.window }, source.windowing, NO_LIMITS);
+  const windows = answerWindowsOf(
+    lastOf(scope.last).windows ? { window: scope.window } : {},
+    source.windowing,
+    NO_LIMITS,
+  );
   const kept = named ? await spanOf(source, scope, windows) : undefined;
   const places = placesOf(scope.neighborhood, source.names);
   const wanted = places && new Set(places);
