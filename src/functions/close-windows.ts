@@ -2,6 +2,7 @@ import { app } from '@azure/functions';
 import { tick } from '../pipeline/close/tick.js';
 import { catchUp } from '../pipeline/operations/catch-up.js';
 import { watchUnusual } from '../pipeline/status/watch-unusual.js';
+import { recordBackupAge } from '../pipeline/stored/last-backup.js';
 import { invoke, settings } from './runtime.js';
 
 app.timer('closeWindows', {
@@ -10,6 +11,7 @@ app.timer('closeWindows', {
   useMonitor: false,
   handler: () =>
     invoke(async (pipeline) => {
+      await recordBackupAge(pipeline);
       // The hubs forget, so their events are fetched even while nothing can be published.
       await tick(pipeline).finally(() => catchUp(pipeline));
       await watchUnusual(pipeline);

@@ -55,6 +55,9 @@ export const CAPS = {
   slicesLoaded: 256,
   /** Dead letters that are read together. */
   lettersRead: 32,
+  /** The nightly backup starts no more work after this long, which is half of a function's time, and copies so many items together. */
+  backupMs: 300_000,
+  itemsBackedUp: 64,
   /** A restore takes this many runs of a backup's items together. A run is one slice's pages, or a few other items. */
   runsRestored: 8,
   itemsPerRun: 32,

@@ -39,7 +39,7 @@ test('both triggers take batches of bytes and retry for ever, and the API needs 
     });
   }
   expect(functions.closeWindows).toMatchObject({ type: 'timerTrigger', schedule: '*/30 * * * * *' });
-  expect(functions.exportWindows).toBeUndefined();
+  expect([functions.exportWindows, functions.backUp]).toEqual([undefined, undefined]);
   const api = Object.values(functions).filter(({ route }) => route?.startsWith('api/'));
   expect(api.map(({ route }) => route)).toEqual(expect.arrayContaining(['api/stats', 'api/status']));
   expect(api.filter(({ authLevel }) => authLevel !== 'function')).toMatchObject([{ route: 'api/health' }]);
@@ -52,6 +52,11 @@ test('settings name the hubs, groups and schedules, so that a second pipeline ca
     fares: { consumerGroup: 'second' },
     exportWindows: { schedule: '0 0 * * * *' },
   });
+});
+
+test('a backup account turns the backup on', async () => {
+  const { backUp } = await start({ BACKUP_CONNECTION_STRING: azurite.connectionString });
+  expect(backUp).toMatchObject({ type: 'timerTrigger', schedule: '0 */10 * * * *' });
 });
 
 test.each([

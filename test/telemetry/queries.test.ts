@@ -7,6 +7,7 @@ import { StoreError } from '../../src/domain/errors.js';
 import { TimeZone } from '../../src/domain/time/time-zone.js';
 import { METRICS } from '../../src/pipeline/ports/telemetry.js';
 import { tick } from '../../src/pipeline/close/tick.js';
+import { recordBackupAge, saveLastBackup } from '../../src/pipeline/stored/last-backup.js';
 import { smallApp } from '../export/small-app.js';
 import { watchUnusual } from '../../src/pipeline/status/watch-unusual.js';
 import { sendHours } from '../pipeline/steady-hours.js';
@@ -43,6 +44,9 @@ beforeAll(async () => {
   await sendHours(inCents, 8, 9, 20, { fare: 1000 });
   await inCents.closeAll();
   await watchUnusual({ ...inCents.pipeline, telemetry });
+
+  await saveLastBackup(pipeline, { version: 1, firstTriedAtMs: 0 });
+  await recordBackupAge({ ...pipeline, settings: { backup: {} } });
 
   const caller = new StorageCaller({ store: 'table', name: 'cells', url: 'http://127.0.0.1' }, telemetry, {
     ...CALL_LIMITS,

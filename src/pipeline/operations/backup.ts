@@ -46,14 +46,15 @@ export async function backupHead(
   return { manifest, ...view, firstPlaces: await readFirstPlaces(parts), passed };
 }
 
-/** A pruned window's row is the only copy of its totals. */
-async function* finalRows(
+/** A pruned window's row is the only copy of its totals. Those that start at a time in `except` are left out. */
+export async function* finalRows(
   parts: Uses<'locator' | 'pins' | 'results' | 'settings'>,
   prunedBefore: EpochSecond,
+  except: ReadonlySet<EpochSecond> = new Set(),
 ): AsyncGenerator<WindowRow> {
   await pinnedManifest(parts);
   for await (const entries of scanLedger(parts, { start: ALL_TIME.start, end: prunedBefore })) {
-    const starts = entries.filter(({ final }) => final).map(({ start }) => start);
+    const starts = entries.filter(({ final, start }) => final && !except.has(start)).map(({ start }) => start);
     for (const some of chunksOf(starts, CAPS.windowsFolded))
       yield* await parts.results.readWindows(some, true);
   }

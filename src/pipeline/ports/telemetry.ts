@@ -36,6 +36,8 @@ export const METRICS = {
   sequencegaps: 'gauge',
   /** Gauge, each tick, by `scope`: rows that are unusual right now, of the `city` or of `neighborhoods`. */
   unusualrows: 'gauge',
+  /** Gauge, each tick: the time since the last whole nightly backup began. */
+  backupageseconds: 'gauge',
 } as const;
 
 export type Metric = keyof typeof METRICS;

@@ -1,4 +1,5 @@
 import { decodeJson, encodeJson } from '../../domain/binary/bytes.js';
+import { DamageError } from '../../domain/errors.js';
 import type { EpochSecond } from '../../domain/time/time.js';
 import type { Uses } from '../ports/parts.js';
 
@@ -33,7 +34,19 @@ export const backupAgeMs = (last: LastBackup, nowMs: number): number =>
 export const saveLastBackup = ({ state }: Uses<'state'>, last: LastBackup): Promise<void> =>
   state.overwrite(KEY, encodeJson(last));
 
+/** A damaged record counts as none, and the next run writes another. */
 export async function readLastBackup({ state }: Uses<'state'>): Promise<LastBackup | undefined> {
   const entity = await state.get(KEY);
-  return entity && decodeJson<LastBackup>(entity.data, "the nightly backup's progress", ['firstTriedAtMs']);
+  try {
+    return entity && decodeJson<LastBackup>(entity.data, "the nightly backup's progress", ['firstTriedAtMs']);
+  } catch (error) {
+    if (!(error instanceof DamageError)) throw error;
+    return undefined;
+  }
+}
+
+/** The timer that closes windows reports this, so that the age goes on rising if the backup's own timer stops. */
+export async function recordBackupAge(parts: Uses<'clock' | 'settings' | 'state' | 'telemetry'>): Promise<void> {
+  const last = parts.settings.backup && (await readLastBackup(parts));
+  if (last) parts.telemetry.record('backupageseconds', backupAgeMs(last, parts.clock.nowMs()) / 1000);
 }

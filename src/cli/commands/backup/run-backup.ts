@@ -1,18 +1,19 @@
 import { statSync } from 'node:fs';
 import { Writable } from 'node:stream';
 import { pipeline as pipe } from 'node:stream/promises';
-import { constants, createGzip } from 'node:zlib';
+import { constants, createGzip, gunzipSync } from 'node:zlib';
 import { isBuiltIn } from '../../../adapters/boundaries/built-in.js';
 import type { Settings } from '../../../adapters/settings.js';
 import { TipstreamError, UsageError } from '../../../domain/errors.js';
 import { ALL_TIME, formatTime } from '../../../domain/time/time.js';
 import { Draft } from '../../../files/draft.js';
+import type { FileKind } from '../../../files/file-kind.js';
 import { backupHead, backupItems } from '../../../pipeline/operations/backup.js';
+import { encodeHead, encodeLine, FORMAT } from '../../../pipeline/operations/backup/format.js';
 import type { Pipeline } from '../../../pipeline/pipeline.js';
 import { withPipeline } from '../../shared/connect/connect.js';
 import { counted, say } from '../../shared/terminal.js';
 import { addItem, describeContents, noContents, type Contents } from '../../shared/backup-contents.js';
-import { BACKUP_FILE, encodeHead, encodeLine } from '../../shared/backup-format.js';
 import { printResult, type OperationOptions } from '../../shared/operation-flags.js';
 import { checkOutputs } from '../../shared/output-file.js';
 import { withSliceProgress } from '../../shared/slice-progress.js';
@@ -20,6 +21,17 @@ import { withSliceProgress } from '../../shared/slice-progress.js';
 export interface BackupOptions extends OperationOptions {
   force?: boolean;
 }
+
+const BACKUP_FILE: FileKind = {
+  name: 'a backup',
+  recognizes(head) {
+    try {
+      return gunzipSync(head, { finishFlush: constants.Z_SYNC_FLUSH }).includes(`{"format":"${FORMAT}"`);
+    } catch {
+      return false;
+    }
+  },
+};
 
 type Written = Contents & { damagedPages: number };
 

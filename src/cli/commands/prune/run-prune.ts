@@ -1,5 +1,5 @@
 import { UsageError } from '../../../domain/errors.js';
-import { ALL_TIME, formatTime } from '../../../domain/time/time.js';
+import { ALL_TIME, DAY, formatTime } from '../../../domain/time/time.js';
 import { planPrune, prune, type Pruned } from '../../../pipeline/operations/prune/prune.js';
 import { environmentFor, openPipeline } from '../../shared/connect/connect.js';
 import { counted } from '../../shared/terminal.js';
@@ -17,6 +17,7 @@ export interface PruneOptions extends OperationOptions {
 function lines(
   { before, pages, windows, trips, waitingRides, waitingFares, copies }: Pruned,
   done: boolean,
+  backupDays: number | null,
 ): string[] {
   const [removed, stay, become] = done ? ['Removed', 'are', 'are'] : ['Would remove', 'would be', 'would be'];
   const edge = formatTime(before);
@@ -26,6 +27,12 @@ function lines(
     `${counted(waitingRides, 'waiting ride')} and ${counted(waitingFares, 'waiting fare')} ${become} ` +
       `dead letters, like any later record from before ${edge}.`,
     ...copies.map((name) => `${done ? 'Brought' : 'Would first bring'} "${name}" up to date.`),
+    ...(backupDays === null
+      ? []
+      : [
+          `The nightly backup keeps its copies of them for up to ${counted(backupDays, 'day')} more. Until then, ` +
+            '`tipstream restore --nightly TIME` with a time before the prune puts them into new tables.',
+        ]),
     ...(done ? [] : ['Nothing was changed. Add --yes to prune, which cannot be undone.']),
   ];
 }
@@ -36,7 +43,9 @@ export async function runPrune(options: PruneOptions): Promise<void> {
   const { abandon, keepHeld } = options;
   const target = await environmentFor(options);
   const opener = copyOpener(target.env);
-  const pruned = await openPipeline(target, (pipeline, { zone }) => {
+  let backupDays: number | null = null;
+  const pruned = await openPipeline(target, (pipeline, { zone, backup }) => {
+    if (backup) backupDays = Math.ceil(backup.retentionSeconds / DAY);
     const time = before(zone);
     if (time > pipeline.clock.nowMs() / 1000) {
       throw new UsageError(
@@ -48,5 +57,5 @@ export async function runPrune(options: PruneOptions): Promise<void> {
       (done ? prune : planPrune)(pipeline, time, { onProgress, opener, abandon, keepHeld }),
     );
   }).finally(() => opener.close());
-  await printResult(options, { done, ...pruned, before: formatTime(pruned.before) }, lines(pruned, done));
+  await printResult(options, { done, ...pruned, before: formatTime(pruned.before) }, lines(pruned, done, backupDays));
 }

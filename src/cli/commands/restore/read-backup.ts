@@ -1,14 +1,20 @@
 import { open, stat, type FileHandle } from 'node:fs/promises';
 import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
+import { blobBackups } from '../../../adapters/blob-backups.js';
+import { readSettings } from '../../../adapters/settings.js';
 import { DamageError, FormatError, messageOf, UsageError } from '../../../domain/errors.js';
 import type { BackupItem } from '../../../pipeline/operations/backup.js';
+import { readNightly } from '../../../pipeline/operations/backup/read-nightly.js';
+import { azdEnvironment } from '../../shared/connect/azd.js';
+import { timeFlag } from '../../shared/operation-flags.js';
 import { startProgress } from '../../shared/progress.js';
 import { addItem, noContents, type Contents } from '../../shared/backup-contents.js';
-import { decodeHead, decodeLine, notABackup, type FileHead } from '../../shared/backup-format.js';
+import { decodeHead, decodeLine, notABackup, type FileHead } from '../../../pipeline/operations/backup/format.js';
 import { numberedLines } from '../../shared/lines.js';
+import { say } from '../../shared/terminal.js';
 
-/** A file that was read to its end and found whole. It stays open, so a rename cannot swap it for another. */
+/** A backup that was read to its end and found whole. A file stays open, so a rename cannot swap it for another. */
 export interface Backup {
   head: FileHead;
   contents: Contents;
@@ -84,21 +90,47 @@ async function openFile(path: string): Promise<FileHandle> {
   }
 }
 
-/** Checks all of a backup, so that nothing is restored from one that turns out to be cut or damaged. */
-export async function openBackup(path: string): Promise<Backup> {
+/** Reads all of a backup, so that nothing is restored from one that turns out to be cut or damaged. */
+async function checkedContents(items: Backup['items'], name: string): Promise<Contents> {
+  const contents = noContents();
+  const progress = startProgress('Checking');
+  try {
+    for await (const item of items((fraction) => progress.update(fraction))) addItem(contents, item, name);
+    return contents;
+  } finally {
+    progress.stop();
+  }
+}
+
+async function openBackupFile(path: string): Promise<Backup> {
   const file = await openFile(path);
   let head: FileHead | undefined;
   const items: Backup['items'] = (onProgress) =>
     itemsOf(unzipped(file, path, onProgress), path, (read) => (head = read));
-  const contents = noContents();
-  const progress = startProgress('Checking');
   try {
-    for await (const item of items((fraction) => progress.update(fraction))) addItem(contents, item, path);
+    const contents = await checkedContents(items, path);
+    return { head: head as FileHead, contents, items, close: () => file.close() };
   } catch (error) {
     await file.close();
     throw error;
-  } finally {
-    progress.stop();
   }
-  return { head: head as FileHead, contents, items, close: () => file.close() };
+}
+
+async function openNightly(time: string | true): Promise<Backup> {
+  const own = readSettings(process.env);
+  const { BACKUP_BLOB_ENDPOINT, TABLE_PREFIX, TIME_ZONE } = azdEnvironment();
+  const settings = own.backup ? own : readSettings({ BACKUP_BLOB_ENDPOINT, TABLE_PREFIX, TIME_ZONE });
+  const backups = blobBackups(settings);
+  say(`Reading the nightly backup that ${own.backup ? 'the environment' : 'the azd environment'} names.`);
+  const asOf = time === true ? undefined : timeFlag('--nightly', time)(settings.zone);
+  const { head, items } = await readNightly(backups, asOf);
+  const contents = await checkedContents(items, 'the nightly backup');
+  return { head, contents, items, close: () => Promise.resolve() };
+}
+
+/** Opens a file, or else the nightly backup, and checks all of it. */
+export function openBackup(path: string | undefined, nightly?: string | true): Promise<Backup> {
+  if (path !== undefined && nightly === undefined) return openBackupFile(path);
+  if (path === undefined && nightly !== undefined) return openNightly(nightly);
+  throw new UsageError('name either a file that `tipstream backup` wrote, or --nightly');
 }

@@ -10,12 +10,13 @@ import { startProgress } from '../../shared/progress.js';
 import { settingsFromFlags } from '../../shared/settings-flags.js';
 import { counted, say } from '../../shared/terminal.js';
 import { describeContents } from '../../shared/backup-contents.js';
-import type { FileHead } from '../../shared/backup-format.js';
+import type { FileHead } from '../../../pipeline/operations/backup/format.js';
 import { printResult, type OperationOptions } from '../../shared/operation-flags.js';
 import { openBackup, type Backup } from './read-backup.js';
 import { refoldedLines } from '../../shared/output/show-refolded.js';
 
 export interface RestoreOptions extends OperationOptions {
+  nightly?: string | true;
   check?: boolean;
   merge?: boolean;
   replaceDamaged?: boolean;
@@ -71,8 +72,8 @@ async function inNewFolder(dir: string, backup: Backup, options: RestoreOptions)
   return restored;
 }
 
-export async function runRestore(path: string, options: RestoreOptions): Promise<void> {
-  const backup = await openBackup(path);
+export async function runRestore(path: string | undefined, options: RestoreOptions): Promise<void> {
+  const backup = await openBackup(path, options.nightly);
   try {
     const { dataDir } = options;
     const about = { createdAt: backup.head.createdAt, ...backup.contents };

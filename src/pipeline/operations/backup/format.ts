@@ -1,30 +1,17 @@
 // A backup is JSON Lines under gzip, whose checksum covers all of it. The first line is the head, each
 // line after it an item, and the last says how many items there were. Packed bytes are in base64.
-import { constants, gunzipSync } from 'node:zlib';
 import { z } from 'zod';
-import { newerFormat } from '../../domain/binary/bytes.js';
-import { DEAD_LETTER_REASONS } from '../../domain/dead-letters/dead-letter.js';
-import { DamageError, InputError } from '../../domain/errors.js';
-import { SIDES } from '../../domain/trip/records.js';
-import { ALL_TIME } from '../../domain/time/time.js';
-import type { FileKind } from '../../files/file-kind.js';
-import { decodeManifest } from '../../pipeline/stored/manifest.js';
-import type { BackupHead, BackupItem } from '../../pipeline/operations/backup.js';
-import { decodePosition } from '../../pipeline/stored/positions.js';
+import { newerFormat } from '../../../domain/binary/bytes.js';
+import { DEAD_LETTER_REASONS } from '../../../domain/dead-letters/dead-letter.js';
+import { DamageError, InputError } from '../../../domain/errors.js';
+import { SIDES } from '../../../domain/trip/records.js';
+import { ALL_TIME } from '../../../domain/time/time.js';
+import { decodeManifest } from '../../stored/manifest.js';
+import type { BackupHead, BackupItem } from '../backup.js';
+import { decodePosition } from '../../stored/positions.js';
 
-const FORMAT = 'tipstream-backup';
+export const FORMAT = 'tipstream-backup';
 const VERSION = 2;
-
-export const BACKUP_FILE: FileKind = {
-  name: 'a backup',
-  recognizes(head) {
-    try {
-      return gunzipSync(head, { finishFlush: constants.Z_SYNC_FLUSH }).includes(`{"format":"${FORMAT}"`);
-    } catch {
-      return false;
-    }
-  },
-};
 
 export interface FileHead extends BackupHead {
   /** When the backup began. */

@@ -1,0 +1,83 @@
+// The nightly backup keeps the lines of a backup file, each item under a name of its own. A name says which
+// version of an item it holds, so nothing is ever written over. Cells with another manifest get another folder.
+import { digestText } from '../../../domain/binary/digest.js';
+import { StoreError } from '../../../domain/errors.js';
+import { DAY, type EpochSecond } from '../../../domain/time/time.js';
+import type { BackupStore } from '../../ports/backup-store.js';
+import type { Entity } from '../../ports/entity-store.js';
+import { sliceOf } from '../../stored/cells.js';
+import { timeKey, timeOfKey } from '../../stored/sortable.js';
+import type { BackupHead, BackupItem } from '../backup.js';
+import { decodeHead, decodeLine, type FileHead } from './format.js';
+
+/** One run of the nightly backup. Folders sort by when their cells were begun. */
+export interface Night {
+  time: EpochSecond;
+  folder: string;
+}
+
+export const folderOf = (manifestId: string): string => manifestId.replace(/\W/g, '');
+
+/** A night's head, with its positions, waits in `unfinished` until all that they claim has been copied. */
+export const headName = (stage: 'unfinished' | 'heads', { time, folder }: Night): string =>
+  `${stage}/${timeKey(time)}-${folder}`;
+
+export const pagesOfDay = (folder: string, time: EpochSecond): string =>
+  `${folder}/pages/${timeKey(sliceOf(time, DAY))}/`;
+
+export const copyName = (folder: string, { partition, row, etag }: Omit<Entity, 'data'>): string =>
+  `${pagesOfDay(folder, timeOfKey(partition))}${partition}-${row}_${digestText(etag)}`;
+
+/** What the names of all copies of a page have in common. */
+export const pageOfCopy = (name: string): string => name.slice(0, name.lastIndexOf('_'));
+
+/** The start of a page's slice or of a window, or when a letter was found gone. */
+export const timeIn = (name: string): EpochSecond => timeOfKey(/(\d{12})[^/~]*$/.exec(name)?.[1] ?? '');
+
+/** A pruned window's row means nothing under another window or other boundaries. */
+export const rowsOf = ({ manifest, windowSeconds, boundaries }: BackupHead): string =>
+  `${folderOf(manifest.id)}/windows/${digestText(`${windowSeconds} ${boundaries}`)}/`;
+
+export const lettersOf = (folder: string): string => `${folder}/letters/`;
+
+/** An empty text under a letter's name, this sign and a time says since when the letter has been gone. */
+export const GONE = '~';
+
+export async function namesIn(backups: BackupStore, prefix: string): Promise<string[]> {
+  const names: string[] = [];
+  for await (const name of backups.names(prefix)) names.push(name);
+  return names;
+}
+
+/** The nights that were finished, oldest first. */
+export async function listNights(backups: BackupStore): Promise<Night[]> {
+  return (await namesIn(backups, 'heads/')).map((name) => {
+    const [, key, folder] = name.split(/[/-]/);
+    return { time: timeOfKey(key), folder };
+  });
+}
+
+async function readLines(backups: BackupStore, name: string): Promise<string[]> {
+  const text = await backups.get(name);
+  if (text !== undefined) return text.trimEnd().split('\n');
+  throw new StoreError(`the nightly backup changed while it was read: ${name} is gone. Try again`);
+}
+
+export const describeName = (name: string): string => `${name} in the nightly backup`;
+
+const itemsIn = (lines: string[], name: string, first: number): BackupItem[] =>
+  lines
+    .map((line, index) => decodeLine(line, describeName(name), first + index))
+    .filter((line) => line.kind !== 'end');
+
+export const readItems = async (backups: BackupStore, name: string): Promise<BackupItem[]> =>
+  itemsIn(await readLines(backups, name), name, 1);
+
+export async function readHead(
+  backups: BackupStore,
+  night: Night,
+): Promise<{ head: FileHead; positions: BackupItem[] }> {
+  const name = headName('heads', night);
+  const [first, ...rest] = await readLines(backups, name);
+  return { head: decodeHead(first, describeName(name)), positions: itemsIn(rest, name, 2) };
+}
