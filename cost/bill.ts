@@ -21,6 +21,8 @@ const ASSUMED = {
   /** Autoscale bills each hour's peak, and auto-inflate stays at the highest one. */
   peakToMean: 1.5,
   monthsOfCellsKept: 12,
+  /** The backup waits for one call after another, or for eight at a time when it copies. */
+  backupSecondsPerCall: 0.02,
 };
 
 /** Dollars a month, by line. */
@@ -66,6 +68,27 @@ function hostStorageBill({ partitions, batchesPerCheckpoint }: Deployment, trigg
   return (lists * PRICES.blobWrite + others * PRICES.blobOther) * MONTH_SECONDS;
 }
 
+/**
+ * The timer looks every 10 minutes whether a run is due. A run lists each stored day in both accounts, and
+ * copies the day's new pages. Its figures are worked out, since two simulated hours hold no night.
+ */
+function backupBill({ memoryMb }: Deployment, { pages }: Measured, cellGb: number): number {
+  const nights = MONTH_HOURS / 24;
+  const executions = MONTH_SECONDS / 600;
+  const copies = pages * MONTH_SECONDS;
+  const daysListed = pages > 0 ? nights * nights * ASSUMED.monthsOfCellsKept : 0;
+  const blobLists = daysListed * Math.ceil(copies / nights / 5000);
+  const tableLists = daysListed * (1 + Math.ceil(copies / nights / 1000));
+  const seconds = executions + (blobLists + tableLists + (2 * copies) / 8) * ASSUMED.backupSecondsPerCall;
+  return (
+    seconds * (memoryMb / 1024) * PRICES.functionGbSecond +
+    executions * PRICES.functionExecution +
+    (copies + blobLists) * PRICES.blobWrite +
+    (copies + tableLists + executions) * PRICES.tableOperation +
+    cellGb * PRICES.blobGbMonth
+  );
+}
+
 export function billOf(deployment: Deployment, measured: Measured, cosmos: 'serverless' | 'autoscale'): Bill {
   const { triggers, timer, metricRows } = measured;
   const { events } = triggers;
@@ -87,6 +110,7 @@ export function billOf(deployment: Deployment, measured: Measured, cosmos: 'serv
     'Table Storage': both('tableCalls') * PRICES.tableOperation + cellGb * PRICES.tableGbMonth,
     "Blob Storage (the host's checkpoints and leases)":
       hostStorageBill(deployment, triggers) + both('blobWrites') * PRICES.blobWrite,
+    'The nightly backup': backupBill(deployment, measured, cellGb),
     'Cosmos DB': throughput + events * ASSUMED.cosmosGbPerEventASecond * PRICES.cosmosGbMonth,
     'Logs, alerts and Key Vault':
       ASSUMED.vaultCalls * PRICES.vaultOperation +

@@ -1,12 +1,15 @@
 import { SAMPLE_START } from '../generator/sample/sample.js';
 import { loadBoundaries } from '../src/adapters/boundaries/load-boundaries.js';
 import { readSettings, type Environment } from '../src/adapters/settings.js';
+import { PAGE_CAPACITY } from '../src/domain/cells/page.js';
 import { SIDES, type Side } from '../src/domain/trip/records.js';
 import { ingest, type HubEvent } from '../src/pipeline/ingest/ingest.js';
 import { createPipeline } from '../src/pipeline/pipeline.js';
 import type { Hubs } from '../src/pipeline/ports/hubs.js';
 import { noTelemetry, type Telemetry } from '../src/pipeline/ports/telemetry.js';
 import { tick } from '../src/pipeline/close/tick.js';
+import { catchUp } from '../src/pipeline/operations/catch-up.js';
+import { recordBackupAge, saveLastBackup } from '../src/pipeline/stored/last-backup.js';
 import { watchUnusual } from '../src/pipeline/status/watch-unusual.js';
 import { countingStores, noUsage, type Usage } from './counting-stores.js';
 import type { Deployment } from './deployment.js';
@@ -34,6 +37,8 @@ export interface Measured {
   triggers: Work;
   timer: Work;
   eventBytes: number;
+  /** New pages of cells, each of which the backup copies. */
+  pages: number;
   /** Rows in Application Insights: one for each series that a function reports in a minute. */
   metricRows: number;
   /** From enqueueing to the start of the event's batch. Not by the second. */
@@ -64,6 +69,7 @@ const hubsOf = (partitions: readonly Partition[]): Hubs => ({
           lastEnqueuedMs: last.enqueuedMs,
         })),
     ),
+  read: () => Promise.reject(new Error('no event is missed in the model')),
   close: () => Promise.resolve(),
 });
 
@@ -77,7 +83,7 @@ function tickSecondsOf(schedule: string): number {
 /** Runs the real triggers and timer on a simulated clock, with batches cut as the Functions host cuts them. */
 export async function measure(deployment: Deployment, scenario: Scenario): Promise<Measured> {
   const { eventsPerSecond, partitionsRun = deployment.partitions, warmUpSeconds, seconds } = scenario;
-  const settings = readSettings(scenario.env ?? {});
+  const settings = readSettings({ BACKUP_BLOB_ENDPOINT: 'https://backup.invalid', ...scenario.env });
   const tickSeconds = tickSecondsOf(settings.closeSchedule);
   const partitions = SIDES.flatMap((side) =>
     Array.from({ length: partitionsRun }, (_, id): Partition => {
@@ -132,6 +138,7 @@ export async function measure(deployment: Deployment, scenario: Scenario): Promi
     running.work.cpuSeconds += (user + system) / 1e6;
   }
 
+  await saveLastBackup(parts, { version: 1, firstTriedAtMs: now * 1000 });
   const traffic = steadyTraffic(eventsPerSecond, { all: deployment.partitions, wanted: partitionsRun });
   for (; now < start + seconds; now++) {
     for (const { side, partition, body } of traffic(now)) {
@@ -151,14 +158,18 @@ export async function measure(deployment: Deployment, scenario: Scenario): Promi
       triggers.events += events.length;
       for (const { enqueuedMs } of events) sum.waitSeconds += now - enqueuedMs / 1000;
     }
-    if (now % tickSeconds === 0)
-      await execute('timer', timer, () => tick(pipelines.timer).then(() => watchUnusual(pipelines.timer)));
+    if (now % tickSeconds !== 0) continue;
+    await execute('timer', timer, async () => {
+      for (const step of [recordBackupAge, tick, catchUp, watchUnusual]) await step(pipelines.timer);
+    });
   }
 
   const share = partitionsRun / deployment.partitions;
   // With every shard, the timer would fold more cells, but publish the same windows and neighborhoods.
   for (const field of ['tableCalls', 'tableBytes', 'cpuSeconds'] as const) timer[field] /= share;
+  const cells = settings.shards / settings.sliceSeconds;
   return {
+    pages: cells * Math.ceil(eventsPerSecond / 2 / cells / PAGE_CAPACITY),
     triggers: scaled(triggers, 1 / share / seconds),
     timer: scaled(timer, 1 / seconds),
     eventBytes: sum.bytes / share / seconds,

@@ -12,6 +12,8 @@ export const PRICES = {
   hubEvent: 0.028 / 1e6,
   blobWrite: 0.055 / 1e4,
   blobOther: 0.0044 / 1e4,
+  /** Half the recorded price of hot storage that is kept in two regions. */
+  blobGbMonth: 0.023,
   vaultOperation: 0.03 / 1e4,
   alertMonth: { everyFiveMinutes: 1.5, everyFifteenMinutes: 0.5 },
 

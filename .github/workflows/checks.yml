@@ -29,9 +29,9 @@ jobs:
         with:
           distribution: temurin
           java-version: 17
-      - name: micromamba, which installs bicep and actionlint
+      - name: micromamba, which installs bicep, actionlint and Node 24
         uses: mamba-org/setup-micromamba@v2
         with:
           init-shell: none
-      - name: Every check, with the smoke test against the local stack
+      - name: Every check, with the smoke test against the local stack, and some tests again on Node 24
         run: .ci/run

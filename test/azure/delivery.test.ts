@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
 
@@ -16,6 +16,19 @@ test('production comes after the checks and a smoke test of staging, with the sa
   expect([staging.with.smoke, production.with.smoke]).toEqual([true, false]);
   expect(production.with.run).toBe(staging.with.run);
   expect(workflow('checks').on).toHaveProperty('pull_request');
+});
+
+test('the checks run on every version of Node that the template offers', () => {
+  const { strategy, steps } = workflow('checks').jobs.checks;
+  expect([strategy.matrix.node, steps.at(-1).run]).toEqual([[20, 22], '.ci/run']);
+  expect(read('bicep/main.bicep')).toContain("@allowed(['22', '24'])\nparam nodeVersion");
+  expect(read('.ci/run')).toMatch(/^bash \.ci\/node24$/m);
+  // Vitest passes over a name that matches no file.
+  expect(
+    read('.ci/node24')
+      .match(/test\/\S+\.ts/g)
+      .filter((path) => !existsSync(path)),
+  ).toEqual([]);
 });
 
 test('no workflow uses a stored secret, or pastes an input into a shell', () => {

@@ -42,7 +42,9 @@ async function backedUpApp({ sends = true } = {}) {
       const dir = join(scratchFolder(), 'copy');
       const { BACKUP_CONNECTION_STRING, TABLE_PREFIX } = env;
       const args = ['restore', '--data-dir', dir, '--format', 'json', '--nightly', ...time];
-      const run = await runCli(args, { env: { BACKUP_CONNECTION_STRING, TABLE_PREFIX, NEIGHBORHOOD_FILE: STRIP } });
+      const run = await runCli(args, {
+        env: { BACKUP_CONNECTION_STRING, TABLE_PREFIX, NEIGHBORHOOD_FILE: STRIP },
+      });
       expect(run.code, run.stderr).toBe(0);
       return JSON.parse(run.stdout);
     },
@@ -64,14 +66,21 @@ test('a night copies only what changed, once, and the backup brings a lost accou
   await app.sendFares(tripsAt('08:10:00', 1, { tip: 7 }));
   await app.closeAll();
   expect(await app.timer(2 * 3600), 'before 03:00').toEqual([]);
-  expect(await app.timer(3600), 'the page, and the letter of the fare that lost').toEqual(['pages', 'letters']);
+  expect(await app.timer(3600), 'the page, and the letter of the fare that lost').toEqual([
+    'pages',
+    'letters',
+  ]);
   expect(await app.timer()).toEqual([]);
   expect(await app.held()).toMatchObject({ trips: 9, waitingRides: 1, pages, deadLetters: 2 });
 
   const [results, summary, letters] = [await app.results(), await app.summary(), await app.letters()];
   const anew = await storedApp({ ...app.env, STORAGE_CONNECTION_STRING: backupAccount.connectionString });
   await anew.json('restore --nightly');
-  expect([await anew.results(), await anew.summary(), await anew.letters()]).toEqual([results, summary, letters]);
+  expect([await anew.results(), await anew.summary(), await anew.letters()]).toEqual([
+    results,
+    summary,
+    letters,
+  ]);
 });
 
 test('a run that is out of time, or fails at any write, goes on where it stopped', async () => {
@@ -95,7 +104,7 @@ test('a run that is out of time, or fails at any write, goes on where it stopped
 
 test('cells that were lost and refilled take nothing from the backup, however long it lasts', async () => {
   const app = await backedUpApp();
-  await app.sendFares(tripsAt('09:10:00', 1, { tip: 1, revision: 2 }));
+  await app.sendFares(tripsAt('09:10:00', 1, { tip: 9 }));
   await app.timer(0);
   await empty(app.stores.cells);
   app.restart();
@@ -105,7 +114,7 @@ test('cells that were lost and refilled take nothing from the backup, however lo
   await app.timer(40 * DAY);
   await app.json('restore --nightly');
   const trip = await app.json('trip M0,H1,VTS,2013-01-01T09:10:00Z');
-  expect(trip).toMatchObject({ state: 'counted', fare: { tip: 1 } });
+  expect(trip).toMatchObject({ state: 'counted', fare: { tip: 9 } });
   await app.timer();
   expect(await app.held()).toMatchObject({ trips: 10, pages: await pageCount(app) });
 });
@@ -171,7 +180,9 @@ test('a damaged page is not copied over its good copy, which mends it, and a dam
   expect(await app.warning()).toBeUndefined();
 
   const name = (await namesIn(app.backups, '')).find((each) => each.includes('/pages/'));
-  const account = await blobService(readSettings({ STORAGE_CONNECTION_STRING: backupAccount.connectionString }));
+  const account = await blobService(
+    readSettings({ STORAGE_CONNECTION_STRING: backupAccount.connectionString }),
+  );
   await account.getContainerClient(`${app.env.TABLE_PREFIX}-backups`).uploadBlockBlob(name, 'x', 1);
   expect((await app.cli('restore --nightly')).stderr).toContain(`${name} is damaged`);
 });
@@ -179,7 +190,8 @@ test('a damaged page is not copied over its good copy, which mends it, and a dam
 test('the status and the metric give its age, which rises when its timer stops, but not before any record', async () => {
   const app = await backedUpApp({ sends: false });
   const record = vi.fn();
-  const age = () => recordBackupAge({ ...app.pipeline, telemetry: { record } }).then(() => record.mock.lastCall);
+  const age = () =>
+    recordBackupAge({ ...app.pipeline, telemetry: { record } }).then(() => record.mock.lastCall);
   await app.timer(0);
   await app.timer(3 * DAY);
   expect(await age()).toEqual(['backupageseconds', 0]);

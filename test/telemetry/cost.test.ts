@@ -13,6 +13,8 @@ test("at New York's rate the deployed defaults cost under a tenth of the referen
   expect(run.triggers.events).toBeCloseTo(11, 0);
   expect(run.meanWaitSeconds / deployment.batchWaitSeconds).toBeCloseTo(0.5, 1);
   expect(run.triggers.cassandraCalls).toBeGreaterThan(run.triggers.executions);
+  expect(run.pages * 86_400, 'a page for each of 8 shards and 144 slices').toBeCloseTo(1152);
+  expect(billOf(deployment, run, 'serverless')['The nightly backup']).toBeGreaterThan(0.4);
   // Without the time measured, which a busy machine would change; every execution is billed its full second.
   run.triggers.cpuSeconds = run.timer.cpuSeconds = 0;
   expect(totalOf(billOf(deployment, run, 'serverless'))).toBeLessThan(

@@ -21,7 +21,10 @@ export function define(command: Command): void {
         'overwritten, so it is safe while the app runs, and can be run again after a failure.',
     )
     .argument('[file]', 'a file that backup wrote')
-    .option('--nightly [time]', "take the app's nightly backup; a time picks the cells from before a loss or a prune")
+    .option(
+      '--nightly [time]',
+      "take the app's nightly backup; a time picks the cells from before a loss or a prune",
+    )
     .option('--check', 'only check the backup, and say what it holds')
     .option('--merge', "allow tables that hold another pipeline's trips")
     .option('--replace-damaged', 'replace damaged pages, and damaged rows of pruned windows')

@@ -54,7 +54,9 @@ export async function* finalRows(
 ): AsyncGenerator<WindowRow> {
   await pinnedManifest(parts);
   for await (const entries of scanLedger(parts, { start: ALL_TIME.start, end: prunedBefore })) {
-    const starts = entries.filter(({ final, start }) => final && !except.has(start)).map(({ start }) => start);
+    const starts = entries
+      .filter(({ final, start }) => final && !except.has(start))
+      .map(({ start }) => start);
     for (const some of chunksOf(starts, CAPS.windowsFolded))
       yield* await parts.results.readWindows(some, true);
   }

@@ -46,7 +46,9 @@ export async function readLastBackup({ state }: Uses<'state'>): Promise<LastBack
 }
 
 /** The timer that closes windows reports this, so that the age goes on rising if the backup's own timer stops. */
-export async function recordBackupAge(parts: Uses<'clock' | 'settings' | 'state' | 'telemetry'>): Promise<void> {
+export async function recordBackupAge(
+  parts: Uses<'clock' | 'settings' | 'state' | 'telemetry'>,
+): Promise<void> {
   const last = parts.settings.backup && (await readLastBackup(parts));
   if (last) parts.telemetry.record('backupageseconds', backupAgeMs(last, parts.clock.nowMs()) / 1000);
 }

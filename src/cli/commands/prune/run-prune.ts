@@ -57,5 +57,9 @@ export async function runPrune(options: PruneOptions): Promise<void> {
       (done ? prune : planPrune)(pipeline, time, { onProgress, opener, abandon, keepHeld }),
     );
   }).finally(() => opener.close());
-  await printResult(options, { done, ...pruned, before: formatTime(pruned.before) }, lines(pruned, done, backupDays));
+  await printResult(
+    options,
+    { done, ...pruned, before: formatTime(pruned.before) },
+    lines(pruned, done, backupDays),
+  );
 }

@@ -10,7 +10,12 @@ import { azdEnvironment } from '../../shared/connect/azd.js';
 import { timeFlag } from '../../shared/operation-flags.js';
 import { startProgress } from '../../shared/progress.js';
 import { addItem, noContents, type Contents } from '../../shared/backup-contents.js';
-import { decodeHead, decodeLine, notABackup, type FileHead } from '../../../pipeline/operations/backup/format.js';
+import {
+  decodeHead,
+  decodeLine,
+  notABackup,
+  type FileHead,
+} from '../../../pipeline/operations/backup/format.js';
 import { numberedLines } from '../../shared/lines.js';
 import { say } from '../../shared/terminal.js';
 

@@ -51,7 +51,9 @@ export async function* copyLetters(parts: LetterParts, night: Night, keptFrom: n
   async function* unsettled(): AsyncGenerator<Letter> {
     for await (const letter of lettersIn(parts, prefix)) {
       const { isStored, isCopied, notes } = letter;
-      const isSettled = isStored ? isCopied && notes.length === 0 : notes.length > 0 && timeIn(notes[0]) > keptFrom;
+      const isSettled = isStored
+        ? isCopied && notes.length === 0
+        : notes.length > 0 && timeIn(notes[0]) > keptFrom;
       if (!isSettled) yield letter;
     }
   }

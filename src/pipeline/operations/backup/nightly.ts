@@ -9,12 +9,7 @@ import { mapFew } from '../../concurrency.js';
 import type { BackupStore } from '../../ports/backup-store.js';
 import type { Pages, Uses } from '../../ports/parts.js';
 import { sliceOf } from '../../stored/cells.js';
-import {
-  readLastBackup,
-  saveLastBackup,
-  type BackupRun,
-  type LastBackup,
-} from '../../stored/last-backup.js';
+import { readLastBackup, saveLastBackup, type BackupRun, type LastBackup } from '../../stored/last-backup.js';
 import { readManifest } from '../../stored/manifest.js';
 import { readPositions } from '../../stored/positions.js';
 import { timeKey } from '../../stored/sortable.js';
@@ -25,9 +20,9 @@ import { copyPages } from './copy-pages.js';
 import { decodeHead, encodeHead, encodeLine, type FileHead } from './format.js';
 import { folderOf, headName, listNights, namesIn, readHead, rowsOf, timeIn, type Night } from './layout.js';
 
-type NightlyParts = Uses<
-  Pages | 'clock' | 'deadLetters' | 'pins' | 'results' | 'settings' | 'warn'
-> & { backups: BackupStore };
+type NightlyParts = Uses<Pages | 'clock' | 'deadLetters' | 'pins' | 'results' | 'settings' | 'warn'> & {
+  backups: BackupStore;
+};
 
 export type NightlyOptions = Pick<FileHead, 'builtInBoundaries'> & { retentionSeconds: number };
 
@@ -42,7 +37,8 @@ const nightOf = (run: BackupRun): Night => ({
 });
 
 function isDue({ settings, clock }: NightlyParts, { triedAtMs }: LastBackup): boolean {
-  const dayOf = (time: number): number => Math.floor((time + settings.zone.offsetAt(time) - DUE_SECONDS) / DAY);
+  const dayOf = (time: number): number =>
+    Math.floor((time + settings.zone.offsetAt(time) - DUE_SECONDS) / DAY);
   return triedAtMs === undefined || dayOf(secondOf(clock.nowMs())) > dayOf(secondOf(triedAtMs));
 }
 
@@ -124,7 +120,9 @@ async function* stepsOf(
 async function goOn(parts: NightlyParts, last: LastBackup, options: NightlyOptions): Promise<void> {
   const deadlineMs = parts.clock.nowMs() + CAPS.backupMs;
   const textOf = async (run: BackupRun | undefined): Promise<string | undefined> =>
-    run && !(await isOvertaken(parts, run)) ? parts.backups.get(headName('unfinished', nightOf(run))) : undefined;
+    run && !(await isOvertaken(parts, run))
+      ? parts.backups.get(headName('unfinished', nightOf(run)))
+      : undefined;
   let text = await textOf(last.run);
   if (!last.run || text === undefined) {
     last.run = await begin(parts, options);

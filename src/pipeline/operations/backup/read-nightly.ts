@@ -29,7 +29,8 @@ export interface Nightly {
 function chosenNight(nights: readonly Night[], asOf: EpochSecond | undefined): Night {
   if (nights.length === 0) throw new UsageError('no nightly backup has finished yet in this account');
   const night = nights.findLast(({ time }) => time <= (asOf ?? Infinity));
-  if (!night) throw new UsageError(`the oldest nightly backup that is kept is of ${formatTime(nights[0].time)}`);
+  if (!night)
+    throw new UsageError(`the oldest nightly backup that is kept is of ${formatTime(nights[0].time)}`);
   const earlier = nights.findLast(({ folder }) => folder < night.folder);
   if (asOf !== undefined || !earlier) return night;
   throw new UsageError(
