@@ -4,6 +4,7 @@ import type { SourceRecord } from '../trip-files/source-record.js';
 import { UnknownWatch } from '../adapters/boundaries/unknown-watch.js';
 import { validate } from '../domain/messages/decode.js';
 import { malformed, validateKey, type Rules } from '../domain/messages/validate.js';
+import { CORRECTS_NOTHING } from '../domain/trip/edits.js';
 import { isRejection, type Half, type Rejection, type Side, type TripKey } from '../domain/trip/records.js';
 import type { Tally } from '../domain/progress/summary.js';
 import { PaymentWatch } from './payment-watch.js';
@@ -39,14 +40,19 @@ export class InputWatch {
     this.unknown = new UnknownWatch(rules.locator);
   }
 
-  /** `onHalf` is given each record that is good. */
-  see(records: readonly SourceRecord[], onHalf?: (half: Half, record: SourceRecord) => void): void {
+  /** `onHalf` is given each record that is good. A record of which `isKnown` says no is a correction of nothing. */
+  see(
+    records: readonly SourceRecord[],
+    onHalf?: (half: Half, record: SourceRecord) => void,
+    isKnown?: (half: Half) => boolean,
+  ): void {
     this.hint.see(records);
     this.synthetic ||= hasSyntheticRecord(records.slice(0, 4));
     for (const record of records) {
-      const validated = record.fields
+      let validated = record.fields
         ? validate(record.side, record.fields, this.rules)
         : malformed(record.problem);
+      if (isKnown && !isRejection(validated) && !isKnown(validated)) validated = CORRECTS_NOTHING;
       this.tallies[record.side].read++;
       if (isRejection(validated)) {
         this.tallies[record.side][validated.reason]++;

@@ -60,7 +60,10 @@ export async function readInput(
     report();
   };
   try {
-    for (const file of fast) await readFast(sink, file, packers, { blockBytes, generalRows, advance });
+    for (const file of fast) {
+      sink.beginFile?.(file.name);
+      await readFast(sink, file, packers, { blockBytes, generalRows, advance });
+    }
   } finally {
     await packers.close();
   }

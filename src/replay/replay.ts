@@ -3,11 +3,13 @@ import type { DeadLetter } from '../domain/dead-letters/dead-letter.js';
 import type { Folded } from '../domain/totals/fold.js';
 import type { Rules } from '../domain/messages/validate.js';
 import { deadLetterName, halfLetter, messageLetter } from '../domain/dead-letters/letters.js';
-import { packHalf, packKey, unpackHalf, WORDS } from '../domain/trip/packed-trip.js';
+import { packHalf, packKey, revisionOf, unpackHalf, WORDS } from '../domain/trip/packed-trip.js';
 import { leftOutOf, rejectedOf, type LeftOut, type Rejected } from '../domain/progress/left-out.js';
 import { TimeZone } from '../domain/time/time-zone.js';
 import { summarize, type Summary } from '../domain/progress/summary.js';
 import { addCounts, zeroCounts } from '../domain/totals/counts.js';
+import { setVersion } from '../domain/trip/edits.js';
+import type { Half, TripKey } from '../domain/trip/records.js';
 import { Texts } from '../domain/trip/texts.js';
 import { MAX_CAB_BYTES, parseKey, writeCab } from '../domain/trip/trip-key.js';
 import type { Packed } from '../domain/trip/versions.js';
@@ -48,11 +50,23 @@ export class Replay implements Sink {
   }
 
   add(records: readonly SourceRecord[]): void {
-    const { cab, packed } = this;
     this.watch.see(records, (half, record) => {
-      packHalf(half, cab.subarray(0, writeCab(half.key, cab, 0)), packed.words, 0, packed.texts);
-      if (!this.trips.merge(packed, 0)) this.reportConflict(record);
+      this.pack(half);
+      if (!this.trips.merge(this.packed, 0)) this.reportConflict(record);
     });
+  }
+
+  /** Adds records that must correct a trip. Those with no revision are that `edit` of it. */
+  correct(records: readonly SourceRecord[], edit: number): void {
+    const { packed } = this;
+    const merge = (half: Half, record: SourceRecord): void => {
+      const trip = this.tripOf(half.key);
+      this.pack(half);
+      if (trip && half.revision === undefined)
+        setVersion(half.side, { ...packed, at: 0 }, revisionOf(trip, 0, half.side), edit);
+      if (!this.trips.merge(packed, 0)) this.reportConflict(record);
+    };
+    this.watch.see(records, merge, ({ key }) => this.tripOf(key) !== undefined);
   }
 
   addPacked(half: Packed, at: number): boolean {
@@ -71,11 +85,10 @@ export class Replay implements Sink {
   }
 
   leftOut(summary: Summary): LeftOut {
-    const { cab, packed, unread } = this;
+    const { unread } = this;
     const tripOf = (text: string): Int32Array | undefined => {
       const key = parseKey(text, TimeZone.UTC);
-      if (key) packKey(cab, 0, writeCab(key, cab, 0), key.pickup, packed.words, 0);
-      return key && this.trips.find(packed.words);
+      return key && this.tripOf(key);
     };
     return leftOutOf(summary, { rejected: this.rejected.values(), tripOf, unread });
   }
@@ -84,5 +97,16 @@ export class Replay implements Sink {
     const counts = zeroCounts();
     for (const window of folded.values()) addCounts(counts, window);
     return summarize(counts, this.watch.tallies.ride, this.watch.tallies.fare);
+  }
+
+  private pack(half: Half): void {
+    const { cab, packed } = this;
+    packHalf(half, cab.subarray(0, writeCab(half.key, cab, 0)), packed.words, 0, packed.texts);
+  }
+
+  private tripOf(key: TripKey): Int32Array | undefined {
+    const { cab, packed } = this;
+    packKey(cab, 0, writeCab(key, cab, 0), key.pickup, packed.words, 0);
+    return this.trips.find(packed.words);
   }
 }

@@ -12,6 +12,8 @@ export interface Sink {
   readonly width: number;
   /** Packed blocks must have their `cabs`. */
   readonly needsCabs: boolean;
+  /** Names the file of the packed halves that follow. */
+  beginFile?(name: string): void;
   add(records: readonly SourceRecord[]): void;
   /** Takes a half that the fast path packed from a line of a block. False if it met a conflict. */
   addPacked(half: Packed, at: number, block: PackedBlock, line: number): boolean;

@@ -7,8 +7,9 @@ import { MAX_BODY_BYTES } from '../domain/messages/body.js';
 import type { Rules } from '../domain/messages/validate.js';
 import type { Tally } from '../domain/progress/summary.js';
 import type { EpochSecond, Span } from '../domain/time/time.js';
-import { packHalf, pickupOf, sideOf, WORDS } from '../domain/trip/packed-trip.js';
-import type { Rejection, Side } from '../domain/trip/records.js';
+import { packHalf, pickupOf, RIDE_REVISION, sideOf, WORDS } from '../domain/trip/packed-trip.js';
+import type { Half, Rejection, Side } from '../domain/trip/records.js';
+import { FileMonth } from '../domain/trip/strays.js';
 import { Texts } from '../domain/trip/texts.js';
 import { MAX_CAB_BYTES, writeCab } from '../domain/trip/trip-key.js';
 import type { Packed } from '../domain/trip/versions.js';
@@ -28,6 +29,8 @@ export interface StagingOptions {
   /** Records that were picked up at another time are counted as `outside`, and skipped. */
   range?: Span;
   onRejection: (record: SourceRecord, rejection: Rejection) => void;
+  /** Says whether a correction has a trip to correct. */
+  isKnown?: (half: Half) => boolean;
   /** No result depends on this, which tests make small. */
   heldWords?: number;
 }
@@ -38,11 +41,16 @@ export type StagedTally = Tally & { outside: number };
 const [HELD_WORDS, HELD_LETTER_WORDS] = [8 * 1024 * 1024, 4 * 1024 * 1024];
 const LETTERS_PER_BUCKET = 256;
 
+/** Where a staged half has the length of its cab, the number of its file, and its cab. */
+const CAB_LENGTH = WORDS;
+const FILE = WORDS + 1;
+const CAB = WORDS + 2;
+
 const wordsFor = (bytes: number): number => (bytes + 3) >> 2;
 
 /**
  * Sorts the halves of files by slice, so that a load writes each page about once, whatever the files' order.
- * A half is staged as its packed words, the length of its cab, and its cab. A letter is a length and JSON.
+ * A half is staged as its packed words and three more parts. A letter is a length and JSON.
  */
 export class Staging implements Sink, Staged {
   readonly watch: InputWatch;
@@ -54,7 +62,14 @@ export class Staging implements Sink, Staged {
   };
   /** A file that ends in the middle of a record, if there is one. */
   cutFile: string | undefined;
+  /** The names of the files that had a good record, in the order in which they were read. */
+  readonly files: string[] = [];
+  private readonly fileMonths: FileMonth[] = [];
+  private fileName = '';
+  private file = -1;
+  private checksum = 0;
   private readonly halves: Buckets;
+  private readonly outside = new Buckets(HELD_LETTER_WORDS);
   private readonly rejected = new Buckets(HELD_LETTER_WORDS);
   private letterCount = 0;
   private readonly texts = new Texts();
@@ -70,13 +85,33 @@ export class Staging implements Sink, Staged {
     this.watch = new InputWatch(rules, (record, rejection) => this.reject(record, rejection));
   }
 
+  get digest(): string {
+    return `${this.halves.size}-${this.checksum >>> 0}`;
+  }
+
+  /** For each of the `files`. */
+  get months(): Span[] {
+    return this.fileMonths.map(({ month }) => month);
+  }
+
+  beginFile(name: string): void {
+    if (name === this.fileName) return;
+    this.fileName = name;
+    this.file = this.files.indexOf(name);
+  }
+
   add(records: readonly SourceRecord[]): void {
     const { cab, packed } = this;
-    this.watch.see(records, (half) => {
-      const end = writeCab(half.key, cab, 0);
-      packHalf(half, cab.subarray(0, end), packed, 0, this.texts);
-      this.stage(packed, 0, cab, 0, end);
-    });
+    this.watch.see(
+      records,
+      (half, record) => {
+        this.beginFile(record.file);
+        const end = writeCab(half.key, cab, 0);
+        packHalf(half, cab.subarray(0, end), packed, 0, this.texts);
+        this.stage(packed, 0, cab, 0, end);
+      },
+      this.options.isKnown,
+    );
   }
 
   addPacked(half: Packed, at: number, { cabs, cabStarts }: PackedBlock, line: number): boolean {
@@ -86,17 +121,23 @@ export class Staging implements Sink, Staged {
   }
 
   *batches(): Generator<LoadBatch> {
-    const { texts, halves } = this;
     const cabs = new KnownCabs(this.options.shards);
     let taken = 0;
-    for (const { words, next } of halves.take(CAPS.halvesLoaded * WORDS, CAPS.slicesLoaded)) {
-      const arrivals: (Arrival & { shard: number })[] = [];
-      for (let at = 0; at < words.length; at += WORDS + 1 + wordsFor(words[at + WORDS])) {
-        const { cab, shard } = cabs.of(words, at, at + WORDS + 1, words[at + WORDS]);
-        arrivals.push({ cab, shard, words, texts, at });
-      }
-      yield { arrivals, through: next, fraction: (taken += words.length) / halves.size };
+    for (const { words, next } of this.halves.take(CAPS.halvesLoaded * WORDS, CAPS.slicesLoaded)) {
+      const arrivals = this.arrivalsIn(words, cabs);
+      for (const { at, file } of arrivals) this.fileMonths[file].mark(words, at);
+      yield { arrivals, through: next, fraction: (taken += words.length) / this.halves.size };
     }
+  }
+
+  strays(): Arrival[] {
+    const cabs = new KnownCabs(this.options.shards);
+    const strays: Arrival[] = [];
+    for (const { words } of this.outside.take(1, 1)) {
+      for (const arrival of this.arrivalsIn(words, cabs))
+        if (this.fileMonths[arrival.file].mark(words, arrival.at)) strays.push(arrival);
+    }
+    return strays;
   }
 
   *letters(): Generator<DeadLetter[]> {
@@ -110,6 +151,7 @@ export class Staging implements Sink, Staged {
 
   close(): void {
     this.halves.close();
+    this.outside.close();
     this.rejected.close();
   }
 
@@ -123,18 +165,35 @@ export class Staging implements Sink, Staged {
     return !isOutside;
   }
 
+  private arrivalsIn(words: Int32Array<ArrayBuffer>, cabs: KnownCabs): (Arrival & { file: number })[] {
+    const { texts } = this;
+    const arrivals: (Arrival & { shard: number; file: number })[] = [];
+    for (let at = 0; at < words.length; at += CAB + wordsFor(words[at + CAB_LENGTH])) {
+      const { cab, shard } = cabs.of(words, at, at + CAB, words[at + CAB_LENGTH]);
+      arrivals.push({ cab, shard, words, texts, at, file: words[at + FILE] });
+    }
+    return arrivals;
+  }
+
   private stage(half: Int32Array, from: number, cabs: Uint8Array, start: number, end: number): void {
     const pickup = pickupOf(half, from);
-    if (!this.admit(sideOf(half, from), pickup)) return;
-    const { words } = this.halves;
-    const at = this.halves.reserve(
-      sliceOf(pickup, this.options.sliceSeconds),
-      WORDS + 1 + wordsFor(end - start),
-    );
+    if (this.file < 0) {
+      this.file = this.files.push(this.fileName) - 1;
+      this.fileMonths.push(new FileMonth(this.rules.zone));
+    }
+    this.fileMonths[this.file].count(pickup);
+    const buckets = this.admit(sideOf(half, from), pickup) ? this.halves : this.outside;
+    const { words } = buckets;
+    const at = buckets.reserve(sliceOf(pickup, this.options.sliceSeconds), CAB + wordsFor(end - start));
     for (let word = 0; word < WORDS; word++) words[at + word] = half[from + word];
-    words[at + WORDS] = end - start;
+    // A sum does not depend on the order of the halves. It takes their keys and their main values.
+    let mixed = 0;
+    for (let word = 0; word < RIDE_REVISION; word++) mixed = Math.imul(mixed ^ half[from + word], 0x9e3779b1);
+    this.checksum = (this.checksum + mixed) | 0;
+    words[at + CAB_LENGTH] = end - start;
+    words[at + FILE] = this.file;
     const view = this.cabsView.of(cabs);
-    for (let to = at + WORDS + 1; start < end; start += 4) words[to++] = view.getInt32(start, true);
+    for (let to = at + CAB; start < end; start += 4) words[to++] = view.getInt32(start, true);
   }
 
   /** The letter holds the message that would have carried the record, so that it can be mended and submitted. */

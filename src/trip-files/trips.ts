@@ -19,8 +19,6 @@ export interface TripFile {
   sides: Side[];
   /** Its rows have medallions, or the ids that `--column trip_id` names. Otherwise a key is a digest of a row. */
   hasKeys: boolean;
-  /** It is among the `corrections`. */
-  isCorrection: boolean;
   /** Its size as it is stored, perhaps packed; 0 for a pipe. */
   storedBytes: number;
   /** From the start, each time that it is called; several readings may run at once. */
@@ -39,6 +37,8 @@ export interface TripFile {
 export interface TripInput extends Placing {
   /** In the order given, and in numeric order within a folder or an archive. */
   files: TripFile[];
+  /** The files of each path of corrections. They are not among the `files`, nor in the `batches`. */
+  corrections: TripFile[][];
   /** Files that were skipped though their names promise trips, as a download that failed would be. */
   unread: string[];
   /** Every record, with files of rides and files of fares read in step. It uses up a pipe. */
@@ -102,8 +102,7 @@ function checkFound({ found, skipped }: FileFinder, options: ReadOptions): void 
 
 /**
  * Opens files, folders, archives and `-`, and works out the layout of every file of trips in them, so
- * that a file that cannot be read at all is refused before any record is given out. The records of the first
- * of `corrections` have revision 1 unless they have their own, those of the second 2, and so on.
+ * that a file that cannot be read at all is refused before any record is given out.
  */
 export async function openTrips(
   paths: readonly string[],
@@ -118,13 +117,15 @@ export async function openTrips(
     reported.add(message);
   };
   let lookAlikes: LookAlikes;
-  let firstCorrection: number;
+  /** Where the files of the paths end, and then those of each path of corrections. */
+  const ends: number[] = [];
   try {
-    await addFiles(finder, paths);
-    firstCorrection = finder.found.length;
-    for (const [index, path] of corrections.entries()) {
-      finder.useRevision(String(index + 1));
+    if (paths.length > 0 || corrections.length === 0) await addFiles(finder, paths);
+    ends.push(finder.found.length);
+    finder.dropRevision();
+    for (const path of corrections) {
       await addFiles(finder, [path]);
+      ends.push(finder.found.length);
     }
     checkFound(finder, options);
     finder.faults.forEach(report);
@@ -157,26 +158,26 @@ export async function openTrips(
   }
 
   async function* lane(sides: string): AsyncGenerator<SourceRecord[]> {
-    for (const [index, { reader }] of found.entries()) {
+    for (const [index, { reader }] of found.slice(0, ends[0]).entries()) {
       if (reader.sides.join() === sides) yield* readFile(index, true);
     }
   }
 
+  const files = found.map(({ source, reader }, index): TripFile => ({
+    name: source.name,
+    sides: reader.sides,
+    hasKeys: reader.hasKeys,
+    storedBytes: source.storedBytes,
+    batches: () => readFile(index, false),
+    delimited: reader.delimited,
+    parquet: reader.parquet,
+    batchesFrom: (rest, line, numbering) =>
+      reporting(reader.delimited?.recordsFrom(rest, line, numbering) ?? lookAlikes.records(found[index], {})),
+  }));
+
   return {
-    files: found.map(({ source, reader }, index) => ({
-      name: source.name,
-      sides: reader.sides,
-      hasKeys: reader.hasKeys,
-      isCorrection: index >= firstCorrection,
-      storedBytes: source.storedBytes,
-      batches: () => readFile(index, false),
-      delimited: reader.delimited,
-      parquet: reader.parquet,
-      batchesFrom: (rest, line, numbering) =>
-        reporting(
-          reader.delimited?.recordsFrom(rest, line, numbering) ?? lookAlikes.records(found[index], {}),
-        ),
-    })),
+    files: files.slice(0, ends[0]),
+    corrections: corrections.map((_, index) => files.slice(ends[index], ends[index + 1])),
     unread: finder.skipped
       .filter((error) => !(error instanceof StrayFileError) && TRIP_FILE_NAME.test(error.file))
       .map(({ file }) => file),

@@ -80,6 +80,17 @@ describe('a revision', () => {
     ).toBeUndefined();
   });
 
+  test.each([
+    [2, 1.8e12, [2]],
+    [1.8e12, 1.8e15, [1.8e12]],
+    [0, 1.8e12, []],
+    [1.7e12, 1.8e12, []],
+  ])('of %d that loses to %d leaves the losers %j, in either order', (low, high, losers) => {
+    const halves = [low, high].map((revision) => rideOf({ revision }));
+    for (const order of [halves, halves.toReversed()])
+      expect(merged(order).losers.map(({ revision }) => revision)).toEqual(losers);
+  });
+
   test('conflicts with another of the same number', () => {
     const { losers } = merged([fareWith({ revision: 3 }, { tip: 1 }), fareWith({ revision: 3 }, { tip: 2 })]);
     expect(losers).toMatchObject([{ revision: 3, tipCents: 100 }]);

@@ -30,7 +30,7 @@ async function mendCents(rides, fares, count) {
   const totals = [];
   const steps = [
     [rides, wrong],
-    [fileOf('right.csv', [header, ...rows.slice(0, count)]), '--revision', 'now'],
+    [fileOf('right.csv', [header, ...rows.slice(0, count)]), '--revision', 'next'],
     [wrong],
   ];
   for (const args of steps) {

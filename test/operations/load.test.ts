@@ -8,12 +8,15 @@ import { StoreError } from '../../src/domain/errors.js';
 import { CAPS } from '../../src/pipeline/caps.js';
 import { load } from '../../src/pipeline/operations/load/load.js';
 import { planReplace, replace } from '../../src/pipeline/operations/load/replace.js';
+import { findRepublished, whileLoading } from '../../src/pipeline/operations/load/republished.js';
+import { undoReplacement } from '../../src/pipeline/operations/load/undo.js';
+import { voidTrips } from '../../src/pipeline/operations/load/void-trips.js';
 import { submit } from '../../src/pipeline/operations/dead-letters/submit.js';
 import { readInput } from '../../src/replay/read-input.js';
 import { Staging } from '../../src/replay/staging.js';
 import { openTrips } from '../../src/trip-files/trips.js';
 import { toWire } from '../../generator/wire-message.js';
-import { aRide, second } from '../domain/records.js';
+import { aRide, rideOf, second } from '../domain/records.js';
 import { testPipeline, tripsAt } from '../pipeline/test-pipeline.js';
 import { faresFile, fileOf } from './corrections-suite.js';
 
@@ -141,6 +144,11 @@ const OLD = [
   ...tripsAt('11:00:00'),
 ];
 const NEW = [...tripsAt('08:13:00', 1, { tip: 1 }), OLD[2], ...tripsAt('09:10:00', 1, { tip: 5 })];
+const OLD_TIPS = [
+  [4, 12],
+  [2, 6],
+  [1, 3],
+];
 
 test.each([
   [
@@ -162,15 +170,40 @@ test.each([
       [1, 3],
     ],
   ],
+  [
+    'replacement by edits',
+    (app) => replaceWith(app, filesOf(NEW), 'next'),
+    [
+      [3, 7],
+      [1, 5],
+      [1, 3],
+    ],
+  ],
+  [
+    'void',
+    (app) =>
+      voidTrips(
+        app.pipeline,
+        [OLD[0], OLD[4]].map((trip) => rideOf(trip).key),
+        'next',
+      ),
+    [
+      [3, 9],
+      [1, 3],
+      [1, 3],
+    ],
+  ],
+  ['step back', (app) => undoReplacement(app.pipeline, 1, false), OLD_TIPS],
 ])(
   'a %s that dies at any write is finished by running it again, and the sum balances',
-  async (_, run, wanted) => {
+  async (name, run, wanted) => {
     Object.assign(CAPS, { slicesLoaded: 1, halvesLoaded: 1 });
     let died = true;
     for (let last = 0; died; last++) {
       const app = testPipeline({ pageCapacity: 2, env: { SHARD_COUNT: '1' } });
       await app.sendTrips(OLD);
       await app.closeAll();
+      if (name === 'step back') await replaceWith(app, filesOf(NEW), 'next');
       let left = last;
       const writes = {
         cells: ['put'],
@@ -197,7 +230,10 @@ test.each([
         undefined,
         0,
       ]);
-      expect(died || last > 10).toBe(true);
+      expect(died || last > (name === 'void' ? 5 : 10)).toBe(true);
+      if (!name.startsWith('replacement')) continue;
+      await undoReplacement(app.pipeline, 1, false);
+      expect(await tips(app)).toEqual(OLD_TIPS);
     }
   },
 );
@@ -220,6 +256,7 @@ test("a replacement keeps to its range, overrides the files' revisions, and must
     unchanged: 1,
     voided: 3,
     unmatched: 0,
+    strays: 0,
   });
   expect((await app.rows())[1]).toMatchObject({ totalMiles: 1 });
   await expect(replaceWith(app, filesOf(OLD), 10)).rejects.toThrow('above 10');
@@ -251,7 +288,7 @@ test('a replacement tells of trips by whether they count before it and after', a
   const [kept, spoiled, half] = tripsAt('09:10:00', 3);
   await app.sendTrips([kept, spoiled]);
   const flawed = filesOf([kept, { ...spoiled, tip: 'ERR' }, { ...half, tip: 'ERR' }]);
-  const none = { added: 0, changed: 0, unchanged: 0, voided: 0, unmatched: 0 };
+  const none = { added: 0, changed: 0, unchanged: 0, voided: 0, unmatched: 0, strays: 0 };
   expect(await replaceWith(app, flawed, 1)).toEqual({ ...none, unchanged: 1, voided: 1, unmatched: 2 });
   expect(await replaceWith(app, flawed, 2)).toEqual({ ...none, unchanged: 1, unmatched: 2 });
   const mended = faresFile([{ ...kept, tip: 1 }, spoiled, half]);
@@ -274,4 +311,38 @@ test("a rejected row's letter has its revision, and can be mended and submitted"
   );
   await app.closeAll();
   expect(await tips(app)).toEqual([[1, 1]]);
+});
+
+test("a sender's next revision stands over a replacement, and over the step back from it", async () => {
+  const app = testPipeline();
+  const trips = tripsAt('09:10:00', 3);
+  await app.sendTrips(trips);
+  await replaceWith(app, filesOf(trips.map((trip) => ({ ...trip, tip: 1 }))), 'next');
+  await app.sendTrips(trips);
+  await load(app.pipeline, await stage(app, [faresFile([{ ...trips[0], tip: 0.5 }])], { revision: '1' }));
+  expect(await tips(app)).toEqual([[3, 2.5]]);
+  await voidTrips(app.pipeline, [rideOf(trips[1]).key], 'next');
+  expect(await undoReplacement(app.pipeline, 1, false)).toMatchObject({ restored: 1, kept: 2 });
+  expect([await tips(app), await app.letters()]).toEqual([[[2, 3.5]], []]);
+});
+
+test('only the last ten replacements are kept, and one that changes nothing is not among them', async () => {
+  const app = testPipeline();
+  for (const tip of [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 11])
+    await replaceWith(app, filesOf(tripsAt('09:10:00', 1, { tip })), 'next');
+  await expect(undoReplacement(app.pipeline, 1, true)).rejects.toThrow('These can be undone: 2 (');
+  for (let number = 11; number > 1; number--) await undoReplacement(app.pipeline, number, false);
+  expect(await tips(app)).toEqual([[1, 1]]);
+});
+
+test('a file that is partly stored because its load died is not taken for a new edition', async () => {
+  const app = testPipeline();
+  await app.sendTrips(OLD.slice(1));
+  const staged = await stage(app, filesOf(OLD));
+  const overlap = () => findRepublished(app.pipeline, staged, new Set([0]));
+  expect(await overlap()).toEqual({ file: 0, stored: 6, added: 1 });
+  await expect(
+    whileLoading(app.pipeline, staged, () => Promise.reject(new Error('killed'))),
+  ).rejects.toThrow();
+  expect(await overlap()).toBeUndefined();
 });

@@ -29,7 +29,7 @@ export function lettersOf({ stores, scenario }: Cluster): Set<string> {
             ]
           : [kept.fareAmount * 100, kept.tipAmount * 100, Number(kept.card)];
       const places = side === 'ride' && scenario.redrawn ? [] : undefined;
-      return `${reason} ${nameOf({ side, key, revision: kept.revision, values: values.map(Math.round), places })}`;
+      return `${reason} ${nameOf({ side, key, revision: kept.revision, void: kept.void, values: values.map(Math.round), places })}`;
     }),
   );
 }
@@ -94,7 +94,12 @@ export function checkLetters(
     );
     for (const version of versions) {
       // A conflict among versions that are superseded has a letter only if it came first.
-      if (!restored && conflictsWith(versions[0], version)) losers.add(`conflict ${nameOf(version)}`);
+      // So has a counted revision that loses to a time, unless no other could have taken its place before that.
+      const mayBeGone =
+        versions.some((other) => other.revision !== versions[0].revision && compare(other, version) > 0) &&
+        version.revision !== versions[0].revision;
+      if (!restored && !mayBeGone && conflictsWith(versions[0], version))
+        losers.add(`conflict ${nameOf(version)}`);
       else if (versions.some((other) => conflictsWith(other, version)))
         allowed.add(`conflict ${nameOf(version)}`);
     }

@@ -24,6 +24,8 @@ export const isWaiting = (trip: Trip) => !isCounted(trip) && !isVoided(trip);
 export const windowOf = ({ windowSeconds }: Scenario, pickup: number) =>
   Math.floor(pickup / windowSeconds) * windowSeconds;
 
+const isTime = ({ revision = 0 }: Message) => revision >= 1e11;
+
 const ABSENT = -1e9;
 const byRevision = (a: Message, b: Message) =>
   (a.revision ?? 0) - (b.revision ?? 0) || Number(a.void ?? false) - Number(b.void ?? false);
@@ -38,7 +40,8 @@ const byFields = ({ fields: a }: Message, { fields: b }: Message) =>
 export const compare = (a: Message, b: Message) => byRevision(a, b) || byValues(a, b) || byFields(a, b);
 
 /** Whether `a` beats `b` in a way that leaves a dead letter. */
-export const conflictsWith = (a: Message, b: Message) => byRevision(a, b) === 0 && byValues(a, b) > 0;
+export const conflictsWith = (a: Message, b: Message) =>
+  (byRevision(a, b) === 0 && byValues(a, b) > 0) || (isTime(a) && !isTime(b) && Boolean(b.revision));
 
 /** The join itself. Every check asks it, of all the messages or of those that have arrived so far. */
 export function tripsOf(scenario: Scenario, messages: Iterable<Message> = messagesOf(scenario)): Trip[] {

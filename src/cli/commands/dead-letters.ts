@@ -89,6 +89,11 @@ export function define(command: Command): void {
     .option('--all', 'every letter')
     .option('--body <file>', 'the mended message for one letter, or - for standard input')
     .option('--edited <file>', 'lines of `list --format jsonl` with mended bodies, or - for standard input')
+    .addOption(
+      new Option('--revision <next>', 'make records with no revision stand over what is stored').choices([
+        'next',
+      ]),
+    )
     .option('--dry-run', 'only say what would be accepted')
     .addOption(formatOption())
     .action(async (ids: string[], options: SubmitOptions) => (await changing()).submitLetters(ids, options));

@@ -1,6 +1,7 @@
 import { Option, type Command } from 'commander';
 import type { DevOptions } from './dev/options.js';
 import { addInputFlags } from '../shared/input-flags.js';
+import { correctionsOption } from '../shared/revision-flag.js';
 import { addSettingsFlags, wholeNumber } from '../shared/settings-flags.js';
 
 export function define(command: Command): void {
@@ -12,6 +13,7 @@ export function define(command: Command): void {
         'Settings in the environment apply: CASSANDRA_CONTACT_POINTS puts the results in Cassandra.',
     )
     .argument('[path...]', 'trip files or folders, or - for standard input')
+    .addOption(correctionsOption())
     .option(
       '--port <number>',
       'port to listen on; 0 picks one (default: 7071 if it is free)',

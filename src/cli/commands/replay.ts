@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { addInputFlags } from '../shared/input-flags.js';
 import { addQuestionFlags } from '../shared/question-flags.js';
 import type { ReplayOptions } from './replay/run-replay.js';
+import { correctionsOption } from '../shared/revision-flag.js';
 import { addSettingsFlags } from '../shared/settings-flags.js';
 
 export function define(command: Command): void {
@@ -12,11 +13,7 @@ export function define(command: Command): void {
         'the result: a ranking on a terminal, and otherwise a CSV row for each window and neighborhood.',
     )
     .argument('<path...>', 'trip files or folders, or - for standard input')
-    .option(
-      '--corrections <path>',
-      'also read these records, at revision 1 unless they have their own; repeat for 2, and so on',
-      (path: string, earlier: string[] = []) => [...earlier, path],
-    )
+    .addOption(correctionsOption())
     .option('--summary <file>', 'write what became of every record, as JSON')
     .option('--dead-letters <file>', 'write each record that was not counted, as JSON Lines')
     .option('--report <file>', 'write the dashboard as one HTML file')

@@ -1,14 +1,13 @@
 import type { Command } from 'commander';
-import { parseRevision } from '../../domain/messages/revision.js';
 import { TimeZone } from '../../domain/time/time-zone.js';
 import type { Voided } from '../../pipeline/operations/load/void-trips.js';
 import { addConnectFlags, withPipeline } from '../shared/connect/connect.js';
 import { keyOf } from '../shared/key-argument.js';
 import { formatOption, printResult, type OperationOptions } from '../shared/operation-flags.js';
-import { revisionOfNow, revisionOption } from '../shared/revision-flag.js';
+import { givenRevision, revisionOption } from '../shared/revision-flag.js';
 
 const EXAMPLES = `
-To void many, load a file that has the four columns of the key, and a column "void".
+To void many, load a file that has the four columns of the key, and a column "void", with --revision next.
 
 Examples:
   tipstream void 2013000001,2013000001,VTS,2013-01-01T00:04:27Z
@@ -18,7 +17,7 @@ const OUTCOMES: Record<Voided['state'], string> = {
   voided: 'voided',
   already: 'was void already',
   unseen: 'no such trip is stored; check the key. If it comes, it will be void',
-  superseded: 'not voided, since it has a higher revision. Give a higher --revision',
+  superseded: 'not voided, since it has a higher revision. Leave out --revision',
   pruned: 'not voided, since its time is pruned',
 };
 
@@ -38,15 +37,16 @@ async function run(words: string[], options: OperationOptions & { revision?: str
   for (const text of texts) keyOf(text, TimeZone.UTC);
   const { voidTrips } = await import('../../pipeline/operations/load/void-trips.js');
   const result = await withPipeline(options, async (pipeline, { zone }) => {
-    const revision = parseRevision(options.revision ?? revisionOfNow(), zone);
     const keys = texts.map((text) => keyOf(text, zone));
-    return { revision, trips: await voidTrips(pipeline, keys, revision) };
+    const trips = await voidTrips(pipeline, keys, givenRevision(options.revision ?? 'next', zone));
+    return { revision: Math.max(...trips.map(({ revision }) => revision)), trips };
   });
   // A trip that was void already may be so at a higher revision.
   const tookEffect = result.trips.some(({ state }) => state === 'voided' || state === 'unseen');
   await printResult(options, result, [
     ...result.trips.map(({ key, state }) => `${key}: ${OUTCOMES[state]}.`),
-    tookEffect && `The voids have revision ${result.revision}. Records of a higher one bring a trip back.`,
+    tookEffect &&
+      `A ride and a fare above revision ${result.revision} bring a trip back, and so does \`load --revision next\`.`,
   ]);
   if (result.trips.some(({ state }) => state === 'superseded' || state === 'pruned')) process.exitCode = 1;
 }
@@ -62,7 +62,11 @@ export function define(command: Command): void {
       '<key...>',
       'medallion,hack license,vendor,pickup time, as status prints it; or a whole fare row',
     )
-    .addOption(revisionOption('the revision of the voids (default: now)'))
+    .addOption(
+      revisionOption('the revision of the voids (default: next, or now for a trip that has not come)', {
+        next: true,
+      }),
+    )
     .addOption(formatOption());
   addConnectFlags(command).addHelpText('after', EXAMPLES).action(run);
 }

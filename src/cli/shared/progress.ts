@@ -34,3 +34,11 @@ export function startProgress(title: string): Progress {
     },
   };
 }
+
+export async function withProgress<T>(
+  title: string,
+  work: (update: (fraction: number) => void) => Promise<T>,
+): Promise<T> {
+  const progress = startProgress(title);
+  return work((fraction) => progress.update(fraction)).finally(() => progress.stop());
+}

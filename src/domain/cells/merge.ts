@@ -1,13 +1,20 @@
-import { isCounted, isWaiting, pickupOf, unpackHalf, WORDS } from '../trip/packed-trip.js';
-import type { Half } from '../trip/records.js';
+import { isOverruled, type PackedAt } from '../trip/edits.js';
+import {
+  EDITS,
+  hasVoidHalf,
+  isCounted,
+  isWaiting,
+  pickupOf,
+  unpackHalf,
+  WORDS,
+} from '../trip/packed-trip.js';
+import { SIDES, type Half } from '../trip/records.js';
 import { keyOfCab } from '../trip/trip-key.js';
-import type { Packed } from '../trip/versions.js';
 import type { Page } from './page.js';
-import type { OnConflict } from './trip-set.js';
+import type { OnConflict, TripSet } from './trip-set.js';
 
 /** A half or a whole trip on its way into a page: `words[at]` begins it. A stored trip may no longer know its cab. */
-export interface Incoming extends Packed {
-  at: number;
+export interface Incoming extends PackedAt {
   cab: Uint8Array | undefined;
 }
 
@@ -18,6 +25,8 @@ export interface Merged<Item> {
   taken: number;
   /** Keys that came to count. */
   joined: number;
+  /** Items that changed nothing, because an edit or a void stands over them. */
+  overruled: number;
   /** The lesser of each two versions that conflict, where either still has its key as text. */
   losers: Half[];
   /** Those of the losers that the page held. */
@@ -25,6 +34,11 @@ export interface Merged<Item> {
   /** For the next page, once this one is stored as sealed. */
   overflow: Item[];
 }
+
+/** Most repeats meet a trip that has neither an edit nor a void. */
+const isOverruledIn = ({ words, texts }: TripSet, at: number, item: PackedAt): boolean =>
+  (words[at + EDITS] !== 0 || hasVoidHalf(words, at)) &&
+  SIDES.some((side) => isOverruled(side, item, { words, texts, at }));
 
 /** Merges halves or trips into a page, in place. A page with no room for a new key is sealed. */
 export function mergeIntoPage<Item extends Incoming>(
@@ -37,6 +51,7 @@ export function mergeIntoPage<Item extends Incoming>(
     changed: false,
     taken: 0,
     joined: 0,
+    overruled: 0,
     losers: [],
     replaced: [],
     overflow: [],
@@ -60,7 +75,10 @@ export function mergeIntoPage<Item extends Incoming>(
         continue;
       }
       index = trips.add(item, item.at);
-    } else if (!trips.merge(index, item, item.at, onConflict)) continue;
+    } else if (!trips.merge(index, item, item.at, onConflict)) {
+      if (isOverruledIn(trips, index * WORDS, item)) merged.overruled++;
+      continue;
+    }
     merged.changed = true;
     merged.taken++;
     cabs[index] = isWaiting(trips.words, index * WORDS) ? cab : undefined;

@@ -27,9 +27,12 @@ export const MAX_PAGE_BYTES = 785_000;
 /** Degrees with at most seven decimals take one word, and no bit is lost. */
 const PER_DEGREE = 1e7;
 
-/** A field's columns are its first word, its second, and its degrees as whole numbers. A core word's id is its index. */
+/**
+ * A field's columns are its first word, its second, and its degrees as whole numbers. Their ids begin at 15, and
+ * a core word's id is its index.
+ */
 const [FIRST, SECOND, SCALED] = [0, 1, 2];
-const columnId = (field: PackedField, form: number): number => CORE_WORDS + field.id * 3 + form;
+const columnId = (field: PackedField, form: number): number => 12 + field.id * 3 + form;
 
 const COLUMNS = new Map<number, { word: number; scaled: boolean }>([
   ...Array.from({ length: CORE_WORDS }, (_, word) => [word, { word, scaled: false }] as const),

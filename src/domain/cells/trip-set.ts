@@ -2,6 +2,8 @@ import { fieldsOf, isText, PACKED_FIELDS, type PackedField } from '../trip/packe
 import {
   BITS,
   CARD,
+  editBits,
+  EDITS,
   FARE,
   HAS_FARE,
   HAS_RIDE,
@@ -149,6 +151,7 @@ export class TripSet implements Packed {
       if (order <= 0) return false;
     }
     words[own + BITS] = (words[own + BITS] & ~layout.bits) | (source[at + BITS] & layout.bits);
+    words[own + EDITS] ^= (words[own + EDITS] ^ source[at + EDITS]) & editBits(side);
     for (const word of layout.words) words[own + word] = source[at + word];
     if (from.texts.listed.length > 0) {
       for (const { word } of layout.fields.filter(isText))

@@ -40,7 +40,8 @@ export function halfLetter(half: Half, reason: 'conflict' | 'pruned', names: rea
           dropoffNeighborhood: names[half.dropoffPlace],
         }
       : { fareAmount: half.fareCents / 100, tipAmount: half.tipCents / 100, card: half.card };
-  const body = JSON.stringify({ ...cab, pickupTime: formatTime(pickup), ...values, revision: half.revision });
+  const said = half.void ? { void: true } : values;
+  const body = JSON.stringify({ ...cab, pickupTime: formatTime(pickup), ...said, revision: half.revision });
   return messageLetter(half.side, reason === 'pruned' ? PRUNED : CONFLICT, body, half.key);
 }
 

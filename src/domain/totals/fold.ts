@@ -6,6 +6,7 @@ import { FIELD, PACKED_FIELDS, wholeOfWord } from '../trip/packed-fields.js';
 import {
   BITS,
   CARD,
+  editOf,
   FARE,
   FARE_REVISION,
   HAS_BOTH,
@@ -124,7 +125,10 @@ export function foldTrips(
       into.set(span.start, window);
     }
     const high = words[at + RIDE_REVISION] + words[at + FARE_REVISION];
-    const low = words[at + RIDE_REVISION + 1] + words[at + FARE_REVISION + 1];
+    // An edit counts as a void does, so that no edit lowers the sum: not even one that takes a void back.
+    const low =
+      (words[at + RIDE_REVISION + 1] | Math.sign(editOf(words, at, 'ride'))) +
+      (words[at + FARE_REVISION + 1] | Math.sign(editOf(words, at, 'fare')));
     if (high > 0 || low > 0) window.revisions += (BigInt(high) << 31n) + BigInt(low);
     if ((words[at + BITS] & HAS_BOTH) !== HAS_BOTH || hasVoidHalf(words, at)) {
       countUncounted(window, words, at);

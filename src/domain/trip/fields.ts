@@ -89,6 +89,8 @@ export const STORED_FIELDS = {
   dropoffLat: { id: 12, side: 'ride', from: 'dropoffLat', type: 'degrees', bounds: [-90, 90] },
   /** A ride from a version-1 page has no points or zones. It keeps the two place numbers that it had there. */
   firstPlaces: { id: 13, side: 'ride', type: 'whole', bounds: [0, 2 ** 30] },
+  /** Of a ride that `load` found in the file of another month: a day of that month, counted from 1970. */
+  strayOf: { id: 14, side: 'ride', type: 'whole', bounds: [-(2 ** 22), 2 ** 22] },
 } as const satisfies Record<string, NumberField | TextField>;
 
 type Table = typeof STORED_FIELDS;

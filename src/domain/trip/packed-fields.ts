@@ -10,7 +10,7 @@ import {
 import type { Texts } from './texts.js';
 
 /** The words of a packed trip that come before its stored fields. */
-export const CORE_WORDS = 12;
+export const CORE_WORDS = 13;
 
 export type PackedField = (NumberField | TextField) & {
   name: FieldName;

@@ -8,7 +8,8 @@
 //   7      tip in cents
 //   8-9    the ride's revision: its high 23 bits, then its low 30 bits << 1 | void
 //   10-11  the fare's revision, likewise
-//   12-    the stored fields, in the order of their table
+//   12     the ride's edit << 16 | the fare's edit
+//   13-    the stored fields, in the order of their table
 //
 // Whoever needs only the first fields may keep only the first words: that number is a `width`.
 // Every function takes the array and the index of the trip's first word.
@@ -20,6 +21,8 @@ import type { Texts } from './texts.js';
 
 export { WORDS };
 export const [SECOND, PLACES, BITS, FARE, TIP, RIDE_REVISION, FARE_REVISION] = [3, 4, 5, 6, 7, 8, 10];
+export const EDITS = 12;
+export const MAX_EDIT = 0xffff;
 export const MILES = (1 << 17) - 1;
 export const HAS_RIDE = 1 << 17;
 export const HAS_FARE = 1 << 18;
@@ -69,15 +72,29 @@ export function packVersion(
   out[at + revisionWord(side) + 1] = (revision % LOW_REVISIONS) * 2 + (isVoid ? 1 : 0);
 }
 
+/** The bits of the word `EDITS` that belong to a side. */
+export const editBits = (side: Side): number => (side === 'ride' ? ~MAX_EDIT : MAX_EDIT);
+
+export function packEdit(side: Side, edit: number, out: Int32Array, at: number): void {
+  out[at + EDITS] = (out[at + EDITS] & ~editBits(side)) | (side === 'ride' ? edit << 16 : edit);
+}
+
 /** Turns a packed trip into the voids of some of its sides, in place. Only its key is kept. */
-export function packVoids(sides: readonly Side[], revision: number, words: Int32Array, at: number): void {
+export function packVoids(sides: readonly Side[], words: Int32Array, at: number): void {
   const highSecond = (words[at + BITS] >> HIGH_SECOND_SHIFT) << HIGH_SECOND_SHIFT;
   words.fill(0, at + PLACES, at + WORDS);
   words[at + BITS] = highSecond;
   for (const side of sides) {
     words[at + BITS] |= side === 'ride' ? HAS_RIDE : HAS_FARE;
-    packVersion(side, revision, true, words, at);
+    packVersion(side, 0, true, words, at);
   }
+}
+
+/** A copy of a trip, of which a merge takes only one side. */
+export function withOnlySide(side: Side, words: Int32Array, at: number): Int32Array {
+  const copy = words.slice(at, at + WORDS);
+  copy[BITS] &= ~(side === 'ride' ? HAS_FARE : HAS_RIDE);
+  return copy;
 }
 
 /** `out` needs room for a whole trip. */
@@ -100,6 +117,10 @@ export const sideOf = (words: Int32Array, at: number): Side => (hasSide(words, a
 
 export const revisionOf = (words: Int32Array, at: number, side: Side): number =>
   words[at + revisionWord(side)] * LOW_REVISIONS + (words[at + revisionWord(side) + 1] >> 1);
+
+/** It rises each time that an operator changes the half, and is 0 as a sender gave it. */
+export const editOf = (words: Int32Array, at: number, side: Side): number =>
+  side === 'ride' ? words[at + EDITS] >>> 16 : words[at + EDITS] & MAX_EDIT;
 
 export const isVoid = (words: Int32Array, at: number, side: Side): boolean =>
   (words[at + revisionWord(side) + 1] & 1) === 1;

@@ -46,6 +46,7 @@ export interface CellsMerged {
   pagedCells: number;
   taken: number;
   joined: number;
+  overruled: number;
 }
 
 /** One query reads the cells of a run. A run may hold this many cells that are not wanted for each that is. */
@@ -138,7 +139,7 @@ export async function mergeCells(
   onPage: (stored: StoredPage) => void = () => undefined,
 ): Promise<CellsMerged> {
   const work = groupByCell(parts, arrivals);
-  const sum: CellsMerged = { cells: work.length, pagedCells: 0, taken: 0, joined: 0 };
+  const sum: CellsMerged = { cells: work.length, pagedCells: 0, taken: 0, joined: 0, overruled: 0 };
 
   async function mergeCell(
     { slice, shard, arrivals: left }: CellWork,
@@ -151,7 +152,7 @@ export async function mergeCells(
       const isRemembered = number < wanted.length;
       if (isRemembered && !wanted[number]) continue;
       const name = { slice, shard, number };
-      const { stored, overflow, taken, joined } = await mergePage(
+      const { stored, overflow, taken, joined, overruled } = await mergePage(
         parts,
         name,
         isRemembered ? 'unread' : listed.get(idOf(pageKey(name))),
@@ -161,6 +162,7 @@ export async function mergeCells(
       if (overflow.length < left.length) onPage(stored);
       sum.taken += taken;
       sum.joined += joined;
+      sum.overruled += overruled;
       if (++pages === MANY_PAGES) sum.pagedCells++;
       if (!isRemembered) later.push(stored.page);
       left = overflow;

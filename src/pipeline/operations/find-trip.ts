@@ -1,6 +1,6 @@
 import { DEAD_LETTER_REASONS } from '../../domain/dead-letters/dead-letter.js';
 import { keyPrefix } from '../../domain/dead-letters/letters.js';
-import { hasSide, unpackHalf } from '../../domain/trip/packed-trip.js';
+import { editOf, hasSide, unpackHalf } from '../../domain/trip/packed-trip.js';
 import {
   SIDES,
   type Fare,
@@ -29,8 +29,8 @@ export interface TripReport {
   /** Null when that half is missing or void. */
   ride: { miles: number; pickup: string; dropoff: string } | null;
   fare: { fare: number; tip: number; card: boolean } | null;
-  /** The version that stands of each stored half. */
-  versions: Partial<Record<Side, { revision: number; void: boolean }>>;
+  /** The version that stands of each stored half. Only one that an operator changed has an `edit`. */
+  versions: Partial<Record<Side, { revision: number; edit?: number; void: boolean }>>;
   /** The fare is timed this many hours after the ride, if a half of this cab waits that far away. */
   shiftHours: number | null;
   deadLetters: NamedLetter[];
@@ -80,7 +80,10 @@ export async function reportTrip(parts: FindTripParts, key: TripKey): Promise<Tr
       : null,
     fare: fare ? { fare: fare.fareCents / 100, tip: fare.tipCents / 100, card: fare.card } : null,
     versions: Object.fromEntries(
-      halves.map((half) => [half.side, { revision: half.revision ?? 0, void: half.void ?? false }]),
+      halves.map(({ side, revision = 0, void: isVoid = false }) => [
+        side,
+        { revision, edit: (packed && editOf(packed, 0, side)) || undefined, void: isVoid },
+      ]),
     ),
     shiftHours: (halves.length === 1 && !isVoid ? await findShift(parts, halves) : undefined) ?? null,
     deadLetters,

@@ -70,9 +70,9 @@ export class FileFinder {
     }
   }
 
-  /** The records of files that are added from now on have this revision, unless they have their own. */
-  useRevision(revision: string): void {
-    this.opener.options = { ...this.opener.options, revision };
+  /** The records of files that are added from now on have no revision but their own. */
+  dropRevision(): void {
+    this.opener.options = { ...this.opener.options, revision: undefined };
   }
 
   close(): Promise<void> {

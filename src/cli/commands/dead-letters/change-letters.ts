@@ -29,6 +29,7 @@ export interface SubmitOptions extends ChangeOptions {
   body?: string;
   edited?: string;
   dryRun?: boolean;
+  revision?: 'next';
 }
 
 const LETTERS_AT_ONCE = 64;
@@ -135,6 +136,7 @@ export async function submitLetters(texts: string[], options: SubmitOptions): Pr
     throw new UsageError('--body is for one letter, by its id');
   const body = options.body === undefined ? undefined : await readBody(options.body);
   const edits = options.edited === undefined ? undefined : await readEdits(options.edited);
+  const asEdits = options.revision === 'next';
   const outcomes: Submitted[] = [];
   await withLetters(options, async (pipeline) => {
     const named = await mapFew(ids, async (id) => ({ letter: await existingLetter(pipeline, id), body }));
@@ -147,7 +149,7 @@ export async function submitLetters(texts: string[], options: SubmitOptions): Pr
     const progress = startProgress('Submitting');
     try {
       for await (const some of batchesOf(chosen, LETTERS_AT_ONCE)) {
-        outcomes.push(...(await submit(pipeline, some, options.dryRun === true)));
+        outcomes.push(...(await submit(pipeline, some, options.dryRun === true, { asEdits })));
         progress.update(outcomes.length / total);
       }
     } finally {

@@ -15,6 +15,7 @@ import { startProgress } from '../../shared/progress.js';
 import { Rejections } from '../../shared/rejections.js';
 import { sayLeftOut, summaryLine } from '../../shared/summary-line.js';
 import { print, say } from '../../shared/terminal.js';
+import { loadCorrections } from '../load/corrections.js';
 import { showFirstResults } from './first-results.js';
 import type { DevOptions } from './options.js';
 import { loadSampleHistory } from './sample-history.js';
@@ -167,6 +168,7 @@ export async function feedApp(
   if (!hubs) return readHubs(feeding, source, afterEachTick);
   const watch = source.records && (await send(feeding, source.records, hubs, options));
   hubs.end();
+  await loadCorrections(app.pipeline, source.records?.corrections ?? []);
   if (source.records?.paths.length === 0) {
     await timers.closeWindows();
     await loadSampleHistory(app.pipeline, signal);

@@ -1,6 +1,7 @@
 import type { InputOptions } from '../../shared/input-flags.js';
 
 export interface DevOptions extends InputOptions {
+  corrections?: string[];
   port?: number;
   dataDir?: string;
   rate?: number;

@@ -10,6 +10,7 @@ import { LocalHubs } from '../../../local/local-hubs.js';
 import { noteFiles } from '../../shared/choose-calendar.js';
 import { exitSoon } from '../../shared/exit-soon.js';
 import { readOptionsFrom } from '../../shared/input-flags.js';
+import { requireKeys } from '../../shared/revision-flag.js';
 import { print, say } from '../../shared/terminal.js';
 import { devEnvironment } from './environment.js';
 import { feedApp } from './feed-app.js';
@@ -36,11 +37,20 @@ async function run(
   if (options.eventHubs && paths.length > 0) {
     throw new UsageError('--event-hubs takes no files; `tipstream generate` sends files to the hubs');
   }
+  if (options.corrections && paths.length === 0) {
+    throw new UsageError(
+      '--corrections needs the files that it corrects. For stored trips, run `tipstream load --corrections FILE`',
+    );
+  }
   const env = await devEnvironment(options);
   const ownStorage = readSettings(env).storage.folder !== undefined;
   const notes = new InputNotes();
-  const input = paths.length > 0 ? await openTrips(paths, readOptionsFrom(options, notes)) : undefined;
+  const input =
+    paths.length > 0
+      ? await openTrips(paths, readOptionsFrom(options, notes), options.corrections)
+      : undefined;
   cleanups.push(briefly(() => input?.close()));
+  requireKeys(input?.corrections.flat() ?? [], '--corrections');
 
   const source = await chooseSource(env, paths, input, {
     eventHubs: options.eventHubs === true,

@@ -25,6 +25,8 @@ export interface Records {
   progress(events: number): number;
   /** None for the sample. */
   paths: readonly string[];
+  /** They are loaded once the records are stored. */
+  corrections?: TripInput['corrections'];
 }
 
 export interface Source {
@@ -86,6 +88,7 @@ export async function chooseSource(
         roundEvents: () => ROUND_EVENTS,
         progress: (events) => (events < seen ? (share * events) / seen : input.progress()),
         paths,
+        corrections: input.corrections,
       },
     };
   }

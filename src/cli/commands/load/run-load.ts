@@ -1,10 +1,8 @@
 import { InputError, UsageError } from '../../../domain/errors.js';
-import { parseRevision } from '../../../domain/messages/revision.js';
 import { formatTime, type Span } from '../../../domain/time/time.js';
 import type { TimeZone } from '../../../domain/time/time-zone.js';
 import { SIDES } from '../../../domain/trip/records.js';
-import { load } from '../../../pipeline/operations/load/load.js';
-import { checkNotPruned, planReplace, replace } from '../../../pipeline/operations/load/replace.js';
+import { checkNotPruned } from '../../../pipeline/operations/load/replace.js';
 import type { Pipeline } from '../../../pipeline/pipeline.js';
 import { readLeftOut } from '../../../pipeline/status/left-out.js';
 import { readStatus } from '../../../pipeline/status/status.js';
@@ -16,12 +14,14 @@ import { openTrips, type TripInput } from '../../../trip-files/trips.js';
 import { chooseBoundaries } from '../../shared/choose-boundaries.js';
 import { readOptionsFrom, type InputOptions } from '../../shared/input-flags.js';
 import { printResult, timeFlag, type OperationOptions } from '../../shared/operation-flags.js';
-import { startProgress } from '../../shared/progress.js';
+import { withProgress } from '../../shared/progress.js';
 import { Rejections } from '../../shared/rejections.js';
-import { requireKeys, revisionOfNow } from '../../shared/revision-flag.js';
+import { requireKeys } from '../../shared/revision-flag.js';
 import { sayLeftOut } from '../../shared/summary-line.js';
 import { say } from '../../shared/terminal.js';
+import { loadCorrections } from './corrections.js';
 import { loadLines, type LoadReport } from './show-load.js';
+import { storeLoad, storeReplacement } from './store.js';
 import { withLoadTarget, type LoadTarget } from './target.js';
 
 export interface LoadOptions extends OperationOptions, InputOptions {
@@ -29,6 +29,10 @@ export interface LoadOptions extends OperationOptions, InputOptions {
   replace?: boolean;
   from?: string;
   to?: string;
+  voids?: number;
+  undo?: number | true;
+  add?: boolean;
+  corrections?: string[];
   yes?: boolean;
 }
 
@@ -41,10 +45,12 @@ interface Job {
   isBroken: () => boolean;
 }
 
-function rangeFlags({ replace, from, to }: LoadOptions): Job['rangeIn'] {
+function rangeFlags({ replace, from, to, voids }: LoadOptions): Job['rangeIn'] {
   if (!replace) {
-    if ((from ?? to) === undefined) return undefined;
-    throw new UsageError('--from and --to go with --replace. Without it, all of the files are loaded');
+    if ((from ?? to ?? voids) === undefined) return undefined;
+    throw new UsageError(
+      '--from, --to and --voids go with --replace. Without it, all of the files are loaded',
+    );
   }
   if (from === undefined || to === undefined)
     throw new UsageError('--replace needs --from and --to: the pickup times that the files replace');
@@ -53,14 +59,6 @@ function rangeFlags({ replace, from, to }: LoadOptions): Job['rangeIn'] {
     if (start(zone) >= end(zone)) throw new UsageError('--to must be later than --from');
     return { start: start(zone), end: end(zone) };
   };
-}
-
-async function withProgress<T>(
-  title: string,
-  work: (update: (fraction: number) => void) => Promise<T>,
-): Promise<T> {
-  const progress = startProgress(title);
-  return work((fraction) => progress.update(fraction)).finally(() => progress.stop());
 }
 
 /** Whatever would make the load fail, or leave records out, is said before the files are read. */
@@ -92,32 +90,14 @@ async function store(
   job: Job,
 ): Promise<LoadReport> {
   const { options, input } = job;
-  const { pipeline } = target;
-  const read = { rides: staged.tallies.ride, fares: staged.tallies.fare };
-  const given = options.revision ?? (range && revisionOfNow());
-  const revision = given === undefined ? null : parseRevision(given, pipeline.settings.zone);
-  if (!range || revision === null) {
-    target.willWrite();
-    const loaded = await withProgress('Loading', (update) => load(pipeline, staged, update));
-    return { done: true, revision, ...read, ...loaded };
-  }
+  if (!range) return storeLoad(target, staged, input, options);
   if (job.isBroken() || staged.cutFile !== undefined) {
     throw new InputError(
       `${staged.cutFile ?? 'a file'} could not be read to its end, and its missing trips would be voided. ` +
         'Nothing was changed. Get the whole file, and run this again',
     );
   }
-  const sides = SIDES.filter((side) => input.files.some((file) => file.sides.includes(side)));
-  const replacement = { staged, range, revision, sides };
-  const trips = await withProgress('Comparing', (update) => planReplace(pipeline, replacement, update));
-  const plan = { revision, ...read, from: formatTime(range.start), to: formatTime(range.end), trips };
-  if (!options.yes) return { done: false, ...plan };
-  target.willWrite();
-  return {
-    done: true,
-    ...plan,
-    ...(await withProgress('Loading', (update) => replace(pipeline, replacement, update))),
-  };
+  return storeReplacement(target, staged, input, { ...options, range });
 }
 
 /** Speaks of all that is stored, since these files may mend an earlier load, or be mended by a later one. */
@@ -144,9 +124,11 @@ async function loadInto(target: LoadTarget, job: Job): Promise<LoadReport> {
   try {
     await withProgress('Reading', (update) => readInput(staged, input, features, update));
     rejections.finish();
-    if (!staged.watch.readAny) throw new InputError(`No record could be read from ${paths.join(', ')}.`);
+    if (paths.length > 0 && !staged.watch.readAny)
+      throw new InputError(`No record could be read from ${paths.join(', ')}.`);
     for (const warning of staged.watch.warnings()) say(warning);
     const report = await store(target, staged, range, job);
+    if (input.corrections.length > 0) report.corrections = await loadCorrections(pipeline, input.corrections);
     if (report.done) await sayWhatIsLacking(pipeline, staged);
     return report;
   } finally {
@@ -155,19 +137,26 @@ async function loadInto(target: LoadTarget, job: Job): Promise<LoadReport> {
 }
 
 export async function runLoad(paths: string[], options: LoadOptions): Promise<void> {
+  if (paths.length === 0 && !options.corrections)
+    throw new UsageError('name the trip files to load, or give --corrections or --undo');
   const rangeIn = rangeFlags(options);
   const reading = readOptionsFrom(options);
   let isBroken = false;
-  const input = await openTrips(paths, {
-    ...reading,
-    // A replacement has the files' own revisions settle their versions first.
-    revision: rangeIn ? undefined : options.revision,
-    onFault(message) {
-      isBroken = true;
-      reading.onFault?.(rangeIn ? message.replace(/ The rows up to there are counted\.$/, '') : message);
+  const input = await openTrips(
+    paths,
+    {
+      ...reading,
+      // A replacement has the files' own revisions settle their versions first.
+      revision: rangeIn || options.revision === 'next' ? undefined : options.revision,
+      onFault(message) {
+        isBroken = true;
+        reading.onFault?.(rangeIn ? message.replace(/ The rows up to there are counted\.$/, '') : message);
+      },
     },
-  });
+    options.corrections,
+  );
   try {
+    requireKeys(input.corrections.flat(), '--corrections');
     if (options.revision !== undefined && !rangeIn) requireKeys(input.files, '--revision');
     const job: Job = { paths, options, input, rangeIn, isBroken: () => isBroken };
     const report = await withLoadTarget(options, input, (target) => loadInto(target, job));

@@ -56,7 +56,7 @@ async function replayInput(
   const inputs = [
     ...paths,
     ...(options.corrections ?? []),
-    ...input.files.map(({ name }) => name),
+    ...input.files.concat(...input.corrections).map(({ name }) => name),
     settings.boundaries.file ?? '',
   ];
   checkOutputs(outputsOf(options), inputs);
@@ -88,8 +88,12 @@ async function replayInput(
   }
   try {
     const lone = { features, dropoffs: withDetails || listsTrips, take, onProgress };
-    if (letterFile || !(await readLoneFile(replay, input, lone)))
+    if (letterFile || input.corrections.length > 0 || !(await readLoneFile(replay, input, lone)))
       await readInput(replay, input, features, onProgress);
+    for (const [index, files] of input.corrections.entries()) {
+      for (const file of files)
+        for await (const records of file.batches()) replay.correct(records, index + 1);
+    }
     letterFile?.commit();
   } finally {
     progress.stop();
@@ -144,10 +148,7 @@ export async function runReplay(paths: string[], options: ReplayOptions): Promis
   const notes = new InputNotes();
   const input = await openTrips(paths, readOptionsFrom(options, notes), options.corrections);
   try {
-    requireKeys(
-      input.files.filter(({ isCorrection }) => isCorrection),
-      '--corrections',
-    );
+    requireKeys(input.corrections.flat(), '--corrections');
     await replayInput(input, settings, options, paths, notes);
   } finally {
     await input.close();

@@ -1,6 +1,7 @@
 import type { TripReport } from '../../../pipeline/operations/find-trip.js';
 import { counted } from '../../shared/terminal.js';
 import { SIDES, type Side } from '../../../domain/trip/records.js';
+import { LEAST_FINER_TIME, LEAST_TIME } from '../../../domain/trip/versions.js';
 
 const dollars = (amount: number): string => `${amount < 0 ? '-' : ''}$${Math.abs(amount).toFixed(2)}`;
 
@@ -11,7 +12,7 @@ function verdict({ state, ride, window }: TripReport): string {
     case 'waiting':
       return `waiting for its ${ride ? 'fare' : 'ride'}, and counted whenever that comes`;
     case 'void':
-      return 'void: it is not counted, unless a higher revision brings it back';
+      return 'void: it is not counted, unless a higher revision or an edit brings it back';
     case 'rejected':
       return 'rejected';
     case 'pruned':
@@ -33,15 +34,13 @@ function hint({ state, ride, shiftHours, deadLetters }: TripReport): string | un
   return undefined;
 }
 
-/** A revision as large as this is a time, since senders do not count so far. */
-const YEAR_2001_MS = 1e12;
-
 function versionLine(side: Side, version: TripReport['versions'][Side]): string | undefined {
-  if (!version || (version.revision === 0 && !version.void)) return undefined;
-  const { revision } = version;
+  if (!version || (version.revision === 0 && !version.void && !version.edit)) return undefined;
+  const { revision, edit } = version;
+  const edited = edit ? `, by an operator's edit ${edit}` : '';
   const time =
-    revision >= YEAR_2001_MS && revision < 100 * YEAR_2001_MS ? ` (${new Date(revision).toISOString()})` : '';
-  return `Version      the ${side} is ${version.void ? 'void, ' : ''}at revision ${revision}${time}`;
+    revision >= LEAST_TIME && revision < LEAST_FINER_TIME ? ` (${new Date(revision).toISOString()})` : '';
+  return `Version      the ${side} is ${version.void ? 'void, ' : ''}at revision ${revision}${time}${edited}`;
 }
 
 export function tripLines(report: TripReport): (string | false | null | undefined)[] {

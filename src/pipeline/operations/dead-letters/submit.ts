@@ -1,32 +1,20 @@
 import { decode } from '../../../domain/messages/decode.js';
 import { PRUNED } from '../../../domain/dead-letters/letters.js';
-import { isRejection, SIDES, type Side } from '../../../domain/trip/records.js';
+import { arrivalsOf } from '../../../domain/messages/arrivals.js';
+import { isOverruled } from '../../../domain/trip/edits.js';
+import { editOf } from '../../../domain/trip/packed-trip.js';
+import { isRejection, SIDES, type Half, type Side } from '../../../domain/trip/records.js';
 import { formatKey } from '../../../domain/trip/trip-key.js';
 import { mapFew } from '../../concurrency.js';
 import { ingest } from '../../ingest/ingest.js';
 import type { Manifest } from '../../stored/manifest.js';
-import type { Pages, Uses } from '../../ports/parts.js';
+import type { Uses } from '../../ports/parts.js';
 import { readPositions, updatePosition } from '../../stored/positions.js';
 import { storedManifest } from '../guards.js';
+import { load, type LoadParts } from '../load/load.js';
+import { findStored } from '../load/stored-trips.js';
 import { bodyOf, nameOfId, type NamedLetter } from './letters.js';
 import { SUBMITTED } from '../../../domain/progress/position.js';
-
-type SubmitParts = Uses<
-  | Pages
-  | 'clock'
-  | 'closedCache'
-  | 'deadLetters'
-  | 'liveBreaker'
-  | 'pageCapacity'
-  | 'sealedPages'
-  | 'pins'
-  | 'results'
-  | 'rules'
-  | 'settings'
-  | 'telemetry'
-  | 'warn'
-  | 'windowing'
->;
 
 export interface Submission {
   letter: NamedLetter;
@@ -36,19 +24,32 @@ export interface Submission {
 
 export type Submitted = { id: string } & ({ accepted: true; key: string } | { accepted: false; why: string });
 
-function validate(parts: Uses<'rules'>, { prunedBefore }: Manifest, { letter, body }: Submission): Submitted {
-  const { id, side } = letter;
-  const refused = ({ reason, detail }: Pick<NamedLetter, 'reason' | 'detail'>): Submitted => ({
-    id,
-    accepted: false,
-    why: `${reason}: ${detail}`,
-  });
+const OVERRULED = "overruled: an operator's edit stands over it. Add --revision next to make it stand";
+
+/** The record that a submission holds, or why it is refused. */
+function validate(
+  parts: Uses<'rules'>,
+  { prunedBefore }: Manifest,
+  { letter, body }: Submission,
+): Half | string {
+  const why = ({ reason, detail }: Pick<NamedLetter, 'reason' | 'detail'>): string => `${reason}: ${detail}`;
   // Its body has only the compared values, so as a message it would mean another record than it was.
-  if (letter.reason === 'conflict') return refused(letter);
-  const decoded = decode(side, body ?? bodyOf(letter), parts.rules);
-  if (isRejection(decoded)) return refused(decoded);
-  if (decoded.key.pickup < (prunedBefore ?? -Infinity)) return refused(PRUNED);
-  return { id, accepted: true, key: formatKey(decoded.key) };
+  if (letter.reason === 'conflict') return why(letter);
+  const decoded = decode(letter.side, body ?? bodyOf(letter), parts.rules);
+  if (isRejection(decoded)) return why(decoded);
+  return decoded.key.pickup < (prunedBefore ?? -Infinity) ? why(PRUNED) : decoded;
+}
+
+/** These would lose their letters and change nothing. */
+async function underEdits(parts: LoadParts, halves: readonly Half[]): Promise<Set<Half>> {
+  const arrivals = arrivalsOf(halves);
+  const stored = await findStored(parts, arrivals);
+  return new Set(
+    halves.filter(({ side }, index) => {
+      const trip = stored[index];
+      return trip && editOf(trip.words, trip.at, side) > 0 && isOverruled(side, arrivals[index], trip);
+    }),
+  );
 }
 
 /**
@@ -76,17 +77,30 @@ async function withdraw(
 }
 
 /**
- * Sends the bodies that are now acceptable the way of any event, and then removes their letters. The
- * others keep their letters as they were. It is harmless to do again after a failure.
+ * Sends the bodies that are now acceptable the way of any event, or `asEdits` of what is stored, and then removes
+ * their letters. The others keep their letters as they were. It is harmless to do again after a failure.
  */
 export async function submit(
-  parts: SubmitParts,
+  parts: LoadParts,
   submissions: readonly Submission[],
   dryRun: boolean,
+  { asEdits = false } = {},
 ): Promise<Submitted[]> {
   const manifest = await storedManifest(parts);
-  const outcomes = submissions.map((submission) => validate(parts, manifest, submission));
+  const records = submissions.map((submission) => validate(parts, manifest, submission));
+  const halves = records.filter((record) => typeof record !== 'string');
+  const overruled = await underEdits(parts, asEdits ? [] : halves);
+  const outcomes = records.map((record, index): Submitted => {
+    const { id } = submissions[index].letter;
+    if (typeof record === 'string') return { id, accepted: false, why: record };
+    if (overruled.has(record)) return { id, accepted: false, why: OVERRULED };
+    return { id, accepted: true, key: formatKey(record.key) };
+  });
   if (dryRun) return outcomes;
+  if (asEdits) {
+    const batch = { arrivals: arrivalsOf(halves), through: Infinity, fraction: 1 };
+    await load(parts, { batches: () => [batch], letters: () => [] }, undefined, { asEdits });
+  }
   for (const side of SIDES) {
     const own = submissions.filter(({ letter }, index) => letter.side === side && outcomes[index].accepted);
     if (own.length === 0) continue;
@@ -96,7 +110,7 @@ export async function submit(
       sequenceNumber: undefined,
       enqueuedMs,
     }));
-    await ingest(parts, { side, partition: SUBMITTED, events });
+    if (!asEdits) await ingest(parts, { side, partition: SUBMITTED, events });
     const letters = [...new Map(own.map(({ letter }) => [letter.id, letter])).values()];
     await mapFew(letters, ({ id }) => parts.deadLetters.remove(nameOfId(id)));
     await withdraw(parts, side, letters);

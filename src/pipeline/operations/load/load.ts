@@ -18,12 +18,14 @@ import { ensureManifest, type Manifest } from '../../stored/manifest.js';
 import { markDirty, readMarkers, spansToMark } from '../../stored/markers.js';
 import { updatePosition } from '../../stored/positions.js';
 import { checkMayPublish } from '../guards.js';
+import { makeEdits } from './stored-trips.js';
 
 export type LoadParts = IngestParts & Uses<'takeoverCheck'>;
 
 /** All the halves of some slices. */
 export interface LoadBatch {
-  arrivals: Arrival[];
+  /** `file` counts the files in the order in which they were read. */
+  arrivals: (Arrival & { file?: number })[];
   /** The slice with which the next batch begins, or Infinity. */
   through: EpochSecond;
   /** How much of the whole this batch and those before it are. */
@@ -36,6 +38,12 @@ export interface Staged {
   batches(): Iterable<LoadBatch>;
   /** Of the records that were rejected. */
   letters(): Iterable<DeadLetter[]>;
+  /** The same for the same records. */
+  digest?: string;
+  /** The month in which most of each file lies. */
+  months?: readonly Span[];
+  /** The files' strays that lie outside the range of a replacement, and are in no batch. */
+  strays?(): Arrival[];
 }
 
 export interface Loaded {
@@ -44,6 +52,8 @@ export interface Loaded {
   /** Trips that came to count. */
   joined: number;
   conflicts: number;
+  /** Records that changed nothing, because an edit or a void stands over them. */
+  overruled: number;
   /** Halves that were left out, because their time is pruned. */
   pruned: number;
   /** The watermark has not passed the `open` ones, so they have live counters and are left to the timer. */
@@ -75,6 +85,7 @@ export class Loader {
     taken: 0,
     joined: 0,
     conflicts: 0,
+    overruled: 0,
     pruned: 0,
     windows: { published: 0, open: 0 },
   };
@@ -168,6 +179,7 @@ export class Loader {
     });
     done.taken += merged.taken;
     done.joined += merged.joined;
+    done.overruled += merged.overruled;
     done.conflicts += conflicts.size;
   }
 
@@ -201,14 +213,19 @@ export class Loader {
   }
 }
 
-/** Merges staged records into the cells, and publishes their windows. Running it again finishes one that died. */
+/**
+ * Merges staged records into the cells, and publishes their windows. Running it again finishes one that died.
+ * `asEdits` makes each record that has no revision the next edit of what is stored.
+ */
 export async function load(
   parts: LoadParts,
   staged: Staged,
   onProgress: (fraction: number) => void = () => undefined,
+  { asEdits = false } = {},
 ): Promise<Loaded> {
   const loader = await Loader.open(parts);
   for (const { arrivals, through, fraction } of staged.batches()) {
+    if (asEdits) await makeEdits(parts, arrivals);
     await loader.store(arrivals, through);
     onProgress(fraction);
   }

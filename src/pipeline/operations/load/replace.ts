@@ -1,19 +1,18 @@
-// `load --replace`: makes a range of the cells say what some files say, by one revision above all that is there.
+// `load --replace`: makes a range of the cells say what some files say.
 import { TripSet, type OnConflict } from '../../../domain/cells/trip-set.js';
 import type { DeadLetter } from '../../../domain/dead-letters/dead-letter.js';
 import { halfLetter } from '../../../domain/dead-letters/letters.js';
 import { UsageError } from '../../../domain/errors.js';
 import type { Arrival } from '../../../domain/messages/arrivals.js';
+import { overlap } from '../../../domain/time/spans.js';
 import { formatTime, type Span } from '../../../domain/time/time.js';
-import { fieldsOf } from '../../../domain/trip/packed-fields.js';
+import { giveRevision, saysTheSame, type GivenRevision, type PackedAt } from '../../../domain/trip/edits.js';
 import {
   hasSide,
   hasVoidHalf,
   isCounted,
   isVoid,
   isWaiting,
-  packVersion,
-  packVoids,
   pickupOf,
   revisionOf,
   sideOf,
@@ -21,28 +20,31 @@ import {
   WORDS,
 } from '../../../domain/trip/packed-trip.js';
 import { SIDES, type Side } from '../../../domain/trip/records.js';
+import { monthOfStray } from '../../../domain/trip/strays.js';
 import { keyOfCab } from '../../../domain/trip/trip-key.js';
-import { compareVersions, type Packed } from '../../../domain/trip/versions.js';
 import { CAPS } from '../../caps.js';
 import type { Routed } from '../../ingest/merge-cells.js';
 import { scanPages, sliceOf, type StoredPage } from '../../stored/cells.js';
 import { readManifest } from '../../stored/manifest.js';
+import { UndoLog } from '../../stored/replacements.js';
 import { Loader, type LoadBatch, type Loaded, type LoadParts, type Staged } from './load.js';
+import { slicesOf, tripsOf, voidsOf, type StoredTrip } from './stored-trips.js';
 
 export interface Replacement {
-  /** Holds no record outside the range. */
+  /** Its batches hold no record outside the range. */
   staged: Staged;
   range: Span;
-  revision: number;
+  revision: GivenRevision;
   /** The sides that the files hold. A key that they have keeps its stored half of any other side. */
   sides: readonly Side[];
 }
 
 /**
  * How many trips a replacement adds, changes, leaves as they were and voids. The `unmatched` keys of the files
- * will lack a half. One of those that counted before is also among the voided.
+ * will lack a half. One of those that counted before is also among the voided. `strays` came in the file of
+ * another month, and are left alone.
  */
-export type Changes = Record<'added' | 'changed' | 'unchanged' | 'voided' | 'unmatched', number>;
+export type Changes = Record<'added' | 'changed' | 'unchanged' | 'voided' | 'unmatched' | 'strays', number>;
 
 /** The versions that stand among the files' own, as in a replay. */
 interface Joined {
@@ -53,9 +55,12 @@ interface Joined {
   repeated: Record<Side, number>;
 }
 
-type Step = Omit<LoadBatch, 'arrivals'> & { files: Joined; pages: AsyncIterable<StoredPage> };
-
-const FIELDS = { ride: fieldsOf('ride'), fare: fieldsOf('fare') };
+interface Step extends Omit<LoadBatch, 'arrivals'> {
+  files: Joined;
+  pages: AsyncIterable<StoredPage>;
+  /** Whether a stored trip is the replacement's to change. A `stray` of another month's file is not. */
+  scopeOf(stored: PackedAt, isInFiles: boolean): 'inside' | 'stray' | 'outside';
+}
 
 function join(arrivals: readonly Arrival[], names: readonly string[]): Joined {
   const joined: Joined = { trips: new TripSet(), cabs: [], letters: [], repeated: { ride: 0, fare: 0 } };
@@ -79,52 +84,78 @@ function join(arrivals: readonly Arrival[], names: readonly string[]): Joined {
   return joined;
 }
 
-function setRevision(words: Int32Array, at: number, side: Side, revision: number): void {
-  packVersion(side, revision, isVoid(words, at, side), words, at);
+async function* pagesOf(parts: LoadParts, slices: readonly Span[]): AsyncGenerator<StoredPage> {
+  for (const span of slices) yield* scanPages(parts, span);
+}
+
+/**
+ * When a whole month is replaced, so is each stored stray of that month's file for which the files have a stray
+ * of the same second. Any other record outside the range is skipped: it may be stored as part of its own month.
+ */
+async function stepOfStrays(parts: LoadParts, { staged, range }: Replacement): Promise<Step> {
+  const strays = staged.strays?.() ?? [];
+  const isOwn = ({ words, at }: PackedAt): boolean => {
+    const month = monthOfStray(words, at, parts.settings.zone);
+    return month !== undefined && month.start >= range.start && month.end <= range.end;
+  };
+  const secondOf = ({ words, at }: PackedAt): number => pickupOf(words, at);
+  const stored = new Set<number>();
+  for await (const page of pagesOf(parts, slicesOf(parts, strays)))
+    for (const trip of tripsOf(page).filter(isOwn)) stored.add(secondOf(trip));
+  const wanted = strays.filter((stray) => stored.has(secondOf(stray)));
+  const seconds = new Set(wanted.map(secondOf));
+  return {
+    through: -Infinity,
+    fraction: 0,
+    files: join(wanted, parts.locator.names),
+    pages: pagesOf(parts, slicesOf(parts, wanted)),
+    scopeOf: (trip, isInFiles) =>
+      isInFiles || (seconds.has(secondOf(trip)) && isOwn(trip)) ? 'inside' : 'outside',
+  };
 }
 
 /** Goes through the range in order: each batch of the files, with the stored pages up to the next. */
-function* stepsOf(parts: LoadParts, { staged, range }: Replacement): Generator<Step> {
+async function* stepsOf(parts: LoadParts, replacement: Replacement): AsyncGenerator<Step> {
+  const { staged, range } = replacement;
+  const replaced = [range, ...(staged.months ?? [])];
+  const scopeOf: Step['scopeOf'] = ({ words, at }, isInFiles) => {
+    const pickup = pickupOf(words, at);
+    if (pickup < range.start || pickup >= range.end) return 'outside';
+    const month = isInFiles ? undefined : monthOfStray(words, at, parts.settings.zone);
+    return month && !replaced.some((span) => overlap(span, month)) ? 'stray' : 'inside';
+  };
   let start = sliceOf(range.start, parts.settings.sliceSeconds);
   const stepOf = ({ arrivals, through, fraction }: LoadBatch): Step => {
     const slices = { start, end: (start = Math.min(through, range.end)) };
-    return {
-      through,
-      fraction,
-      files: join(arrivals, parts.locator.names),
-      pages: scanPages(parts, slices),
-    };
+    const files = join(arrivals, parts.locator.names);
+    return { through, fraction, files, pages: scanPages(parts, slices), scopeOf };
   };
+  yield await stepOfStrays(parts, replacement);
   for (const batch of staged.batches()) yield stepOf(batch);
   if (start < range.end) yield stepOf({ arrivals: [], through: Infinity, fraction: 1 });
 }
 
-/** Tells of each stored key in the range: where it is, where the files have it or -1, and which halves must go. */
-function eachKey(
-  { words, size }: TripSet,
-  files: TripSet,
-  { range, sides }: Replacement,
-  visit: (at: number, fileAt: number, toVoid: readonly Side[]) => void,
-): void {
-  for (let at = 0; at < size * WORDS; at += WORDS) {
-    const pickup = pickupOf(words, at);
-    if (pickup < range.start || pickup >= range.end) continue;
-    const fileAt = files.find(words, at) * WORDS;
-    if (fileAt < 0) visit(at, -1, SIDES);
-    else
-      visit(
-        at,
-        fileAt,
-        sides.filter((side) => hasSide(words, at, side) && !hasSide(files.words, fileAt, side)),
-      );
-  }
+/** A stored trip, and what becomes of it. */
+interface Met {
+  stored: StoredTrip;
+  /** The trip of the files with its key. */
+  own: PackedAt | undefined;
+  toVoid: readonly Side[];
+  isStray: boolean;
 }
 
-/** Whether a half of the files is the stored one, but for its revision, which this overwrites. */
-function isStored(side: Side, files: Packed, fileAt: number, stored: Packed, at: number): boolean {
-  if (!hasSide(stored.words, at, side) || !hasSide(files.words, fileAt, side)) return false;
-  setRevision(files.words, fileAt, side, revisionOf(stored.words, at, side));
-  return compareVersions(side, files, fileAt, stored, at, FIELDS[side]) === 0;
+function* meet(page: StoredPage, step: Step, sides: readonly Side[]): Generator<Met> {
+  const files = step.files.trips;
+  for (const stored of tripsOf(page)) {
+    const { words, at } = stored;
+    const index = files.find(words, at);
+    const scope = step.scopeOf(stored, index >= 0);
+    if (scope === 'outside') continue;
+    const own = index < 0 ? undefined : { words: files.words, texts: files.texts, at: index * WORDS };
+    const isStray = scope === 'stray';
+    const lacking = own ? sides.filter((side) => !hasSide(own.words, own.at, side)) : SIDES;
+    yield { stored, own, isStray, toVoid: isStray ? [] : lacking.filter((side) => hasSide(words, at, side)) };
+  }
 }
 
 /** A pruned range has no cells, so nothing in it could be voided. */
@@ -135,96 +166,117 @@ export async function checkNotPruned(parts: LoadParts, range: Span): Promise<voi
   throw new UsageError(`time before ${edge} is pruned, and cannot be replaced. Give --from ${edge} or later`);
 }
 
-/**
- * What `replace` would change. It writes nothing, and throws unless the revision exceeds all in the range.
- * A stored half may have that very revision only if it is what this replacement writes, as after an earlier run.
- */
+/** The count that a stored trip adds to, if any. */
+function changeOf({ stored, own, toVoid, isStray }: Met): keyof Changes | undefined {
+  const { words, at } = stored;
+  if (!own) return hasVoidHalf(words, at) ? undefined : isStray ? 'strays' : 'voided';
+  const brought = SIDES.filter((side) => hasSide(own.words, own.at, side));
+  const willStand = (side: Side): boolean =>
+    brought.includes(side)
+      ? !isVoid(own.words, own.at, side)
+      : hasSide(words, at, side) && !isVoid(words, at, side) && !toVoid.includes(side);
+  if (!SIDES.every(willStand)) return isCounted(words, at) ? 'voided' : undefined;
+  if (!isCounted(words, at)) return 'added';
+  return brought.every((side) => saysTheSame(side, own, stored)) ? 'unchanged' : 'changed';
+}
+
+/** A stored half may have the replacement's very revision only if it is what that writes, as after an earlier run. */
+function revisionToExceed({ stored, own, toVoid, isStray }: Met, side: Side, given: number): number {
+  if (isStray || !hasSide(stored.words, stored.at, side)) return -1;
+  const isWritten = toVoid.includes(side)
+    ? isVoid(stored.words, stored.at, side)
+    : own !== undefined && saysTheSame(side, own, stored);
+  const revision = revisionOf(stored.words, stored.at, side);
+  return isWritten && revision === given ? -1 : revision;
+}
+
+/** What `replace` would change. It writes nothing, and throws unless a numbered revision exceeds all in the range. */
 export async function planReplace(
   parts: LoadParts,
   replacement: Replacement,
   onProgress: (fraction: number) => void = () => undefined,
 ): Promise<Changes> {
-  await checkNotPruned(parts, replacement.range);
-  const changes: Changes = { added: 0, changed: 0, unchanged: 0, voided: 0, unmatched: 0 };
+  const { range, revision } = replacement;
+  await checkNotPruned(parts, range);
+  const changes: Changes = { added: 0, changed: 0, unchanged: 0, voided: 0, unmatched: 0, strays: 0 };
   let highest = -1;
-  for (const { files, pages, fraction } of stepsOf(parts, replacement)) {
-    const own = files.trips.words;
+  for await (const step of stepsOf(parts, replacement)) {
+    const { files, pages, fraction } = step;
+    const { words, size } = files.trips;
     // Each key of the files is taken to be new, until it is found among the stored ones.
-    function countAsNew(fileAt: number, count: 1 | -1): void {
-      if (isCounted(own, fileAt)) changes.added += count;
-      else if (isWaiting(own, fileAt)) changes.unmatched += count;
+    function countAsNew(at: number, count: 1 | -1): void {
+      if (isCounted(words, at)) changes.added += count;
+      else if (isWaiting(words, at)) changes.unmatched += count;
     }
-    for (let index = 0; index < files.trips.size; index++) countAsNew(index * WORDS, 1);
-    for await (const { page } of pages) {
-      const { words } = page.trips;
-      eachKey(page.trips, files.trips, replacement, (at, fileAt, toVoid) => {
-        let differs = false;
-        for (const side of SIDES) {
-          const isWritten = toVoid.includes(side) || hasSide(own, fileAt, side);
-          const isSame = toVoid.includes(side)
-            ? isVoid(words, at, side)
-            : isStored(side, files.trips, fileAt, page.trips, at);
-          differs ||= isWritten && !isSame;
-          const revision = hasSide(words, at, side) ? revisionOf(words, at, side) : -1;
-          if (!isSame || revision !== replacement.revision) highest = Math.max(highest, revision);
-        }
-        if (fileAt < 0) {
-          if (!hasVoidHalf(words, at)) changes.voided++;
-          return;
-        }
-        countAsNew(fileAt, -1);
-        const willStand = (side: Side): boolean =>
-          hasSide(own, fileAt, side)
-            ? !isVoid(own, fileAt, side)
-            : hasSide(words, at, side) && !isVoid(words, at, side) && !toVoid.includes(side);
-        if (SIDES.every(willStand)) {
-          changes[!isCounted(words, at) ? 'added' : differs ? 'changed' : 'unchanged']++;
-          return;
-        }
-        if (isCounted(words, at)) changes.voided++;
-        if (isWaiting(own, fileAt)) changes.unmatched++;
-      });
+    for (let index = 0; index < size; index++) countAsNew(index * WORDS, 1);
+    for await (const page of pages) {
+      for (const met of meet(page, step, replacement.sides)) {
+        const change = changeOf(met);
+        if (change) changes[change]++;
+        if (met.own) countAsNew(met.own.at, -1);
+        if (met.own && (change ?? 'voided') === 'voided' && isWaiting(words, met.own.at)) changes.unmatched++;
+        if (revision !== 'next')
+          highest = Math.max(highest, ...SIDES.map((side) => revisionToExceed(met, side, revision)));
+      }
     }
     onProgress(fraction);
   }
-  if (highest < replacement.revision) return changes;
+  if (revision === 'next' || highest < revision) return changes;
   throw new UsageError(
-    `the range holds a record of revision ${highest}, which revision ${replacement.revision} does not exceed. ` +
-      `Nothing was changed. Give a --revision above ${highest}`,
+    `the range holds a record of revision ${highest}, which revision ${revision} does not exceed. ` +
+      `Nothing was changed. Give a --revision above ${highest}, or leave it out`,
   );
 }
 
-/** Loads the files, and voids what else it finds in the range. The caller has run `planReplace`. */
+/** How many trips of the files will count. */
+export const broughtBy = ({ added, changed, unchanged }: Changes): number => added + changed + unchanged;
+
+/** Files that void over twice what they bring are most likely the wrong ones, or given with the wrong range. */
+export const voidsTooMany = (changes: Changes): boolean => changes.voided > 2 * broughtBy(changes);
+
+/**
+ * Loads the files, and voids what else it finds in the range. The caller has run `planReplace`. `undo` is the
+ * number by which it can be taken back, unless it changed nothing.
+ */
 export async function replace(
   parts: LoadParts,
   replacement: Replacement,
   onProgress: (fraction: number) => void = () => undefined,
-): Promise<Loaded> {
+): Promise<Loaded & { undo: number | null }> {
   const { revision, staged } = replacement;
   const loader = await Loader.open(parts);
-  for (const { files, pages, through, fraction } of stepsOf(parts, replacement)) {
+  const log = await UndoLog.open(parts, replacement.range, staged.digest);
+  const items: Routed[] = [];
+  function add(item: Routed, stored?: StoredTrip): void {
+    const sides = SIDES.filter((side) => hasSide(item.words, item.at, side));
+    for (const side of sides) giveRevision(side, item, revision, stored);
+    if (!stored || !sides.every((side) => saysTheSame(side, item, stored))) log.add(stored, item);
+    items.push(item);
+  }
+  async function store(through: number): Promise<void> {
+    // What a write overwrites is kept before that write.
+    await log.save();
+    await loader.store(items.splice(0), through);
+  }
+  for await (const step of stepsOf(parts, replacement)) {
+    const { files, pages, through, fraction } = step;
     const { words, texts } = files.trips;
-    const items: Routed[] = [];
-    for await (const { page, shard } of pages) {
-      // Each void takes the place of its stored trip in this copy of the page, which is not written.
-      const stored = page.trips.words;
-      eachKey(page.trips, files.trips, replacement, (at, _, toVoid) => {
-        if (toVoid.length === 0) return;
-        packVoids(toVoid, revision, stored, at);
-        items.push({ cab: undefined, words: stored, texts, at, shard });
-      });
-      if (items.length >= CAPS.halvesLoaded) await loader.store(items.splice(0), -Infinity);
+    const unmet = new Map(files.cabs.map((cab, index) => [index * WORDS, cab]));
+    for await (const page of pages) {
+      for (const { stored, own, toVoid } of meet(page, step, replacement.sides)) {
+        if (toVoid.length > 0) add(voidsOf(stored, toVoid), stored);
+        if (!own) continue;
+        add({ ...own, cab: unmet.get(own.at), shard: stored.shard }, stored);
+        unmet.delete(own.at);
+      }
+      if (items.length >= CAPS.halvesLoaded) await store(-Infinity);
     }
-    files.cabs.forEach((cab, index) => {
-      const at = index * WORDS;
-      for (const side of SIDES) if (hasSide(words, at, side)) setRevision(words, at, side, revision);
-      items.push({ cab, words, texts, at });
-    });
-    await loader.store(items, through);
+    for (const [at, cab] of unmet) add({ cab, words, texts, at });
+    await store(through);
     await loader.reject(files.letters);
     for (const side of SIDES) await loader.count(side, { read: files.repeated[side] });
     onProgress(fraction);
   }
   for (const letters of staged.letters()) await loader.reject(letters);
-  return loader.finish();
+  return { ...(await loader.finish()), undo: await log.finish() };
 }

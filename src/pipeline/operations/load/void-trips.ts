@@ -1,5 +1,6 @@
 import { arrivalsOf } from '../../../domain/messages/arrivals.js';
-import { hasVoidHalf } from '../../../domain/trip/packed-trip.js';
+import { giveRevision, type GivenRevision } from '../../../domain/trip/edits.js';
+import { hasVoidHalf, revisionOf } from '../../../domain/trip/packed-trip.js';
 import { SIDES, voidOf, type TripKey } from '../../../domain/trip/records.js';
 import { formatKey } from '../../../domain/trip/trip-key.js';
 import { mapFew } from '../../concurrency.js';
@@ -11,18 +12,39 @@ export interface Voided {
   key: string;
   /** An `unseen` trip had no stored half, and is void all the same. A `superseded` one has a higher revision. */
   state: 'voided' | 'already' | 'unseen' | 'superseded' | 'pruned';
+  /** The higher revision of the two voids. */
+  revision: number;
 }
 
-/** Voids both halves of each trip, publishes their windows, and tells what became of each. */
+/**
+ * Voids both halves of each trip, publishes their windows, and tells what became of each. A trip that has not
+ * come yet has no version to follow, so `next` gives it the time.
+ */
 export async function voidTrips(
   parts: LoadParts,
   keys: readonly TripKey[],
-  revision: number,
+  given: GivenRevision,
 ): Promise<Voided[]> {
   const loader = await Loader.open(parts);
   const before = await mapFew(keys, (key) => findTrip(parts, key));
+  const nowMs = parts.clock.nowMs();
+  const voids = keys.map((key, index) => {
+    const words = before[index];
+    const halves = arrivalsOf(SIDES.map((side) => voidOf(side, key, 0)));
+    const revisions = SIDES.map((side, at) => {
+      const half = halves[at];
+      giveRevision(
+        side,
+        half,
+        given === 'next' && !words ? nowMs : given,
+        words && { ...half, words, at: 0 },
+      );
+      return revisionOf(half.words, half.at, side);
+    });
+    return { halves, revision: Math.max(...revisions) };
+  });
   await loader.store(
-    arrivalsOf(keys.flatMap((key) => SIDES.map((side) => voidOf(side, key, revision)))),
+    voids.flatMap(({ halves }) => halves),
     Infinity,
   );
   await loader.finish();
@@ -36,5 +58,6 @@ export async function voidTrips(
   return keys.map((key, index) => ({
     key: formatKey(key),
     state: stateOf(key, before[index], after[index]),
+    revision: voids[index].revision,
   }));
 }

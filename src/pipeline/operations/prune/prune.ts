@@ -13,6 +13,7 @@ import { copyNamed, withoutCopies } from '../../stored/copies.js';
 import { heldWindows, scanLedger } from '../../stored/ledger.js';
 import { updateManifest, viewOf, type Manifest } from '../../stored/manifest.js';
 import { clearMarker, readMarkers } from '../../stored/markers.js';
+import { forgetReplacementsBefore } from '../../stored/replacements.js';
 import { pinnedManifest } from '../../stored/results-pin.js';
 import { storedSlices } from '../../stored/slices.js';
 import { totalsOf } from '../../stored/windows.js';
@@ -210,6 +211,7 @@ export async function prune(
     }
   }
 
+  await forgetReplacementsBefore(parts, span.end);
   const markers = await readMarkers(parts, span);
   await mapFew(
     markers.filter(({ end }) => end <= span.end),

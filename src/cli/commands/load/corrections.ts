@@ -1,0 +1,67 @@
+// `--corrections` on stored trips, for `load` and `dev`.
+import { pickupOf } from '../../../domain/trip/packed-trip.js';
+import { formatKey, keyOfCab } from '../../../domain/trip/trip-key.js';
+import { load } from '../../../pipeline/operations/load/load.js';
+import { findStored } from '../../../pipeline/operations/load/stored-trips.js';
+import type { Pipeline } from '../../../pipeline/pipeline.js';
+import { readManifest } from '../../../pipeline/stored/manifest.js';
+import { Staging, type StagingOptions } from '../../../replay/staging.js';
+import type { TripFile } from '../../../trip-files/trips.js';
+import { withProgress } from '../../shared/progress.js';
+import { Rejections } from '../../shared/rejections.js';
+import { readReport, type LoadReport } from './show-load.js';
+
+async function withStaged<T>(
+  { rules, settings: { sliceSeconds, shards } }: Pipeline,
+  files: readonly TripFile[],
+  options: Pick<StagingOptions, 'onRejection' | 'isKnown'>,
+  work: (staged: Staging) => Promise<T>,
+): Promise<T> {
+  const staged = new Staging(rules, { sliceSeconds, shards, ...options });
+  try {
+    for (const file of files) for await (const records of file.batches()) staged.add(records);
+    return await work(staged);
+  } finally {
+    staged.close();
+  }
+}
+
+/** The keys of the files that no stored trip has. */
+const unknownKeys = (pipeline: Pipeline, files: readonly TripFile[]): Promise<Set<string>> =>
+  withStaged(pipeline, files, { onRejection: () => undefined }, async (staged) => {
+    const prunedBefore = (await readManifest(pipeline))?.prunedBefore ?? -Infinity;
+    const unknown = new Set<string>();
+    for (const { arrivals } of staged.batches()) {
+      const stored = await findStored(pipeline, arrivals);
+      for (const [index, { cab, words, at }] of arrivals.entries()) {
+        const pickup = pickupOf(words, at);
+        // A record of pruned time is left out as such.
+        if (!stored[index] && pickup >= prunedBefore) unknown.add(formatKey(keyOfCab(cab, pickup)));
+      }
+    }
+    return unknown;
+  });
+
+/** Loads each path's files in turn. They are read twice, so that one which corrects nothing keeps its whole record. */
+export async function loadCorrections(
+  pipeline: Pipeline,
+  corrections: readonly (readonly TripFile[])[],
+): Promise<LoadReport[]> {
+  const reports: LoadReport[] = [];
+  for (const files of corrections) {
+    const unknown = await unknownKeys(pipeline, files);
+    const rejections = new Rejections('`tipstream dead-letters` lists them.');
+    const options: Pick<StagingOptions, 'onRejection' | 'isKnown'> = {
+      onRejection: (record, rejection) => rejections.add(record, rejection),
+      isKnown: ({ key }) => unknown.size === 0 || !unknown.has(formatKey(key)),
+    };
+    await withStaged(pipeline, files, options, async (staged) => {
+      rejections.finish();
+      const loaded = await withProgress('Correcting', (update) =>
+        load(pipeline, staged, update, { asEdits: true }),
+      );
+      reports.push({ done: true, ...readReport(staged, 'next'), ...loaded });
+    });
+  }
+  return reports;
+}

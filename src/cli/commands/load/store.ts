@@ -1,0 +1,81 @@
+// Writes staged files to the cells, unless that would most likely be a mistake.
+import { UsageError } from '../../../domain/errors.js';
+import { formatTime, type Span } from '../../../domain/time/time.js';
+import type { GivenRevision } from '../../../domain/trip/edits.js';
+import { SIDES } from '../../../domain/trip/records.js';
+import { load } from '../../../pipeline/operations/load/load.js';
+import { broughtBy, planReplace, replace, voidsTooMany } from '../../../pipeline/operations/load/replace.js';
+import { findRepublished, whileLoading } from '../../../pipeline/operations/load/republished.js';
+import type { Pipeline } from '../../../pipeline/pipeline.js';
+import type { Staging } from '../../../replay/staging.js';
+import type { TripInput } from '../../../trip-files/trips.js';
+import { figure } from '../../shared/output/table.js';
+import { withProgress } from '../../shared/progress.js';
+import { givenRevision } from '../../shared/revision-flag.js';
+import { counted } from '../../shared/terminal.js';
+import { readReport, type LoadReport } from './show-load.js';
+import type { LoadTarget } from './target.js';
+
+async function refuseRepublished(pipeline: Pipeline, staged: Staging, input: TripInput): Promise<void> {
+  const names = input.files.filter(({ hasKeys }) => !hasKeys).map(({ name }) => name);
+  const keyless = new Set(names.map((name) => staged.files.indexOf(name)).filter((file) => file >= 0));
+  const found = await withProgress('Comparing', (update) =>
+    findRepublished(pipeline, staged, keyless, update),
+  );
+  if (!found) return;
+  const { start, end } = staged.months[found.file];
+  throw new UsageError(
+    `${staged.files[found.file]} looks like a new edition of a file that was loaded before: of its rows, ` +
+      `${figure(found.stored)} are stored and ${figure(found.added)} not. It has no medallions, so each changed ` +
+      'row would count twice. Nothing was changed. To put it in place of the old one, give --replace with the ' +
+      `time that it covers, as in --replace --from ${formatTime(start)} --to ${formatTime(end)}. If those rows ` +
+      'are further trips, give --add',
+  );
+}
+
+export async function storeLoad(
+  target: LoadTarget,
+  staged: Staging,
+  input: TripInput,
+  options: { revision?: string; add?: boolean },
+): Promise<LoadReport> {
+  const { pipeline, settings } = target;
+  const given = options.revision === undefined ? undefined : givenRevision(options.revision, settings.zone);
+  if (!options.add) await refuseRepublished(pipeline, staged, input);
+  target.willWrite();
+  const loaded = await withProgress('Loading', (update) =>
+    whileLoading(pipeline, staged, () => load(pipeline, staged, update, { asEdits: given === 'next' })),
+  );
+  return { done: true, ...readReport(staged, given), ...loaded };
+}
+
+export async function storeReplacement(
+  target: LoadTarget,
+  staged: Staging,
+  input: TripInput,
+  { range, ...options }: { range: Span; revision?: string; voids?: number; yes?: boolean },
+): Promise<LoadReport> {
+  const { pipeline, settings } = target;
+  const revision: GivenRevision = givenRevision(options.revision ?? 'next', settings.zone);
+  const sides = SIDES.filter((side) => input.files.some((file) => file.sides.includes(side)));
+  const replacement = { staged, range, revision, sides };
+  const trips = await withProgress('Comparing', (update) => planReplace(pipeline, replacement, update));
+  const plan = {
+    ...readReport(staged, revision),
+    from: formatTime(range.start),
+    to: formatTime(range.end),
+    trips,
+  };
+  if (!options.yes) return { done: false, ...plan };
+  if (voidsTooMany(trips) && trips.voided > (options.voids ?? 0)) {
+    const { outside } = staged.tallies[sides[0]];
+    throw new UsageError(
+      `this would void ${counted(trips.voided, 'trip')} from ${plan.from} to ${plan.to}, and the files bring ` +
+        `${figure(broughtBy(trips))} for that time${outside > 0 ? ` and ${figure(outside)} for another` : ''}. ` +
+        `Nothing was changed. Check the files and the range. If they are right, add --voids ${trips.voided}`,
+    );
+  }
+  target.willWrite();
+  const loaded = await withProgress('Loading', (update) => replace(pipeline, replacement, update));
+  return { done: true, ...plan, ...loaded };
+}
