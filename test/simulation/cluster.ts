@@ -4,11 +4,13 @@ import { MemoryResults } from '../../src/adapters/memory/results.js';
 import { StoreError } from '../../src/domain/errors.js';
 import type { Locator } from '../../src/domain/geo/locator.js';
 import { TimeZone } from '../../src/domain/time/time-zone.js';
+import type { CopyOpener } from '../../src/pipeline/operations/prune/open-copies.js';
 import { createPipeline, type Pipeline } from '../../src/pipeline/pipeline.js';
 import type { Stores } from '../../src/pipeline/ports/parts.js';
 import type { Hubs } from '../../src/pipeline/ports/hubs.js';
 import { noTelemetry } from '../../src/pipeline/ports/telemetry.js';
 import { CacheWatch } from './caches.js';
+import type { Office } from './chores/office.js';
 import { Exports } from './exports.js';
 import { History } from './history.js';
 import { Network, type Process } from './network.js';
@@ -33,7 +35,7 @@ const locatorOf = (fingerprint: keyof typeof BOUNDARIES): Locator => {
 };
 const [FIRST, REDRAWN] = [locatorOf('first'), locatorOf('redrawn')];
 
-type Work = (pipeline: Pipeline, exports: Exports) => Promise<unknown>;
+export type Work = (pipeline: Pipeline, exports: Exports, opener: CopyOpener) => Promise<unknown>;
 
 /** Runs one invocation in a process, and says whether that ended well. */
 export type Host = (work: Work) => Promise<boolean>;
@@ -42,6 +44,7 @@ interface Life {
   process: Process;
   pipeline: Pipeline;
   exports: Exports;
+  opener: CopyOpener;
   death: Promise<boolean>;
   isEarlier: boolean;
   isBusy: boolean;
@@ -63,6 +66,9 @@ export class Cluster {
   readonly caches: CacheWatch;
   /** Sees each process as it starts. */
   onStart?: (pipeline: Pipeline) => void;
+  /** These see the operator's pipeline before its first chore, and what each command would open other copies with. */
+  onOffice?: (office: Office) => void;
+  onOpen?: (opener: CopyOpener) => void;
   /** Checks the results. It follows every write to them. */
   readonly watch: () => void;
   private readonly earlierResults = new MemoryResults();
@@ -134,14 +140,18 @@ export class Cluster {
           (method, [key]) => method === 'remove' && this.caches.pageWasRemoved(key, 'prune'),
         ),
         state: via('state', state),
-        results: isEarlier ? via('results', this.earlierResults) : via('results', results, this.watch),
         deadLetters: via('deadLetters', deadLetters),
       };
-      const pipeline = this.pipelineOn(stores, via('hubs', this.hubs()), scenario, isEarlier);
+      const open = (earlier: boolean) => {
+        const own = earlier ? via('results', this.earlierResults) : via('results', results, this.watch);
+        return this.pipelineOn({ ...stores, results: own }, via('hubs', this.hubs()), scenario, earlier);
+      };
+      const pipeline = open(isEarlier);
+      const opener = { results: async ({ name }) => open(name === 'earlier'), trips: async () => undefined };
       this.caches.watch(pipeline, remembered);
       this.onStart?.(pipeline);
       const exports = via('exports', this.exports);
-      return { process, pipeline, exports, death, isEarlier, isBusy: false };
+      return { process, pipeline, exports, opener, death, isEarlier, isBusy: false };
     };
     return async (work) => {
       if (life?.isEarlier && world.nowMs >= movesAtMs) {
@@ -151,7 +161,7 @@ export class Cluster {
       const own = (life ??= start());
       this.lives.add(own);
       own.isBusy = true;
-      const ended = work(own.pipeline, own.exports).then(
+      const ended = work(own.pipeline, own.exports, own.opener).then(
         () => true,
         (error) => {
           if (!(error instanceof StoreError)) throw error;
@@ -208,7 +218,7 @@ export class Cluster {
       settings: {
         ...{ windowSeconds, sliceSeconds, shards, idleSeconds, publishFrom },
         delaySeconds: { ride: delaySeconds, fare: delaySeconds },
-        ...{ zone: UTC, rideOffset: 'honor', unsetForTakeover: [], label: undefined },
+        ...{ zone: UTC, rideOffset: 'honor', unsetForTakeover: [], cardPayments: [], label: undefined },
         resultsName: isEarlier ? 'earlier' : 'results',
       },
       locator: scenario.redrawn && !isEarlier ? REDRAWN : FIRST,

@@ -7,13 +7,12 @@ import { letterNames, readLetters } from '../../src/pipeline/operations/dead-let
 import { prune } from '../../src/pipeline/operations/prune/prune.js';
 import { lastPassed, refold } from '../../src/pipeline/operations/refold.js';
 import { submit } from '../../src/pipeline/operations/dead-letters/submit.js';
-import { exportWindows } from '../../src/pipeline/operations/export/export.js';
+import { exportStoredWindows } from '../../src/pipeline/operations/export/export-stored.js';
 import { restore } from '../../src/pipeline/operations/restore/restore.js';
 import { verify } from '../../src/pipeline/operations/verify.js';
 import type { Pipeline } from '../../src/pipeline/pipeline.js';
-import { storedWindows } from '../../src/pipeline/query/stored-windows.js';
 import { pageRange } from '../../src/pipeline/stored/cells.js';
-import { emptyStores, type Cluster } from './cluster.js';
+import { emptyStores, type Cluster, type Work } from './cluster.js';
 import type { Exports } from './exports.js';
 import { loadFiles } from './loads.js';
 import { oneOf, SIDES } from './messages.js';
@@ -86,7 +85,7 @@ async function losePages(cluster: Cluster) {
 }
 
 export const exportAll = (pipeline: Pipeline, exports: Exports) =>
-  exportWindows(storedWindows(pipeline), exports);
+  exportStoredWindows(pipeline, exports);
 
 /** Submits a mended body for each letter that has one. */
 export async function submitMended({ world, network, scenario, history }: Cluster, pipeline: Pipeline) {
@@ -116,23 +115,22 @@ function refusalAsFailure(error: unknown): never {
 export function startOperators(cluster: Cluster, other: Backup | undefined) {
   const { world, network, scenario } = cluster;
   const { dice } = world;
-  type Command = (pipeline: Pipeline, exports: Exports) => Promise<unknown>;
-  const repeat = (name: string, command: Command) =>
-    cluster.repeat(name, 15_000, (pipeline, exports) => command(pipeline, exports).catch(refusalAsFailure));
-  const once = (name: string, command: Command, startsMoved = false) => {
+  const repeat = (name: string, command: Work) =>
+    cluster.repeat(name, 15_000, (...given) => command(...given).catch(refusalAsFailure));
+  const once = (name: string, command: Work, startsMoved = false) => {
     const invoke = cluster.host(name, { startsMoved });
     world.spawn(async () => {
       const triesAgain = dice.chance(0.6);
       let done: boolean;
       do {
         await world.sleep(dice.below(SENDING_MS));
-        done = await invoke((pipeline, exports) => command(pipeline, exports).catch(refusalAsFailure));
+        done = await invoke((...given) => command(...given).catch(refusalAsFailure));
       } while (!done && triesAgain && !network.calm);
     });
   };
 
   scenario.prunes.forEach((before, index) =>
-    once(`prune ${index + 1}`, (pipeline) => prune(pipeline, before)),
+    once(`prune ${index + 1}`, (pipeline, _, opener) => prune(pipeline, before, { opener })),
   );
   if (other) once('restore of other trips', (pipeline) => mergeOther(cluster, pipeline, other));
   if (scenario.inFiles.length > 0 && dice.chance(0.9))

@@ -12,7 +12,7 @@ import { oneOf, SIDES, type Message } from './messages.js';
 import { messagesOf } from './oracle.js';
 
 /** A batch has a few slices. */
-function stage({ settings, rules }: Pipeline, messages: readonly Message[]) {
+export function stage({ settings, rules }: Pipeline, messages: readonly Message[]) {
   const sliceOfMessage = ({ pickup }: Message) => sliceOf(pickup, settings.sliceSeconds);
   const slices = [...new Set(messages.map(sliceOfMessage))].sort((a, b) => a - b);
   const batches = () =>

@@ -46,7 +46,9 @@ export interface TripKind {
 export const oneOf = <T>(dice: Dice, choices: readonly T[]): T => choices[dice.below(choices.length)];
 const iso = (second: number) => new Date(second * 1000).toISOString().replace('.000', '');
 
-function bodyOf(dice: Dice, message: Omit<Message, 'body'>): string {
+export const keyOf = (cab: number, pickup: number) => `${cab},H${cab},VTS,${iso(pickup)}`;
+
+export function bodyOf(dice: Dice, message: Omit<Message, 'body'>): string {
   const { side, cab, pickup, revision, values, fields } = message;
   const key = {
     medallion: cab,
@@ -82,7 +84,7 @@ function bodyOf(dice: Dice, message: Omit<Message, 'body'>): string {
 }
 
 export function messagesOfTrip(dice: Dice, trip: number, cab: number, pickup: number, kind: TripKind) {
-  const key = `${cab},H${cab},VTS,${iso(pickup)}`;
+  const key = keyOf(cab, pickup);
   const drawRide = (miles: number) => [miles, dice.below(kind.places), dice.below(LONGITUDES)];
   // A conflict of equal miles is settled by the boundaries in use at the time, so a redraw must meet none.
   const rides = kind.redrawn ? [0, 170, 340].map(drawRide) : undefined;

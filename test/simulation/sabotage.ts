@@ -1,5 +1,8 @@
 // Safeguards taken out from outside the product, to show that the simulation notices.
+import { MemoryResults } from '../../src/adapters/memory/results.js';
 import { decodePage } from '../../src/domain/cells/page-codec.js';
+import { decodeTotals, encodeTotals } from '../../src/domain/totals/window-codec.js';
+import { createPipeline } from '../../src/pipeline/pipeline.js';
 import { pageKey } from '../../src/pipeline/stored/cells.js';
 import { timeKey } from '../../src/pipeline/stored/sortable.js';
 import type { Cluster } from './cluster.js';
@@ -79,6 +82,29 @@ export const SABOTAGES = {
   'folded-slices': trust('foldedSlices', (slice, { pages }, find) => {
     for (const [row, page] of pages) page.etag = find({ partition: timeKey(slice), row })?.etag;
   }),
+  /** A row takes any pages for those that it was folded from, so only counts can show a loss. */
+  'row-sources'(_, cluster) {
+    cluster.onOffice = ({ served: { store } }) => {
+      const replace = store.replaceWindow.bind(store);
+      store.replaceWindow = (row) =>
+        replace({ ...row, totals: encodeTotals({ ...decodeTotals(row.totals, 'a row'), sources: new Map() }) });
+    };
+  },
+  /** A prune gives its last totals only to the results that it is run on. */
+  'other-results'(_, cluster) {
+    cluster.onOpen = (opener) => {
+      const open = opener.results;
+      opener.results = async (copy) => createPipeline({ ...(await open(copy)), results: new MemoryResults() });
+    };
+  },
+  /** A prune leaves the exports of trips as they are. */
+  'last-export'(_, cluster) {
+    cluster.onOpen = (opener) => void (opener.trips = async () => undefined);
+  },
+  /** An export does not look whether the file that it replaces has points. */
+  'exported-points'(_, cluster) {
+    cluster.onOffice = ({ trips }) => void (trips.hasPoints = async () => false);
+  },
 } satisfies Record<string, (stores: Cluster['stores'], cluster: Cluster) => void>;
 
 export type Sabotage = keyof typeof SABOTAGES;

@@ -6,7 +6,7 @@ export const START_MS = Date.UTC(2026, 0, 1);
 /** The events are enqueued over this time. Faults go on for a little longer. */
 export const SENDING_MS = 60_000;
 
-const NEW_YEAR = Date.UTC(2013, 0, 1) / 1000;
+export const NEW_YEAR = Date.UTC(2013, 0, 1) / 1000;
 const STRAYS = [Date.UTC(1900, 0, 1) / 1000 + 77, Date.UTC(2088, 5, 1) / 1000];
 
 export interface Event extends Message {
@@ -32,9 +32,9 @@ export function makeScenario(dice: Dice) {
   const places = oneOf(dice, [1, BOUNDARIES.first.places.length]);
   const lateness = oneOf(dice, [0.05, 0.3, 1]);
   const shareCorrected = oneOf(dice, [0, 0.2, 0.6]);
-  // New results have no rows of pruned time, so a seed that prunes keeps its results.
-  const switches = prunes.length === 0 && dice.chance(0.25);
-  const redrawn = switches && dice.chance(0.4);
+  const switches = dice.chance(0.25);
+  // A prune cannot bring results with other boundaries up to date, and refuses.
+  const redrawn = switches && prunes.length === 0 && dice.chance(0.4);
 
   const hubs = { ride: [] as Event[][], fare: [] as Event[][] };
   for (const side of SIDES) hubs[side] = Array.from({ length: partitions }, () => []);

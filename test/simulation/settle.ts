@@ -71,7 +71,7 @@ export async function settle(cluster: Cluster, other: Backup | undefined, timer:
   const { prunedBefore, prunedThrough } = await readManifest(pipeline);
   if (prunedBefore !== prunedThrough) {
     world.note('interrupted prune');
-    await run('a prune', (own) => prune(own, prunedBefore));
+    await run('a prune', (own, _, opener) => prune(own, prunedBefore, { opener }));
   }
   // The timer has lived through the faults, if it could, and ticks with what it remembers of them.
   await run('a tick', tick, timer);
@@ -91,7 +91,7 @@ export async function settle(cluster: Cluster, other: Backup | undefined, timer:
   if (prunedBefore === null) return world.dice.chance(0.15) ? checkReplacement(cluster) : undefined;
 
   if ((await readStatus(pipeline)).deadLetters.pruned > 0) world.note('prune in mid-stream');
-  await run('a second prune', (own) => prune(own, prunedBefore));
+  await run('a second prune', (own, _, opener) => prune(own, prunedBefore, { opener }));
   const left = (await pages()).filter(({ slice }) => slice + scenario.sliceSeconds <= prunedBefore);
   assert.deepEqual(left, [], 'a prune left cells behind');
   await checkOutcome(cluster, prunedBefore);

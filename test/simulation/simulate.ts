@@ -1,7 +1,9 @@
 import { Dice } from '../../generator/sample/dice.js';
 import { CAPS } from '../../src/pipeline/caps.js';
+import { refold } from '../../src/pipeline/operations/refold.js';
 import { ensureManifest } from '../../src/pipeline/stored/manifest.js';
 import { startActors } from './actors.js';
+import { doChores } from './chores/chores.js';
 import { Cluster } from './cluster.js';
 import { otherBackup, startOperators } from './commands.js';
 import { writeOldCells } from './old-cells.js';
@@ -39,6 +41,15 @@ async function begin(cluster: Cluster) {
   if (scenario.redrawn) await ensureManifest(cluster.directAtFirst());
 }
 
+/** Results that are made after a prune have no rows of its time, so these are made before. */
+async function refoldBeforePrunes(cluster: Cluster) {
+  const { world, scenario } = cluster;
+  if (scenario.earlierWindowSeconds === undefined || scenario.prunes.length === 0) return;
+  world.note('prune beside a switch');
+  await ensureManifest(cluster.directAtFirst());
+  for (const pipeline of [cluster.directAtFirst(), cluster.direct()]) await refold(pipeline, -Infinity);
+}
+
 /** Runs one seed, and throws if the promise is broken. Gives how often each fault and rare state was met. */
 export async function simulate(seed: number, { sabotage, trace }: Options = {}) {
   const dice = new Dice(seed);
@@ -57,10 +68,13 @@ export async function simulate(seed: number, { sabotage, trace }: Options = {}) 
     if (sabotage) SABOTAGES[sabotage](cluster.stores, cluster);
     const other = await otherBackup(cluster);
     await begin(cluster);
+    await refoldBeforePrunes(cluster);
     const timers = startActors(cluster);
     startOperators(cluster, other);
     await world.run();
     world.spawn(() => settle(cluster, other, timers[0]));
+    await world.run();
+    if (dice.chance(0.5)) world.spawn(() => doChores(cluster));
     await world.run();
     return world.seen;
   } finally {

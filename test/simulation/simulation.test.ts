@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { CHORE_NAMES } from './chores/chores.js';
 import { FAULTS } from './network.js';
 import { SABOTAGES, type Sabotage } from './sabotage.js';
 import { UNCHECKED_SLOTS } from './shown.js';
@@ -44,7 +45,13 @@ const STATES = [
   'version-1 half with another version',
   'switch of results',
   'switch to other boundaries',
+  'prune beside a switch',
   'lost pages',
+  ...CHORE_NAMES.map((name) => `chore: ${name}`),
+  'chore that died',
+  'window that is held',
+  'prune that finishes a copy',
+  'prune that is refused for lost cells',
   // A trigger's cache meets a prune in only one seed of 500, since a batch stays out of pruned time.
   'stale foldedSlices after a prune',
   ...['sealedPages', 'foldedSlices'].flatMap((cache) => [
@@ -94,6 +101,10 @@ const HARMS: Record<Sabotage, RegExp> = {
   'pruned-letter': /neither counted nor dead-lettered/,
   'sealed-pages': /^the window at|^the accounting|^a reader saw figures|^the trips that a reader/,
   'folded-slices': /^the window at|^a reader saw figures/,
+  'row-sources': /^with cells lost, the window at/,
+  'other-results': /^after a chore, the window at/,
+  'last-export': /^the exported trips of [\d-]+:/,
+  'exported-points': /lost the points of a pruned trip/,
 };
 
 test.each(Object.keys(SABOTAGES) as Sabotage[])(

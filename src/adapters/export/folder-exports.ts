@@ -3,7 +3,7 @@ import { mkdir, readdir, readFile, rm, rmdir } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { asyncBufferFromFile, parquetMetadataAsync } from 'hyparquet';
 import { UsageError } from '../../domain/errors.js';
-import { replaceFile } from '../../files/draft.js';
+import { OWNER_ONLY, replaceFile } from '../../files/draft.js';
 import type { ExportStore } from '../../pipeline/operations/export/export.js';
 import { dateOfFile, fileOf, statsIn, type Dataset, type ExportFiles } from './export-files.js';
 import { SIGNATURE_KEY } from './parquet.js';
@@ -36,7 +36,7 @@ export const folderFiles = (folder: string, dataset: Dataset): ExportFiles => ({
     if ((await signatureIn(path)) === null)
       throw new UsageError(`${path} cannot be written: it is another program's file. Choose another --out`);
     await mkdir(dirname(path), { recursive: true });
-    replaceFile(path, bytes);
+    replaceFile(path, bytes, dataset === 'trips' ? OWNER_ONLY : undefined);
   },
 
   read: async (date) => new Uint8Array(await readFile(join(folder, fileOf(dataset, date)))).buffer,

@@ -1,14 +1,17 @@
 // Exports of what the app has stored. One of trips follows its cells to the end: the manifest lists it, and
 // a prune writes it a last time.
-import { ALL_TIME, type EpochSecond } from '../../../domain/time/time.js';
+import type { EpochSecond, Span } from '../../../domain/time/time.js';
 import type { Pages, Uses } from '../../ports/parts.js';
 import { storedWindows, type StoredWindowsParts } from '../../query/stored-windows.js';
 import { storedTrips } from '../../query/trips/stored-trips.js';
 import { copyNamed, listCopy, withCopy } from '../../stored/copies.js';
-import { heldWindows } from '../../stored/ledger.js';
+import { foldWindows } from '../../stored/fold-windows.js';
 import { readManifest, updateManifest, type Copy } from '../../stored/manifest.js';
 import { learnCalendar } from '../../stored/results-pin.js';
+import { storedWindowsIn } from '../../stored/slices.js';
+import { readRows } from '../../stored/windows.js';
 import { storedManifest } from '../guards.js';
+import { isAheadOf } from '../inspect.js';
 import {
   exportTrips,
   type TripExportOptions,
@@ -19,10 +22,21 @@ import { exportWindows, type ExportOptions, type ExportOutcome, type ExportStore
 
 type FollowParts = Uses<Pages | 'clock' | 'pins' | 'results' | 'settings' | 'windowing'>;
 
-const optionsOf = async (parts: FollowParts): Promise<TripExportOptions> => ({
+async function isLost(parts: FollowParts, span: Span): Promise<boolean> {
+  for await (const stretches of storedWindowsIn(parts, parts.windowing.cover([span])[0])) {
+    const rows = await readRows(parts, stretches);
+    for (const fold of await foldWindows(parts, stretches, { including: rows.keys() })) {
+      const row = rows.get(fold.start);
+      if (row?.end === fold.end && !row.final && isAheadOf(row, fold)) return true;
+    }
+  }
+  return false;
+}
+
+const optionsOf = (parts: FollowParts): TripExportOptions => ({
   zone: parts.windowing.zone,
   names: parts.locator.names,
-  held: (await heldWindows(parts, ALL_TIME)).map((start) => parts.windowing.at(start)),
+  isLost: (span) => isLost(parts, span),
 });
 
 export async function exportStoredWindows(
@@ -45,7 +59,7 @@ export async function exportStoredTrips(
   await learnCalendar(parts);
   if (await readManifest(parts))
     await listCopy(parts, ({ prunedBefore }) => ({ ...place, kind: 'trips', from: prunedBefore }));
-  return exportTrips(storedTrips(parts), store, { ...(await optionsOf(parts)), ...options });
+  return exportTrips(storedTrips(parts), store, { ...optionsOf(parts), ...options });
 }
 
 /** Brings the files that an export has up to date before a time. The caller has yet to remove any cell there. */
@@ -61,7 +75,7 @@ export async function finishTrips(
     const copy = copyNamed(manifest, name);
     return (copy ? copy.from : manifest.prunedBefore) ?? undefined;
   }
-  const options = { ...(await optionsOf(parts)), span: { end: before }, asExported: true };
+  const options = { ...optionsOf(parts), span: { end: before }, asExported: true };
   await exportTrips({ ...storedTrips(parts), prunedBefore }, store, options);
   await updateManifest(parts, (manifest) => {
     const copy = copyNamed(manifest, name);

@@ -1,6 +1,5 @@
 import { createHash } from 'node:crypto';
 import { ALL_TIME, DAY, formatTime, type EpochSecond, type Span } from '../../../domain/time/time.js';
-import { overlapsAny } from '../../../domain/time/spans.js';
 import type { TimeZone } from '../../../domain/time/time-zone.js';
 import { Windowing } from '../../../domain/time/windowing.js';
 import { FIELD, valueAt } from '../../../domain/trip/packed-fields.js';
@@ -39,8 +38,8 @@ export interface TripExportOptions extends Pick<ExportOptions, 'span' | 'force' 
   coordinates?: boolean;
   /** Writes only the dates that have a file, each with the columns that it has. */
   asExported?: boolean;
-  /** Windows whose cells were lost. A file of their date may hold more than the cells, so it is kept. */
-  held?: readonly Span[];
+  /** Whether cells were lost in some time. Its date's file may then hold more than they do, and is kept. */
+  isLost?: (span: Span) => Promise<boolean>;
 }
 
 export interface TripExportOutcome {
@@ -114,13 +113,12 @@ export async function exportTrips(
     names,
     coordinates = false,
     asExported = false,
-    held = [],
+    isLost,
     span = {},
     force = false,
     onWritten,
   }: TripExportOptions,
 ): Promise<TripExportOutcome> {
-  const isHeld = overlapsAny(held);
   const [days, signatures] = [new Windowing(DAY, zone), await store.signatures()];
   const prunedNow = async (): Promise<EpochSecond> => (await source.prunedBefore()) ?? ALL_TIME.start;
   const outcome = { written: 0, unchanged: 0, held: [] as string[] };
@@ -132,10 +130,6 @@ export async function exportTrips(
     const date = formatTime(start + zone.offsetAt(start)).split('T')[0];
     const hasFile = signatures.has(date);
     if (asExported && !hasFile) return true;
-    if (hasFile && isHeld({ start, end })) {
-      outcome.held.push(date);
-      return true;
-    }
     // The points of pruned trips exist nowhere else.
     const withPoints =
       coordinates || (hasFile && (asExported || start < pruned) && (await store.hasPoints(date)));
@@ -164,6 +158,10 @@ export async function exportTrips(
     if (!anyStored || (count === 0 && !hasFile)) return true;
     const signature = `${TRIP_EXPORT_FORMAT}-${hash.digest('hex').slice(0, 32)}`;
     const changed = force || signature !== signatures.get(date);
+    if (changed && hasFile && (await isLost?.(kept))) {
+      outcome.held.push(date);
+      return true;
+    }
     if (changed) {
       await file.commit(signature);
       onWritten?.(date, count);

@@ -15,7 +15,7 @@ import { updateManifest, viewOf, type Manifest } from '../../stored/manifest.js'
 import { clearMarker, readMarkers } from '../../stored/markers.js';
 import { forgetReplacementsBefore } from '../../stored/replacements.js';
 import { pinnedManifest } from '../../stored/results-pin.js';
-import { storedSlices } from '../../stored/slices.js';
+import { storedSlices, storedWindowsIn } from '../../stored/slices.js';
 import { totalsOf } from '../../stored/windows.js';
 import { finishTrips } from '../export/export-stored.js';
 import { checkMayPublish, storedManifest } from '../guards.js';
@@ -125,14 +125,11 @@ export async function planPrune(
   return { ...plan, windows: windows.size };
 }
 
-/** Revises the closed windows that wait for the timer, which holds any whose cells were lost. */
+/** Compares the closed windows with their cells as the timer would, which holds any whose cells were lost. */
 async function catchUp({ judges, fresh, manifest }: Survey): Promise<void> {
   for (const parts of judges) {
-    for (const markers of chunksOf(await readMarkers(parts, fresh), CAPS.markersClosed))
-      await publishWindows(parts, parts.windowing.cover(markers, fresh), {
-        passed: -Infinity,
-        manifestId: manifest.id,
-      });
+    for await (const stretches of storedWindowsIn(parts, fresh))
+      await publishWindows(parts, stretches, { passed: -Infinity, manifestId: manifest.id });
   }
 }
 
