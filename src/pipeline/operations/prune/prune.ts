@@ -51,9 +51,19 @@ interface Survey {
   judges: PruneParts[];
 }
 
+/** Windows that are cut on different clocks may never begin together. */
+const MOST_STEPS_BACK = 200;
+
 function commonEdge(all: readonly PruneParts[], time: EpochSecond): EpochSecond {
   let edge = Infinity;
-  for (let next = time; next < edge;) {
+  for (let next = time, steps = 0; next < edge; steps++) {
+    if (steps > MOST_STEPS_BACK) {
+      const names = all.map(({ settings }) => `"${settings.resultsName}"`).join(' and ');
+      throw new TipstreamError(
+        `nothing was pruned, since the windows of the results ${names} do not begin together at any time near ` +
+          `${formatTime(time)}. Name those that you have no more use for with --abandon`,
+      );
+    }
     edge = next;
     // The two passes of an hour that the clocks repeat share halves, so they are pruned together.
     const whole = repeatedHourIn({ start: edge, end: edge + 1 }, all[0].settings.zone)?.start ?? edge;
