@@ -121,7 +121,7 @@ const WITH_ALL_CELLS = {
     if (!trip) return;
     const { cab, pickup } = anyHalf(trip);
     const key = { medallion: String(cab), hackLicense: `H${cab}`, vendorId: 'VTS', pickup };
-    await office.run((own) => voidTrips(own, [key], 'next'));
+    await office.run((own) => voidTrips(own, [key], office.nextNumber()));
     office.acknowledge(SIDES.map((side) => version(office, { cab, pickup }, side, { isVoid: true })));
   },
 
@@ -140,7 +140,7 @@ const WITH_ALL_CELLS = {
       .concat(newTrip(office).filter(isInRange));
     const files = outcome.filter((message) => !message.void);
     await office.run(async (own) => {
-      const replacement = { staged: stage(own, files), range: { start, end }, revision: 'next' as const, sides: SIDES };
+      const replacement = { staged: stage(own, files), range: { start, end }, revision: office.nextNumber(), sides: SIDES };
       await planReplace(own, replacement);
       await replace(own, replacement);
     });
