@@ -98,7 +98,10 @@ describe('a prune', () => {
     await app.json('refold --window 3h --results-prefix longer');
     await correct(app);
     await sendLate(app);
-    expect(await app.json(PRUNE)).toMatchObject({ before: '2013-01-01T09:00:00Z', copies: ['tables longer'] });
+    expect(await app.json(PRUNE)).toMatchObject({
+      before: '2013-01-01T09:00:00Z',
+      copies: ['tables longer'],
+    });
     const moved = await storedApp({ ...app.env, WINDOW_INTERVAL: '3h', RESULTS_PREFIX: 'longer' });
     expect([await tips(app), await tips(moved)]).toEqual([[12], [12]]);
   });
@@ -113,7 +116,11 @@ describe('a prune', () => {
       copies: [...manifest.copies, { kind, name: 'the copy', settings, from: null }],
     }));
     const { code, stderr } = await app.cli(PRUNE);
-    expect([code, stderr, (await app.status()).prunedBefore]).toEqual([1, expect.stringContaining(why), null]);
+    expect([code, stderr, (await app.status()).prunedBefore]).toEqual([
+      1,
+      expect.stringContaining(why),
+      null,
+    ]);
     expect(await app.json([...PRUNE, '--abandon', 'the copy'])).toMatchObject({ trips: 2 });
     await app.json(PRUNE);
   });

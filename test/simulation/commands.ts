@@ -84,8 +84,7 @@ async function losePages(cluster: Cluster) {
   cluster.watch();
 }
 
-export const exportAll = (pipeline: Pipeline, exports: Exports) =>
-  exportStoredWindows(pipeline, exports);
+export const exportAll = (pipeline: Pipeline, exports: Exports) => exportStoredWindows(pipeline, exports);
 
 /** Submits a mended body for each letter that has one. */
 export async function submitMended({ world, network, scenario, history }: Cluster, pipeline: Pipeline) {

@@ -73,12 +73,15 @@ export class TripExports implements TripExportStore {
     const names = columns.map(({ name }) => name);
     const values: Value[][] = [];
     const rowOf = (row: Value[]) => {
-      const [pickup, fare, tip, lon] = ['pickupTime', 'fare', 'tip', 'pickupLon'].map((name) => row[names.indexOf(name)] as number);
+      const [pickup, fare, tip, lon] = ['pickupTime', 'fare', 'tip', 'pickupLon'].map(
+        (name) => row[names.indexOf(name)] as number,
+      );
       return { pickup, fare, tip, hasPoints: typeof lon === 'number' };
     };
     return {
       add: (row: Value[]) => void values.push(row),
-      commit: async (signature: string) => void this.files.set(date, { signature, names, values, rows: values.map(rowOf) }),
+      commit: async (signature: string) =>
+        void this.files.set(date, { signature, names, values, rows: values.map(rowOf) }),
     };
   }
 }

@@ -87,14 +87,18 @@ export const SABOTAGES = {
     cluster.onOffice = ({ served: { store } }) => {
       const replace = store.replaceWindow.bind(store);
       store.replaceWindow = (row) =>
-        replace({ ...row, totals: encodeTotals({ ...decodeTotals(row.totals, 'a row'), sources: new Map() }) });
+        replace({
+          ...row,
+          totals: encodeTotals({ ...decodeTotals(row.totals, 'a row'), sources: new Map() }),
+        });
     };
   },
   /** A prune gives its last totals only to the results that it is run on. */
   'other-results'(_, cluster) {
     cluster.onOpen = (opener) => {
       const open = opener.results;
-      opener.results = async (copy) => createPipeline({ ...(await open(copy)), results: new MemoryResults() });
+      opener.results = async (copy) =>
+        createPipeline({ ...(await open(copy)), results: new MemoryResults() });
     };
   },
   /** A prune leaves the exports of trips as they are. */

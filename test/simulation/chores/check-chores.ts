@@ -61,7 +61,11 @@ function checkTripFiles(office: Office, name: ChoreName, before: Look) {
     const isCurrent = name === 'export of trips' && !loss;
     const end = Math.min(midnight + 86_400, isCurrent ? Infinity : prunedBefore);
     const joined = countedTrips(office)
-      .map(({ ride: [ride], fare: [fare] }) => ({ pickup: ride.pickup, fare: fare.values[0], tip: fare.values[1] }))
+      .map(({ ride: [ride], fare: [fare] }) => ({
+        pickup: ride.pickup,
+        fare: fare.values[0],
+        tip: fare.values[1],
+      }))
       .filter(({ pickup }) => pickup >= start && pickup < midnight + 86_400);
     const brief = (some: readonly { pickup: number; fare: number; tip: number }[], until = Infinity) =>
       some.flatMap(({ pickup, fare, tip }) => (pickup < until ? `${fare} ${tip}` : [])).sort();
@@ -70,7 +74,10 @@ function checkTripFiles(office: Office, name: ChoreName, before: Look) {
       same(brief(rows), brief(joined), `with cells lost, the exported trips of ${date}`);
     for (const row of rows.filter(({ pickup }) => pickup < prunedBefore)) {
       const hadPoints = old?.find(({ fare }) => fare === row.fare)?.hasPoints;
-      assert.ok(row.hasPoints || !hadPoints, `the exported trips of ${date} lost the points of a pruned trip`);
+      assert.ok(
+        row.hasPoints || !hadPoints,
+        `the exported trips of ${date} lost the points of a pruned trip`,
+      );
     }
   }
 }
@@ -79,7 +86,11 @@ function checkStatsFiles(office: Office, before: Look, after: Look) {
   const { served, stats } = office;
   if (served.from === -Infinity) {
     const windows = after.views.map((view) => [view.start, shown(view).pickups]);
-    return same(stats.windows().map(([start, , pickups]) => [start, pickups]), windows, 'the exported statistics');
+    return same(
+      stats.windows().map(([start, , pickups]) => [start, pickups]),
+      windows,
+      'the exported statistics',
+    );
   }
   const lost = countedTrips(office)
     .filter(({ window }) => window < served.from)

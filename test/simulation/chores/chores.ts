@@ -2,8 +2,12 @@
 import assert from 'node:assert/strict';
 import { TipstreamError } from '../../../src/domain/errors.js';
 import { ALL_TIME } from '../../../src/domain/time/time.js';
+import { CAPS } from '../../../src/pipeline/caps.js';
 import { ingest } from '../../../src/pipeline/ingest/ingest.js';
-import { exportStoredTrips, exportStoredWindows } from '../../../src/pipeline/operations/export/export-stored.js';
+import {
+  exportStoredTrips,
+  exportStoredWindows,
+} from '../../../src/pipeline/operations/export/export-stored.js';
 import { load } from '../../../src/pipeline/operations/load/load.js';
 import { planReplace, replace } from '../../../src/pipeline/operations/load/replace.js';
 import { voidTrips } from '../../../src/pipeline/operations/load/void-trips.js';
@@ -38,7 +42,9 @@ function version(
   const { dice } = office.cluster.world;
   const revision = office.nextNumber();
   const values =
-    side === 'ride' ? [dice.below(4) * 170, dice.below(4), dice.below(4)] : [2 ** cab, dice.below(9) * 50, dice.below(2)];
+    side === 'ride'
+      ? [dice.below(4) * 170, dice.below(4), dice.below(4)]
+      : [2 ** cab, dice.below(9) * 50, dice.below(2)];
   const message = { side, key: keyOf(cab, pickup), cab, pickup, values, fields: [], void: isVoid };
   return { ...message, revision, body: bodyOf(dice, { ...message, revision: isNumbered ? revision : 0 }) };
 }
@@ -60,7 +66,9 @@ async function deliver(office: Office, messages: readonly Message[]) {
   office.acknowledge(messages);
   if (office.cluster.world.dice.chance(0.5)) return office.run((own) => load(own, stage(own, messages)));
   for (const { side, body } of messages) {
-    const events = [{ body, sequenceNumber: office.sequenceNumbers[side]++, enqueuedMs: office.cluster.world.nowMs }];
+    const events = [
+      { body, sequenceNumber: office.sequenceNumbers[side]++, enqueuedMs: office.cluster.world.nowMs },
+    ];
     await office.run((own) => ingest(own, { side, partition: '0', events }));
   }
 }
@@ -107,7 +115,9 @@ const AT_ANY_TIME = {
   'export of trips'(office) {
     const { trips, cluster } = office;
     const coordinates = cluster.world.dice.chance(0.5);
-    return office.run((own) => exportStoredTrips(own, trips, { name: trips.name, settings: {} }, { coordinates }));
+    return office.run((own) =>
+      exportStoredTrips(own, trips, { name: trips.name, settings: {} }, { coordinates }),
+    );
   },
 } satisfies Record<string, Chore>;
 
@@ -121,7 +131,7 @@ const WITH_ALL_CELLS = {
     if (!trip) return;
     const { cab, pickup } = anyHalf(trip);
     const key = { medallion: String(cab), hackLicense: `H${cab}`, vendorId: 'VTS', pickup };
-    await office.run((own) => voidTrips(own, [key], office.nextNumber()));
+    await office.run((own) => voidTrips(own, [key], 'next'));
     office.acknowledge(SIDES.map((side) => version(office, { cab, pickup }, side, { isVoid: true })));
   },
 
@@ -140,7 +150,12 @@ const WITH_ALL_CELLS = {
       .concat(newTrip(office).filter(isInRange));
     const files = outcome.filter((message) => !message.void);
     await office.run(async (own) => {
-      const replacement = { staged: stage(own, files), range: { start, end }, revision: office.nextNumber(), sides: SIDES };
+      const replacement = {
+        staged: stage(own, files),
+        range: { start, end },
+        revision: 'next' as const,
+        sides: SIDES,
+      };
       await planReplace(own, replacement);
       await replace(own, replacement);
     });
@@ -153,7 +168,10 @@ const WITH_ALL_CELLS = {
     const results = isNew
       ? office.addResults(scenario.windowSeconds * oneOf(world.dice, [1, 1, 0.5, 2]))
       : oneOf(world.dice, office.results);
-    const done = await unlessRefused(/inside a window/, office.run((own) => refold(own, Infinity), results));
+    const done = await unlessRefused(
+      /inside a window/,
+      office.run((own) => refold(own, Infinity), results),
+    );
     if (!done) office.results = office.results.filter((each) => each !== results);
   },
 
@@ -204,6 +222,8 @@ export const CHORE_NAMES = Object.keys(CHORES) as ChoreName[];
 
 export async function doChores(cluster: Cluster) {
   const { world, scenario } = cluster;
+  // A chore is run again only if it died, so the repairs of one command must outlast each other.
+  CAPS.attempts = Math.max(CAPS.attempts, CAPS.calls + 1);
   const office = new Office(cluster);
   cluster.onOffice?.(office);
   while (tripsOf(scenario, office.told).filter(isCounted).length < 4) await deliver(office, newTrip(office));

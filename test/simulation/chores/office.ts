@@ -19,7 +19,9 @@ export interface Results {
   missedLoss?: boolean;
 }
 
-const EMPTY_HUB = [{ id: '0', isEmpty: true, firstSequenceNumber: 0, lastSequenceNumber: -1, lastEnqueuedMs: 0 }];
+const EMPTY_HUB = [
+  { id: '0', isEmpty: true, firstSequenceNumber: 0, lastSequenceNumber: -1, lastEnqueuedMs: 0 },
+];
 
 export class Office {
   readonly stores = emptyStores();
@@ -60,10 +62,18 @@ export class Office {
   }
 
   /** A new process. `via` may come between it and each store. */
-  pipeline({ name, windowSeconds, store } = this.served, via = <T extends object>(store: T) => store): Pipeline {
+  pipeline(
+    { name, windowSeconds, store } = this.served,
+    via = <T extends object>(store: T) => store,
+  ): Pipeline {
     const { cluster } = this;
     const { cells, state, deadLetters } = this.stores;
-    const stores = { cells: via(cells), state: via(state), deadLetters: via(deadLetters), results: via(store) };
+    const stores = {
+      cells: via(cells),
+      state: via(state),
+      deadLetters: via(deadLetters),
+      results: via(store),
+    };
     const parts = cluster.direct(stores, { ...cluster.scenario, windowSeconds, redrawn: false });
     return createPipeline({
       ...parts,
@@ -73,7 +83,10 @@ export class Office {
   }
 
   /** Runs a command, which may first die at any call and then be run again. */
-  async run<T>(command: (pipeline: Pipeline, opener: CopyOpener) => Promise<T>, results = this.served): Promise<T> {
+  async run<T>(
+    command: (pipeline: Pipeline, opener: CopyOpener) => Promise<T>,
+    results = this.served,
+  ): Promise<T> {
     const { world, onOpen } = this.cluster;
     let callsLeft = world.dice.chance(0.4) ? world.dice.below(60) : Infinity;
     const via = <T extends object>(store: T) =>
