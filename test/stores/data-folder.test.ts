@@ -136,6 +136,14 @@ test('a full disk fails a load or a void in plain words, and loses nothing that 
   expect((await served(writer)).csv).toBe((await replayed([first, second])).csv);
 });
 
+test('a data folder among the files to read is not read, and nor are its exports', async () => {
+  const files = await smallSample({ trips: 20, clean: true });
+  const before = await replayed([files]);
+  for (const args of [['load', files], ['export', '--trips', '--coordinates']])
+    expect(await runCli([...args, '--data-dir', join(files, 'data')])).toMatchObject({ code: 0 });
+  expect(await replayed([files])).toEqual(before);
+});
+
 test("a cut row's letter has the true reason, and reread reaches the environment's hubs", async () => {
   const dir = await usedFolder();
   expect((await runCli(['dead-letters', '--data-dir', dir])).stdout).toContain(

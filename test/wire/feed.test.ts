@@ -1,9 +1,14 @@
+import { earliestEventPosition, EventHubConsumerClient } from '@azure/event-hubs';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { toWire } from '../../generator/wire-message.js';
 import { MemoryEntityStore } from '../../src/adapters/memory/entity-store.js';
 import { readSettings } from '../../src/adapters/settings.js';
+import { TimeZone } from '../../src/domain/time/time-zone.js';
 import { feedFromEventHubs } from '../../src/local/event-hubs-feed.js';
+import { dev, moreTripsThan } from '../app/support.js';
+import { runCli } from '../support/cli.js';
 import { startBroker } from '../support/broker/broker.js';
-import { eventually } from './records.js';
+import { eventually, trips } from './records.js';
 
 async function setUp() {
   const broker = await startBroker({ partitions: 2 });
@@ -114,4 +119,36 @@ test('it does not begin without its consumer group or its hubs, and says what to
   );
   await broker.stop();
   await expect(start().done).rejects.toThrow(/taxi-ride-eh .* cannot be reached .*\nStart the emulator/);
+});
+
+/** Reads the first ride partition as a deployed app does: in the app's group, with an epoch. */
+async function startDeployedApp(broker) {
+  const client = new EventHubConsumerClient('taxi-ride-eh-cg', broker.env().RIDE_EVENT_HUB);
+  onTestFinished(() => client.close());
+  const app = { events: [], faults: [] };
+  client.subscribe(
+    '0',
+    {
+      processEvents: async (events) => void app.events.push(...events),
+      processError: async (error) => void app.faults.push(error.message),
+    },
+    { ownerLevel: 1, startPosition: earliestEventPosition, maxWaitTimeInSeconds: 1, skipParsingBodyAsJson: true },
+  );
+  await vi.waitFor(() => expect(broker.log('ride', 0).readers.size).toBe(1), eventually);
+  return app;
+}
+
+test("dev reads beside a deployed app, and takes nothing from it even when given the app's group", async () => {
+  const broker = await startBroker({ partitions: 1 });
+  const deployed = await startDeployedApp(broker);
+  const app = await dev(['--event-hubs'], { env: broker.env() });
+  expect(
+    await runCli(['dev', '--port', '0', '--event-hubs'], {
+      env: { ...broker.env(), RIDE_CONSUMER_GROUP: 'taxi-ride-eh-cg' },
+    }),
+  ).toMatchObject({ code: 2, stderr: expect.stringContaining('a running app reads the hub taxi-ride-eh') });
+  for (const record of trips(3)) broker.log(record.side, 0).append([toWire(record, TimeZone.UTC)]);
+  await moreTripsThan(2, app);
+  await vi.waitFor(() => expect(deployed.events).toHaveLength(3), eventually);
+  expect(deployed.faults).toEqual([]);
 });

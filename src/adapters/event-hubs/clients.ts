@@ -1,5 +1,4 @@
 import type {
-  CheckpointStore,
   EventHubConsumerClient,
   EventHubProducerClient,
   TokenCredential,
@@ -51,27 +50,18 @@ export async function openProducer(settings: Settings, side: Side): Promise<Even
   );
 }
 
-/** With `checkpoints` it reads with an epoch, which puts every other reader of the group off the partition. */
+/** It reads with no epoch, so it never puts another reader of the group off a partition. */
 export async function openConsumer(
   settings: Settings,
   side: Side,
   group: string,
-  checkpoints?: CheckpointStore,
 ): Promise<EventHubConsumerClient> {
   const { EventHubConsumerClient: Consumer } = await import('@azure/event-hubs');
-  // The interval is also how soon a partition's reader is started again after a fault.
-  const options = { retryOptions, loadBalancingOptions: { updateIntervalInMs: 2000 } };
   return connect(
     settings,
     side,
-    (text, name) =>
-      checkpoints
-        ? new Consumer(group, text, name, checkpoints, options)
-        : new Consumer(group, text, name, options),
-    (namespace, name, credential) =>
-      checkpoints
-        ? new Consumer(group, namespace, name, credential, checkpoints, options)
-        : new Consumer(group, namespace, name, credential, options),
+    (text, name) => new Consumer(group, text, name, { retryOptions }),
+    (namespace, name, credential) => new Consumer(group, namespace, name, credential, { retryOptions }),
   );
 }
 

@@ -12,7 +12,7 @@ export async function storedManifest(parts: Uses<'locator' | 'settings' | 'state
   if (manifest) return manifest;
   throw new TipstreamError(
     'these tables have no manifest: no record has reached them, or TABLE_PREFIX or the account is not the ' +
-      "app's. If the tables were lost, run `tipstream restore`",
+      "app's. For a data folder, give --data-dir. If the tables were lost, run `tipstream restore`",
   );
 }
 

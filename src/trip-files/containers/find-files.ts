@@ -4,7 +4,7 @@ import { basename, dirname, join, parse, relative, resolve, sep } from 'node:pat
 import { InputError } from '../../domain/errors.js';
 import { EmptyFileError, NotTripsError, StrayFileError } from '../faults.js';
 import type { ReadOptions } from '../options.js';
-import { hasMarker, isHidden, isLeftover, strays } from '../tables/leftovers.js';
+import { hasMarker, isHidden, withoutStore, isLeftover, strays } from '../tables/leftovers.js';
 import type { LiveFiles } from '../tables/log-files.js';
 import { enterArchive, enterFolder, isPartition, tableOf, TOP, type Site } from '../tables/site.js';
 import { readTableLog } from '../tables/table-log.js';
@@ -152,7 +152,7 @@ export class FileFinder {
       if (entry.path !== undefined && this.walked.has(await realpath(entry.path))) return;
       return this.addFolder(entry, enterFolder(site, name), depth);
     };
-    for (const name of names) if (!isHidden(name)) await this.skipping(NotTripsError, add(name));
+    for (const name of withoutStore(names)) if (!isHidden(name)) await this.skipping(NotTripsError, add(name));
   }
 
   private async addLogged(table: Folder, live: LiveFiles, root: Site, depth: number): Promise<void> {

@@ -11,6 +11,12 @@ const MARKER = /^_(?:SUCCESS|(?:common_)?metadata|(?:started|committed)_.+|spark
 /** Output that was never committed, copies that were never finished, and a stream's own state. */
 const UNFINISHED = /^_(?:temporary|change_data|checkpoints?)$|\._COPYING_$|_\$folder\$$/;
 
+/** What a data folder holds. Its exports would count trips twice, and closing its database would drop our locks on it. */
+const STORE = /^tipstream\.(?:json|db(?:-\w+)?)$|-exports$/;
+
+export const withoutStore = (names: readonly string[]): readonly string[] =>
+  names.includes('tipstream.db') ? names.filter((name) => !STORE.test(name)) : names;
+
 export const isLeftover = (name: string): boolean => MARKER.test(name) || UNFINISHED.test(name);
 export const isHidden = (name: string): boolean => HIDDEN.test(name) || isLeftover(name);
 export const hasMarker = (names: readonly string[]): boolean => names.some((name) => MARKER.test(name));

@@ -31,6 +31,16 @@ function defaultName(folder: string): string | undefined {
   }
 }
 
+function environmentsFolder(env: Environment, cwd: string): string | undefined {
+  const project = env.TIPSTREAM_AZD === 'off' ? undefined : projectFolder(cwd);
+  return project && existsSync(join(project, '.azure')) ? join(project, '.azure') : undefined;
+}
+
+export function azdName(env: Environment, cwd: string): string | undefined {
+  const folder = environmentsFolder(env, cwd);
+  return folder && (env.AZURE_ENV_NAME || defaultName(folder));
+}
+
 /** azd writes `NAME="value"`, with a backslash before a quote, a backslash, `$`, `!` or a backtick. */
 function unquoted(text: string): string {
   if (/^'.*'$/.test(text)) return text.slice(1, -1);
@@ -43,11 +53,9 @@ function unquoted(text: string): string {
  * default. Empty when there is none, or when `TIPSTREAM_AZD` is `off`. Reads files only.
  */
 export function azdEnvironment(env: Environment = process.env, cwd: string = process.cwd()): Environment {
-  const project = env.TIPSTREAM_AZD === 'off' ? undefined : projectFolder(cwd);
-  const folder = project && join(project, '.azure');
-  if (!folder || !existsSync(folder)) return {};
-  const name = env.AZURE_ENV_NAME || defaultName(folder);
-  if (!name) return {};
+  const folder = environmentsFolder(env, cwd);
+  const name = azdName(env, cwd);
+  if (!folder || !name) return {};
   const path = join(folder, name, '.env');
   if (!existsSync(path)) {
     if (!env.AZURE_ENV_NAME) return {};

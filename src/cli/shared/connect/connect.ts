@@ -27,6 +27,8 @@ export interface Target {
   source: string;
 }
 
+const LOCAL_SETTINGS = 'local.settings.json';
+
 const SERVERS: readonly SettingName[] = [
   'STORAGE_FOLDER',
   ...(['STORAGE_CONNECTION_STRING', 'AzureWebJobsStorage', 'STORAGE_TABLE_ENDPOINT'] as const),
@@ -42,7 +44,7 @@ export const addConnectFlags = (command: Command): Command =>
   addSettingsFlags(
     command.option(
       '--data-dir <dir>',
-      'folder of `tipstream dev --data-dir` (default: what the environment, azd or local.settings.json names)',
+      'a data folder on this machine (default: what the environment, azd or local.settings.json names)',
     ),
   );
 
@@ -62,7 +64,7 @@ function localSettings(path: string): Environment {
 /** The hubs that go with a data folder: the environment's, or else the emulator's of `local.settings.json`. */
 export function hubSettings(given: Environment, cwd: string): Environment {
   const named = Object.entries(given).some(([name, value]) => /^(RIDE|FARE)_EVENT_HUB/.test(name) && value);
-  const all = { ...(!named && localSettings(resolve(cwd, 'local.settings.json'))), ...given };
+  const all = { ...(!named && localSettings(resolve(cwd, LOCAL_SETTINGS))), ...given };
   return Object.fromEntries(
     Object.entries(all).filter(([name]) =>
       /^(RIDE|FARE)_(EVENT_HUB|HUB|CONSUMER)|^AZURE_CLIENT_ID$/.test(name),
@@ -71,15 +73,19 @@ export function hubSettings(given: Environment, cwd: string): Environment {
 }
 
 /** A file lies under the environment only while the environment names no server but the file's own. */
+const liesUnder = (file: Environment, given: Environment): boolean =>
+  SERVERS.some((name) => file[name]) && SERVERS.every((name) => !given[name]?.trim() || file[name] === given[name]);
+
+/** Whether a command with no `--data-dir` would act on the azd environment. */
+export const actsOnAzd = (given: Environment, cwd: string): boolean => liesUnder(azdEnvironment(given, cwd), given);
+
 async function fromEnvironment(given: Environment, cwd: string): Promise<Target> {
   const named = SERVERS.filter((name) => given[name]);
-  const isUnder = (file: Environment): boolean =>
-    SERVERS.some((name) => file[name]) && named.every((name) => file[name] === given[name]);
   const azd = azdEnvironment(given, cwd);
-  if (isUnder(azd))
+  if (liesUnder(azd, given))
     return { env: await withAzdPassword({ ...azd, ...given }, azd), source: 'the azd environment' };
-  const local = localSettings(resolve(cwd, 'local.settings.json'));
-  if (isUnder(local)) return { env: { ...local, ...given }, source: 'local.settings.json' };
+  const local = localSettings(resolve(cwd, LOCAL_SETTINGS));
+  if (liesUnder(local, given)) return { env: { ...local, ...given }, source: LOCAL_SETTINGS };
   return {
     env: given,
     source: named.length > 0 ? `the environment alone, which sets ${named[0]}` : 'the environment',
@@ -122,9 +128,9 @@ export async function openPipeline<T>(
   work: (pipeline: Pipeline, settings: Settings) => Promise<T>,
 ): Promise<T> {
   const settings = readSettings(env);
-  const { connectPipeline, describeStores } = await import('./connect-pipeline.js');
-  const stores = describeStores(settings, source);
-  say(`Settings from ${source}: ${stores}.`);
+  const { connectPipeline, describeStores, requireStore } = await import('./connect-pipeline.js');
+  await requireStore(settings, source === LOCAL_SETTINGS);
+  say(`Settings from ${source}: ${describeStores(settings)}.`);
   const pipeline = await connectPipeline(settings);
   try {
     return await work(pipeline, settings);
