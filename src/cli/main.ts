@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { packagePath } from '../adapters/package-root.js';
 import { SettingError, TipstreamError, UsageError } from '../domain/errors.js';
+import { askBeforeChanges } from './shared/connect/confirm.js';
 import { flagOf } from './shared/settings-flags.js';
 import { say } from './shared/terminal.js';
 
@@ -31,6 +32,7 @@ async function createProgram(called: string | undefined): Promise<Command> {
     const { define } = (await import(`./commands/${name}.js`)) as CommandModule;
     define(program.command(name));
   }
+  askBeforeChanges(program);
   return program;
 }
 

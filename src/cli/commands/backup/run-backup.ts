@@ -6,7 +6,7 @@ import { isBuiltIn } from '../../../adapters/boundaries/built-in.js';
 import type { Settings } from '../../../adapters/settings.js';
 import { TipstreamError, UsageError } from '../../../domain/errors.js';
 import { ALL_TIME, formatTime } from '../../../domain/time/time.js';
-import { Draft } from '../../../files/draft.js';
+import { OWNER_ONLY, Draft } from '../../../files/draft.js';
 import type { FileKind } from '../../../files/file-kind.js';
 import { backupHead, backupItems } from '../../../pipeline/operations/backup.js';
 import { encodeHead, encodeLine, FORMAT } from '../../../pipeline/operations/backup/format.js';
@@ -68,7 +68,7 @@ async function intoFile<T>(path: string, force: boolean, work: (out: Writable) =
   if (existing?.isFile() === false) throw new UsageError(`${path} cannot be written: it is not a file`);
   if (existing && !force)
     throw new UsageError(`${path} cannot be written: it exists. Add --force to replace it`);
-  const draft = new Draft(path, 0o600);
+  const draft = new Draft(path, OWNER_ONLY);
   try {
     const result = await work(
       Writable.fromWeb(new WritableStream({ write: (bytes: Uint8Array) => draft.write(bytes) })),

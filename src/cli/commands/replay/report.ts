@@ -7,7 +7,7 @@ import type { InputNotes } from '../../../domain/progress/input-notes.js';
 import type { Summary } from '../../../domain/progress/summary.js';
 import { HOUR } from '../../../domain/time/calendar.js';
 import { formatDuration } from '../../../domain/time/time.js';
-import { replaceFile } from '../../../files/draft.js';
+import { OWNER_ONLY, replaceFile } from '../../../files/draft.js';
 import type { TripSource } from '../../../pipeline/query/trips/trip-source.js';
 import type { WindowSource } from '../../../pipeline/query/window-source.js';
 import { encodeContents, type ReportHead } from './report/contents.js';
@@ -72,7 +72,7 @@ export async function writeReport(path: string, input: ReportInput): Promise<voi
   };
   const page = await singlePage(gzipSync(encodeContents({ head, windows, trips })).toString('base64'));
   try {
-    replaceFile(path, page);
+    replaceFile(path, page, trips && OWNER_ONLY);
   } catch (cause) {
     throw new TipstreamError(`The report cannot be written to ${path}: ${messageOf(cause)}`, { cause });
   }

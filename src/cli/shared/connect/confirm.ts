@@ -3,8 +3,6 @@ import { createInterface } from 'node:readline/promises';
 import { Option, type Command, type OptionValues } from 'commander';
 import { UsageError } from '../../../domain/errors.js';
 import { printable } from '../terminal.js';
-import { azdName } from './azd.js';
-import { actsOnAzd } from './connect.js';
 
 const always = (): boolean => true;
 
@@ -36,6 +34,9 @@ async function agrees(question: string): Promise<boolean> {
 }
 
 async function confirm(command: Command, changes: (options: OptionValues) => unknown): Promise<void> {
+  // Every command loads this module, and few need these.
+  const { azdName } = await import('./azd.js');
+  const { actsOnAzd } = await import('./connect.js');
   const options = command.optsWithGlobals<{ azdEnv?: string; dataDir?: string }>();
   const isAzd = (): boolean => options.dataDir === undefined && actsOnAzd(process.env, process.cwd());
   if (options.azdEnv !== undefined) {
