@@ -105,7 +105,7 @@ export function runDevExactly(args: readonly string[], expectedCsv: string): Pro
   });
 }
 
-/** Times `tipstream load` into a new data folder, with Azurite's start and its saving. A `dev` then checks the folder. */
+/** Times `tipstream load` into a new data folder. A `dev` then checks the folder. */
 export async function runLoadExactly(path: string, expectedCsv: string): Promise<Timed> {
   const dir = await mkdtemp(join(tmpdir(), 'tipstream-bench-'));
   try {

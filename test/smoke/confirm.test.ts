@@ -41,7 +41,9 @@ test.each([
 ])('with no terminal to ask at, `%s` leaves the azd environment alone', async (line) => {
   expect(await project().run(...line.split(' '))).toMatchObject({
     code: 2,
-    stderr: expect.stringMatching(/^tipstream: .* the azd environment "prod", and nothing was changed. Give --azd-env prod/),
+    stderr: expect.stringMatching(
+      /^tipstream: .* the azd environment "prod", and nothing was changed. Give --azd-env prod/,
+    ),
   });
 });
 
@@ -58,9 +60,20 @@ test('--azd-env picks the environment, and neither a data folder nor reading is 
 
 test.runIf(process.platform === 'linux')('at a terminal it asks, and only a yes goes on', async () => {
   const { cwd, holdsTrips } = project();
-  const env = { ...cleanEnv(), TIPSTREAM_AZD: '', NODE: process.execPath, BIN, FILES: await smallSample({ trips: 5 }) };
+  const env = {
+    ...cleanEnv(),
+    TIPSTREAM_AZD: '',
+    NODE: process.execPath,
+    BIN,
+    FILES: await smallSample({ trips: 5 }),
+  };
   const answer = (input) =>
-    spawnSync('script', ['-qec', '"$NODE" "$BIN" load "$FILES"', '/dev/null'], { cwd, env, input, encoding: 'utf8' });
+    spawnSync('script', ['-qec', '"$NODE" "$BIN" load "$FILES"', '/dev/null'], {
+      cwd,
+      env,
+      input,
+      encoding: 'utf8',
+    });
   expect(answer('\n')).toMatchObject({ status: 2, stdout: expect.stringContaining('"prod". Go on? [y/N]') });
   expect(await holdsTrips('prod')).toBe(false);
   expect(answer('y\n').status).toBe(0);

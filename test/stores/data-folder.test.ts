@@ -139,7 +139,10 @@ test('a full disk fails a load or a void in plain words, and loses nothing that 
 test('a data folder among the files to read is not read, and nor are its exports', async () => {
   const files = await smallSample({ trips: 20, clean: true });
   const before = await replayed([files]);
-  for (const args of [['load', files], ['export', '--trips', '--coordinates']])
+  for (const args of [
+    ['load', files],
+    ['export', '--trips', '--coordinates'],
+  ])
     expect(await runCli([...args, '--data-dir', join(files, 'data')])).toMatchObject({ code: 0 });
   expect(await replayed([files])).toEqual(before);
 });

@@ -132,7 +132,12 @@ async function startDeployedApp(broker) {
       processEvents: async (events) => void app.events.push(...events),
       processError: async (error) => void app.faults.push(error.message),
     },
-    { ownerLevel: 1, startPosition: earliestEventPosition, maxWaitTimeInSeconds: 1, skipParsingBodyAsJson: true },
+    {
+      ownerLevel: 1,
+      startPosition: earliestEventPosition,
+      maxWaitTimeInSeconds: 1,
+      skipParsingBodyAsJson: true,
+    },
   );
   await vi.waitFor(() => expect(broker.log('ride', 0).readers.size).toBe(1), eventually);
   return app;

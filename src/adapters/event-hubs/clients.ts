@@ -1,8 +1,4 @@
-import type {
-  EventHubConsumerClient,
-  EventHubProducerClient,
-  TokenCredential,
-} from '@azure/event-hubs';
+import type { EventHubConsumerClient, EventHubProducerClient, TokenCredential } from '@azure/event-hubs';
 import { messageOf, SettingError } from '../../domain/errors.js';
 import type { Side } from '../../domain/trip/records.js';
 import { azureCredential } from '../credential.js';

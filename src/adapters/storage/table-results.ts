@@ -54,7 +54,7 @@ function ledgerOf(entity: Entity): LedgerRow {
   return { bucket: 0 - timeOfKey(entity.row), version, data };
 }
 
-/** Results in tables of entities: the store that needs nothing but the storage account. */
+/** Results in tables of entities: the store that needs nothing but the storage account or the data folder. */
 export class TableResults implements ResultsStore {
   private readonly windows: EntityStore;
   private readonly ledger: EntityStore;

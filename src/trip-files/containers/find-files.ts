@@ -152,7 +152,8 @@ export class FileFinder {
       if (entry.path !== undefined && this.walked.has(await realpath(entry.path))) return;
       return this.addFolder(entry, enterFolder(site, name), depth);
     };
-    for (const name of withoutStore(names)) if (!isHidden(name)) await this.skipping(NotTripsError, add(name));
+    for (const name of withoutStore(names))
+      if (!isHidden(name)) await this.skipping(NotTripsError, add(name));
   }
 
   private async addLogged(table: Folder, live: LiveFiles, root: Site, depth: number): Promise<void> {

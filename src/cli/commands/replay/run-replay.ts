@@ -8,7 +8,7 @@ import { foldTrips, type Folded } from '../../../domain/totals/fold.js';
 import { widthForCards } from '../../../domain/trip/cards.js';
 import { LISTED_WIDTH } from '../../../pipeline/query/trips/trip-columns.js';
 import type { Trips } from '../../../pipeline/query/trips/trip-source.js';
-import { Draft, replaceFile } from '../../../files/draft.js';
+import { Draft, OWNER_ONLY, replaceFile } from '../../../files/draft.js';
 import { foldedWindows } from '../../../replay/folded-windows.js';
 import { joinRepeatedHours } from '../../../replay/join-repeated-hours.js';
 import { readLoneFile } from '../../../replay/lone-file.js';
@@ -60,7 +60,8 @@ async function replayInput(
     settings.boundaries.file ?? '',
   ];
   checkOutputs(outputsOf(options), inputs);
-  const letterFile = options.deadLetters === undefined ? undefined : new Draft(options.deadLetters);
+  const letterFile =
+    options.deadLetters === undefined ? undefined : new Draft(options.deadLetters, OWNER_ONLY);
 
   const rejections = new Rejections(
     letterFile ? `${options.deadLetters} has them all.` : '--dead-letters FILE lists them all.',

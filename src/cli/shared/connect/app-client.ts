@@ -56,7 +56,8 @@ function unreachable(url: string, error: unknown): StoreError {
   if (cause instanceof Error && cause.name === 'TimeoutError') {
     return new StoreError(`${url} did not answer within ${DEADLINE_SECONDS} seconds.`, { cause });
   }
-  const advice = 'Start an app with `tipstream dev`, adding --data-dir DIR to serve a data folder, or name a running one with --url.';
+  const advice =
+    'Start an app with `tipstream dev`, adding --data-dir DIR to serve a data folder, or name a running one with --url.';
   const refused = (cause as NodeJS.ErrnoException).code === 'ECONNREFUSED';
   const reason = refused ? 'the connection was refused' : messageOf(cause);
   return new StoreError(`Cannot reach ${url}: ${reason}. ${advice}`, { cause });

@@ -8,7 +8,7 @@ const always = (): boolean => true;
 
 /** The commands that can write to an app's stores or hubs, and whether they will with these options. */
 const CHANGES: Partial<Record<string, (options: OptionValues) => unknown>> = {
-  load: ({ replace, yes }) => !replace || yes,
+  load: ({ replace, undo, yes }) => yes || !(replace || undo !== undefined),
   void: always,
   restore: ({ check }) => !check,
   refold: always,
@@ -51,8 +51,11 @@ async function confirm(command: Command, changes: (options: OptionValues) => unk
   const what = `${command.name()} would change the azd environment ${JSON.stringify(name)}`;
   const canAsk = process.stdin.isTTY && process.stderr.isTTY;
   if (canAsk && (await agrees(`${what}. Go on? [y/N] `))) return;
-  const local = command.name() === 'generate' ? 'name other hubs' : '--data-dir DIR for a folder on this machine';
-  throw new UsageError(`${what}, and nothing was changed. Give --azd-env ${name} to go on unasked, or ${local}`);
+  const local =
+    command.name() === 'generate' ? 'name other hubs' : '--data-dir DIR for a folder on this machine';
+  throw new UsageError(
+    `${what}, and nothing was changed. Give --azd-env ${name} to go on unasked, or ${local}`,
+  );
 }
 
 /** Has a command, or those under it, ask before they change an azd environment. */

@@ -15,7 +15,10 @@ async function isRefused({ hostname, port }: URL): Promise<boolean> {
   if (!/^(127\.0\.0\.1|localhost)$/.test(hostname)) return false;
   const socket = connect(Number(port), hostname);
   return once(socket, 'connect')
-    .then(() => false, () => true)
+    .then(
+      () => false,
+      () => true,
+    )
     .finally(() => socket.destroy());
 }
 
@@ -23,11 +26,19 @@ async function isRefused({ hostname, port }: URL): Promise<boolean> {
 export async function requireStore({ storage }: Settings, isFromLocalSettings: boolean): Promise<void> {
   if (storage.folder) return;
   const missing = (why: string, otherwise: string): UsageError =>
-    new UsageError(`no store was found: ${why}. Give --data-dir DIR for a data folder on this machine, or ${otherwise}`);
+    new UsageError(
+      `no store was found: ${why}. Give --data-dir DIR for a data folder on this machine, or ${otherwise}`,
+    );
   if (!storage.connectionString && !storage.tableEndpoint)
-    throw missing('nothing names a storage account', 'select an azd environment, or set STORAGE_CONNECTION_STRING');
+    throw missing(
+      'nothing names a storage account',
+      'select an azd environment, or set STORAGE_CONNECTION_STRING',
+    );
   if (isFromLocalSettings && (await isRefused(new URL(accountOf(storage).tableUrl))))
-    throw missing('the emulator of local.settings.json is not running', 'start it with `docker compose up -d --wait`');
+    throw missing(
+      'the emulator of local.settings.json is not running',
+      'start it with `docker compose up -d --wait`',
+    );
 }
 
 /** Names the tables and their servers, and no secret. */

@@ -74,10 +74,12 @@ export function hubSettings(given: Environment, cwd: string): Environment {
 
 /** A file lies under the environment only while the environment names no server but the file's own. */
 const liesUnder = (file: Environment, given: Environment): boolean =>
-  SERVERS.some((name) => file[name]) && SERVERS.every((name) => !given[name]?.trim() || file[name] === given[name]);
+  SERVERS.some((name) => file[name]) &&
+  SERVERS.every((name) => !given[name]?.trim() || file[name] === given[name]);
 
 /** Whether a command with no `--data-dir` would act on the azd environment. */
-export const actsOnAzd = (given: Environment, cwd: string): boolean => liesUnder(azdEnvironment(given, cwd), given);
+export const actsOnAzd = (given: Environment, cwd: string): boolean =>
+  liesUnder(azdEnvironment(given, cwd), given);
 
 async function fromEnvironment(given: Environment, cwd: string): Promise<Target> {
   const named = SERVERS.filter((name) => given[name]);
