@@ -74,9 +74,12 @@ function onePartDiffers(keys: Keys): string | undefined {
   if (mostMeet(keys, (key) => `${cabOf(key)} ${key.local}`)) return undefined;
   const part = parts.find((left) => mostMeet(keys, (key) => `${cabOf({ ...key, [left]: '' })} ${key.local}`));
   if (!part) return undefined;
-  const [ride, fare] = [keys.ride[0][part], keys.fare[0][part]].map((text) =>
-    JSON.stringify(text.slice(0, 40)),
-  );
+  // The dashboard and the report repeat this hint, so of a cab it gives only the form.
+  const formOf = (text: string): string => text.replace(/\p{L}/gu, 'A').replace(/\p{N}/gu, '9');
+  const shown = (text: string): string =>
+    part === 'vendor' ? JSON.stringify(text) : `the form ${JSON.stringify(formOf(text))}`;
+  const ride = shown(keys.ride[0][part].slice(0, 40));
+  const fare = shown(keys.fare[0][part].slice(0, 40));
   return `The two sides agree in all but the ${part}: the first ride has ${ride} and the first fare ${fare}.`;
 }
 
