@@ -36,13 +36,13 @@ test('no reply, log or metric names a cab, whatever became of its records', asyn
   expect(JSON.parse((await ask('status', 'waiting=1000')).body).waiting.oldest).toHaveLength(8);
   const { next } = JSON.parse((await ask('trips', 'limit=1')).body);
   seen.push(Buffer.from(next, 'base64url').toString());
+  expect((await app.status(1)).waiting.oldest[0].key, 'an operator does see it').toContain('CANARY1');
 
   await damageFirstPage(app);
   await app.sendRides(at('08:10', { miles: 7 })).catch(see);
   for (const route of ROUTES) await ask(route);
   expect(seen.join()).toContain('is damaged');
   expect(seen.filter((text) => /canary/i.test(text))).toEqual([]);
-  expect((await app.status(1)).waiting.oldest[0].key, 'an operator does see it').toContain('CANARY1');
 });
 
 test.each(['medallion', 'hackLicense'])('a hint about the %s, which the dashboard shows, gives only its form', (part) => {

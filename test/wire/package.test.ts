@@ -8,7 +8,7 @@ import { geopackage, geoparquet, kml, topojson, wktCsv } from '../boundaries/for
 import { TOWN } from '../boundaries/support.js';
 import { useAzurite } from '../support/azurite.js';
 import { startBroker } from '../support/broker/broker.js';
-import { cleanEnv } from '../support/cli.js';
+import { cleanEnv, runCli } from '../support/cli.js';
 import { zip } from '../trip-files/support.js';
 import { FUNCTION } from './binding-schema.js';
 import { usePackage } from './packaged-app.js';
@@ -109,6 +109,18 @@ test("with the host's own metadata, it counts a batch once, closes its window an
   const page = await app.get('', ({ route }) => route === '{file?}');
   expect(page).toMatchObject({ status: 200, text: expect.stringMatching(/<!doctype html>/i) });
   expect(JSON.parse((await app.get('api/neighborhoods')).text).features.length).toBeGreaterThan(100);
+});
+
+test('its timer takes a backup that the command line can restore', async () => {
+  const broker = await startBroker();
+  const env = { ...azurite.env(), BACKUP_CONNECTION_STRING: azurite.connectionString };
+  const app = await packaged.start({ ...broker.env(), ...env });
+  await app.send(trips(40));
+  await app.fire('backUp');
+  const { backup } = JSON.parse((await app.get('api/status')).text);
+  expect(backup).toEqual({ takenAt: expect.any(String), running: false });
+  const { stdout } = await runCli(['restore', '--nightly', '--check'], { env });
+  expect(stdout).toContain(`The backup of ${backup.takenAt} is whole: 40 trips`);
 });
 
 test('a warning has the word by which the host knows it, or host.json would leave it out of the log', async () => {
