@@ -16,7 +16,12 @@ test('no reply, log or metric names a cab, whatever became of its records', asyn
   const see = (...values) => void seen.push(inspect(values, { depth: null, maxStringLength: null }));
   const app = testPipeline({ warn: see, telemetry: { record: see } });
   const at = (time, fields = {}) => tripsAt(time, 1, { ...CAB, ...fields });
-  await app.sendTrips([...at('08:10'), ...at('08:11'), ...at('08:11', { tip: 9 }), ...at('08:12', { tip: 1e6 })]);
+  await app.sendTrips([
+    ...at('08:10'),
+    ...at('08:11'),
+    ...at('08:11', { tip: 9 }),
+    ...at('08:12', { tip: 1e6 }),
+  ]);
   await app.sendRides(['09:10', '09:11', '09:12', '09:13'].flatMap((time) => at(time)));
   await app.sendFares(['10:10', '10:11', '10:12'].flatMap((time) => at(time)));
   await app.send('ride', ['{"medallion":"CANARY1",', '{"medallion":["CANARY1"]}'].map(bytesOf));
@@ -45,15 +50,18 @@ test('no reply, log or metric names a cab, whatever became of its records', asyn
   expect(seen.filter((text) => /canary/i.test(text))).toEqual([]);
 });
 
-test.each(['medallion', 'hackLicense'])('a hint about the %s, which the dashboard shows, gives only its form', (part) => {
-  const hint = new UnmatchedHint();
-  const fields = { ...CAB, vendorId: 'VTS', pickupTime: '2013-01-01T08:10:11' };
-  hint.see([
-    { side: 'ride', fields },
-    { side: 'fare', fields: { ...fields, [part]: '0042.0' } },
-  ]);
-  const side = { read: 1, unmatched: 1 };
-  expect(hint.message({ trips: 0, rides: side, fares: side })).toMatch(
-    /the first ride has the form "AAAAAA9" and the first fare the form "9999\.9"\.$/,
-  );
-});
+test.each(['medallion', 'hackLicense'])(
+  'a hint about the %s, which the dashboard shows, gives only its form',
+  (part) => {
+    const hint = new UnmatchedHint();
+    const fields = { ...CAB, vendorId: 'VTS', pickupTime: '2013-01-01T08:10:11' };
+    hint.see([
+      { side: 'ride', fields },
+      { side: 'fare', fields: { ...fields, [part]: '0042.0' } },
+    ]);
+    const side = { read: 1, unmatched: 1 };
+    expect(hint.message({ trips: 0, rides: side, fares: side })).toMatch(
+      /the first ride has the form "AAAAAA9" and the first fare the form "9999\.9"\.$/,
+    );
+  },
+);

@@ -3,7 +3,7 @@ import { describe, expect, test, vi } from 'vitest';
 import { MemoryResults } from '../../src/adapters/memory/results.js';
 import { ALL_TIME } from '../../src/domain/time/time.js';
 import { pageRange } from '../../src/pipeline/stored/cells.js';
-import { backupHead, backupItems } from '../../src/pipeline/operations/backup.js';
+import { backupHead, backupItems } from '../../src/pipeline/operations/backup/items.js';
 import { prune } from '../../src/pipeline/operations/prune/prune.js';
 import { refold } from '../../src/pipeline/operations/refold.js';
 import { restore } from '../../src/pipeline/operations/restore/restore.js';

@@ -115,6 +115,8 @@ test('cells that were lost and refilled take nothing from the backup, however lo
   await app.json('restore --nightly');
   const trip = await app.json('trip M0,H1,VTS,2013-01-01T09:10:00Z');
   expect(trip).toMatchObject({ state: 'counted', fare: { tip: 9 } });
+  await app.closeAll();
+  expect(await app.json('verify')).toMatchObject({ windows: { agrees: 3, differs: 0 } });
   await app.timer();
   expect(await app.held()).toMatchObject({ trips: 10, pages: await pageCount(app) });
 });

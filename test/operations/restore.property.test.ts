@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { backupHead, backupItems } from '../../src/pipeline/operations/backup.js';
+import { backupHead, backupItems } from '../../src/pipeline/operations/backup/items.js';
 import { restore } from '../../src/pipeline/operations/restore/restore.js';
 import { joinPositions } from '../../src/pipeline/operations/restore/restore-position.js';
 import { newPosition } from '../../src/domain/progress/position.js';

@@ -2,7 +2,7 @@
 import { StoreError, TipstreamError } from '../../src/domain/errors.js';
 import { ALL_TIME } from '../../src/domain/time/time.js';
 import { ingest } from '../../src/pipeline/ingest/ingest.js';
-import { backupHead, backupItems } from '../../src/pipeline/operations/backup.js';
+import { backupHead, backupItems } from '../../src/pipeline/operations/backup/items.js';
 import { letterNames, readLetters } from '../../src/pipeline/operations/dead-letters/letters.js';
 import { prune } from '../../src/pipeline/operations/prune/prune.js';
 import { lastPassed, refold } from '../../src/pipeline/operations/refold.js';

@@ -8,7 +8,7 @@ import { TipstreamError, UsageError } from '../../../domain/errors.js';
 import { ALL_TIME, formatTime } from '../../../domain/time/time.js';
 import { OWNER_ONLY, Draft } from '../../../files/draft.js';
 import type { FileKind } from '../../../files/file-kind.js';
-import { backupHead, backupItems } from '../../../pipeline/operations/backup.js';
+import { backupHead, backupItems } from '../../../pipeline/operations/backup/items.js';
 import { encodeHead, encodeLine, FORMAT } from '../../../pipeline/operations/backup/format.js';
 import type { Pipeline } from '../../../pipeline/pipeline.js';
 import { withPipeline } from '../../shared/connect/connect.js';

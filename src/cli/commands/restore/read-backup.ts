@@ -4,7 +4,7 @@ import { createGunzip } from 'node:zlib';
 import { blobBackups } from '../../../adapters/blob-backups.js';
 import { readSettings } from '../../../adapters/settings.js';
 import { DamageError, FormatError, messageOf, UsageError } from '../../../domain/errors.js';
-import type { BackupItem } from '../../../pipeline/operations/backup.js';
+import type { BackupItem } from '../../../pipeline/operations/backup/items.js';
 import { readNightly } from '../../../pipeline/operations/backup/read-nightly.js';
 import { azdEnvironment } from '../../shared/connect/azd.js';
 import { timeFlag } from '../../shared/operation-flags.js';

@@ -7,7 +7,7 @@ import { DamageError, InputError } from '../../../domain/errors.js';
 import { SIDES } from '../../../domain/trip/records.js';
 import { ALL_TIME } from '../../../domain/time/time.js';
 import { decodeManifest } from '../../stored/manifest.js';
-import type { BackupHead, BackupItem } from '../backup.js';
+import type { BackupHead, BackupItem } from './items.js';
 import { decodePosition } from '../../stored/positions.js';
 
 export const FORMAT = 'tipstream-backup';

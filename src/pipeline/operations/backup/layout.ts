@@ -7,7 +7,7 @@ import type { BackupStore } from '../../ports/backup-store.js';
 import type { Entity } from '../../ports/entity-store.js';
 import { sliceOf } from '../../stored/cells.js';
 import { timeKey, timeOfKey } from '../../stored/sortable.js';
-import type { BackupHead, BackupItem } from '../backup.js';
+import type { BackupHead, BackupItem } from './items.js';
 import { decodeHead, decodeLine, type FileHead } from './format.js';
 
 /** One run of the nightly backup. Folders sort by when their cells were begun. */

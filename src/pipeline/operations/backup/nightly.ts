@@ -13,7 +13,7 @@ import { readLastBackup, saveLastBackup, type BackupRun, type LastBackup } from 
 import { readManifest } from '../../stored/manifest.js';
 import { readPositions } from '../../stored/positions.js';
 import { timeKey } from '../../stored/sortable.js';
-import { backupHead, finalRows } from '../backup.js';
+import { backupHead, finalRows } from './items.js';
 import { storedManifest } from '../guards.js';
 import { copyLetters } from './copy-letters.js';
 import { copyPages } from './copy-pages.js';

@@ -5,7 +5,7 @@ import { CAPS } from '../../caps.js';
 import { mapFew } from '../../concurrency.js';
 import type { BackupStore } from '../../ports/backup-store.js';
 import { sliceOf } from '../../stored/cells.js';
-import type { BackupItem } from '../backup.js';
+import type { BackupItem } from './items.js';
 import type { FileHead } from './format.js';
 import {
   GONE,

@@ -22,7 +22,7 @@ import { withCopy } from '../../stored/copies.js';
 import { pinnedManifest, resultsCopy } from '../../stored/results-pin.js';
 import { clockNamed } from '../../stored/calendar.js';
 import { cutAlike } from '../../../domain/time/windowing.js';
-import type { BackupHead } from '../backup.js';
+import type { BackupHead } from '../backup/items.js';
 import { keepFirstPlaces, readFirstPlaces } from '../../stored/first-places.js';
 
 type RestoreManifestParts = Uses<Pages | 'clock' | 'pins' | 'results' | 'settings' | 'windowing'>;

@@ -15,7 +15,7 @@ import type { Pages, Uses } from '../../ports/parts.js';
 import type { WindowRow } from '../../ports/results-store.js';
 import { copyRows, replaceRow } from '../../close/publish.js';
 import { describeWindow, totalsOf } from '../../stored/windows.js';
-import type { BackupHead, BackupItem } from '../backup.js';
+import type { BackupHead, BackupItem } from '../backup/items.js';
 import { batchesOf } from '../../batches.js';
 import { checkMayPublish } from '../guards.js';
 import { openRow } from '../inspect.js';
