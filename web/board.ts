@@ -1,24 +1,25 @@
+import { Filters } from './controls/filters.js';
+import { RangeForm } from './controls/range-form.js';
+import { RankingControls } from './controls/ranking-controls.js';
+import { TimeControls } from './controls/time-controls.js';
 import type { Neighborhoods } from './data/replies.js';
 import type { Scene } from './data/scene.js';
 import { Drawer } from './details/drawer.js';
 import { drawUnusualNow } from './details/unusual.js';
 import { byId } from './dom.js';
+import { leadOf } from './headline/headline.js';
 import { NeighborhoodMap } from './map/map.js';
 import { Shades } from './map/shades.js';
 import { Shapes } from './map/shapes.js';
-import { leadOf } from './panels/headline.js';
 import { drawMissingPlace } from './panels/missing-place.js';
 import { showState } from './panels/page-state.js';
 import { PlacePanel } from './panels/place.js';
-import { RankingControls } from './panels/ranking-controls.js';
 import { RankingTable } from './panels/ranking.js';
-import { TimeControls } from './time/controls.js';
 import { drawCoverage } from './time/coverage.js';
-import { Filters } from './time/filters.js';
 import type { Player } from './time/player.js';
-import { RangeForm } from './time/range-form.js';
 import { Timeline } from './time/timeline.js';
-import type { Actions, Choose } from './view.js';
+import type { ViewState } from './view/view-state.js';
+import type { Choose } from './view/view.js';
 
 /** A part of the page, which draws itself from a scene. */
 interface Part {
@@ -29,12 +30,12 @@ interface Part {
  * The headline is longer in some frames than in others, and Pause must stay under the reader's finger.
  * So while a day plays the headline's room never shrinks, and the page scrolls by as much as it grows.
  */
-function holdingStill(playing: boolean, drawLead: () => void): void {
-  const [lead, button] = [byId('lead'), byId('play')];
-  const { top } = button.getBoundingClientRect();
+function holdingStill(playing: boolean, draw: () => void): void {
+  const lead = byId('lead');
+  const { top } = byId('play').getBoundingClientRect();
   lead.style.minHeight = playing ? `${lead.getBoundingClientRect().height}px` : '';
-  drawLead();
-  if (playing) scrollBy(0, button.getBoundingClientRect().top - top);
+  draw();
+  if (playing) scrollBy(0, byId('play').getBoundingClientRect().top - top);
 }
 
 /** The parts of the page that draw a scene, linked to each other. */
@@ -44,28 +45,29 @@ export class Board {
   private readonly controls: TimeControls;
   private readonly parts: Part[];
 
-  constructor(actions: Actions) {
+  constructor(state: ViewState) {
+    const { choose } = state;
     const place = new PlacePanel();
-    const choose: Choose = (change, step) => {
+    const reveal: Choose = (change, step) => {
       if (change.place !== undefined) place.revealWhenDrawn(change.place);
-      actions.choose(change, step);
+      choose(change, step);
     };
     const point = (name: string | undefined): void => {
       this.map.point(name);
       table.point(name);
     };
-    const table = new RankingTable(choose, point);
+    const table = new RankingTable(reveal, point);
     this.map = new NeighborhoodMap(choose, point);
-    this.controls = new TimeControls(actions);
+    this.controls = new TimeControls(state);
     this.parts = [
       { draw: (scene) => drawMissingPlace(scene, this.names, choose) },
       { draw: (scene) => drawCoverage(scene, choose) },
       { draw: (scene) => drawUnusualNow(scene, choose) },
-      new Filters(choose),
-      new Drawer(actions.choose),
-      new RangeForm(choose),
+      new Filters(state),
+      new Drawer(state),
+      new RangeForm(state),
       new Timeline(choose),
-      new RankingControls(choose, () => this.names),
+      new RankingControls(state, reveal, () => this.names),
       table,
       place,
       this.map,
@@ -79,9 +81,11 @@ export class Board {
 
   draw(scene: Scene, player: Player): void {
     const shades = player.shades ?? new Shades(scene.ranked, scene.view.measure);
-    // First, since the charts measure the room that they have.
-    holdingStill(player.playing, () => showState('ready', leadOf(scene)));
-    this.controls.draw(scene, player.playing);
-    for (const part of this.parts) part.draw(scene, shades);
+    holdingStill(player.playing, () => {
+      // First, since the charts measure the room that they have.
+      showState('ready', leadOf(scene));
+      this.controls.draw(scene, player.playing);
+      for (const part of this.parts) part.draw(scene, shades);
+    });
   }
 }

@@ -8,18 +8,22 @@ export type Comparison = keyof typeof COMPARISONS;
 
 export type Compared = Figures & Pick<RankingRow, 'previous' | 'change'>;
 
-/** Undefined without a comparison, and for a measure that the API has no test of noise for. */
-export const changeOf = ({ change }: Compared, measure: MeasureName): Change | undefined =>
-  (change as Partial<Record<MeasureName, Change>> | undefined)?.[measure];
+/**
+ * Undefined without a comparison, and for a measure that the API has no test of noise for. Where even the rides
+ * cannot be compared, nothing can.
+ */
+export function changeOf({ change }: Compared, measure: MeasureName): Change | undefined {
+  if (change && measure in change) return change[measure as keyof typeof change];
+  return change?.rides === null ? null : undefined;
+}
 
 export const standsOut = (change: Change | undefined): change is 'up' | 'down' =>
   change === 'up' || change === 'down';
 
-/** The neighborhoods that changed beyond noise, busiest first. */
+/** The neighborhoods that changed beyond noise, in the ranking's order. */
 export const changedRows = ({ rows }: RankingReply, measure: MeasureName): RankingRow[] =>
   rows
-    .filter((row) => row.neighborhood !== UNKNOWN && standsOut(changeOf(row, measure)))
-    .sort((a, b) => b.rides - a.rides);
+    .filter((row) => row.neighborhood !== UNKNOWN && standsOut(changeOf(row, measure)));
 
 /** Every neighborhood together, in the shape of a row. */
 export const totalOf = ({ total, previous }: RankingReply): Compared => ({
@@ -36,9 +40,10 @@ export function percentOf(row: Compared, measure: MeasureName): string {
   return now === null || !before ? '' : percents.format((now - before) / Math.abs(before)).replace('-', '−');
 }
 
-/** Such as "▲ +12%". Only a change beyond noise has an arrow. */
+/** Such as "▲ +12%". Only a change beyond noise has an arrow, and one that cannot be told has nothing. */
 export function changeText(row: Compared, measure: MeasureName): string {
   const change = changeOf(row, measure);
+  if (change === null) return '';
   const arrow = standsOut(change) ? { up: '▲', down: '▼' }[change] : '';
   return [arrow, percentOf(row, measure)].filter(Boolean).join('\u00a0');
 }

@@ -1,17 +1,20 @@
 import { Board } from './board.js';
 import { KeyNeeded, getJson } from './data/api.js';
+import { Loader, type Due } from './data/loader.js';
 import { isLive, type Neighborhoods, type Status } from './data/replies.js';
-import { Scenes, type Scene } from './data/scene.js';
-import { Loader, type Due } from './loader.js';
-import { isRefusal, showFailedLoad, showFailedStart, showSlow } from './panels/faults.js';
-import { freshnessOf } from './panels/freshness.js';
+import { Scenes, calendarOf, type Scene } from './data/scene.js';
+import { Downloads } from './panels/download.js';
+import { causeOf, isRefusal, refusalNotice, showFailedLoad, showFailedStart, showSlow } from './panels/faults.js';
+import { freshnessOf, type Freshness } from './panels/freshness.js';
 import { drawStatus } from './panels/health.js';
 import { askForKey } from './panels/key-form.js';
 import { drawLeftOut } from './panels/left-out.js';
 import { showEmpty, showFreshness } from './panels/page-state.js';
 import { MINUTE } from './time/calendar.js';
 import { Player } from './time/player.js';
-import { formatView, parseView, type Choose, type HistoryStep, type View } from './view.js';
+import { afterPress } from './view/press.js';
+import type { ViewState } from './view/view-state.js';
+import { sameQuestions } from './view/view.js';
 
 const SLOW_MS = 5000;
 
@@ -25,103 +28,99 @@ function stampOf(status: Status): string {
 
 /** Keeps the page in step with the view and the data. */
 export class Dashboard {
-  /** What is on the page. */
-  scene: Scene | undefined;
   /** Why the last load failed, if it did. */
   fault: unknown;
-  private view = parseView(location.hash);
+  /** What is on the page. */
+  private scene: Scene | undefined;
   private status: Status | undefined;
-  /** What the scene was loaded for, and when the app last confirmed it. */
-  private loaded: { view: View; stamp: string; at: number } | undefined;
+  /** The state of the data that the scene was loaded from, and when the app last confirmed it. */
+  private loaded: { stamp: string; at: number } | undefined;
+  /** Why the last choice was taken back. It is shown until the next one. */
+  private refusal: Freshness | undefined;
   private boundaries: string | undefined;
   private slowTimer: number | undefined;
   private readonly scenes = new Scenes();
   private readonly loader = new Loader((due, signal) => this.tryLoad(due, signal));
-  private readonly player = new Player((range, step) =>
-    this.change({ range, days: undefined, hours: undefined }, step),
-  );
-
-  readonly choose: Choose = (change, step = 'push') => {
-    if (['range', 'span', 'measure', 'days', 'hours', 'compare'].some((name) => name in change))
-      this.player.stop();
-    void this.change(change, step);
-  };
-
-  private readonly board = new Board({
-    choose: this.choose,
-    showTime: (length) => {
-      this.scenes.extent.show(length);
-      void this.loader.request({ scene: true });
-    },
-    loadingRange: () => (this.fault ? undefined : this.view.range),
+  private readonly player: Player;
+  private readonly board: Board;
+  private readonly downloads = new Downloads({
+    shown: () => this.chosenScene(),
+    refresh: () => this.poll(),
+    causeOf: (error) => this.causeOf(error),
   });
+
+  constructor(private readonly state: ViewState) {
+    this.player = new Player(state, () => this.loader.request({}));
+    this.board = new Board(state);
+    let requested = state.view;
+    state.onChange(() => {
+      if (sameQuestions(requested, state.view)) return void this.redraw();
+      requested = state.view;
+      this.refusal = undefined;
+      void this.loader.request({ scene: true });
+    });
+  }
 
   /** Asks for the status, and for the figures only if it shows that they have changed. */
   poll(): Promise<void> {
     return this.loader.request({ status: true });
   }
 
-  /** A view that the API refused would only be refused again, so it gives way to the one before it. */
+  /** A link that the API refused would only be refused again, so it gives way to the default view. */
   retry(): void {
-    const { range, span, days, hours, compare } = this.loaded?.view ?? {};
-    if (!isRefusal(this.fault)) void this.loader.request({ status: true, scene: true });
-    else this.choose({ range, span, days, hours, compare }, 'replace');
+    this.refusal = undefined;
+    if (isRefusal(this.fault)) this.state.restore({});
+    void this.loader.request({ status: true, scene: true });
   }
 
-  readUrl(): void {
-    this.player.stop();
-    this.view = parseView(location.hash);
-    void this.loader.request({ scene: true });
-  }
-
-  redraw(): void {
-    if (!this.scene) return;
-    // These two need no answer from the API, so they may be newer than the scene.
-    const { search, camera } = this.view;
-    this.scene = { ...this.scene, view: { ...this.scene.view, search, camera } };
-    this.board.draw(this.scene, this.player);
+  async redraw(): Promise<void> {
+    await afterPress();
+    this.draw();
   }
 
   async togglePlay(): Promise<void> {
     if (this.player.playing) this.player.stop();
     else if (this.scene) {
       const playing = this.player.play(this.scene);
-      this.redraw();
+      this.draw();
       await playing.catch((error: unknown) => this.fail(error));
     }
-    this.redraw();
+    await this.redraw();
   }
 
-  /** The view that is on the page, when the one in the address could not be loaded. */
-  private get viewLeftShowing(): View | undefined {
-    const { search, camera } = this.view;
-    const shown = this.loaded && { ...this.loaded.view, search, camera };
-    return this.fault && shown && formatView(shown) !== formatView(this.view) ? shown : undefined;
+  /** Whether the figures on the page are those of the view. */
+  private get isCurrent(): boolean {
+    return this.scene !== undefined && sameQuestions(this.scene.asked, this.state.view);
   }
 
-  private change(change: Partial<View>, step: HistoryStep): Promise<void> {
-    const needsAnswers = Object.keys(change).some((name) => name !== 'search' && name !== 'camera');
-    // The reader chooses from what they see, so a choice that was never shown is dropped and not built upon.
-    const shown = needsAnswers ? this.viewLeftShowing : undefined;
-    this.view = { ...(shown ?? this.view), ...change };
-    const url = new URL(location.href);
-    url.hash = formatView(this.view);
-    if (url.href !== location.href) history[`${shown ? 'replace' : step}State`](null, '', url);
-    if (needsAnswers) return this.loader.request({ scene: true });
-    this.redraw();
-    return Promise.resolve();
+  /** The scene of the reader's last choice, once it is on the page. */
+  private async chosenScene(): Promise<Scene> {
+    if (!this.isCurrent) await this.loader.request({});
+    if (!this.scene || !this.isCurrent) throw this.fault;
+    return this.scene;
+  }
+
+  private draw(): void {
+    if (!this.scene) return;
+    // These two need no answer from the API, so they may be newer than the scene.
+    const { search, camera } = this.state.view;
+    this.scene = { ...this.scene, view: { ...this.scene.view, search, camera } };
+    this.board.draw(this.scene, this.player);
   }
 
   private async tryLoad(due: Due, signal: AbortSignal): Promise<void> {
     // The wait is timed from the first of the loads that cut each other short.
     if (!globalThis.tipstreamReport) this.slowTimer ??= setTimeout(showSlow, SLOW_MS);
     try {
-      await this.load(due, signal).finally(() => {
+      const show = await this.load(due, signal).finally(() => {
         if (signal.aborted) return;
         clearTimeout(this.slowTimer);
         this.slowTimer = undefined;
       });
+      await afterPress();
+      if (!signal.aborted) show();
     } catch (error) {
+      await afterPress();
       if (signal.aborted) return;
       if (!(error instanceof KeyNeeded)) return this.fail(error);
       this.scene = this.loaded = undefined;
@@ -131,37 +130,57 @@ export class Dashboard {
     }
   }
 
-  private async load(due: Due, signal: AbortSignal): Promise<void> {
-    const { view } = this;
+  /** Gives a function that puts what was loaded on the page, all in one step. */
+  private async load(due: Due, signal: AbortSignal): Promise<() => void> {
+    const { view } = this.state;
     // An app that has failed may be back with other settings.
     if (due.status || this.fault || !this.status) this.status = await getJson<Status>('status', {}, signal);
     const { status } = this;
     const stamp = stampOf(status);
     const changed = stamp !== this.loaded?.stamp;
-    drawStatus(status);
-    drawLeftOut(status);
+    const stale = changed || due.scene || this.fault !== undefined;
     if (changed) this.scenes.forgetAnswers();
-    if (changed || due.scene || this.fault) {
-      if (status.settings.boundariesFingerprint !== this.boundaries) {
-        this.board.setBoundaries(await getJson<Neighborhoods>('neighborhoods', {}, signal));
-        this.boundaries = status.settings.boundariesFingerprint;
-      }
-      const scene = await this.scenes.load(view, status, this.board.names, signal);
-      signal.throwIfAborted();
-      this.scene = scene;
-      if (scene) this.redraw();
-      else showEmpty(status.input.ended);
+    if (status.settings.boundariesFingerprint !== this.boundaries) {
+      this.board.setBoundaries(await getJson<Neighborhoods>('neighborhoods', {}, signal));
+      this.boundaries = status.settings.boundariesFingerprint;
     }
-    this.fault = undefined;
-    this.loaded = { view, stamp, at: Date.now() };
-    showFreshness(freshnessOf(status));
+    const scene = stale ? await this.scenes.load(view, status, this.board.names, signal) : this.scene;
+    return () => {
+      this.downloads.appAnswered(this.fault !== undefined);
+      this.fault = undefined;
+      this.loaded = { stamp, at: Date.now() };
+      this.drawStatus();
+      showFreshness(this.refusal ?? freshnessOf(status));
+      if (!stale) return;
+      this.scene = scene;
+      if (scene) this.draw();
+      else showEmpty(status.input.ended);
+    };
   }
 
+  private drawStatus(): void {
+    if (!this.status) return;
+    drawStatus(this.status);
+    drawLeftOut(this.status);
+  }
+
+  private causeOf(error: unknown): string {
+    return causeOf(error, this.status && calendarOf(this.status));
+  }
+
+  /** A choice that the API refuses is taken back. One that found the app down is kept, and shown when it returns. */
   private fail(error: unknown): void {
-    this.fault = error;
+    const cause = this.causeOf(error);
     this.player.stop();
-    if (!this.scene || !this.loaded) return showFailedStart(error);
-    showFailedLoad(error, Date.now() - this.loaded.at, this.viewLeftShowing !== undefined);
-    this.redraw();
+    if (this.scene && !this.isCurrent && isRefusal(error)) {
+      this.state.restore(this.scene.asked);
+      this.refusal = refusalNotice(cause);
+      return showFreshness(this.refusal);
+    }
+    this.fault = error;
+    this.drawStatus();
+    if (!this.scene || !this.loaded) return showFailedStart(cause, isRefusal(error));
+    showFailedLoad(cause, Date.now() - this.loaded.at, !this.isCurrent);
+    this.draw();
   }
 }

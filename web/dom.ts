@@ -1,3 +1,5 @@
+import { isRepeat } from './view/press.js';
+
 /** An element of index.html. */
 export function byId<Found extends Element = HTMLElement>(id: string): Found {
   const found = document.querySelector<Found>(`#${id}`);
@@ -63,6 +65,10 @@ export function setOffer(id: string, text: string, action?: [label: string, act:
 }
 
 export const onClick = (id: string, act: () => void): void => byId(id).addEventListener('click', act);
+
+/** For a button whose second press undoes its first. A double click counts once. */
+export const onToggle = (id: string, act: () => void): void =>
+  byId(id).addEventListener('click', (event) => isRepeat(event) || act());
 
 /** A term and its figure, for a `dl`. */
 export const figure = (term: string, value: string, note?: string): HTMLElement =>

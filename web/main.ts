@@ -1,13 +1,16 @@
+import { closeTray, offerTrays } from './controls/trays.js';
 import { Dashboard } from './dashboard.js';
-import { onClick } from './dom.js';
-import { offerDownloads } from './panels/download.js';
+import { onClick, onToggle } from './dom.js';
 import { offerThemes } from './theme.js';
 import { hideTooltip } from './tooltip.js';
+import { watchPresses } from './view/press.js';
+import { ViewState } from './view/view-state.js';
 
 const POLL_MS = 5000;
 const LONGEST_POLL_MS = 60_000;
 
-const dashboard = new Dashboard();
+const state = new ViewState();
+const dashboard = new Dashboard(state);
 let timer: number | undefined;
 let pause = POLL_MS;
 
@@ -33,19 +36,19 @@ document.addEventListener('visibilitychange', () => {
 document.addEventListener('keydown', ({ key, target }) => {
   if (key !== 'Escape' || target instanceof HTMLInputElement) return;
   hideTooltip();
-  dashboard.choose({ place: undefined });
+  if (!closeTray()) state.choose({ place: undefined });
 });
-addEventListener('popstate', () => dashboard.readUrl());
-addEventListener('resize', () => dashboard.redraw());
+addEventListener('resize', () => void dashboard.redraw());
 for (const id of ['retry', 'notice-action']) {
   onClick(id, () => {
     dashboard.retry();
     pollNow();
   });
 }
-onClick('play', () => void dashboard.togglePlay());
-onClick('place-clear', () => dashboard.choose({ place: undefined }));
+onToggle('play', () => void dashboard.togglePlay());
+onClick('place-clear', () => state.choose({ place: undefined }));
 document.body.setAttribute('aria-busy', 'true');
-offerDownloads(() => dashboard.scene);
+watchPresses();
+offerTrays();
 offerThemes();
 void poll();

@@ -1,20 +1,25 @@
 // The domain's table of measures, as the page words and formats them. A new measure needs no change here.
 import { MEASURES as TABLE, type Measure as Entry, type MeasureName } from '../src/domain/totals/measures.js';
-import { INTERVALS, hasInterval } from '../src/domain/totals/noise.js';
+import { INTERVALS, hasInterval, shownLow } from '../src/domain/totals/noise.js';
 import type { Figures, RankingReply } from './data/replies.js';
 
 export type { MeasureName };
 
+export const SAMPLE_NOUNS = { rides: 'ride', cardRides: 'card ride', timedRides: 'timed ride' } as const;
+
 export interface Measure {
   title: string;
-  /** What the legend says under the title. */
-  meaning: string;
   /** A count or a total, of which each place has a share. The others are ratios. */
   additive: boolean;
   /** How many of a value's decimals `format` shows. */
   decimals: number;
   format: (value: number) => string;
-  finding: (place: string, value: string) => string;
+  /** The count of the trips that it rests on. */
+  sample: keyof typeof SAMPLE_NOUNS;
+  /** A sentence on a place's figure. */
+  states: (place: string, value: string) => string;
+  /** The same, of a place that is ahead of others. */
+  leads: (place: string, value: string) => string;
 }
 
 const formatter = (options: Intl.NumberFormatOptions): Measure['format'] => {
@@ -34,37 +39,38 @@ const UNITS: Record<Entry['unit'], Pick<Measure, 'format' | 'decimals'>> = {
 };
 
 /** These have words of their own. The others go by the table's words. */
-const WORDED: Partial<Record<MeasureName, Pick<Measure, 'meaning' | 'finding'>>> = {
-  tipPerMile: {
-    meaning: 'Cash tips are not recorded',
-    finding: (place, value) => `Riders from ${place} tip the most, at ${value} a mile`,
-  },
+const WORDED: Partial<Record<MeasureName, Pick<Measure, 'states' | 'leads'>>> = {
   cardTipPerMile: {
-    meaning: 'Rides paid by card only',
-    finding: (place, value) => `Card payers from ${place} tip the most, at ${value} a mile`,
+    states: (place, value) => `Card payers from ${place} tip ${value} a mile`,
+    leads: (place, value) => `Card payers from ${place} tip the most, at ${value} a mile`,
+  },
+  tipPerMile: {
+    states: (place, value) => `Riders from ${place} tip ${value} a mile`,
+    leads: (place, value) => `Riders from ${place} tip the most, at ${value} a mile`,
   },
   earningsPerHour: {
-    meaning: 'Fare plus tip, per hour with a rider',
-    finding: (place, value) => `Rides from ${place} earn the most, at ${value} an hour`,
+    states: (place, value) => `Rides from ${place} earn ${value} an hour`,
+    leads: (place, value) => `Rides from ${place} earn the most, at ${value} an hour`,
   },
   rides: {
-    meaning: 'By place of pickup',
-    finding: (place, value) => `More rides begin in ${place} than anywhere else: ${value}`,
+    states: (place, value) => `Rides from ${place} number ${value}`,
+    leads: (place, value) => `More rides begin in ${place} than anywhere else: ${value}`,
   },
   averageFare: {
-    meaning: 'Before tips, tolls and taxes',
-    finding: (place, value) => `Fares run highest from ${place}, at ${value} a ride`,
+    states: (place, value) => `Fares from ${place} average ${value} a ride`,
+    leads: (place, value) => `Fares run highest from ${place}, at ${value} a ride`,
   },
 };
 
 function measureFrom(name: MeasureName): Measure {
-  const { words, description, unit, formula }: Entry = TABLE[name];
+  const { words, unit, formula, sample }: Entry = TABLE[name];
+  const title = words[0].toUpperCase() + words.slice(1);
   return {
-    title: words[0].toUpperCase() + words.slice(1),
-    // A description that cites another measure by its name in JSON is for programmers.
-    meaning: description.includes('`') ? '' : description.replace(/\.$/, ''),
+    title,
     additive: formula.kind !== 'ratio',
-    finding: (place, value) => `${place} leads in ${words}, at ${value}`,
+    sample: sample ?? (name in SAMPLE_NOUNS ? (name as Measure['sample']) : name.startsWith('card') ? 'cardRides' : 'rides'),
+    states: (place, value) => `${title} from ${place} came to ${value}`,
+    leads: (place, value) => `${place} leads in ${words}, at ${value}`,
     ...UNITS[unit],
     ...WORDED[name],
   };
@@ -77,26 +83,30 @@ export const MEASURES = Object.fromEntries(ALL_NAMES.map((name) => [name, measur
   Measure
 >;
 
-/** These have tabs. The others are in a menu. */
-export const FEATURED_MEASURES: MeasureName[] = ['tipPerMile', 'cardTipPerMile', 'earningsPerHour', 'rides'];
-
-/** Those that a reader can choose. The ends of an interval belong to their measure, and are no choice. */
-export const MEASURE_NAMES = ALL_NAMES.filter((name) => !('bound' in TABLE[name]));
-
-/** Whether a measure is about the rides paid by card alone. */
-export const isOfCardRides = (name: MeasureName): boolean => 'sample' in TABLE[name];
+/** Those that a reader can choose, the worded ones first. The ends of an interval belong to their measure. */
+export const MEASURE_NAMES = [...new Set([...(Object.keys(WORDED) as MeasureName[]), ...ALL_NAMES])].filter(
+  (name) => !('bound' in TABLE[name]),
+);
 
 /** A step of a chart or an hour of the week is a small part of the range, so it takes fewer rides than a rank may. */
 export const FIRM_RIDES = 10;
 
-/** The rides that a figure rests on: for a card measure the card rides, if every window counted them. */
-export const sampleOf = (figures: Figures, measure: MeasureName): { rides: number; noun: string } =>
-  isOfCardRides(measure) && figures.cardRides !== null
-    ? { rides: figures.cardRides, noun: 'card ride' }
-    : { rides: figures.rides, noun: 'ride' };
+/** The rides that a figure rests on, such as the card rides, if every window counted them. */
+export function sampleOf(figures: Figures, measure: MeasureName): { rides: number; noun: string } {
+  const { sample } = MEASURES[measure];
+  const rides = figures[sample];
+  return rides === null ? { rides: figures.rides, noun: 'ride' } : { rides, noun: SAMPLE_NOUNS[sample] };
+}
+
+/** Such as "358 card rides". */
+export function basisWords(figures: Figures, measure: MeasureName): string {
+  const { rides, noun } = sampleOf(figures, measure);
+  return counted(rides, noun);
+}
 
 export function intervalOf(figures: Figures, measure: MeasureName): [low: number, high: number] | undefined {
-  const [low, high] = hasInterval(measure) ? INTERVALS[measure].map((end) => figures[end]) : [null, null];
+  const [raw, high] = hasInterval(measure) ? INTERVALS[measure].map((end) => figures[end]) : [null, null];
+  const low = shownLow(figures[measure], raw);
   return low === null || high === null ? undefined : [low, high];
 }
 
@@ -116,7 +126,7 @@ export const lackWords = (total: Figures): string =>
 
 /** What a rank takes, such as "20 card rides". */
 export const leastForRank = ({ minRides, minRidesCounts }: RankingReply): string =>
-  counted(minRides, minRidesCounts === 'cardRides' ? 'card ride' : 'ride');
+  counted(minRides, SAMPLE_NOUNS[minRidesCounts]);
 
 /** A dash stands for a figure that the trips cannot give, such as a ratio whose divisor is zero. */
 export function shown(figures: Figures, measure: MeasureName): string {

@@ -12,6 +12,7 @@ export const matches = (name: string, typed: string): boolean => bare(name).incl
 /** The name that was typed in full; or else the first that begins so; or else the first that holds it. */
 export function bestMatch(names: readonly string[], typed: string): string | undefined {
   const wanted = bare(typed);
+  if (wanted === '') return names.find((name) => name === typed.trim());
   return least(
     names.filter((name) => matches(name, typed)),
     (name) =>

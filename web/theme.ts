@@ -1,4 +1,4 @@
-import { onClick, setText } from './dom.js';
+import { onToggle, setText } from './dom.js';
 import { keep, recall } from './storage.js';
 
 /** Follows the system's light or dark until the reader picks one. */
@@ -10,7 +10,7 @@ export function offerThemes(): void {
     document.documentElement.style.colorScheme = isDark() ? 'dark' : 'light';
     setText('theme', isDark() ? 'Light theme' : 'Dark theme');
   };
-  onClick('theme', () => {
+  onToggle('theme', () => {
     chosen = isDark() ? 'light' : 'dark';
     keep('localStorage', 'theme', chosen);
     apply();

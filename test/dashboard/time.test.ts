@@ -7,7 +7,7 @@ import { Extent } from '../../web/time/extent.js';
 import { mainStretch, spansFor, tellingSpan } from '../../web/time/ranges.js';
 import { ticksOf } from '../../web/time/ticks.js';
 import { lengthWords, rangeWords, tickWords } from '../../web/time/words.js';
-import { formatView, parseView } from '../../web/view.js';
+import { formatView, parseView } from '../../web/view/view.js';
 
 const START = Date.UTC(2013, 0, 1);
 const bars = (count, length, trips, from = START) =>

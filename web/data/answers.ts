@@ -1,6 +1,6 @@
 import { isoOf, type Range } from '../time/calendar.js';
 import { barOf, type Bar } from '../time/ranges.js';
-import type { View } from '../view.js';
+import type { View } from '../view/view.js';
 import { getJson, getPages, type Parameters } from './api.js';
 import type { RankingReply, WindowsReply } from './replies.js';
 

@@ -27,12 +27,6 @@ export class KeyNeeded extends Error {
   }
 }
 
-/** A whole sentence, which the API's own words need not be. */
-export const causeOf = (error: unknown): string =>
-  error instanceof ApiError
-    ? error.message.replace(/(?<![.!?])$/, '.')
-    : `The page could not use the answer (${String(error)}).`;
-
 let key = recall('sessionStorage', 'key') ?? recall('localStorage', 'key');
 
 /** The key lasts as long as the tab, unless it is to be remembered. It is only ever sent in a header. */

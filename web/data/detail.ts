@@ -1,21 +1,21 @@
 // The answers behind the panel that the reader has opened, if any.
 import { utcMonth } from 'd3';
-import { hasInterval } from '../../src/domain/totals/noise.js';
 import { totalOf, type Compared } from '../changes.js';
-import { DAY, holds, type Calendar, type Range } from '../time/calendar.js';
+import { DAY, holds, hull, type Calendar, type Range } from '../time/calendar.js';
 import { filterOf, weeksAround } from '../time/week.js';
-import type { TripOrder, View } from '../view.js';
+import { closedPart } from '../view/view-range.js';
+import type { Order, TripSort } from '../view/view.js';
 import { rangeParameters, type Answers } from './answers.js';
 import { ApiError, type Parameters } from './api.js';
 import type { ProfileReply, RankingReply, TripsReply, UnusualReply } from './replies.js';
-import type { Survey } from './survey.js';
+import type { Basis } from './scene.js';
 
 export interface Month extends Range {
   /** Undefined when it has no rides. */
   figures: Compared | undefined;
-  /** Whether the data covers all of it. */
+  /** Whether closed windows cover all of it. */
   whole: boolean;
-  /** Whether it covers all of the month before too, so that their totals are alike. */
+  /** Whether they cover all of the month before too, so that their totals are alike. */
   even: boolean;
 }
 
@@ -23,36 +23,37 @@ export type Detail =
   | { panel: 'week'; range: Range; profile: ProfileReply }
   | { panel: 'months'; months: Month[] }
   | { panel: 'trips'; trips: TripsReply; question: Parameters }
-  | { panel: 'unusual'; range: Range; unusual: UnusualReply }
-  | { panel: 'fault'; cause: string };
-
-interface Basis {
-  view: View;
-  calendar: Calendar;
-  data: Survey;
-  range: Range;
-}
+  | { panel: 'unusual'; range: Range; place: string | undefined; unusual: UnusualReply }
+  | { panel: 'fault'; error: ApiError };
 
 const MOST_MONTHS = 12;
 const LISTED_TRIPS = 100;
 
 /** The calendar month that holds a time. */
-export function monthAt(time: number, calendar: Calendar): Range {
+function monthAt(time: number, calendar: Calendar): Range {
   const first = utcMonth.floor(new Date(calendar.wall(time)));
   return { from: calendar.instant(+first), to: calendar.instant(+utcMonth.offset(first)) };
 }
 
-async function loadMonths(answers: Answers, { view, calendar, data }: Basis): Promise<Month[]> {
+async function loadWeek(answers: Answers, { view, calendar, data, range }: Basis): Promise<Detail> {
+  const weeks = weeksAround(range, closedPart(data.main, data) ?? data.main, calendar);
+  const closed = closedPart(weeks, data) ?? weeks;
+  const question = { ...rangeParameters(closed), neighborhood: view.place };
+  return { panel: 'week', range: closed, profile: await answers.json('profile', question) };
+}
+
+async function loadMonths(answers: Answers, { view, calendar, data }: Basis): Promise<Detail> {
   const months: Month[] = [];
+  const main = closedPart(data.main, data) ?? data.main;
   // A day's first and last hours may well have no ride.
   const covered = {
-    from: calendar.windowAt(data.main.from, DAY).from,
-    to: calendar.windowAt(data.main.to - 1, DAY).to,
+    from: calendar.windowAt(main.from, DAY).from,
+    to: Math.min(calendar.windowAt(main.to - 1, DAY).to, data.openFrom),
   };
-  for (let to = data.main.to; to > data.main.from && months.length < MOST_MONTHS; to = months[0].from) {
+  for (let to = main.to; to > main.from && months.length < MOST_MONTHS; to = months[0].from) {
     const month = monthAt(to - 1, calendar);
     const ranking = await answers.json<RankingReply>('ranking', {
-      ...rangeParameters(month),
+      ...rangeParameters(calendar.snap(closedPart(month, data) ?? month)),
       ...filterOf(view),
       neighborhood: view.place,
       compare: '1mo',
@@ -62,58 +63,50 @@ async function loadMonths(answers: Answers, { view, calendar, data }: Basis): Pr
     const even = holds(covered, { ...month, from: monthAt(month.from - 1, calendar).from });
     months.unshift({ ...month, figures, whole: holds(covered, month), even });
   }
-  return months;
+  return { panel: 'months', months };
 }
 
-/** The trips that move a rate the most come first. A range with too many to sort is listed by time. */
-async function loadTrips(
-  answers: Answers,
-  { view, range }: Basis,
-  name: string | undefined,
-): Promise<Detail> {
-  async function by(sort: TripOrder): Promise<Detail> {
-    const question = {
-      ...rangeParameters(range),
-      ...filterOf(view),
-      neighborhood: name,
-      sort,
-      order: 'desc',
-    };
+/** A range with too many trips to sort is listed by time. */
+async function loadTrips(answers: Answers, { view, range }: Basis): Promise<Detail> {
+  async function by(sort: TripSort, order: Order): Promise<Detail> {
+    const question = { ...rangeParameters(range), ...filterOf(view), neighborhood: view.place, sort, order };
     const trips = await answers.json<TripsReply>('trips', { ...question, limit: LISTED_TRIPS });
     return { panel: 'trips', trips, question };
   }
-  return by(view.sort ?? (hasInterval(view.measure) ? 'tipPerMile' : 'pickupTime')).catch(
-    (error: unknown) => {
-      if (error instanceof ApiError && error.status === 400) return by('pickupTime');
-      throw error;
-    },
-  );
+  return by(view.sort ?? 'pickupTime', view.order ?? 'desc').catch((error: unknown) => {
+    if (view.sort && error instanceof ApiError && error.status === 400) return by('pickupTime', 'desc');
+    throw error;
+  });
 }
 
-/** A panel that cannot be had says why in its own place, and the rest of the page goes on. */
-export async function loadDetail(
-  answers: Answers,
-  basis: Basis,
-  subject: string | undefined,
-): Promise<Detail | undefined> {
-  const { panel, place } = basis.view;
-  const range = weeksAround(basis.range, basis.data.main, basis.calendar);
-  const question = { ...rangeParameters(range), neighborhood: place };
-  try {
-    switch (panel) {
-      case 'week':
-        return { panel, range, profile: await answers.json('profile', question) };
-      case 'months':
-        return { panel, months: await loadMonths(answers, basis) };
-      case 'trips':
-        return await loadTrips(answers, basis, subject);
-      case 'unusual':
-        return { panel, range, unusual: await answers.pages('unusual', question) };
-      case undefined:
-        return undefined;
+/** The finding that is being looked at narrows the page, but not the list that it was chosen from. */
+async function loadUnusual(answers: Answers, { view, calendar, data, range }: Basis): Promise<Detail> {
+  const weeks = weeksAround(range, data.main, calendar);
+  const listed = view.findings ? hull(weeks, calendar.snap(view.findings)) : weeks;
+  const place = view.findings ? undefined : view.place;
+  const question = { ...rangeParameters(listed), neighborhood: place };
+  return { panel: 'unusual', range: listed, place, unusual: await answers.pages('unusual', question) };
+}
+
+const LOADERS = { week: loadWeek, months: loadMonths, trips: loadTrips, unusual: loadUnusual };
+
+export class Details {
+  private trips: { key: string; detail: Detail } | undefined;
+
+  /** A panel that cannot be had says why in its own place, and the rest of the page goes on. */
+  async load(answers: Answers, basis: Basis): Promise<Detail | undefined> {
+    const { view, range, ranking } = basis;
+    if (!view.panel) return undefined;
+    // Trips are costly to read, so they are asked for again only when the totals that they add up to change.
+    const key = JSON.stringify([view, range, ranking.total]);
+    if (this.trips?.key === key) return this.trips.detail;
+    try {
+      const detail = await LOADERS[view.panel](answers, basis);
+      if (detail.panel === 'trips') this.trips = { key, detail };
+      return detail;
+    } catch (error) {
+      if (error instanceof ApiError && error.status !== 0) return { panel: 'fault', error };
+      throw error;
     }
-  } catch (error) {
-    if (error instanceof ApiError && error.status !== 0) return { panel: 'fault', cause: error.message };
-    throw error;
   }
 }

@@ -1,18 +1,21 @@
-import { DAY, hull, lengthOf, type Calendar, type Range } from '../time/calendar.js';
-import { MAX_WINDOWS } from '../time/ranges.js';
-import { WEEK, filterOf } from '../time/week.js';
-import { formatSpan, type View } from '../view.js';
+import { flatRollup, range as upTo, sum } from 'd3';
+import { sampleOf } from '../measures.js';
+import { DAY, holds, hull, lengthOf } from '../time/calendar.js';
+import { MAX_WINDOWS, type Bar } from '../time/ranges.js';
+import { cycleOf, filterOf } from '../time/week.js';
+import { formatSpan } from '../view/view.js';
 import { rangeParameters, type Answers } from './answers.js';
-import type { RankingReply, RankingRow, RoutesReply, StatsReply, StatsRow } from './replies.js';
+import type { Basis } from './scene.js';
+import type { RankingRow, RoutesReply, StatsReply, StatsRow } from './replies.js';
 
-/** The chosen place, or else the leader. */
+/** A place, with its history and its routes. */
 export interface Subject {
   name: string;
   row: RankingRow | undefined;
   step: number;
   history: StatsRow[];
   /** To every destination, commonest first. */
-  routes: RoutesReply;
+  routes: Pick<RoutesReply, 'rows' | 'exact' | 'openWindows'>;
 }
 
 /** How many destinations are drawn on the map, and listed until the reader asks for all. */
@@ -22,26 +25,43 @@ const HISTORY_POINTS = { least: 6, most: 96 };
 /** More than any boundaries have names. */
 const ALL_ROUTES = 20_000;
 
-export async function loadSubject(
-  answers: Answers,
-  name: string,
-  {
-    calendar,
-    extent,
-    range,
-    ranking,
-    view,
-  }: { calendar: Calendar; extent: Range; range: Range; ranking: RankingReply; view: View },
-): Promise<Subject> {
+/** The API reads the routes of only so many windows at once, so a longer range is asked for in parts. */
+async function loadRoutes(answers: Answers, pickup: string, { range, view }: Basis, bars: Bar[]): Promise<Subject['routes']> {
+  const within = bars.filter((bar) => holds(range, bar));
+  const edges = [range.from, ...upTo(MAX_WINDOWS, within.length, MAX_WINDOWS).map((at) => within[at].from), range.to];
+  const parts = await Promise.all(
+    edges.slice(1).map((to, at) =>
+      answers.json<RoutesReply>('routes', {
+        ...rangeParameters({ from: edges[at], to }),
+        ...filterOf(view),
+        neighborhood: pickup,
+        limit: ALL_ROUTES,
+      }),
+    ),
+  );
+  const sums = flatRollup(
+    parts.flatMap(({ rows }) => rows),
+    (rows) => sum(rows, ({ rides }) => rides),
+    ({ dropoff }) => dropoff,
+  );
+  return {
+    rows: sums.map(([dropoff, rides]) => ({ pickup, dropoff, rides })).sort((a, b) => b.rides - a.rides),
+    exact: parts.every(({ exact }) => exact),
+    openWindows: sum(parts, ({ openWindows }) => openWindows),
+  };
+}
+
+/** `bars` are the windows of the timeline. */
+export async function loadSubject(answers: Answers, name: string, basis: Basis, bars: Bar[]): Promise<Subject> {
+  const { calendar, extent, range, ranking, view } = basis;
   const row = ranking.rows.find(({ neighborhood }) => neighborhood === name);
   // A point should stand on a few dozen rides, or the line shows nothing but luck.
-  const steady = (lengthOf(range) * 30) / Math.max(row?.rides ?? 0, 1);
+  const steady = (lengthOf(range) * 30) / Math.max(row ? sampleOf(row, view.measure).rides : 0, 1);
   const [shortest, longest] = [HISTORY_POINTS.most, HISTORY_POINTS.least].map((n) => lengthOf(extent) / n);
   // The API rolls up only so many windows into one, and a range that reaches a stray year would ask for more.
   const most = Math.min(MAX_WINDOWS, Math.ceil((365 * DAY) / calendar.windowMs)) * calendar.windowMs;
   // Each step holds the filter's days and hours once or more, so that steps are alike.
-  const cycle = view.days ? WEEK : view.hours ? DAY : 0;
-  const step = Math.min(calendar.stepFor(Math.max(cycle, shortest, Math.min(steady, longest))), most);
+  const step = Math.min(calendar.stepFor(Math.max(cycleOf(view), shortest, Math.min(steady, longest))), most);
   const steps = hull(calendar.windowAt(extent.from, step), calendar.windowAt(extent.to - 1, step));
   const [history, routes] = await Promise.all([
     answers.pages<StatsReply>('stats', {
@@ -50,12 +70,7 @@ export async function loadSubject(
       neighborhood: name,
       window: formatSpan(step),
     }),
-    answers.json<RoutesReply>('routes', {
-      ...rangeParameters(range),
-      ...filterOf(view),
-      neighborhood: name,
-      limit: ALL_ROUTES,
-    }),
+    loadRoutes(answers, name, basis, bars),
   ]);
   return { name, row, step, history: history.rows, routes };
 }

@@ -1,5 +1,5 @@
 import { isoOf, lengthOf, type Calendar, type Range } from '../time/calendar.js';
-import { MAX_WINDOWS, TELLING_TRIPS, barOf, mainStretch, tripsOf, type Bar } from '../time/ranges.js';
+import { MAX_SUMMED, MAX_WINDOWS, TELLING_TRIPS, barOf, mainStretch, tripsOf, type Bar } from '../time/ranges.js';
 import type { Answers } from './answers.js';
 import type { Status, WindowsReply } from './replies.js';
 
@@ -10,6 +10,10 @@ export interface Survey {
   /** From the first stored window to the last. */
   all: Range;
   trips: number;
+  /** No more trips will come, as in a report, or once `dev` has read its files. */
+  ended: boolean;
+  /** From here on every window of `main` is still open. It is `Infinity` when the newest is closed. */
+  openFrom: number;
   /** Whether the API can sum `all` for one request. */
   fits: boolean;
   /** The newest windows of `main`. */
@@ -24,7 +28,7 @@ const FEW_WINDOWS = 180;
 async function newestWindows(answers: Answers, ended: boolean): Promise<WindowsReply> {
   if (ended) return answers.pages('windows', { last: MAX_WINDOWS });
   const few = await answers.pages<WindowsReply>('windows', { last: FEW_WINDOWS });
-  const enough = few.rows.length < FEW_WINDOWS || tripsOf(few.rows) >= TELLING_TRIPS;
+  const enough = few.rows.length < FEW_WINDOWS || tripsOf(few.rows.filter(({ state }) => state === 'closed')) >= TELLING_TRIPS;
   return enough ? few : answers.pages('windows', { last: TELLING_TRIPS });
 }
 
@@ -56,12 +60,16 @@ export async function survey(
     to: input.ended ? mainStretch(seen).to : last.to,
   };
   const trips = complete ? tripsOf(seen) : summary.trips;
+  const newest = seen.filter((bar) => bar.to <= main.to);
+  const firstOpen = newest.at(newest.findLastIndex((bar) => !bar.open) + 1);
   return {
+    ended: input.ended,
+    openFrom: firstOpen?.from ?? Infinity,
     main: { from: Math.min(main.from, main.to - calendar.windowMs), to: main.to },
     all,
     trips,
-    fits: Math.min(complete ? seen.length : trips, lengthOf(all) / calendar.windowMs) <= MAX_WINDOWS,
-    newest: seen.filter((bar) => bar.to <= main.to),
+    fits: Math.min(complete ? seen.length : trips, lengthOf(all) / calendar.windowMs) <= MAX_SUMMED,
+    newest,
     later: seen.filter((bar) => bar.to > main.to),
   };
 }

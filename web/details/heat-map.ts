@@ -1,19 +1,23 @@
 import { greatest, range as upTo } from 'd3';
+import { perDate } from '../../src/domain/totals/per-date.js';
 import type { ProfileReply, ProfileRow } from '../data/replies.js';
 import type { Scene } from '../data/scene.js';
 import { byId, element } from '../dom.js';
 import { key, ramp } from '../map/legend.js';
 import { Shades } from '../map/shades.js';
-import { FIRM_RIDES, MEASURES, counted, lackWords, sampleOf, shown } from '../measures.js';
-import type { Range } from '../time/calendar.js';
-import { withRoomFor } from '../time/filters.js';
+import { FIRM_RIDES, MEASURES, basisWords, counted, lackWords, sampleOf, shown } from '../measures.js';
+import { holds, type Range } from '../time/calendar.js';
 import { DAY_NAMES, WEEKDAYS, hourTest, hoursWords, isFiltered, type Filter } from '../time/week.js';
 import { rangeWords } from '../time/words.js';
 import { hideTooltip, showTooltip } from '../tooltip.js';
-import type { Choose } from '../view.js';
+import { isRepeat } from '../view/press.js';
+import type { Choose, View } from '../view/view.js';
 import type { Heading } from './list.js';
 
-const MOVES: Record<string, [days: number, hours: number] | undefined> = {
+/** On a narrow screen the days run across and the hours down, so that a finger can hit a cell. */
+const upright = matchMedia('(width < 46.25em)');
+
+const MOVES: Record<string, [down: number, across: number] | undefined> = {
   ArrowUp: [-1, 0],
   ArrowDown: [1, 0],
   ArrowLeft: [0, -1],
@@ -44,20 +48,15 @@ export class HeatMap {
   private readonly grid = byId('heat-map');
   private readonly cells = upTo(168).map(() => element('td', ''));
   private scene: Scene | undefined;
+  /** The range that the cells were summed over. */
+  private range: Range | undefined;
   private cursor = 0;
   /** Where the block that is being marked began. */
   private anchor: number | undefined;
 
   constructor(private readonly choose: Choose) {
-    const hours = upTo(0, 24, 6).map((hour) => element('th', '', hoursWords(String(hour))));
-    for (const heading of hours) heading.setAttribute('colspan', '6');
-    const rows = DAY_NAMES.map((name, day) =>
-      element('tr', '', element('th', '', name.slice(0, 3)), ...this.cells.slice(day * 24, day * 24 + 24)),
-    );
-    this.grid.append(
-      element('tr', '', element('th', '', element('span', 'unseen', 'Day')), ...hours),
-      ...rows,
-    );
+    this.layOut();
+    upright.addEventListener('change', () => this.layOut());
     this.grid.addEventListener('keydown', (event) => this.press(event));
     this.grid.addEventListener('pointerdown', (event) => {
       const at = this.cellAt(event);
@@ -72,7 +71,12 @@ export class HeatMap {
       const [title, ...lines] = (this.cells[at].ariaLabel ?? '').split('; ');
       showTooltip(event, title, ...lines);
     });
-    this.grid.addEventListener('pointerup', () => this.anchor !== undefined && this.pick());
+    // A finger that has moved sends no click, so a drag ends with the press.
+    this.grid.addEventListener('pointerup', () => (this.anchor ?? this.cursor) !== this.cursor && this.pick());
+    this.grid.addEventListener('click', (event) => {
+      if (isRepeat(event)) this.mark(this.cursor);
+      else if (this.anchor !== undefined) this.pick();
+    });
     // The browser has taken the touch over, to scroll the page.
     this.grid.addEventListener('pointercancel', () => this.mark(this.cursor));
     this.grid.addEventListener('pointerleave', hideTooltip);
@@ -81,11 +85,12 @@ export class HeatMap {
   draw(scene: Scene, profile: ProfileReply, range: Range): Heading {
     const { view, calendar } = (this.scene = scene);
     const { measure } = view;
+    this.range = range;
     const { title, additive } = MEASURES[measure];
-    // A month has five of some days and four of the others, so a total is shown for a mean hour.
     const rows = profile.rows.map((row) => ({
       ...row,
-      [measure]: additive && row[measure] !== null ? row[measure] / row.dates : row[measure],
+      [measure]: perDate(row, measure),
+      basis: additive ? `${shown(row, measure)} in all, on ${counted(row.dates, 'date')}` : `On ${basisWords(row, measure)}`,
       rank: row[measure] !== null && (additive || sampleOf(row, measure).rides >= FIRM_RIDES) ? 1 : null,
     }));
     const firm = rows.filter(({ rank }) => rank !== null);
@@ -96,7 +101,7 @@ export class HeatMap {
     for (const [at, cell] of this.cells.entries()) {
       const row = byHour.get(at);
       const figures = row
-        ? `${what}: ${shown(row, measure)}; ${counted(row.rides, 'ride')} in all`
+        ? `${what}: ${shown(row, measure)}; ${row.basis}`
         : 'No rides';
       cell.className = shades.classOf(row);
       cell.ariaLabel = `${cellWords(at)}; ${figures}`;
@@ -106,16 +111,31 @@ export class HeatMap {
       element('div', '', additive ? '' : key('few-rides', 'Too few rides'), key('no-rides', 'No rides')),
     );
     this.mark(this.cursor, this.anchor);
-    const best = greatest(firm, (row) => row[measure]);
+    const best = profile.openWindows > 0 ? undefined : greatest(firm, (row) => row[measure]);
     const finding = best
       ? `Highest: ${cellWords(hourOf(best))}, at ${shown(best, measure)}.`
       : profile.total.rides > 0 && profile.total[measure] === null
         ? lackWords(profile.total)
-        : 'No hour has enough rides.';
+        : profile.openWindows > 0 ? 'These windows are still filling.' : 'No hour has enough rides.';
     return {
       title: `A week in ${view.place ?? 'the whole city'}`,
       note: `${what}, ${rangeWords(range, calendar)}. ${finding} Click an hour or drag across some, to rank by them alone.`,
     };
+  }
+
+  private layOut(): void {
+    const heading = (text: string, span = 1): HTMLElement =>
+      Object.assign(element('th', '', text), { colSpan: span });
+    const days = DAY_NAMES.map((name) => heading(name.slice(0, 3)));
+    const hours = upTo(0, 24, upright.matches ? 1 : 6).map((hour) =>
+      heading(hoursWords(String(hour)), upright.matches ? 1 : 6),
+    );
+    const rows = upright.matches
+      ? hours.map((title, hour) => [title, ...this.cells.filter((_, at) => at % 24 === hour)])
+      : days.map((title, day) => [title, ...this.cells.filter((_, at) => dayOf(at) === day)]);
+    const corner = element('th', '', element('span', 'unseen', upright.matches ? 'Hour' : 'Day'));
+    const head = [corner, ...(upright.matches ? days : hours)];
+    this.grid.replaceChildren(...[head, ...rows].map((cells) => element('tr', '', ...cells)));
   }
 
   private cellAt({ clientX, clientY }: PointerEvent): number | undefined {
@@ -139,7 +159,8 @@ export class HeatMap {
     if (event.altKey || (!move && event.key !== 'Enter' && event.key !== ' ')) return;
     event.preventDefault();
     if (!move) return this.pick();
-    const next = within(dayOf(this.cursor) + move[0], 6) * 24 + within((this.cursor % 24) + move[1], 23);
+    const [days, hours] = upright.matches ? move.toReversed() : move;
+    const next = within(dayOf(this.cursor) + days, 6) * 24 + within((this.cursor % 24) + hours, 23);
     this.mark(next, event.shiftKey ? (this.anchor ?? this.cursor) : undefined);
     this.cells[next].focus();
   }
@@ -151,6 +172,13 @@ export class HeatMap {
     const block = blockOf(this.anchor ?? this.cursor, this.cursor);
     const again = block.days === view.days && block.hours === view.hours;
     this.anchor = undefined;
-    this.choose(again ? { days: undefined, hours: undefined } : withRoomFor(block, this.scene));
+    this.choose(again ? { days: undefined, hours: undefined } : { ...block, ...this.sameRange(this.scene) });
+  }
+
+  /** The ranking takes the range of the cells, so that it comes to the figure that was clicked. */
+  private sameRange({ view, range, calendar }: Scene): Partial<View> {
+    if (!this.range || (holds(range, this.range) && holds(this.range, range))) return {};
+    const follows = !view.range && this.range.to === range.to;
+    return { ...(follows ? { span: calendar.spanOf(this.range) } : { range: this.range }), compare: undefined };
   }
 }

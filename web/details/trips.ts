@@ -1,52 +1,111 @@
 import { utcFormat } from 'd3';
-import type { TripRow, TripsReply } from '../data/replies.js';
+import { isRated, isTimed } from '../../src/domain/totals/conditions.js';
+import { isCard } from '../../src/domain/trip/cards.js';
+import type { Figures, TripRow, TripsReply } from '../data/replies.js';
 import type { Scene } from '../data/scene.js';
-import { MEASURES, count, counted, isOfCardRides } from '../measures.js';
-import { momentWords, whenWords } from '../time/words.js';
+import { MEASURES, basisWords, count, counted, sampleOf, shown, type MeasureName } from '../measures.js';
 import { filterWords } from '../time/week.js';
-import type { Choose, TripOrder } from '../view.js';
-import { action, drawList, type Heading } from './list.js';
+import { capitalized, momentWords, whenWords } from '../time/words.js';
+import type { Choose, TripSort } from '../view/view.js';
+import { action, drawList, type Heading, type Line } from './list.js';
 
 const dollars = MEASURES.totalFare.format;
 const pickupWords = utcFormat('%a %b %-d, %-I:%M %p');
 
-const ORDERS: Record<TripOrder, [heading: string, first: string]> = {
-  pickupTime: ['Picked up', 'newest'],
-  tipPerMile: ['Tip per mile', 'highest tip per mile'],
-  tip: ['Tip', 'highest tip'],
-  fare: ['Fare', 'highest fare'],
-  miles: ['Miles', 'longest'],
+const SORTS: Record<TripSort, { heading: string; desc: string; asc: string }> = {
+  pickupTime: { heading: 'Picked up', desc: 'newest', asc: 'oldest' },
+  tipPerMile: { heading: 'Tip per mile', desc: 'highest tip per mile', asc: 'lowest tip per mile' },
+  tip: { heading: 'Tip', desc: 'highest tip', asc: 'lowest tip' },
+  fare: { heading: 'Fare', desc: 'highest fare', asc: 'lowest fare' },
+  miles: { heading: 'Miles', desc: 'longest', asc: 'shortest' },
+  seconds: { heading: 'Minutes', desc: 'longest lasting', asc: 'briefest' },
 };
 
-/** The trips behind the figures of the chosen place, or else of the leader. */
+/** New York's codes for the ways to pay that are not cards. Any other is shown as it was written. */
+const PAYMENTS = new Map(
+  Object.entries({
+    'Flex fare': ['0'],
+    Cash: ['2', 'CSH', 'CAS'],
+    'No charge': ['3', 'NOC'],
+    Dispute: ['4', 'DIS'],
+    Unknown: ['5', 'UNK'],
+    Voided: ['6'],
+  }).flatMap(([words, codes]) => codes.map((code) => [code, words])),
+);
+
+const paymentWords = ({ payment }: TripRow, { cardPayments }: Scene): string =>
+  isCard(payment ?? '', cardPayments) ? 'Card' : (PAYMENTS.get(payment?.toUpperCase() ?? '') ?? payment ?? '–');
+
+/** Why a measure leaves a trip out, or nothing when it counts it. */
+export function whyLeftOut({ payment, fare, miles, seconds }: TripRow, { view: { measure }, cardPayments }: Scene): string {
+  const { sample } = MEASURES[measure];
+  const cents = Math.round(100 * fare);
+  if (measure === 'refunds') return cents < 0 ? '' : 'not a refund';
+  if (cents < 0) return sample !== 'rides' || ['rides', 'totalMiles', 'passengers'].includes(measure) ? 'a refund' : '';
+  if (sample === 'rides') return '';
+  if (cents === 0) return 'no fare';
+  if (sample === 'timedRides') return isTimed(cents, seconds ?? 0) ? '' : 'no usable duration';
+  if (!isCard(payment ?? '', cardPayments)) return 'not by card';
+  return isRated(cents, Math.round(100 * miles)) ? '' : 'no distance';
+}
+
+/** The totals of all the trips, listed or not, and under them those of the trips that the measure counts. */
+function totalsOf(figures: Figures, measure: MeasureName): Line[] {
+  const line = (title: string, ...cells: string[]): Line => ({
+    cells: [title, ...cells, ...Array<string>(9 - cells.length).fill('')],
+  });
+  const show = (name: MeasureName): string => shown(figures, name).replace(' mi', '');
+  const trips = counted(figures.rides + (figures.refunds ?? 0), 'trip');
+  const all = line(`All ${trips}`, ...(['tipPerMile', 'totalTip', 'totalFare', 'totalMiles'] as const).map(show));
+  const basis = `The ${basisWords(figures, measure)}`;
+  if (MEASURES[measure].sample === 'cardRides')
+    return [all, line(basis, show('cardTipPerMile'), show('cardTip'), '', show('cardMiles'))];
+  return sampleOf(figures, measure).noun === 'ride' ? [all] : [all, line(`${basis}: ${show('earningsPerHour')} an hour`)];
+}
+
+/** The trips behind the figures of the chosen place, or else of all places. */
 export function drawTrips(scene: Scene, reply: TripsReply, choose: Choose): Heading {
-  const { view, calendar, subject, range } = scene;
-  const { rows, next, prunedBefore } = reply;
-  const sorted = reply.sort as TripOrder;
-  const heading = (sort: TripOrder): HTMLElement =>
-    action(ORDERS[sort][0] + (sort === sorted ? ' ↓' : ''), () => choose({ sort }));
-  const cells = (trip: TripRow): string[] => [
-    pickupWords(new Date(calendar.wall(Date.parse(trip.pickupTime)))),
-    trip.miles > 0 ? dollars(trip.tip / trip.miles) : '–',
-    dollars(trip.tip),
-    dollars(trip.fare),
-    trip.miles.toFixed(2),
-    trip.seconds === null ? '–' : count(trip.seconds / 60),
-    trip.payment ?? '–',
-    trip.dropoff,
-  ];
-  const sorts = Object.keys(ORDERS) as TripOrder[];
-  drawList([...sorts.map(heading), 'Minutes', 'Payment type', 'Dropped off in'], rows.map(cells), 1);
-  const rides = subject?.row?.rides ?? 0;
-  const listed =
-    next === null ? counted(rows.length, 'trip') : `${count(rows.length)} of ${counted(rides, 'trip')}`;
+  const { view, calendar, subject, range, ranking } = scene;
+  const { rows, next, prunedBefore, order } = reply;
+  const { measure } = view;
+  const sorted = reply.sort as TripSort;
+  const figures = view.place === undefined ? ranking.total : subject?.row;
+  const heading = (sort: TripSort): HTMLElement =>
+    action(SORTS[sort].heading + (sort === sorted ? { desc: ' ↓', asc: ' ↑' }[order] : ''), () =>
+      choose({ sort, order: sort === sorted && order === 'desc' ? 'asc' : undefined }),
+    );
+  const lineOf = (trip: TripRow): Line => ({
+    cells: [
+      pickupWords(new Date(calendar.wall(Date.parse(trip.pickupTime)))),
+      trip.miles > 0 ? dollars(trip.tip / trip.miles) : '–',
+      dollars(trip.tip),
+      dollars(trip.fare),
+      trip.miles.toFixed(2),
+      trip.seconds === null ? '–' : (trip.seconds / 60).toFixed(1),
+      paymentWords(trip, scene),
+      whyLeftOut(trip, scene) ? `No: ${whyLeftOut(trip, scene)}` : 'Yes',
+      trip.pickup,
+      trip.dropoff,
+    ],
+    mark: whyLeftOut(trip, scene) ? 'uncounted' : undefined,
+  });
+  drawList(
+    [...(Object.keys(SORTS) as TripSort[]).map(heading), 'Paid by', 'Counted', 'From', 'To'],
+    rows.map(lineOf),
+    [1, 5],
+    figures && totalsOf(figures, measure),
+  );
+  const all = (figures?.rides ?? 0) + (figures?.refunds ?? 0);
+  const listed = next === null ? counted(rows.length, 'trip') : `${count(rows.length)} of ${counted(all, 'trip')}`;
   const when = whenWords(range, calendar, filterWords(view));
   const notes = [
-    rows.length > 0 ? `${listed} that began ${when}, the ${ORDERS[sorted][1]} first.` : `No trips ${when}.`,
+    rows.length > 0 ? `${listed} that began ${when}, the ${SORTS[sorted][order]} first.` : `No trips ${when}.`,
     view.sort && view.sort !== sorted && 'The range has too many trips to sort in another way.',
-    isOfCardRides(view.measure) && rows.length > 0 && 'The figure counts only those paid by card.',
+    figures &&
+      sampleOf(figures, measure).noun !== 'ride' &&
+      `${capitalized(MEASURES[measure].title)} counts only the ${basisWords(figures, measure)}, and the others are gray.`,
     prunedBefore &&
       `Trips before ${momentWords(Date.parse(prunedBefore), calendar)} were pruned, and only their totals remain.`,
   ];
-  return { title: subject ? `Trips from ${subject.name}` : 'Trips', note: notes.filter(Boolean).join(' ') };
+  return { title: `Trips from ${view.place ?? 'the whole city'}`, note: notes.filter(Boolean).join(' ') };
 }

@@ -1,11 +1,12 @@
 import { WEEKS } from '../../src/domain/unusual/detect.js';
-import type { UnusualLatest, UnusualReply, UnusualRow } from '../data/replies.js';
+import type { Detail } from '../data/detail.js';
+import type { UnusualLatest, UnusualRow } from '../data/replies.js';
 import type { Scene } from '../data/scene.js';
 import { setOffer } from '../dom.js';
 import { MEASURES, count, counted } from '../measures.js';
 import type { Calendar, Range } from '../time/calendar.js';
 import { capitalized, momentWords, rangeWords } from '../time/words.js';
-import type { Choose, View } from '../view.js';
+import type { Choose, View } from '../view/view.js';
 import { action, drawList, type Heading } from './list.js';
 
 const LISTED = 200;
@@ -15,20 +16,26 @@ const windowOf = (row: UnusualRow): Range => ({
   to: Date.parse(row.windowEnd),
 });
 
-/** The view in which a finding shows. */
-const viewOf = (row: UnusualRow): Partial<View> => ({
+/** The view in which a finding shows, under a list of the findings in some range. */
+const viewOf = (row: UnusualRow, findings: Range): Partial<View> => ({
   range: windowOf(row),
   measure: row.measure,
   place: row.neighborhood ?? undefined,
   days: undefined,
   hours: undefined,
+  compare: undefined,
+  panel: 'unusual',
+  findings,
 });
 
-function findingWords(row: UnusualRow, calendar: Calendar): string {
+function figureWords(row: UnusualRow): string {
   const { title, format } = MEASURES[row.measure];
   const where = row.neighborhood ?? 'the whole city';
-  return `${title.toLowerCase()} in ${where} came to ${format(row.value)} against a usual ${format(row.usual)}, ${rangeWords(windowOf(row), calendar)}.`;
+  return `${title.toLowerCase()} in ${where} came to ${format(row.value)} against a usual ${format(row.usual)}`;
 }
+
+const findingWords = (row: UnusualRow, calendar: Calendar): string =>
+  `${figureWords(row)}, ${rangeWords(windowOf(row), calendar)}.`;
 
 function latestWords({ state, weeks, last, since }: UnusualLatest, calendar: Calendar): Heading {
   const now = globalThis.tipstreamReport ? 'at the end of the data' : 'right now';
@@ -46,17 +53,15 @@ function latestWords({ state, weeks, last, since }: UnusualLatest, calendar: Cal
 }
 
 /** The one line that the page shows unasked, and only while something is unusual. */
-export function drawUnusualNow({ latest, calendar, view }: Scene, choose: Choose): void {
-  const row = latest?.state === 'unusual' && view.panel !== 'unusual' ? latest.last : null;
+export function drawUnusualNow({ latest }: Scene, choose: Choose): void {
+  const row = latest?.state === 'unusual' ? latest.last : null;
   if (!row) return setOffer('unusual-now', '');
-  setOffer('unusual-now', `Unusual right now: ${findingWords(row, calendar)}`, [
-    'Look at it',
-    () => choose({ ...viewOf(row), panel: 'unusual' }),
-  ]);
+  setOffer('unusual-now', `Unusual now: ${figureWords(row)}.`, ['Look', () => choose(viewOf(row, windowOf(row)))]);
 }
 
 /** How things stand, and what was far from usual in some weeks, newest first. */
-export function drawUnusual(scene: Scene, reply: UnusualReply, range: Range, choose: Choose): Heading {
+export function drawUnusual(scene: Scene, detail: Extract<Detail, { panel: 'unusual' }>, choose: Choose): Heading {
+  const { unusual: reply, range, place } = detail;
   const { calendar, view } = scene;
   const kindOf = (row: UnusualRow): string => `${row.windowStart} ${row.measure} ${Math.sign(row.score)}`;
   const citywide = new Set(reply.rows.filter((row) => row.neighborhood === null).map(kindOf));
@@ -67,15 +72,17 @@ export function drawUnusual(scene: Scene, reply: UnusualReply, range: Range, cho
     ['When', 'Where', 'What', 'Was', 'Usual'],
     rows.slice(0, LISTED).map((row) => {
       const { title, format } = MEASURES[row.measure];
-      return [
-        action(momentWords(windowOf(row).from, calendar), () => choose(viewOf(row))),
+      const chosen = view.findings && windowOf(row).from === view.range?.from && row.measure === view.measure && (row.neighborhood ?? undefined) === view.place;
+      const cells = [
+        action(momentWords(windowOf(row).from, calendar), () => choose(viewOf(row, range))),
         row.neighborhood ?? 'The whole city',
         title,
         `${row.score > 0 ? '▲' : '▼'}\u00a0${format(row.value)}`,
         format(row.usual),
       ];
+      return { cells, mark: chosen ? 'chosen' : undefined };
     }),
-    3,
+    [3],
   );
   const { title, note } = latestWords(reply.latest, calendar);
   const notes = [
@@ -86,7 +93,7 @@ export function drawUnusual(scene: Scene, reply: UnusualReply, range: Range, cho
     reply.latest.state !== 'too-little-history' && reply.note,
   ];
   return {
-    title: view.place ? `${view.place}: ${title.toLowerCase()}` : title,
+    title: place ? `${place}: ${title.toLowerCase()}` : title,
     note: notes.filter(Boolean).join(' '),
   };
 }

@@ -1,6 +1,6 @@
 import { select, zoom, zoomIdentity, zoomTransform, type D3ZoomEvent, type ZoomTransform } from 'd3';
 import { onClick } from '../dom.js';
-import type { Camera } from '../view.js';
+import type { Camera } from '../view/view.js';
 import { BASE_ZOOM, type Shapes } from './shapes.js';
 import type { Box, Point } from './sites.js';
 
@@ -36,7 +36,8 @@ export class MapCamera {
       .on('end', (event: D3ZoomEvent<SVGSVGElement, unknown>) => {
         if (event.sourceEvent && event.transform !== before) this.tell();
       });
-    select(svg).call(this.zoom);
+    // A double click chooses a place, as a single one does.
+    select(svg).call(this.zoom).on('dblclick.zoom', null);
     onClick('zoom-in', () => this.nudge([0, 0], 1.5));
     onClick('zoom-out', () => this.nudge([0, 0], 1 / 1.5));
     svg.addEventListener('keydown', (event) => {

@@ -95,7 +95,7 @@ function placeLabels(
     taken.push(boxAt(y));
     const ground = !row ? 'faint-label' : y === middle ? shades.classOf(row) : '';
     const className = lead ? `lead-label ${ground}` : ground;
-    const change = row && compares && !scene.uneven && changeText(row, view.measure);
+    const change = row && compares && changeText(row, view.measure);
     labels.push({ lines, value: row ? change || shown(row, view.measure) : '', at: [x, y], className });
   }
   return labels;

@@ -1,5 +1,5 @@
 import { range } from 'd3';
-import { CHANGE_WORDS, COMPARISONS, changeOf, totalOf } from '../changes.js';
+import { CHANGE_WORDS, changeOf, totalOf } from '../changes.js';
 import type { Scene } from '../data/scene.js';
 import { byId, element } from '../dom.js';
 import { MEASURES, leastForRank } from '../measures.js';
@@ -18,22 +18,17 @@ export function ramp(shades: Shades): HTMLElement {
 }
 
 export function drawLegend({ view, ranking, ranked }: Scene, shades: Shades): void {
-  const { title, meaning } = MEASURES[view.measure];
-  const heading = (note: string): HTMLElement =>
-    element('div', '', element('strong', '', title), element('span', 'note', note));
   if (view.compare && changeOf(totalOf(ranking), view.measure) !== undefined) {
     const [up, down, level] = Object.entries(CHANGE_WORDS).map(([name, words]) =>
       key(`change-${name}`, words),
     );
     return byId('legend').replaceChildren(
-      heading(`Against ${COMPARISONS[view.compare]}`),
       element('div', '', up, down),
       element('div', '', level, key('few-rides', 'Cannot be told')),
     );
   }
   const few = ranking.minRides > 1 ? `Under ${leastForRank(ranking)}` : 'No figure';
   byId('legend').replaceChildren(
-    heading(meaning),
     ranked.length > 0 ? ramp(shades) : '',
     element(
       'div',

@@ -3,9 +3,10 @@ import { CHANGE_WORDS, changeOf, changedRows } from '../changes.js';
 import type { RankingRow } from '../data/replies.js';
 import type { Scene } from '../data/scene.js';
 import { byId, onClick } from '../dom.js';
-import { MEASURES, counted, intervalWords, shown } from '../measures.js';
+import { MEASURES, basisWords, intervalWords, shown } from '../measures.js';
 import { hideTooltip, showTooltip } from '../tooltip.js';
-import type { Choose } from '../view.js';
+import { isRepeat } from '../view/press.js';
+import type { Choose } from '../view/view.js';
 import { MapCamera } from './camera.js';
 import { drawLabels, type Layer } from './labels.js';
 import { drawLegend } from './legend.js';
@@ -60,9 +61,9 @@ export class NeighborhoodMap {
       .join('path')
       .attr('d', (shape) => shape.path)
       .attr('data-name', (shape) => shape.name)
-      .on('click', (_, { name }) =>
-        this.choose({ place: name === this.scene?.view.place ? undefined : name }),
-      )
+      .on('click', (event: MouseEvent, { name }) => {
+        if (!isRepeat(event)) this.choose({ place: name === this.scene?.view.place ? undefined : name });
+      })
       .on('pointermove', (event: PointerEvent, { name }) => {
         if (event.pointerType === 'touch') return;
         this.onPoint(name);
@@ -127,13 +128,13 @@ export class NeighborhoodMap {
     if (!row || !this.scene) return ['No rides in this range'];
     const { measure } = this.scene.view;
     const rank = row.rank === null ? 'not ranked' : `ranked ${row.rank}`;
-    const rides = `${counted(row.rides, 'ride')}, ${rank}`;
+    const rides = `${basisWords(row, measure)}, ${rank}`;
     const [interval, change] = [intervalWords(row, measure), changeOf(row, measure)];
     return [
       measure === 'rides' ? '' : `${MEASURES[measure].title}: ${shown(row, measure)}`,
       interval && `95% interval: ${interval}`,
       rides,
-      row.previous ? `Earlier: ${shown(row.previous, measure)}` : '',
+      row.previous && change !== null ? `Earlier: ${shown(row.previous, measure)}` : '',
       change ? CHANGE_WORDS[change] : '',
     ].filter(Boolean);
   }

@@ -72,12 +72,13 @@ export class Shapes {
     const [total, center] = [sum(places, (place) => place.rides), centerOf(places)];
     places.sort((a, b) => distance(a.shape.middle, center) - distance(b.shape.middle, center));
     let covered = 0;
-    const near = places.filter(({ shape, rides }) => {
-      const needed = covered < SHARE_IN_VIEW * total || featured.includes(shape.name);
+    const near = places.filter(({ rides }) => {
+      const needed = covered < SHARE_IN_VIEW * total;
       covered += rides;
       return needed;
     });
-    return boxOf(near.flatMap(({ shape }) => shape.box));
+    const shapes = [...near.map(({ shape }) => shape), ...featured.map((name) => this.byName.get(name ?? ''))];
+    return boxOf(shapes.flatMap((shape) => shape?.box ?? []));
   }
 
   private busy(rows: readonly RankingRow[]): Busy {

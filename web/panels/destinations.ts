@@ -1,6 +1,6 @@
 import { sum } from 'd3';
 import { TOP_DESTINATIONS, type Subject } from '../data/subject.js';
-import { byId, element, onClick, setText } from '../dom.js';
+import { byId, element, onToggle, setText } from '../dom.js';
 import { count, counted } from '../measures.js';
 
 function item(name: string, rides: number, share: number): HTMLElement {
@@ -16,7 +16,7 @@ export class Destinations {
   private expanded = false;
 
   constructor() {
-    onClick('destinations-all', () => {
+    onToggle('destinations-all', () => {
       this.expanded = !this.expanded;
       if (this.subject) this.draw(this.subject);
     });

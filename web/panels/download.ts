@@ -1,4 +1,5 @@
 // Files are written by the API's own CSV code, so their columns and their guard against formulas are its own.
+import { sum } from 'd3';
 import {
   TRIP_CSV,
   ROUTE_COLUMNS,
@@ -11,11 +12,12 @@ import {
 } from '../../src/pipeline/query/api/csv.js';
 import { INTERVALS, hasInterval } from '../../src/domain/totals/noise.js';
 import { rangeParameters } from '../data/answers.js';
-import { causeOf, getPages } from '../data/api.js';
+import { getPages } from '../data/api.js';
 import type { Figures, RankingRow, StatsReply, TripsReply } from '../data/replies.js';
 import type { Scene } from '../data/scene.js';
-import { byId, onClick, setText } from '../dom.js';
-import { isOfCardRides } from '../measures.js';
+import { onToggle, setText } from '../dom.js';
+import { whyLeftOut } from '../details/trips.js';
+import { MEASURES, count } from '../measures.js';
 import { isoOf } from '../time/calendar.js';
 import { filterOf } from '../time/week.js';
 import { listedRows } from './ranking.js';
@@ -32,27 +34,68 @@ function shownColumns({ view: { measure, compare } }: Scene): Column<RankingRow>
   const measures = [
     ...measureColumns().map(([name]) => name),
     measure,
-    ...(isOfCardRides(measure) ? ['cardRides'] : []),
+    MEASURES[measure].sample,
     ...(hasInterval(measure) ? INTERVALS[measure] : []),
   ];
-  return rankingColumns({ columns: measures.join(), compare });
+  return rankingColumns({ columns: [...new Set(measures)].join(), compare });
 }
 
-const FILES: Record<string, (scene: Scene) => string | Promise<string>> = {
-  ranking: (scene) => csvOf(shownColumns(scene), listedRows(scene)),
-  destinations: ({ subject }) => csvOf(ROUTE_COLUMNS, subject?.routes.rows ?? []),
-  trips: async ({ detail }) =>
-    csvOf(
-      TRIP_CSV,
-      detail?.panel === 'trips' ? (await getPages<TripsReply>('trips', detail.question)).rows : [],
-    ),
-  async windows(scene) {
-    const { range, view } = scene;
-    const parameters = { ...rangeParameters(range), ...filterOf(view), neighborhood: view.place };
-    const { rows } = await getPages<StatsReply>('stats', parameters);
-    return csvOf([...statsColumns(), ...chosenColumn(scene), ['state', 'name']], rows);
-  },
+/** A file's text. One that was read after the figures on the page says by how many rides the two differ. */
+interface File {
+  csv: string;
+  newer?: number;
+}
+
+async function tripsFile(scene: Scene): Promise<File> {
+  const { detail, view, ranking, subject } = scene;
+  const { rows } = detail?.panel === 'trips' ? await getPages<TripsReply>('trips', detail.question) : { rows: [] };
+  const marked = rows.map((trip) => ({ ...trip, leftOut: whyLeftOut(trip, scene) }));
+  const shown = view.place === undefined ? ranking.total : subject?.row;
+  const isPruned = detail?.panel === 'trips' && detail.trips.prunedBefore !== null;
+  return {
+    csv: csvOf([...TRIP_CSV, ['leftOut', 'name']] as Column<(typeof marked)[number]>[], marked),
+    newer: isPruned ? 0 : rows.length - (shown?.rides ?? 0) - (shown?.refunds ?? 0),
+  };
+}
+
+/** The chosen place, or else the places that the table lists. */
+async function windowsFile(scene: Scene): Promise<File> {
+  const { range, view } = scene;
+  const parameters = { ...rangeParameters(range), ...filterOf(view), neighborhood: view.place };
+  const listed = view.place === undefined ? listedRows(scene) : scene.rows.filter((row) => row.neighborhood === view.place);
+  const names = new Set(listed.map((row) => row.neighborhood));
+  const rows = (await getPages<StatsReply>('stats', parameters)).rows.filter((row) => names.has(row.neighborhood));
+  return {
+    csv: csvOf([...statsColumns(), ...chosenColumn(scene), ['state', 'name']], rows),
+    newer: sum(rows, ({ rides }) => rides) - sum(listed, ({ rides }) => rides),
+  };
+}
+
+const FILES: Record<string, (scene: Scene) => File | Promise<File>> = {
+  ranking: (scene) => ({ csv: csvOf(shownColumns(scene), listedRows(scene)) }),
+  destinations: ({ subject }) => ({ csv: csvOf(ROUTE_COLUMNS, subject?.routes.rows ?? []) }),
+  trips: tripsFile,
+  windows: windowsFile,
 };
+
+/** It names all that the file's contents depend on, so that different files have different names. */
+function nameOf(file: string, { view, range, calendar, subject }: Scene): string {
+  const listsPlaces = file === 'ranking' || (file === 'windows' && view.place === undefined);
+  const parts = [
+    file,
+    file === 'destinations' ? subject?.name : file !== 'ranking' && view.place,
+    file !== 'destinations' && view.measure,
+    ...[range.from, range.to].map((time) => isoOf(calendar.wall(time)).replace(/[-:]|:00Z/g, '').slice(0, 13)),
+    view.days,
+    view.hours && `h${view.hours}`,
+    listsPlaces && view.compare && `against-${view.compare}`,
+    listsPlaces && view.minRides && `least-${view.minRides}`,
+    listsPlaces && view.search && `search-${view.search}`,
+    file === 'trips' && view.sort && `by-${view.sort}-${view.order ?? 'desc'}`,
+  ];
+  const words = parts.filter(Boolean).map((part) => String(part).replace(/[^\p{L}\p{N}]+/gu, '-').slice(0, 50));
+  return `tipstream-${words.join('_')}.csv`;
+}
 
 function save(name: string, csv: string): void {
   const link = document.createElement('a');
@@ -62,24 +105,62 @@ function save(name: string, csv: string): void {
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }
 
-/** Has each download button save a file of the scene that is on the page. */
-export function offerDownloads(sceneShown: () => Scene | undefined): void {
-  const running = new Set<string>();
-  async function download(file: string, scene: Scene | undefined): Promise<void> {
-    if (!scene || running.has(file)) return;
-    running.add(file);
-    setText('download-fault', '');
-    const waiting = setTimeout(() => setText('download-fault', 'Waiting for the app…'), 1000);
+/** What downloads need of the dashboard. */
+interface Page {
+  /** The scene of the reader's last choice, once it is on the page. */
+  shown(): Promise<Scene>;
+  /** Brings the page up to the app's newest figures. */
+  refresh(): Promise<void>;
+  causeOf(error: unknown): string;
+}
+
+const MOST_TRIES = 3;
+/** A failure stays at least this long, so that it can be read. */
+const READING_MS = 4000;
+
+/** Has each download button save a file of the figures that are on the page. */
+export class Downloads {
+  private readonly running = new Set<string>();
+  private toldAt = 0;
+
+  constructor(private readonly page: Page) {
+    for (const file of Object.keys(FILES)) onToggle(`download-${file}`, () => void this.download(file));
+  }
+
+  /** Takes down the word of a failure, once the app has `recovered` or the word has been there a while. */
+  appAnswered(recovered: boolean): void {
+    if (this.running.size === 0 && (recovered || Date.now() - this.toldAt > READING_MS)) this.tell('');
+  }
+
+  private tell(text: string): void {
+    this.toldAt = Date.now();
+    setText('download-fault', text);
+  }
+
+  private async download(file: string): Promise<void> {
+    if (this.running.has(file)) return;
+    this.running.add(file);
+    this.tell('');
+    const waiting = setTimeout(() => this.tell('Preparing the download…'), 1000);
     try {
-      save(`tipstream-${file}-${isoOf(scene.range.from).replace(/[-:]/g, '')}.csv`, await FILES[file](scene));
-      setText('download-fault', '');
+      await this.saveAsShown(file, MOST_TRIES);
     } catch (error) {
-      setText('download-fault', `The download failed. ${causeOf(error)} Press it again to retry.`);
-      byId('download-fault').scrollIntoView({ block: 'nearest' });
+      this.tell(`The download failed. ${this.page.causeOf(error)} Press it again to retry.`);
     } finally {
       clearTimeout(waiting);
-      running.delete(file);
+      this.running.delete(file);
     }
   }
-  for (const file of Object.keys(FILES)) onClick(`download-${file}`, () => void download(file, sceneShown()));
+
+  /** When trips have come since the page was drawn, the page catches up and the file is read again. */
+  private async saveAsShown(file: string, tries: number): Promise<void> {
+    const scene = await this.page.shown();
+    const { csv, newer = 0 } = await FILES[file](scene);
+    if (newer !== 0 && tries > 1) {
+      await this.page.refresh();
+      return this.saveAsShown(file, tries - 1);
+    }
+    save(nameOf(file, scene), csv);
+    this.tell(newer === 0 ? '' : `Trips keep arriving, so the file differs from the page by ${count(Math.abs(newer))}.`);
+  }
 }

@@ -2,7 +2,7 @@ import * as Plot from '@observablehq/plot';
 import { max, median, min } from 'd3';
 import type { Scene } from '../data/scene.js';
 import type { Subject } from '../data/subject.js';
-import { FIRM_RIDES, MEASURES, counted, sampleOf, shown } from '../measures.js';
+import { FIRM_RIDES, MEASURES, basisWords, sampleOf, shown } from '../measures.js';
 import { holds, type Range } from '../time/calendar.js';
 import { ticksOf } from '../time/ticks.js';
 import { rangeWords, tickWords } from '../time/words.js';
@@ -19,7 +19,7 @@ const MARGINS = { marginTop: 10, marginLeft: 42, marginRight: 8, marginBottom: 2
 /** A place's measure over the timeline's extent, with the chosen range shaded. */
 export function historyChart(scene: Scene, subject: Subject, room: number): HistoryChart {
   const width = Math.max(room, 200);
-  const { calendar, extent, range, ranking } = scene;
+  const { calendar, data, extent, range, ranking } = scene;
   const { measure } = scene.view;
   const { additive, format } = MEASURES[measure];
   const at = (time: number): Date => new Date(calendar.wall(time));
@@ -30,11 +30,13 @@ export function historyChart(scene: Scene, subject: Subject, room: number): Hist
       ...span,
       time: at((Math.max(span.from, extent.from) + Math.min(span.to, extent.to)) / 2),
       value: row[measure],
+      open: span.to > data.openFrom,
       few: !additive && sampleOf(row, measure).rides < Math.min(ranking.minRides, FIRM_RIDES),
-      title: `${figure}${counted(row.rides, 'ride')}\n${rangeWords(span, calendar)}`,
+      title: `${figure}${basisWords(row, measure)}${span.to > data.openFrom ? ' so far' : ''}\n${rangeWords(span, calendar)}`,
     };
   });
-  const [firm, few] = [points.filter((point) => !point.few), points.filter((point) => point.few)];
+  const firm = points.filter((point) => !point.few && !point.open);
+  const few = points.filter((point) => point.few || point.open);
   // The line breaks wherever a step has no firm figure.
   const line = firm.flatMap((point, i) =>
     i > 0 && firm[i - 1].to < point.from ? [{ ...point, value: null }, point] : [point],
@@ -56,7 +58,7 @@ export function historyChart(scene: Scene, subject: Subject, room: number): Hist
   const position = { x: 'time', y: 'value' };
   const svg = Plot.plot({
     width,
-    height: 150,
+    height: 118,
     ...margins,
     x: { type: 'utc', domain: [at(extent.from), at(extent.to)] },
     y: { domain: [min(values, Number) ?? 0, top], nice: 3, clamp: true },
@@ -75,7 +77,8 @@ export function historyChart(scene: Scene, subject: Subject, room: number): Hist
       overall === null ? null : Plot.ruleY([overall], { stroke: 'var(--muted)', strokeDasharray: '3 3' }),
       Plot.line(line, { ...position, stroke: 'var(--accent)', strokeWidth: 2 }),
       Plot.dot(firm, { ...position, r: firm.length > 40 ? 1.3 : 2.4, fill: 'var(--accent)' }),
-      Plot.dot(rings, { ...position, r: 2.4, stroke: 'var(--muted)', strokeWidth: 1 }),
+      Plot.dot(rings.filter(({ open }) => !open), { ...position, r: 2.4, stroke: 'var(--muted)', strokeWidth: 1 }),
+      Plot.dot(rings.filter(({ open }) => open), { ...position, r: 3.6, stroke: 'var(--accent)', strokeDasharray: '2 1.6', className: 'open' }),
       Plot.dot(beyond, {
         x: 'time',
         frameAnchor: 'top',
@@ -100,10 +103,11 @@ export function historyChart(scene: Scene, subject: Subject, room: number): Hist
   svg.querySelector('style')?.remove();
   svg.setAttribute('aria-hidden', 'true');
   const notes = [
-    overall !== null && `Dashes: all places in this range, ${shown(ranking.total, measure)}.`,
+    overall !== null && `Dashes: all places, ${shown(ranking.total, measure)}.`,
     points.length === 1 && 'Only one step has rides.',
-    rings.length > 0 && 'Rings: too few rides.',
-    beyond.length > 0 && 'Triangles: too few rides, and off the scale.',
+    rings.some(({ open }) => !open) && 'Rings: too few rides.',
+    rings.some(({ open }) => open) && 'Dotted: still filling.',
+    beyond.length > 0 && 'Triangles: unsure, and off the scale.',
   ];
   return { svg, notes: notes.filter((note) => note !== false) };
 }

@@ -1,7 +1,7 @@
 import type { Scene } from '../data/scene.js';
 import { setOffer } from '../dom.js';
 import { bestMatch } from '../search.js';
-import type { Choose } from '../view.js';
+import type { Choose } from '../view/view.js';
 
 /** Says so when a link names a place that the boundaries do not have, and offers the nearest name. */
 export function drawMissingPlace({ missingPlace }: Scene, names: ReadonlySet<string>, choose: Choose): void {

@@ -1,26 +1,23 @@
 import type { Scene } from '../data/scene.js';
 import type { Subject } from '../data/subject.js';
 import { byId, figure, setText } from '../dom.js';
-import { MEASURES, UNKNOWN, intervalWords, leastForRank, shown, type MeasureName } from '../measures.js';
+import { MEASURES, UNKNOWN, basisWords, leastForRank, shown, type MeasureName } from '../measures.js';
 import { stepWords } from '../time/words.js';
 import { Destinations } from './destinations.js';
 import { historyChart } from './history-chart.js';
 
-const SUMMARY: MeasureName[] = ['tipPerMile', 'cardTipPerMile', 'rides', 'averageFare'];
+const SUMMARY: MeasureName[] = ['cardTipPerMile', 'earningsPerHour', 'rides', 'averageFare'];
 
 function rankNote({ view, ranking, ranked }: Scene, { name, row }: Subject): string {
-  if (!row?.rides) return 'No rides began here in this range.';
+  if (!row?.rides && !row?.refunds) return 'No rides began here in this range.';
   if (name === UNKNOWN)
     return 'Pickups outside every boundary, or with no usable position. They take no rank.';
   const title = MEASURES[view.measure].title.toLowerCase();
   const level = ranking.verdict?.level.some(({ neighborhood }) => neighborhood === name);
-  const rank =
-    row.rank !== null
-      ? `Ranks ${row.rank} of ${ranked.length} for ${title}${level ? ', in a lead too close to call' : ''}.`
-      : row[view.measure] === null
-        ? `Has no ${title} to be ranked by.`
-        : `Too few rides to rank: it takes ${leastForRank(ranking)}.`;
-  return view.place ? rank : `${rank} Pick any place on the map or in the list.`;
+  if (row[view.measure] === null) return `Has no ${title} to be ranked by.`;
+  if (row.rank === null) return `Too few rides to rank: it takes ${leastForRank(ranking)}.`;
+  if (ranked.length === 1) return 'The only place with a rank.';
+  return `Ranks ${row.rank} of ${ranked.length} for ${title}${level && row.rank > 1 ? ', and could be the best' : ''}.`;
 }
 
 function drawHistory(scene: Scene, subject: Subject): void {
@@ -56,8 +53,8 @@ export class PlacePanel {
     setText('place-note', rankNote(scene, subject));
     byId('place-clear').hidden = view.place === undefined;
     byId('place-figures').replaceChildren(
-      ...[...new Set([...SUMMARY, view.measure])].map((name) =>
-        figure(MEASURES[name].title, row ? shown(row, name) : '–', row && intervalWords(row, name)),
+      ...[...new Set([view.measure, ...SUMMARY])].slice(0, SUMMARY.length).map((name) =>
+        figure(MEASURES[name].title, row ? shown(row, name) : '–', row && !MEASURES[name].additive ? `on ${basisWords(row, name)}` : ''),
       ),
     );
     drawHistory(scene, subject);

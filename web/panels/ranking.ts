@@ -1,12 +1,15 @@
-import { max, select } from 'd3';
-import { changeOf, changeText, standsOut } from '../changes.js';
+import { max, min, scaleLinear, select } from 'd3';
+import { hasInterval } from '../../src/domain/totals/noise.js';
+import { changeOf, changeText } from '../changes.js';
 import type { RankingRow } from '../data/replies.js';
 import type { Scene } from '../data/scene.js';
 import { byId, element, setText } from '../dom.js';
 import type { Shades } from '../map/shades.js';
-import { MEASURES, UNKNOWN, count, intervalOf, sampleOf, shown } from '../measures.js';
+import { MEASURES, UNKNOWN, count, intervalOf, intervalWords, leastForRank, sampleOf, shown } from '../measures.js';
 import { matches } from '../search.js';
-import type { Choose, View } from '../view.js';
+import { capitalized } from '../time/words.js';
+import { isRepeat } from '../view/press.js';
+import type { Choose, View } from '../view/view.js';
 
 const MOVES: Record<string, number | undefined> = {
   ArrowUp: -1,
@@ -15,26 +18,36 @@ const MOVES: Record<string, number | undefined> = {
   End: Infinity,
 };
 
-/** The rows that the table lists, in its order: changes beyond noise come first, and `Unknown` last. */
-export function listedRows({ ranking, view }: Scene): RankingRow[] {
-  const tier = (row: RankingRow): number =>
-    row.neighborhood === UNKNOWN ? 2 : standsOut(changeOf(row, view.measure)) ? 0 : 1;
-  return ranking.rows
-    .filter((row) => matches(row.neighborhood, view.search ?? ''))
-    .sort((a, b) => tier(a) - tier(b));
+/** The rows that the table lists. A least that the reader has set leaves off the places under it, but the chosen one. */
+export function listedRows({ rows, view }: Scene): RankingRow[] {
+  const isEnough = (row: RankingRow): boolean =>
+    sampleOf(row, view.measure).rides >= (view.minRides ?? 0) || row.neighborhood === view.place;
+  return rows.filter((row) => isEnough(row) && matches(row.neighborhood, view.search ?? ''));
 }
 
-/** What stands beside a figure: its change in a comparison, or else half the width of its interval. */
-function asideOf(row: RankingRow, { view: { measure, compare }, uneven }: Scene): string {
-  if (compare) return changeText(uneven ? { ...row, previous: undefined } : row, measure);
-  const interval = row.rank === null ? undefined : intervalOf(row, measure);
-  return interval ? `±${((interval[1] - interval[0]) / 2).toFixed(2)}` : '';
+function noteOf({ view, ranking, ranked }: Scene): string {
+  if (view.compare) return '▲ and ▼ are beyond noise, and come first.';
+  if (!ranked.some((row) => intervalOf(row, view.measure))) return '';
+  return `Lines span the 95% interval.${ranking.verdict?.level.length ? ' = could be the best.' : ''}`;
 }
 
-function noteOf({ view, ranking }: Scene, anyLevel: boolean): string {
-  const level = anyLevel ? '= could be the best. ' : '';
-  if (view.compare) return `${level}▲ and ▼ are beyond noise, and come first.`;
-  return ranking.verdict?.surest ? `${level}± spans the 95% interval.` : '';
+function emptyWords({ view, ranking }: Scene): string {
+  const enough = view.minRides === undefined ? 'rides' : leastForRank(ranking);
+  const search = view.search?.trim() ? ` matches “${view.search}”` : '';
+  return search ? `No neighborhood with ${enough} in this range${search}.` : `No neighborhood has ${enough} in this range.`;
+}
+
+/** Places a row's marks on its track: a bar from 0, or for a measure with an interval, a line and a dot. */
+function drawTrack(track: HTMLElement, row: RankingRow, { view: { measure } }: Scene, x: (value: number) => number): void {
+  const [line, dot] = track.children as Iterable<HTMLElement>;
+  const value = row.rank === null ? null : row[measure];
+  const [low, high] = hasInterval(measure) ? (intervalOf(row, measure) ?? [value, value]) : [0, value];
+  line.hidden = value === null;
+  dot.hidden = value === null || !hasInterval(measure);
+  line.style.left = `${x(low ?? 0)}%`;
+  line.style.width = `${Math.max(0, x(high ?? 0) - x(low ?? 0))}%`;
+  dot.style.left = `${x(value ?? 0)}%`;
+  track.title = intervalWords(row, measure);
 }
 
 /** Lets a line break after a slash, and so not within a word. */
@@ -47,7 +60,7 @@ function emptyRow(name: string): HTMLElement {
   const value = element(
     'td',
     'value',
-    element('span', 'track', element('i', '')),
+    element('span', 'track', element('i', ''), element('b', '')),
     element('span', 'number'),
     element('span', 'aside'),
   );
@@ -75,11 +88,12 @@ export class RankingTable {
   draw(scene: Scene, shades: Shades): void {
     const { view, ranked, ranking } = scene;
     const level = new Set(ranking.verdict?.level.map((each) => each.neighborhood));
-    const { measure, place, search = '' } = view;
+    const { measure, place } = view;
     const rows = listedRows(scene);
-    const byCard = sampleOf(ranking.total, measure).noun !== 'ride';
-    const asideLetters = max(rows, (row) => asideOf(row, scene).length) ?? 0;
-    const longest = max(ranked, (row) => row[measure]) || 1;
+    const asideOf = (row: RankingRow): string => (view.compare ? changeText(row, measure) : '');
+    const asideLetters = max(rows, (row) => asideOf(row).length) ?? 0;
+    const ends = ranked.flatMap((row) => intervalOf(row, measure) ?? [row[measure] ?? 0]);
+    const x = scaleLinear([hasInterval(measure) ? (min(ends) ?? 0) : 0, max(ends) || 1], [0, 100]).clamp(true);
     // The table is one stop for the Tab key; the arrow keys move within it.
     const stop = rows.find((row) => row.neighborhood === place) ?? rows.at(0);
     const focused = document.activeElement;
@@ -91,24 +105,23 @@ export class RankingTable {
       .classed('level', (row) => level.has(row.neighborhood))
       .classed('unknown', (row) => row.neighborhood === UNKNOWN)
       .classed('chosen', (row) => row.neighborhood === place)
-      .on('click', (_, row) =>
-        this.choose({ place: row.neighborhood === place ? undefined : row.neighborhood }),
-      )
+      .classed('subject', (row) => row.neighborhood === scene.subject?.name)
+      .on('click', (event: MouseEvent, row) => {
+        if (!isRepeat(event)) this.choose({ place: row.neighborhood === place ? undefined : row.neighborhood });
+      })
       .on('pointerenter focusin', (_, row) => this.onPoint(row.neighborhood))
       .on('pointerleave focusout', () => this.onPoint(undefined));
     lines.select('.rank').text((row) => row.rank ?? '–');
-    lines.select('.rides').text((row) => count(byCard ? (row.cardRides ?? 0) : row.rides));
+    lines.select('.rides').text((row) => count(sampleOf(row, measure).rides));
     lines
       .select('.aside')
       .attr('class', (row) => `aside ${changeOf(row, measure) ?? ''}`)
-      .text((row) => asideOf(row, scene));
+      .text(asideOf);
     lines.select('.number').text((row) => shown(row, measure));
     lines
-      .select('i')
-      .attr('class', (row) => shades.classOf(row))
-      .style('width', (row) =>
-        row.rank === null ? null : `${Math.max(0, (100 * (row[measure] ?? 0)) / longest)}%`,
-      );
+      .select<HTMLElement>('.track')
+      .attr('class', (row) => `track ${shades.classOf(row)}`)
+      .each((row, at, tracks) => drawTrack(tracks[at], row, scene, x));
     lines
       .select('button')
       .attr('aria-pressed', (row) => row.neighborhood === place)
@@ -119,14 +132,12 @@ export class RankingTable {
     if (measure !== this.drawn?.measure || place !== this.drawn.place) this.reveal();
     this.drawn = view;
 
-    const none = search.trim()
-      ? `No neighborhood with rides in this range matches “${search}”.`
-      : 'No rides to rank.';
-    setText('ranking-empty', rows.length > 0 ? '' : none);
-    setText('rides-title', byCard ? 'Card rides' : 'Rides');
+    setText('ranking-empty', rows.length > 0 ? '' : emptyWords(scene));
+    setText('rides-title', capitalized(`${sampleOf(ranking.total, measure).noun}s`));
     setText('value-title', MEASURES[measure].title);
-    setText('ranking-note', noteOf(scene, level.size > 0));
+    setText('ranking-note', noteOf(scene));
     byId('ranking').classList.toggle('with-asides', asideLetters > 0);
+    byId('ranking').classList.toggle('with-intervals', hasInterval(measure));
     byId('ranking').style.setProperty('--aside-letters', String(asideLetters));
     byId('ranking').dataset.measure = measure;
     // Figures get equal room, so that their bars line up.

@@ -1,20 +1,31 @@
 import type { Scene } from '../data/scene.js';
 import { setOffer } from '../dom.js';
 import { count, counted } from '../measures.js';
-import type { Choose } from '../view.js';
+import type { Choose } from '../view/view.js';
 import { holds } from './calendar.js';
 import { tripsOf } from './ranges.js';
-import { isFiltered } from './week.js';
+
+/** While the page follows a stream, counts the trips of the open windows, and offers them with one click. */
+function drawOpen({ data, range, view }: Scene, choose: Choose): void {
+  const open = data.newest.filter((bar) => bar.from >= data.openFrom);
+  const text = `Open, still filling: ${counted(tripsOf(open), 'trip')}.`;
+  if (open.length === 0) setOffer('open-key', '');
+  else if (view.range || view.compare || data.openFrom <= data.main.from) setOffer('open-key', text);
+  else if (range.to > data.openFrom) setOffer('open-key', text, ['Leave them out', () => choose({ withOpen: false })]);
+  else setOffer('open-key', text, ['Count them now', () => choose({ withOpen: true })]);
+}
 
 /** Counts the trips that lie outside the range, and offers them with one click. */
-export function drawCoverage({ data, range, ranking, view, bars }: Scene, choose: Choose): void {
-  const inside = isFiltered(view) ? tripsOf(bars.filter((bar) => holds(range, bar))) : ranking.total.rides;
-  const outside = holds(range, data.all) ? 0 : data.trips - inside;
+export function drawCoverage(scene: Scene, choose: Choose): void {
+  const { data, range, bars, view } = scene;
+  drawOpen(scene, choose);
+  const outside = holds(range, data.all) ? 0 : data.trips - tripsOf(bars.filter((bar) => holds(range, bar)));
   if (outside <= 0) return setOffer('coverage', '');
   const strays = holds(range, data.main) ? ', dated far from the rest' : '';
   const text = `${count(outside)} of ${counted(data.trips, 'trip')} ${outside === 1 ? 'is' : 'are'} outside this range${strays}.`;
   const later = data.later.filter((bar) => !holds(range, bar));
-  if (data.fits) setOffer('coverage', text, ['Include them', () => choose({ range: data.all })]);
+  if (view.compare) setOffer('coverage', text);
+  else if (data.fits) setOffer('coverage', text, ['Include them', () => choose({ range: data.all })]);
   else if (later.length === 0) setOffer('coverage', text);
   else {
     const ahead = { from: later[0].from, to: data.all.to };

@@ -30,14 +30,10 @@ export class Extent {
   private length: number | undefined;
   private last: { extent: Range; data: Range } | undefined;
 
-  /** Has the timeline show this much time from the next scene on. */
-  show(length: number): void {
-    this.length = length;
-    this.last = undefined;
-  }
-
-  /** It reaches beyond the data only as far as the range does. */
-  around(range: Range, data: Range, calendar: Calendar): Range {
+  /** It reaches beyond the data only as far as the range does. `wanted` is the length that the reader chose. */
+  around(range: Range, data: Range, calendar: Calendar, wanted?: number): Range {
+    if (wanted !== this.length) this.last = undefined;
+    this.length = wanted;
     const { windowMs } = calendar;
     const most = MAX_WINDOWS * windowMs;
     const length = Math.min(this.length ?? Math.max(ZOOM * lengthOf(range), USUAL_WINDOWS * windowMs), most);

@@ -2,10 +2,13 @@ import { greatest, least } from 'd3';
 import { Answers, rangeParameters } from '../data/answers.js';
 import type { Scene } from '../data/scene.js';
 import { Shades } from '../map/shades.js';
-import type { HistoryStep } from '../view.js';
+import type { ViewState } from '../view/view-state.js';
+import type { View } from '../view/view.js';
 import { DAY, holds, lengthOf, overlaps, type Range } from './calendar.js';
 import { mainStretch, rollUp } from './ranges.js';
 
+/** A change to any of these ends the playing. */
+const FRAMING: (keyof View)[] = ['range', 'span', 'measure', 'days', 'hours', 'compare'];
 const FRAME_MS = 900;
 /** The hours of the longest day. */
 const MOST_FRAMES = 25;
@@ -24,8 +27,17 @@ export class Player {
   shades: Shades | undefined;
   private run: object | undefined;
 
-  /** `show` resolves once a frame is on the page. */
-  constructor(private readonly show: (range: Range, step: HistoryStep) => Promise<void>) {}
+  private isStepping = false;
+
+  /** `loaded` resolves once the view is on the page. */
+  constructor(
+    private readonly state: ViewState,
+    private readonly loaded: () => Promise<void>,
+  ) {
+    state.onChange((changed) => {
+      if (!this.isStepping && changed.some((name) => FRAMING.includes(name))) this.stop();
+    });
+  }
 
   get playing(): boolean {
     return this.run !== undefined;
@@ -53,10 +65,10 @@ export class Player {
       const paused = frames.slice(0, -1).findIndex((frame) => holds(frame, range));
       for (const [shown, { from, to }] of frames.slice(paused + 1).entries()) {
         if (this.run !== run) return;
-        await Promise.all([
-          this.show({ from, to }, shown === 0 ? 'push' : 'replace'),
-          new Promise((wake) => setTimeout(wake, FRAME_MS)),
-        ]);
+        this.isStepping = true;
+        this.state.choose({ range: { from, to }, days: undefined, hours: undefined }, shown === 0 ? 'push' : 'replace');
+        this.isStepping = false;
+        await Promise.all([this.loaded(), new Promise((wake) => setTimeout(wake, FRAME_MS))]);
       }
     } finally {
       if (this.run === run) this.stop();

@@ -9,8 +9,10 @@ export interface Bar extends Range {
   revised: boolean;
 }
 
-/** The API sums no more than this for one request. */
+/** The API lists no more windows than this in one reply, and reads the routes of no more. */
 export const MAX_WINDOWS = 10_000;
+/** It ranks by no more than this. */
+export const MAX_SUMMED = 50_000;
 
 /** Enough for a few dozen neighborhoods to earn a rank. */
 export const TELLING_TRIPS = 5000;

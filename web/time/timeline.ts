@@ -3,14 +3,16 @@ import type { Scene } from '../data/scene.js';
 import { byId, setText } from '../dom.js';
 import { count, counted } from '../measures.js';
 import { hideTooltip, showTooltip } from '../tooltip.js';
-import type { Choose } from '../view.js';
+import type { Choose } from '../view/view.js';
 import { lengthOf, overlaps, type Range } from './calendar.js';
 import { rollUp, type Bar } from './ranges.js';
 import { ticksOf, type Tick } from './ticks.js';
 import { keepsAny } from './week.js';
 import { rangeWords, stepWords, tickWords } from './words.js';
 
-const [TOP, BASE, SIDE] = [9, 50, 4];
+const TOP = 8;
+const BASE = 38;
+const SIDE = 1;
 const LEAST_BAR_PIXELS = 4;
 /** A press that moves less than this is a click. */
 const DRAG_PIXELS = { mouse: 3, touch: 10 };
@@ -49,14 +51,14 @@ export class Timeline {
   }
 
   draw(scene: Scene): void {
-    // A refresh must not pull the range from under the reader's hand.
-    if (this.pressedAt !== undefined) return;
     const { calendar, extent, range } = scene;
     const [left, right] = [SIDE, Math.max(this.svg.clientWidth, 100) - SIDE];
     const x = this.x.domain([extent.from, extent.to]).range([left, right]).clamp(true);
     this.scene = scene;
     this.step = calendar.stepFor((lengthOf(extent) * LEAST_BAR_PIXELS) / (right - left));
-    this.bars = rollUp(scene.bars, this.step, calendar);
+    // How often a file's windows were folded while it was read says nothing about its trips.
+    const bars = scene.data.ended ? scene.bars.map((bar) => ({ ...bar, revised: false })) : scene.bars;
+    this.bars = rollUp(bars, this.step, calendar);
     const most = max(this.bars, (bar) => bar.trips) ?? 0;
     const height = (bar: Bar): number => Math.max(1.5, ((BASE - TOP) * bar.trips) / most);
     const picked = (bar: Bar): boolean => overlaps(bar, range) && keepsAny(scene.view, bar, calendar);
@@ -78,13 +80,12 @@ export class Timeline {
       .attr('cx', (bar) => (x(bar.from) + x(bar.to)) / 2)
       .attr('cy', (bar) => BASE - height(bar) - 4)
       .attr('r', 2);
-    for (const mark of ['open', 'revised'] as const)
-      byId(`${mark}-key`).hidden = !this.bars.some((bar) => bar[mark]);
+    byId('revised-key').hidden = !this.bars.some((bar) => bar.revised);
     this.drawTicks(scene, right);
     this.drawFrame(range);
     setText(
       'timeline-note',
-      `${most > 0 ? `Rides every ${stepWords(this.step)}, peaking at ${count(most)}` : 'No rides in this stretch'}. Click or drag to choose. Times in ${calendar.zone}.`,
+      `${most > 0 ? `Rides every ${stepWords(this.step)}, peaking at ${count(most)}` : 'No rides in this stretch'}. Click or drag to choose.`,
     );
   }
 

@@ -18,6 +18,9 @@ export interface Filter {
 export const filterOf = ({ days, hours }: Filter): Filter => ({ days, hours });
 export const isFiltered = ({ days, hours }: Filter): boolean => (days ?? hours) !== undefined;
 
+/** How long it takes for all of a filter's days and hours to come round. */
+export const cycleOf = ({ days, hours }: Filter): number => (days ? WEEK : hours ? DAY : 0);
+
 /** Gives a test of an hour of the week, counted from Monday's first. */
 export function hourTest({ days = '', hours = '' }: Filter): (hourOfWeek: number) => boolean {
   const bits = { days: parseDays(days) ?? WHOLE_WEEK.days, hours: parseHours(hours) ?? WHOLE_WEEK.hours };

@@ -27,6 +27,20 @@ export function rangeWords(range: Range, calendar: Calendar): string {
   return `from ${clockOf(from)} on ${first} to ${clockOf(to)} on ${last}`;
 }
 
+const inShort = (options: Intl.DateTimeFormatOptions): Intl.DateTimeFormat =>
+  new Intl.DateTimeFormat('en-US', { timeZone: 'UTC', month: 'short', day: 'numeric', ...options });
+
+/** For a button, such as "Jan 1 – 31, 2024" or "May 15, 6 p.m. to midnight". */
+export function shortRangeWords(range: Range, calendar: Calendar): string {
+  const from = calendar.wall(range.from);
+  const to = calendar.wall(range.to);
+  if ((from % DAY === 0 && to % DAY === 0) || to - from > 3 * DAY)
+    return inShort({ year: 'numeric' }).formatRange(from, to - 1);
+  const days = inShort({});
+  const last = dayOf(from) === dayOf(to - 1) ? '' : `${days.format(to - 1)}, `;
+  return `${days.format(from)}, ${clockOf(from)} to ${last}${clockOf(to)}`;
+}
+
 /** The range with its zone, after the words of its filter if it has one. */
 export const whenWords = (range: Range, calendar: Calendar, filter: string): string =>
   `${filter && `${filter}, `}${rangeWords(range, calendar)} (${calendar.zone})`;

@@ -1,30 +1,39 @@
-import { parseDays, parseHours } from '../src/domain/time/week-hours.js';
-import { COMPARISONS, type Comparison } from './changes.js';
-import { MEASURE_NAMES, type MeasureName } from './measures.js';
-import { DAY, HOUR, MINUTE, isoOf, type Range } from './time/calendar.js';
-import type { Filter } from './time/week.js';
+import { parseDays, parseHours } from '../../src/domain/time/week-hours.js';
+import { COMPARISONS, type Comparison } from '../changes.js';
+import { MEASURE_NAMES, type MeasureName } from '../measures.js';
+import { DAY, HOUR, MINUTE, isoOf, type Range } from '../time/calendar.js';
+import type { Filter } from '../time/week.js';
 
-/** What can be opened under the timeline. */
+/** What can be opened from the row of controls. */
 export const PANELS = ['week', 'months', 'trips', 'unusual'] as const;
 export type Panel = (typeof PANELS)[number];
 
-const TRIP_ORDERS = ['pickupTime', 'tipPerMile', 'tip', 'fare', 'miles'] as const;
-export type TripOrder = (typeof TRIP_ORDERS)[number];
+const TRIP_SORTS = ['pickupTime', 'tipPerMile', 'tip', 'fare', 'miles', 'seconds'] as const;
+export type TripSort = (typeof TRIP_SORTS)[number];
+export type Order = 'asc' | 'desc';
 
 /** The map's middle in degrees, and its scale as a web map's zoom level. */
 export type Camera = [lon: number, lat: number, zoom: number];
 
 /** All that the reader chose. It lives in the URL's fragment, which a report on disk has too. */
 export interface View extends Filter {
-  measure: MeasureName;
+  /** Without one, the view takes the measure that the API ranks by. */
+  measure?: MeasureName;
   /** Without one, the view follows the newest data. */
   range?: Range;
-  /** How much of the newest data is followed. Without it, enough for a telling map. */
+  /** How much of the newest data is followed. Without it, enough for a telling map, or all once the input has ended. */
   span?: number;
+  /** Whether following takes in the windows that are still open. */
+  withOpen?: boolean;
+  /** How much time the timeline shows. */
+  timeline?: number;
   compare?: Comparison;
   panel?: Panel;
   /** Of the list of trips. */
-  sort?: TripOrder;
+  sort?: TripSort;
+  order?: Order;
+  /** The range of the list that an unusual finding was chosen from. */
+  findings?: Range;
   place?: string;
   minRides?: number;
   search?: string;
@@ -37,19 +46,10 @@ export type HistoryStep = 'push' | 'replace';
 /** Changes the view. */
 export type Choose = (change: Partial<View>, step?: HistoryStep) => void;
 
-/** What the parts of the page may ask of the dashboard. */
-export interface Actions {
-  choose: Choose;
-  /** Has the timeline show this much time. */
-  showTime: (length: number) => void;
-  /** The range that was last chosen, which may not be on the page yet. */
-  loadingRange: () => Range | undefined;
-}
-
 const UNITS: Record<string, number> = { d: DAY, h: HOUR, m: MINUTE, s: 1000 };
 
 function parseSpan(text: string): number | undefined {
-  const parts = /^([1-9]\d{0,4})([dhms])$/.exec(text);
+  const parts = /^([1-9]\d{0,8})([dhms])$/.exec(text);
   return parts ? Number(parts[1]) * UNITS[parts[2]] : undefined;
 }
 
@@ -62,23 +62,31 @@ export function formatSpan(span: number): string {
 const parseTime = (text: string): number =>
   /^\d{4}-.+(Z|[+-]\d\d:\d\d)$/.test(text) ? Date.parse(text) : NaN;
 
+function parseRange(start = '', end = ''): Range | undefined {
+  const range = { from: parseTime(start), to: parseTime(end) };
+  return range.from < range.to ? range : undefined;
+}
+
 /** Whatever cannot be read takes its default, so that a mangled link still opens. */
 export function parseView(fragment: string): View {
   const parameters = new URLSearchParams(fragment.replace(/^#/, ''));
   const text = (name: string): string => parameters.get(name) ?? '';
-  const [from, to] = [parseTime(text('from')), parseTime(text('to'))];
   const [lon, lat, zoom] = text('map').split(',').map(Number);
   const oneOf = <Value extends string>(name: string, values: readonly Value[]): Value | undefined =>
     values.find((value) => value === text(name));
   return {
-    measure: oneOf('measure', MEASURE_NAMES) ?? 'tipPerMile',
-    range: from < to ? { from, to } : undefined,
+    measure: oneOf('measure', MEASURE_NAMES),
+    range: parseRange(text('from'), text('to')),
     span: parseSpan(text('last')),
+    withOpen: text('open') === '1' || undefined,
+    timeline: parseSpan(text('timeline')),
     days: parseDays(text('days')) ? text('days') : undefined,
     hours: parseHours(text('hours')) ? text('hours') : undefined,
     compare: oneOf('compare', Object.keys(COMPARISONS) as Comparison[]),
     panel: oneOf('show', PANELS),
-    sort: oneOf('sort', TRIP_ORDERS),
+    sort: oneOf('sort', TRIP_SORTS),
+    order: oneOf<Order>('order', ['asc', 'desc']),
+    findings: parseRange(...text('findings').split(',')),
     place: text('place') || undefined,
     minRides: /^[1-9]\d{0,8}$/.test(text('minRides')) ? Number(text('minRides')) : undefined,
     search: text('search') || undefined,
@@ -89,15 +97,19 @@ export function parseView(fragment: string): View {
 
 export function formatView(view: View): string {
   const values = {
-    measure: view.measure === 'tipPerMile' ? undefined : view.measure,
+    measure: view.measure,
     from: view.range && isoOf(view.range.from),
     to: view.range && isoOf(view.range.to),
     last: view.span && !view.range ? formatSpan(view.span) : undefined,
+    open: view.withOpen && !view.range ? '1' : undefined,
+    timeline: view.timeline && formatSpan(view.timeline),
     days: view.days,
     hours: view.hours,
     compare: view.compare,
     show: view.panel,
     sort: view.sort,
+    order: view.order,
+    findings: view.findings && [view.findings.from, view.findings.to].map(isoOf).join(),
     place: view.place,
     minRides: view.minRides?.toString(),
     search: view.search,
@@ -105,4 +117,10 @@ export function formatView(view: View): string {
   };
   const given = Object.entries(values).filter((entry): entry is [string, string] => Boolean(entry[1]));
   return new URLSearchParams(given).toString().replaceAll('%3A', ':').replaceAll('%2C', ',');
+}
+
+/** Whether two views differ only in what needs no answer from the API. */
+export function sameQuestions(...views: [View, View]): boolean {
+  const [first, second] = views.map((view) => formatView({ ...view, search: undefined, camera: undefined }));
+  return first === second;
 }
