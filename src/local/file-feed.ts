@@ -16,9 +16,9 @@ export interface FileFeed {
   rate: number | undefined;
   signal: AbortSignal;
   /** After each batch, with the number of events that its round ends at, and the share of the round that is stored. */
-  onBatch(events: number, share: number): void;
+  onBatch?(events: number, share: number): void;
   /** After each round, with the number of events stored so far. */
-  onRound(events: number): void;
+  onRound?(events: number): void;
 }
 
 /** A source that gives nothing for this long, as a pipe may, has what it gave so far handed out. */
@@ -45,11 +45,12 @@ export async function feedRecords(
       lanes.map(async (batches) => {
         for (const batch of batches) {
           await host.deliver(batch, signal);
-          feed.onBatch(stored, (delivered += batch.events.length) / handed);
+          delivered += batch.events.length;
+          feed.onBatch?.(stored, delivered / handed);
         }
       }),
     );
-    feed.onRound(stored);
+    feed.onRound?.(stored);
     if (rate !== undefined)
       await setTimeout(Math.max(0, startedMs + (stored / rate) * 1000 - Date.now()), undefined, { signal });
   }

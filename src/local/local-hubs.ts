@@ -28,6 +28,7 @@ export class LocalHubs implements Hubs {
 
   /** For each partition, its batches of rides and then of fares. */
   enqueue(messages: readonly WireMessage[], enqueuedMs: number): WireBatch[][] {
+    this.ended = false;
     type Events = WireBatch['events'][number][];
     const queues = Array.from({ length: this.count }, (): Record<Side, Events> => ({ ride: [], fare: [] }));
     for (const { side, body, partitionKey } of messages) {
@@ -48,7 +49,7 @@ export class LocalHubs implements Hubs {
     );
   }
 
-  /** No more will come, and all that came was stored: from now on every partition is idle. */
+  /** All that came was stored: until more comes, every partition is idle. */
   end(): void {
     this.ended = true;
   }

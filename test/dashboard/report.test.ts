@@ -48,7 +48,8 @@ function sourceOf(count, seconds, zone = 'UTC') {
 async function reportOf(source, mostBytes) {
   const { seconds, windows } = await packWindows(source, mostBytes);
   const settings = { windowSeconds: seconds, timeZone: source.windowing.zone.name };
-  const head = { status: { now: '2013-02-01T00:00:00Z', settings }, names: source.names };
+  const input = { local: { arguments: ['./my trips.csv', '--time-zone', source.windowing.zone.name] } };
+  const head = { status: { now: '2013-02-01T00:00:00Z', settings, input }, names: source.names };
   const get = openReport(gzipSync(encodeContents({ head, windows })).toString('base64'));
   return { seconds, get };
 }
@@ -100,7 +101,7 @@ test('asked for trips, a report says that it has none, and gives the command wit
   const response = await get(`api/trips?${query}`);
   expect(response.status).toBe(404);
   expect((await response.json()).detail).toMatch(
-    /not single trips.*: tipstream replay FILES --trips --from 2013-01-01T08:00:00Z --neighborhood 'Hell'\\''s \$HOME' --time-zone America\/New_York$/,
+    /not single trips.*: `tipstream replay '.\/my trips.csv' --time-zone America\/New_York --trips --from 2013-01-01T08:00:00Z --neighborhood 'Hell'\\''s \$HOME'`$/,
   );
 });
 

@@ -103,7 +103,7 @@ export class Scenes {
       bars,
       subject,
       detail,
-      cardPayments: [],
+      cardPayments: status.settings.cardPayments,
       latest: isLive(status) ? (status.unusual ?? undefined) : undefined,
     };
   }

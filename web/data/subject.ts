@@ -69,6 +69,7 @@ export async function loadSubject(answers: Answers, name: string, basis: Basis, 
       ...filterOf(view),
       neighborhood: name,
       window: formatSpan(step),
+      tz: calendar.stepZone,
     }),
     loadRoutes(answers, name, basis, bars),
   ]);

@@ -12,6 +12,8 @@ export interface Survey {
   trips: number;
   /** No more trips will come, as in a report, or once `dev` has read its files. */
   ended: boolean;
+  /** The trips come from files, in which no record is late, whatever order they were read in. */
+  fromFiles: boolean;
   /** From here on every window of `main` is still open. It is `Infinity` when the newest is closed. */
   openFrom: number;
   /** Whether the API can sum `all` for one request. */
@@ -64,6 +66,7 @@ export async function survey(
   const firstOpen = newest.at(newest.findLastIndex((bar) => !bar.open) + 1);
   return {
     ended: input.ended,
+    fromFiles: input.local?.files ?? false,
     openFrom: firstOpen?.from ?? Infinity,
     main: { from: Math.min(main.from, main.to - calendar.windowMs), to: main.to },
     all,

@@ -1,5 +1,6 @@
 import { isLive, type Status } from '../data/replies.js';
 import { MINUTE } from '../time/calendar.js';
+import { withFlags } from './commands.js';
 import { ageWords } from '../time/words.js';
 
 export interface Freshness {
@@ -20,7 +21,7 @@ export function freshnessOf(status: Status): Freshness {
   if (!isLive(status)) return { kind: 'report', text: 'Saved report' };
   const stopped = status.warnings.find(({ code }) => code === 'timer-stale');
   if (stopped)
-    return { kind: 'stale', text: 'Stale', notice: `These figures may be stale. ${stopped.message}` };
+    return { kind: 'stale', text: 'Stale', notice: `These figures may be stale. ${withFlags(stopped.message, status)}` };
   if (status.input.ended) return { kind: 'report', text: 'Finished reading' };
   if (status.lastEventAt === null) return { kind: 'report', text: 'Waiting for events' };
   const age = ageOf(status.lastEventAt, status);

@@ -4,6 +4,7 @@ import { calendarOf } from '../data/scene.js';
 import { byId, figure, setText, setWarnings } from '../dom.js';
 import { count, counted } from '../measures.js';
 import { ageWords, momentWords, stepWords } from '../time/words.js';
+import { withFlags } from './commands.js';
 import { ageOf } from './freshness.js';
 
 function liveFigures(status: StatusReply): HTMLElement[] {
@@ -56,7 +57,7 @@ export function drawStatus(status: Status): void {
   const live = isLive(status);
   byId('health').hidden = false;
   setText('health-title', live ? 'Pipeline health' : 'What became of the records that were read');
-  setWarnings('warnings', live ? status.warnings.map(({ message }) => message) : []);
+  setWarnings('warnings', live ? status.warnings.map(({ message }) => withFlags(message, status)) : []);
   byId('health-figures').replaceChildren(
     figure('Trips counted', count(summary.trips), 'Rides joined with their fares'),
     ...(live ? liveFigures(status) : reportFigures(status)),
@@ -66,6 +67,6 @@ export function drawStatus(status: Status): void {
   setText('label', label === 'synthetic' ? 'Synthetic data, not real trips' : (label ?? ''));
   setText(
     'credits',
-    `Times are in ${settings.timeZone}, with a window every ${stepWords(settings.windowSeconds * 1000)}. Boundaries: ${settings.boundaries}`,
+    `Times are in ${settings.tz}, with a window every ${stepWords(settings.windowSeconds * 1000)}. Boundaries: ${settings.boundaries}`,
   );
 }

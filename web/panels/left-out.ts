@@ -1,6 +1,7 @@
 import { leftOutWords } from '../../src/domain/progress/left-out.js';
 import { isLive, type Status } from '../data/replies.js';
 import { byId, setProse, setText, setWarnings } from '../dom.js';
+import { command, onStores, whereWords, withFlags } from './commands.js';
 
 /** Under this share of the trips, a loss is told in a quiet line and not in a warning. */
 const NOTABLE_SHARE = 0.01;
@@ -10,22 +11,19 @@ const POOR_JOIN = ['unmatched', 'few-matches'];
 
 function nextSteps(status: Status): string {
   const { rides, fares } = status.summary;
-  const live = isLive(status);
+  const { local } = status.input;
   const steps = [];
   const { causes, exact } = status.leftOut;
   if (causes.some(({ cause, rejections }) => cause === 'rejected' || rejections.length > 0)) {
-    const replay = '`tipstream replay` on the same files with `--dead-letters rejected.jsonl`';
-    // `dead-letters` reaches the storage of `dev` only with a data folder.
-    const stored = `\`tipstream dead-letters\`${status.input.ended ? ` on the data folder, or ${replay}` : ''}`;
-    steps.push(`To list the rejected records, run ${live ? stored : replay}.`);
+    const how =
+      local?.files && local.dataDir === null
+        ? command('replay', ...local.arguments, '--dead-letters', 'rejected.jsonl') + whereWords(status)
+        : onStores(status, 'dead-letters');
+    steps.push(`To list the rejected records, run ${how}.`);
   }
   if (!exact) steps.push('The count is not exact, because some records cannot be tied to their trips.');
-  if (rides.unmatched + fares.unmatched > 0) {
-    const command = live
-      ? `\`tipstream status --waiting 50 --url ${location.origin}\``
-      : '`tipstream dev` on the same files, and then `tipstream status --waiting 50`';
-    steps.push(`To list records with no partner, run ${command}.`);
-  }
+  if (rides.unmatched + fares.unmatched > 0)
+    steps.push(`To list records with no partner, run ${onStores(status, 'status', '--waiting', '50')}.`);
   return steps.join(' ');
 }
 
@@ -42,10 +40,10 @@ function drawWarnings(status: Status): void {
   // The reader of the files knows more of a poor join than the status does.
   const codes = warnings.length > 0 ? LOSING_TRIPS : [...LOSING_TRIPS, 'few-matches'];
   const losing = isLive(status) ? status.warnings.filter(({ code }) => codes.includes(code)) : [];
-  setWarnings('input-warnings', [...warnings, ...losing.map(({ message }) => message)]);
+  setWarnings('input-warnings', [...warnings, ...losing.map(({ message }) => withFlags(message, status))]);
 }
 
-/** Says above the headline how many trips the figures lack and why, and what else is wrong with the input. */
+/** Says how many trips the figures lack and why, and what else is wrong with the input. */
 export function drawLeftOut(status: Status): void {
   const { summary, input, leftOut } = status;
   const left = leftOut.trips;

@@ -1,4 +1,4 @@
-import { byId, setText } from '../dom.js';
+import { byId, setProse, setText } from '../dom.js';
 import type { Freshness } from './freshness.js';
 
 export interface Lead {
@@ -21,7 +21,7 @@ export function showFreshness({ kind, text, notice, action }: Freshness): void {
   setText('freshness', text);
   byId('notice-bar').hidden = !notice;
   byId('notice-bar').classList.toggle('pinned', Boolean(action));
-  setText('notice', notice ?? '');
+  setProse('notice', notice ?? '');
   byId('notice-action').hidden = !action;
   setText('notice-action', action ?? '');
 }

@@ -56,8 +56,7 @@ export class Timeline {
     const x = this.x.domain([extent.from, extent.to]).range([left, right]).clamp(true);
     this.scene = scene;
     this.step = calendar.stepFor((lengthOf(extent) * LEAST_BAR_PIXELS) / (right - left));
-    // How often a file's windows were folded while it was read says nothing about its trips.
-    const bars = scene.data.ended ? scene.bars.map((bar) => ({ ...bar, revised: false })) : scene.bars;
+    const bars = scene.data.fromFiles ? scene.bars.map((bar) => ({ ...bar, revised: false })) : scene.bars;
     this.bars = rollUp(bars, this.step, calendar);
     const most = max(this.bars, (bar) => bar.trips) ?? 0;
     const height = (bar: Bar): number => Math.max(1.5, ((BASE - TOP) * bar.trips) / most);

@@ -9,7 +9,8 @@ export function define(command: Command): void {
     .summary('run the whole app on this machine, with its dashboard')
     .description(
       'Runs the registered functions in this process, feeds them the files, and serves the API and the dashboard ' +
-        'on 127.0.0.1 until Ctrl-C. With no file and nothing stored, it feeds them a synthetic sample. ' +
+        'on 127.0.0.1 until Ctrl-C. With no file and nothing stored, it feeds them a synthetic sample, ' +
+        'and without --data-dir goes on streaming its next days. ' +
         'Settings in the environment apply: CASSANDRA_CONTACT_POINTS puts the results in Cassandra.',
     )
     .argument('[path...]', 'trip files or folders, or - for standard input')
@@ -22,7 +23,7 @@ export function define(command: Command): void {
     .option('--data-dir <dir>', 'keep what is stored, and its settings, in this folder (default: in memory)')
     .option(
       '--rate <events>',
-      'events a second, to watch windows fill (default: no limit)',
+      'events a second, to watch windows fill (default: no limit; 120 for the days after the sample)',
       wholeNumber(1, 10_000_000),
     )
     .addOption(

@@ -6,10 +6,20 @@ const MOST_WARNINGS = 20;
 
 const unmatchedOf = ({ rides, fares }: Summary): number => rides.unmatched + fares.unmatched;
 
+/** What other commands need to reach the data of a `dev` or a report. */
+export interface LocalRun {
+  /** Whether the input is files. */
+  files: boolean;
+  /** The paths and flags that read the same input. */
+  arguments: string[];
+  dataDir: string | null;
+}
+
 /** What the process that reads the input knows of it, beyond what is stored. */
 export class InputNotes {
   /** Nothing more will come, as when `dev` has read its files to their ends. */
   ended = false;
+  local: LocalRun | undefined;
   private readonly warnings: string[] = [];
   private hint: { message: string; unmatched: number } | undefined;
 
@@ -34,10 +44,11 @@ export class InputNotes {
   toStatus(
     summary: Summary,
     { causes }: LeftOut,
-  ): { ended: boolean; warnings: string[]; rejections: RejectionCount[] } {
+  ): { ended: boolean; local?: LocalRun; warnings: string[]; rejections: RejectionCount[] } {
     const hints = this.hint?.unmatched === unmatchedOf(summary) ? [this.hint.message] : [];
     return {
       ended: this.ended,
+      local: this.local,
       warnings: [...this.warnings, ...hints],
       rejections: countFaults(causes.flatMap(({ rejections }) => rejections)),
     };

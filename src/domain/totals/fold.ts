@@ -19,6 +19,7 @@ import {
   RIDE_REVISION,
   TIP,
 } from '../trip/packed-trip.js';
+import { isRated, isTimed } from './conditions.js';
 import { FACTOR_IDS, factorOfField, FACTORS, LIMB, SLOTS, SUMS, widthFor } from './sums.js';
 import { emptyWindow, totalsAt, type TotalsByPlace, type WindowTotals } from './totals.js';
 import { COUNT_NAMES, halvesOf } from './counts.js';
@@ -33,12 +34,6 @@ export interface Trips {
   size: number;
   width: number;
 }
-
-const SHORTEST_TIMED = 60;
-const LONGEST_TIMED = 6 * 3600;
-
-/** In hundredths of a mile. A shorter distance is a meter that did not run. */
-const SHORTEST_RATED = 10;
 
 const PASSENGERS = factorOfField(FIELD.passengers.id);
 
@@ -63,10 +58,10 @@ function readFactors(words: Int32Array, at: number, width: number, card: boolean
   factors[FACTORS.tip] = words[at + TIP];
   factors[FACTORS.earnings] = fare + words[at + TIP];
   factors[FACTORS.miles] = miles;
-  factors[FACTORS.card] = card && fare > 0 && miles >= SHORTEST_RATED ? 1 : 0;
+  factors[FACTORS.card] = card && isRated(fare, miles) ? 1 : 0;
   if (width < FIELD.seconds.end) return;
   const seconds = wholeOfWord(words[at + FIELD.seconds.word]);
-  factors[FACTORS.timed] = fare > 0 && seconds >= SHORTEST_TIMED && seconds <= LONGEST_TIMED ? 1 : 0;
+  factors[FACTORS.timed] = isTimed(fare, seconds) ? 1 : 0;
   for (const { id, word, end } of SUMMED_FIELDS) {
     if (end > width) break;
     factors[factorOfField(id)] = wholeOfWord(words[at + word]);

@@ -48,6 +48,7 @@ async function run(route: Route, query: URLSearchParams, { runtime }: Services):
         ...status.settings,
         tz: zone.label,
         windowZone: clock.label,
+        cardPayments: [...pipeline.settings.cardPayments],
         boundariesFingerprint: boundaries.locator.fingerprint,
       };
       // A key names a cab, and the function key is given to whoever may see the dashboard.

@@ -1,4 +1,6 @@
+import { Readable } from 'node:stream';
 import { setTimeout } from 'node:timers/promises';
+import { LATER_DAYS, laterDays } from '../../../../generator/sample/other-days.js';
 import type { SourceRecord } from '../../../trip-files/source-record.js';
 import { readSettings } from '../../../adapters/settings.js';
 import { InputError, StoreError } from '../../../domain/errors.js';
@@ -24,6 +26,9 @@ import type { App } from './start-app.js';
 
 const POLL_MS = 200;
 
+/** Events a second. An hour of the sample then passes in about 15 seconds. */
+const WATCHING_RATE = 120;
+
 interface Feeding {
   app: App;
   timers: Timers;
@@ -43,12 +48,12 @@ async function announceCaughtUp({ pipeline, notes }: App, watch?: InputWatch): P
 }
 
 /** Runs the timer until every window is closed. An outage only makes that take longer. */
-async function catchUp({ app, timers, signal }: Feeding, watch?: InputWatch): Promise<void> {
+async function catchUp({ app, timers, signal }: Feeding, watch?: InputWatch, ended = true): Promise<void> {
   for (;;) {
     await timers.closeWindows();
     try {
       if ((await readMarkers(app.pipeline)).length === 0) {
-        app.notes.ended = true;
+        app.notes.ended = ended;
         return await announceCaughtUp(app, watch);
       }
     } catch (error) {
@@ -115,6 +120,16 @@ async function send(
   return watch;
 }
 
+/** Goes on from the sample's day, slowly enough to watch windows fill and close. */
+async function streamLaterDays({ app, signal }: Feeding, hubs: LocalHubs, rate = WATCHING_RATE): Promise<void> {
+  const { host, pipeline } = app;
+  say(`The next ${LATER_DAYS} days now stream at ${rate} events a second, for the map to follow. --rate sets the pace.`);
+  const enqueuedMs = await enqueuedTimeOf(pipeline, [], []);
+  const { zone } = pipeline.settings;
+  await feedRecords(Readable.from(laterDays()), { host, hubs, zone, enqueuedMs, roundEvents: () => Infinity, rate, signal });
+  hubs.end();
+}
+
 /** Hubs never end, so "caught up" is said each time that they fall idle with every window closed. */
 async function readHubs(
   { app, signal }: Feeding,
@@ -166,7 +181,8 @@ export async function feedApp(
   signal.addEventListener('abort', () => timers.stop());
   const feeding = { app, timers, signal };
   if (!hubs) return readHubs(feeding, source, afterEachTick);
-  const watch = source.records && (await send(feeding, source.records, hubs, options));
+  const atOnce = source.goesLive ? { ...options, rate: undefined } : options;
+  const watch = source.records && (await send(feeding, source.records, hubs, atOnce));
   hubs.end();
   await loadCorrections(app.pipeline, source.records?.corrections ?? []);
   if (source.records?.paths.length === 0) {
@@ -174,5 +190,8 @@ export async function feedApp(
     await loadSampleHistory(app.pipeline, signal);
     await setSampleUnfinished(app.pipeline, false);
   }
-  await catchUp(feeding, watch);
+  await catchUp(feeding, watch, !source.goesLive);
+  if (!source.goesLive) return;
+  await streamLaterDays(feeding, hubs, options.rate);
+  await catchUp(feeding);
 }

@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { resolve } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { openTrips } from '../../../trip-files/trips.js';
 import { readSettings } from '../../../adapters/settings.js';
@@ -9,6 +10,7 @@ import { serve } from '../../../local/http-server.js';
 import { LocalHubs } from '../../../local/local-hubs.js';
 import { noteFiles } from '../../shared/choose-calendar.js';
 import { exitSoon } from '../../shared/exit-soon.js';
+import { inputArguments } from '../../shared/input-arguments.js';
 import { readOptionsFrom } from '../../shared/input-flags.js';
 import { requireKeys } from '../../shared/revision-flag.js';
 import { print, say } from '../../shared/terminal.js';
@@ -45,6 +47,14 @@ async function run(
   const env = await devEnvironment(options);
   const ownStorage = readSettings(env).storage.folder !== undefined;
   const notes = new InputNotes();
+  // Other commands find any storage but `dev`'s own by the settings that name it.
+  if (ownStorage) {
+    notes.local = {
+      files: paths.length > 0,
+      arguments: options.eventHubs ? ['--event-hubs'] : inputArguments(paths, 'anywhere'),
+      dataDir: options.dataDir === undefined ? null : resolve(options.dataDir),
+    };
+  }
   const input =
     paths.length > 0
       ? await openTrips(paths, readOptionsFrom(options, notes), options.corrections)
@@ -55,6 +65,7 @@ async function run(
   const source = await chooseSource(env, paths, input, {
     eventHubs: options.eventHubs === true,
     ownStorage,
+    keeps: !ownStorage || options.dataDir !== undefined,
     warn: notes.keeping(say),
   });
   const hubs = options.eventHubs ? undefined : new LocalHubs(readSettings(source.env).shards);

@@ -1,5 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
-import { EARLIER_DAYS, earlierWeeks } from '../../../../generator/sample/earlier-weeks.js';
+import { EARLIER_DAYS, earlierWeeks } from '../../../../generator/sample/other-days.js';
 import type { Environment } from '../../../adapters/settings.js';
 import { HOUR } from '../../../domain/time/calendar.js';
 import { load } from '../../../pipeline/operations/load/load.js';

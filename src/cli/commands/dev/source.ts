@@ -36,6 +36,8 @@ export interface Source {
   /** A sentence that says where the events come from. */
   doing: string;
   records?: Records;
+  /** Whether the sample's later days follow it, at a pace to watch. */
+  goesLive?: boolean;
 }
 
 /** The first is short, so that there is something to show at once. */
@@ -61,7 +63,7 @@ export async function chooseSource(
   given: Environment,
   paths: readonly string[],
   input: TripInput | undefined,
-  { eventHubs, ownStorage, warn }: { eventHubs: boolean; ownStorage: boolean; warn: typeof say },
+  { eventHubs, ownStorage, keeps, warn }: { eventHubs: boolean; ownStorage: boolean; keeps: boolean; warn: typeof say },
 ): Promise<Source> {
   const settings = readSettings(given);
   const boundaries = await chooseBoundaries(settings, input, { warn });
@@ -104,6 +106,8 @@ export async function chooseSource(
   return {
     env: { ...synthetic, ...(choosesCells && !goesOn && SAMPLE_CELLS) },
     boundaries,
+    // What is kept stays as small as the sample, and is the same in every run.
+    goesLive: !keeps,
     doing: `Streaming a synthetic day of ${counted(trips, 'trip')} through the functions${goesOn ? ' again, since the last run stopped before its end' : ''}.`,
     records: {
       batches: withCorrections(sampleBatches(), SAMPLE_CORRECTIONS, settings.zone),

@@ -15,6 +15,7 @@ import { MOST_TRIPS, packTrips } from './report/pack-trips.js';
 import { packWindows } from './report/pack-windows.js';
 import { narrowed, scopeWords, type Scope } from './report/scope.js';
 import { singlePage } from './report/single-page.js';
+import { inputArguments } from '../../shared/input-arguments.js';
 import { say } from '../../shared/terminal.js';
 
 export interface ReportInput {
@@ -26,6 +27,7 @@ export interface ReportInput {
   timeZone?: string;
   boundaries: Pick<Boundaries, 'description' | 'geojson' | 'locator'>;
   leftOut: LeftOut;
+  cardPayments: readonly string[];
   notes: InputNotes;
   /** The files and folders that were read. */
   paths: readonly string[];
@@ -53,6 +55,7 @@ export async function writeReport(path: string, input: ReportInput): Promise<voi
     windowZone: source.windowing.clock.label,
     // A report is passed around, so it names the file and not the folder that held it.
     boundaries: boundaries.description.replace(/^.*[\\/](?=.* \(names from )/, ''),
+    cardPayments: [...input.cardPayments],
     boundariesFingerprint: boundaries.locator.fingerprint,
   };
   const told = notes.toStatus(summary, leftOut);
@@ -64,7 +67,7 @@ export async function writeReport(path: string, input: ReportInput): Promise<voi
       settings,
       summary,
       leftOut,
-      input: { ...told, ended: true, warnings },
+      input: { ...told, ended: true, warnings, local: { files: true, arguments: inputArguments(paths, 'beside'), dataDir: null } },
       scope: scopeWords(scope),
     },
     names: source.names,

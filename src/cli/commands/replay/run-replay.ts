@@ -126,6 +126,7 @@ async function replayInput(
       trips,
       scope,
       boundaries,
+      cardPayments: settings.cardPayments,
       summary,
       leftOut,
       label,

@@ -47,10 +47,15 @@ export const statusReply = z.strictObject({
     tz: z.string().describe('The calendar: the zone of dates, days and hours.'),
     windowZone: z.string().describe('The zone on whose clock the stored windows are cut.'),
     boundaries: z.string(),
+    cardPayments: z.array(z.string()).describe('The payments of CARD_PAYMENTS, without case or punctuation.'),
     boundariesFingerprint: z.string().describe('Changes when the boundaries do.'),
   }),
   input: z.strictObject({
     ended: z.boolean().describe('No more events will come: `dev` has read its files to their ends.'),
+    local: z
+      .strictObject({ files: z.boolean(), arguments: z.array(z.string()), dataDir: z.string().nullable() })
+      .optional()
+      .describe('Under `dev`: whether it reads files, the arguments that read them, and its data folder.'),
     warnings: z.array(z.string()).describe('What was wrong with the boundaries or, under `dev`, the files.'),
     rejections: rejections.describe('The commonest faults in the records that trips still lack.'),
   }),

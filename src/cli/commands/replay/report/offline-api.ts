@@ -57,7 +57,7 @@ async function tripsAnswer(
   windows: WindowSource,
   query: URLSearchParams,
 ): Promise<Answer> {
-  if (!set) return noTrips(query, head.status.settings.timeZone);
+  if (!set) return noTrips(query, head.status.input.local?.arguments);
   const trips: TripSource = {
     runs: (span) => [{ ...span, sets: () => [set] }],
     prunedBefore: () => Promise.resolve(undefined),
