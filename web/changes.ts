@@ -22,8 +22,7 @@ export const standsOut = (change: Change | undefined): change is 'up' | 'down' =
 
 /** The neighborhoods that changed beyond noise, in the ranking's order. */
 export const changedRows = ({ rows }: RankingReply, measure: MeasureName): RankingRow[] =>
-  rows
-    .filter((row) => row.neighborhood !== UNKNOWN && standsOut(changeOf(row, measure)));
+  rows.filter((row) => row.neighborhood !== UNKNOWN && standsOut(changeOf(row, measure)));
 
 /** Every neighborhood together, in the shape of a row. */
 export const totalOf = ({ total, previous }: RankingReply): Compared => ({

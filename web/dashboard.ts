@@ -4,7 +4,14 @@ import { Loader, type Due } from './data/loader.js';
 import { isLive, type Neighborhoods, type Status } from './data/replies.js';
 import { Scenes, calendarOf, type Scene } from './data/scene.js';
 import { Downloads } from './panels/download.js';
-import { causeOf, isRefusal, refusalNotice, showFailedLoad, showFailedStart, showSlow } from './panels/faults.js';
+import {
+  causeOf,
+  isRefusal,
+  refusalNotice,
+  showFailedLoad,
+  showFailedStart,
+  showSlow,
+} from './panels/faults.js';
 import { freshnessOf, type Freshness } from './panels/freshness.js';
 import { drawStatus } from './panels/health.js';
 import { askForKey } from './panels/key-form.js';

@@ -68,7 +68,9 @@ function measureFrom(name: MeasureName): Measure {
   return {
     title,
     additive: formula.kind !== 'ratio',
-    sample: sample ?? (name in SAMPLE_NOUNS ? (name as Measure['sample']) : name.startsWith('card') ? 'cardRides' : 'rides'),
+    sample:
+      sample ??
+      (name in SAMPLE_NOUNS ? (name as Measure['sample']) : name.startsWith('card') ? 'cardRides' : 'rides'),
     states: (place, value) => `${title} from ${place} came to ${value}`,
     leads: (place, value) => `${place} leads in ${words}, at ${value}`,
     ...UNITS[unit],

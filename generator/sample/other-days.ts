@@ -38,7 +38,8 @@ function tripMaker(seed: number): (hour: EpochSecond, trips: number, origin?: nu
   };
 }
 
-const usualTrips = (hour: EpochSecond): number => SAMPLE_DEFAULTS.trips * shareOfDay(hourOfWeek(hour, TimeZone.UTC));
+const usualTrips = (hour: EpochSecond): number =>
+  SAMPLE_DEFAULTS.trips * shareOfDay(hourOfWeek(hour, TimeZone.UTC));
 
 const recordsOf = (trips: Trip[]): SourceRecord[] => trips.flatMap((trip) => wholeReport(trip).now);
 

@@ -13,7 +13,7 @@ import { dev, replayed, served, smallSample, storedRows } from './support.js';
 const azurite = useAzurite();
 
 test('with no input it streams the sample, calls it synthetic, and adds earlier weeks and a concert', async () => {
-  const [app, folder] = [await dev(), scratchFolder()];
+  const [app, folder] = [await dev(['--data-dir', join(scratchFolder(), 'data')]), scratchFolder()];
   await writeSample(folder, SAMPLE_DEFAULTS);
   const result = await served(app);
   // Until the concert, the day is that of the files. Its revisions and voids change no figure.
@@ -44,6 +44,19 @@ test('with no input it streams the sample, calls it synthetic, and adds earlier 
     expect(await app.json(`/api/${route}`)).toMatchObject({ label: 'synthetic' });
   expect((await app.json('/api/status')).openWindowCount).toBe(0);
   for (const path of ['/', '/api/health']) expect((await fetch(app.url + path)).status).toBe(200);
+}, 300_000);
+
+test('with nothing to keep, it catches up on the sample at once, and goes on streaming the next day', async () => {
+  // Windows this short leave out the earlier weeks, which the test above covers.
+  const app = await dev(['--window', '10m', '--rate', '150']);
+  await app.caughtUp();
+  const status = () => app.json('/api/status');
+  const { trips } = (await status()).summary;
+  const newestOpen = async () => (await status()).openWindows.at(-1)?.windowStart ?? '';
+  await expect.poll(newestOpen, { timeout: 100_000 }).toMatch(/^2013-05-16T0[1-9]/);
+  const { summary, input } = await status();
+  expect(summary.trips).toBeGreaterThan(trips);
+  expect(input.ended).toBe(false);
 }, 300_000);
 
 test('a bad record becomes a dead letter in Blob, with its reason and body, and its batch goes on', async () => {

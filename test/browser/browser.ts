@@ -1,6 +1,7 @@
+import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { delimiter, join } from 'node:path';
+import { delimiter, join, resolve } from 'node:path';
 import { chromium } from 'playwright-core';
 import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
 
@@ -102,7 +103,7 @@ export const dollars = (value) =>
   value === null ? '–' : value.toLocaleString('en-US', { style: 'currency', currency: 'USD' });
 
 /** The page lists `Unknown` last. */
-export const rankingAsShown = (rows, measure = 'tipPerMile') =>
+export const rankingAsShown = (rows, measure = 'cardTipPerMile') =>
   rows
     .toSorted((a, b) => (a.neighborhood === 'Unknown') - (b.neighborhood === 'Unknown'))
     .map((row) => [
@@ -112,17 +113,57 @@ export const rankingAsShown = (rows, measure = 'tipPerMile') =>
       measure === 'rides' ? row.rides.toLocaleString('en-US') : dollars(row[measure]),
     ]);
 
-export async function downloaded(page, button) {
-  const [download] = await Promise.all([
+/** How long a person holds a button down. */
+export const HELD = { delay: 120 };
+
+export async function press(page, name) {
+  await page.getByRole('button', { name, exact: true }).click({ ...HELD, force: true });
+  await settled(page);
+}
+
+export async function download(page, button) {
+  const [file] = await Promise.all([
     page.waitForEvent('download'),
-    page.getByRole('button', { name: button }).click(),
+    page.getByRole('button', { name: button }).click(HELD),
   ]);
-  return readFileSync(await download.path(), 'utf8');
+  return { name: file.suggestedFilename(), text: readFileSync(await file.path(), 'utf8') };
+}
+
+export const downloaded = async (page, button) => (await download(page, button)).text;
+
+/** Gives the output of a command that the page names, run by a shell just as it is printed. */
+export function runAsPrinted(command, cwd) {
+  const script = `tipstream() { node "$TIPSTREAM_BIN" "$@"; }; ${command}`;
+  const env = { ...process.env, TIPSTREAM_BIN: resolve('bin/tipstream.js') };
+  return execFileSync('sh', ['-c', script], {
+    cwd,
+    env,
+    encoding: 'utf8',
+    stdio: 'pipe',
+    maxBuffer: 2 ** 26,
+  });
+}
+
+/** The cells of the table in the open panel. */
+export const listed = (page, part = 'tbody') =>
+  page.$$eval(`#list ${part} tr`, (rows) =>
+    rows.map((row) => [...row.cells].map((each) => each.textContent)),
+  );
+
+/** The page polls at once when its tab comes back into sight. */
+export const pollNow = (page) => page.evaluate(() => document.dispatchEvent(new Event('visibilitychange')));
+
+export const fields = async (page) => [await page.inputValue('#from'), await page.inputValue('#to')];
+
+/** Opens the controls of time, unless they are open. */
+export async function openTime(page) {
+  if (!(await page.isVisible('#from'))) await page.click('#when');
 }
 
 /** Types a time such as `05/15/2013 06:00 AM` into a field, key by key. */
 export async function typeTime(page, field, text) {
   const [date, clock, half] = text.split(' ');
+  await openTime(page);
   await page.click(field, { position: { x: 14, y: 14 } });
   await page.keyboard.type(date.replaceAll('/', '') + clock.replace(':', '') + half[0], { delay: 10 });
 }

@@ -5,6 +5,9 @@ import {
   downloaded,
   editReplies,
   eventually,
+  openTime,
+  pollNow,
+  press,
   rankingAsShown,
   seriousFindings,
   settled,
@@ -27,12 +30,16 @@ describe('figures', () => {
     const { rows, total } = await town.dev.json(`/api/ranking?${MORNING}`);
     expect(await shownRanking(page)).toEqual(rankingAsShown(rows));
     expect(await page.textContent('h1')).toBe(
-      `Riders from ${IMAGE} tip the most, at ${dollars(rows[1].tipPerMile)} a mile`,
+      `Card payers from ${IMAGE} tip the most, at ${dollars(rows[1].cardTipPerMile)} a mile, and the lead is clear`,
     );
     expect(rows[0]).toMatchObject({ neighborhood: 'Unknown', rank: null });
     expect(await page.textContent('#dek')).toContain(
-      `${dollars(total.tipPerMile)} across the ${total.rides} rides that began from 6\u00a0a.m. to noon on Mar 5, 2013 (UTC)`,
+      `${dollars(total.cardTipPerMile)}, on ${total.cardRides} card rides among the ${total.rides} rides that began from 6\u00a0a.m. to noon on Mar 5, 2013 (UTC)`,
     );
+    expect([await page.textContent('tr.subject th'), await page.textContent('#place-name')]).toEqual([
+      IMAGE,
+      IMAGE,
+    ]);
     expect(await page.locator('#timeline .bar').count()).toBe(6);
     expect(await page.textContent('footer')).toMatch(
       /Cash tips are not recorded.*Boundaries: .*town\.geojson/s,
@@ -42,32 +49,34 @@ describe('figures', () => {
   test('every measure, and a least number of rides, rank as the API does', async () => {
     const { page } = await open(town.dev.url);
     for (const [measure, name] of Object.entries({
-      cardTipPerMile: 'Card tip per mile',
+      tipPerMile: 'Tip per mile',
       rides: 'Rides',
     })) {
-      await page.getByRole('radio', { name, exact: true }).check();
+      await page.selectOption('#measure', { label: name });
       await eventually(() => shownRanking(page)).toEqual(
         await ranking(`${MORNING}&sort=${measure}`, measure),
       );
-      expect(await page.textContent('#legend strong')).toBe(name);
+      expect(await page.textContent('#value-title')).toBe(name);
     }
-    await page.selectOption('#more-measures', 'averageFare');
+    await page.selectOption('#measure', 'averageFare');
     await page.selectOption('#min-rides', '1');
     await eventually(() => shownRanking(page)).toEqual(
       await ranking(`${MORNING}&sort=averageFare&minRides=1`, 'averageFare'),
     );
   });
 
-  test("the table's other measures are in a menu, each in its unit, and the download has the chosen one", async () => {
+  test('each measure is in its unit, and the download has the chosen one', async () => {
     const { page } = await open(town.dev.url);
-    await page.focus('#more-measures');
+    await page.focus('#measure');
     await page.keyboard.type('Card tip s');
     await eventually(() => viewOf(page).measure).toBe('cardTipShare');
     await settled(page);
     const { rows } = await town.dev.json(`/api/ranking?${MORNING}&sort=cardTipShare`);
     const first = rows.find(({ rank }) => rank === 1);
     const percent = `${(100 * first.cardTipShare).toFixed(1)}%`;
-    expect(await page.textContent('h1')).toBe(`${first.neighborhood} leads in card tip share, at ${percent}`);
+    expect(await page.textContent('h1')).toBe(
+      `${first.neighborhood} leads in card tip share, at ${percent}, on ${first.cardRides} card rides`,
+    );
     expect(await page.textContent('#dek')).toContain('card rides');
     expect(await downloaded(page, 'This ranking')).toMatch(
       /^rank,.*,card_tip_per_mile,card_tip_share,card_rides\n/,
@@ -88,7 +97,8 @@ describe('figures', () => {
   });
 
   test('a place chosen on the map shows its history and destinations, and its name stays text', async () => {
-    const { page } = await open(town.dev.url);
+    const { page } = await open(`${town.dev.url}/#measure=rides`);
+    await page.selectOption('#measure', 'averageFare').then(() => settled(page));
     await shapeOf(page, SCRIPT).hover();
     expect(await page.textContent('#tooltip strong')).toBe(SCRIPT);
     expect(await page.textContent('tr.pointed th')).toBe(SCRIPT);
@@ -107,7 +117,7 @@ describe('figures', () => {
       await page.locator('#history circle').first().hover({ force: true });
       return page.textContent('#history');
     };
-    await eventually(pointAtFirst).toContain(`${dollars(stats.rows[0].tipPerMile)}, 20 rides`);
+    await eventually(pointAtFirst).toContain(`${dollars(stats.rows[0].averageFare)}, 20 rides`);
     expect(await page.locator('img, script').count()).toBe(1);
   });
 
@@ -142,14 +152,28 @@ describe('figures', () => {
       editReplies(page, 'status', (status) => ({ ...status, unusual: { state: 'unusual', last } }));
     const { page } = await open(town.dev.url, { before });
     expect(await page.textContent('#unusual-now')).toContain('rides in Harbor came to 45 against a usual 3');
-    await page.getByRole('button', { name: 'Look at it' }).click();
+    await page.getByRole('button', { name: 'Look' }).click();
     expect(viewOf(page)).toEqual({
       measure: 'rides',
       from: windowStart,
       to: windowEnd,
       place: 'Harbor',
       show: 'unusual',
+      findings: `${windowStart},${windowEnd}`,
     });
+    await settled(page);
+    expect(await page.isVisible('#unusual-now')).toBe(true);
+  });
+
+  test('the open panel of what is unusual is as new as the status', async () => {
+    const { page } = await open(`${town.dev.url}/#show=unusual`);
+    await editReplies(page, 'unusual', (reply) => ({
+      ...reply,
+      latest: { ...reply.latest, state: 'usual' },
+    }));
+    await editReplies(page, 'status', (reply) => ({ ...reply, pendingSpans: 1 }));
+    await Promise.all([page.waitForResponse('**/api/unusual?*'), pollNow(page)]);
+    await eventually(() => page.textContent('#drawer-title')).toBe('Nothing is unusual right now');
   });
 
   test('a measure that older windows lack is said to be missing for that reason', async () => {
@@ -192,7 +216,7 @@ describe('the view', () => {
     const [second, fourth] = await Promise.all(
       [1, 3].map((at) => page.locator('.bar').nth(at).boundingBox()),
     );
-    await page.mouse.click(second.x + 30, second.y + 20);
+    await page.mouse.click(second.x + 30, second.y + 20, { delay: 120 });
     const hour = { from: '2013-03-05T07:00:00Z', to: '2013-03-05T08:00:00Z' };
     await eventually(() => shownRanking(page)).toEqual(await ranking(new URLSearchParams(hour)));
     expect(viewOf(page)).toEqual(hour);
@@ -207,7 +231,8 @@ describe('the view', () => {
     });
     await page.goBack();
     await eventually(() => page.inputValue('#from')).toBe('2013-03-05T07:00');
-    await page.getByRole('button', { name: 'Follow live' }).click();
+    await openTime(page);
+    await press(page, 'All the data');
     await eventually(() => shownRanking(page)).toEqual(await ranking(MORNING));
   });
 
@@ -224,18 +249,19 @@ describe('the view', () => {
 
   test('all of it can be chosen by keyboard, and comes back from the URL', async () => {
     const { page } = await open(town.dev.url);
-    const press = async (selector, ...keys) => {
+    const pressIn = async (selector, ...keys) => {
       await page.focus(selector);
       for (const key of keys) await page.keyboard.press(key).then(() => settled(page));
     };
-    await press('input[value=tipPerMile]', 'ArrowRight');
-    await press('#min-rides', 'Tab', 'ArrowDown', 'Enter');
-    await page.selectOption('#span', '3600000').then(() => settled(page));
-    await press('#timeline', 'ArrowLeft');
-    await press('#map', '+', 'ArrowRight');
-    await press('#search', 's', 'u', 'd');
+    await pressIn('#measure', 'ArrowDown');
+    await pressIn('#search', 'ArrowDown', 'ArrowDown', 'Enter');
+    await pressIn('#when', 'Enter', 'Tab', 'Tab', 'Home', 'Escape');
+    expect(await page.isVisible('#span')).toBe(false);
+    await pressIn('#timeline', 'ArrowLeft');
+    await pressIn('#map', '+', 'ArrowRight');
+    await pressIn('#search', 's', 'u', 'd');
     expect(viewOf(page)).toEqual({
-      measure: 'cardTipPerMile',
+      measure: 'tipPerMile',
       from: '2013-03-05T10:00:00Z',
       to: '2013-03-05T11:00:00Z',
       place: 'Old Town, "Süd"',
@@ -300,7 +326,7 @@ describe('the view', () => {
       return box.scrollTop;
     });
     expect(scrolled).toBe(100);
-    await page.getByRole('radio', { name: 'Rides', exact: true }).check();
+    await page.selectOption('#measure', 'rides');
     await eventually(() => list.evaluate((box) => box.scrollTop)).toBe(0);
   });
 
@@ -313,6 +339,24 @@ describe('the view', () => {
     await eventually(() => shownRanking(page)).toEqual(await ranking('from=1899-12-31'));
   });
 });
+
+test.each([
+  ['a laptop', { viewport: { width: 1280, height: 800 } }, 5],
+  ['a phone', { viewport: { width: 390, height: 800 }, hasTouch: true, isMobile: true }, 3],
+])(
+  'the first screen of %s has the answer, one row of controls, the map and the leaders',
+  async (_, options, rows) => {
+    const { page } = await open(town.dev.url, options);
+    const box = (selector) => page.locator(selector).boundingBox();
+    const [headline, controls, map, leader] = await Promise.all(
+      ['h1', '.controls', '#map', `#ranking tbody tr:nth-child(${rows})`].map(box),
+    );
+    expect(headline.y).toBeLessThan(70);
+    expect(controls.height).toBeLessThan(50);
+    expect(map.y).toBeLessThan(300);
+    expect(Math.max(map.y + map.height, leader.y + leader.height)).toBeLessThanOrEqual(800);
+  },
+);
 
 describe('accessibility', () => {
   test.each([

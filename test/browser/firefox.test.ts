@@ -25,13 +25,14 @@ describe.skipIf(!FIREFOX)('in Firefox', () => {
     await page.goto(url);
     const text = (selector) => page.$eval(selector, (found) => found.textContent);
     const boxOf = async (selector) => (await page.$(selector)).boundingBox();
-    async function expectHours(from, to, sort = 'tipPerMile') {
+    async function expectHours(from, to, sort = 'cardTipPerMile') {
       const query = `from=2013-03-05T${from}:00Z&to=2013-03-05T${to}:00Z&sort=${sort}`;
       const { rows } = await town.dev.json(`/api/ranking?${query}`);
       await eventually(() => shownRanking(page)).toEqual(rankingAsShown(rows, sort));
     }
     await expectHours('06', '12');
 
+    await page.click('#when');
     for (const [field, keys] of [
       ['#from', '030520130700A'],
       ['#to', '030520131000A'],
@@ -50,10 +51,10 @@ describe.skipIf(!FIREFOX)('in Firefox', () => {
     await page.mouse.move(third.x + third.width - 5, second.y + 10, { steps: 3 });
     await page.mouse.up();
     await expectHours('07', '09');
-    await page.click('#later');
+    await page.click('#later', { delay: 120 });
     await expectHours('09', '11');
-    await page.click('input[value=cardTipPerMile]');
-    await expectHours('09', '11', 'cardTipPerMile');
+    await page.select('#measure', 'tipPerMile');
+    await expectHours('09', '11', 'tipPerMile');
 
     await page.click('#map path[data-name=Harbor]');
     await eventually(() => text('#place-name')).toBe('Harbor');

@@ -1,7 +1,9 @@
+import { readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { expect, onTestFinished, test } from 'vitest';
 import { startDev } from '../support/cli.js';
-import { eventually, seriousFindings, settled, useBrowser } from './browser.js';
+import { eventually, runAsPrinted, seriousFindings, settled, useBrowser } from './browser.js';
 import { csvOf, tripsBetween, useCity } from './city.js';
 
 const city = useCity();
@@ -9,8 +11,8 @@ const open = useBrowser();
 const thousand = () => tripsBetween('2013-03-05T00:00Z', '2013-03-05T10:00Z', 100);
 
 /** The addresses of a report and of a caught-up app on the same files. */
-async function bothOf(args) {
-  const [report, dev] = await Promise.all([city.report(args), startDev(args)]);
+async function bothOf(args, devFlags = []) {
+  const [report, dev] = await Promise.all([city.report(args), startDev([...args, ...devFlags])]);
   onTestFinished(() => dev.stop());
   await dev.caughtUp();
   return { report, dev, urls: [report.url, `${dev.url}/`] };
@@ -20,7 +22,8 @@ test('broken rows and missing fares are counted as trips, above the headline, wi
   const trips = thousand().map((trip, at) =>
     at < 72 ? { ...trip, tip: `x${at}` } : at < 472 ? { ...trip, tip: null } : trip,
   );
-  const { report, dev, urls } = await bothOf(city.write(csvOf(trips)));
+  const args = city.write(csvOf(trips));
+  const { report, dev, urls } = await bothOf(args, ['--data-dir', join(city.folder(), "the fleet's data")]);
   for (const url of urls) {
     const { page } = await open(url);
     const told = await page.innerText('#left-out');
@@ -28,7 +31,19 @@ test('broken rows and missing fares are counted as trips, above the headline, wi
     expect(told).toContain(
       '472 rides have no fare (for 72 of them the fare was rejected: tip is not a number).',
     );
-    expect(told).toMatch(/tipstream .*dead-letters/);
+    const [rejected, waiting] = await page.locator('#left-out-steps code').allTextContents();
+    if (url === report.url) {
+      expect(told).not.toContain(city.folder());
+      runAsPrinted(rejected, dirname(args[0]));
+      expect(
+        readFileSync(join(dirname(args[0]), 'rejected.jsonl'), 'utf8')
+          .trim()
+          .split('\n'),
+      ).toHaveLength(72);
+    } else {
+      expect(runAsPrinted(rejected, '/')).toContain('tip');
+      expect(runAsPrinted(waiting, '/')).toContain('2013-03-05');
+    }
     const [box, headline] = await Promise.all(
       ['#left-out', 'h1'].map((part) => page.locator(part).boundingBox()),
     );
@@ -81,7 +96,9 @@ test('thin days are no strays; far ones are counted and one click away; an app a
     expect(await page.textContent('#dek')).toMatch(/ 2 rides .* on Mar 10, 2013/);
     expect(await page.innerText('#coverage')).toContain('1,008 of 1,010 trips are outside this range.');
   }
+  const app = await open(urls[1]);
   const { page } = await open(report.url);
+  expect(await app.page.textContent('#lead')).toBe(await page.textContent('#lead'));
   expect(await page.textContent('#dek')).toContain('1,006 rides');
   expect(await page.innerText('#coverage')).toContain(
     '4 of 1,010 trips are outside this range, dated far from the rest.',

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
 import { startDev } from '../support/cli.js';
-import { editReplies, eventually, settled, useBrowser, viewOf } from './browser.js';
+import { editReplies, eventually, pollNow, settled, useBrowser, viewOf } from './browser.js';
 import { SQUARES, boundariesOf, csvOf, tripsBetween, useCity } from './city.js';
 import { useTown } from './town.js';
 
@@ -16,13 +16,14 @@ async function inSight(page, selector) {
   return y >= 0 && y + height <= page.viewportSize().height + 1;
 }
 
-test('while the app is down, clicks do not add up, and Try again shows the last one', async () => {
+test('every choice that is made while the app is down is kept, and Try again shows them', async () => {
   const { page } = await open(`${town.dev.url}/${LAST_HOUR}`, { failing: [503] });
-  const steps = await page.evaluate(() => history.length);
   await page.route('**/api/**', (route) => route.fulfill(DOWN));
-  for (let n = 0; n < 4; n++) await page.click('#earlier').then(() => settled(page));
-  expect(await page.textContent('#notice')).toContain('will then show your last choice');
-  expect(await page.evaluate(() => history.length)).toBe(steps + 1);
+  for (let n = 0; n < 2; n++) await page.click('#earlier').then(() => settled(page));
+  await page.selectOption('#measure', 'rides').then(() => settled(page));
+  await page.click('#map path[data-name=Harbor]').then(() => settled(page));
+  expect(await page.inputValue('#measure')).toBe('rides');
+  expect(await page.textContent('#notice')).toContain('will then show what you chose');
   // No timer may be what brings the figures back.
   await page.evaluate(() => {
     Object.defineProperty(document, 'hidden', { value: true });
@@ -30,7 +31,8 @@ test('while the app is down, clicks do not add up, and Try again shows the last 
   });
   await page.unrouteAll();
   await page.getByRole('button', { name: 'Try again' }).click();
-  await eventually(() => page.inputValue('#from')).toBe('2013-03-05T10:00');
+  await eventually(() => page.textContent('#dek')).toMatch(/rides that began from 9.a.m. to 10.a.m./);
+  expect(viewOf(page)).toMatchObject({ measure: 'rides', place: 'Harbor' });
   await eventually(() => page.isVisible('#notice')).toBe(false);
 });
 
@@ -41,6 +43,7 @@ test('a hung app is told of within seconds, in sight, and a new choice does not 
   });
   await page.route('**/api/ranking*from=2013-03-05T10*', () => undefined);
   await Promise.all([page.waitForRequest('**/api/ranking*from=2013-03-05T10*'), page.click('#earlier')]);
+  await page.mouse.move(5, 300);
   await page.mouse.wheel(0, 600);
   await eventually(() => page.evaluate(() => scrollY)).toBeGreaterThan(300);
   await page.clock.runFor(5500);
@@ -48,10 +51,10 @@ test('a hung app is told of within seconds, in sight, and a new choice does not 
   expect(await inSight(page, '#notice')).toBe(true);
   await page.clock.pauseAt((await page.evaluate(() => Date.now())) + 10_000);
   await page.press('#timeline', 'ArrowLeft');
-  await eventually(() => page.inputValue('#from')).toBe('2013-03-05T09:00');
+  await eventually(() => page.textContent('#dek')).toMatch(/from 9.a.m. to 10.a.m./);
 });
 
-test('a failed download says so beside its button', async () => {
+test('a failed download says so in sight, until the app answers again', async () => {
   const { page } = await open(town.dev.url, {
     failing: [503],
     viewport: { width: 390, height: 700 },
@@ -65,6 +68,23 @@ test('a failed download says so beside its button', async () => {
     `The download failed. ${DOWN.json.detail}`,
   );
   expect(await inSight(page, '#download-fault')).toBe(true);
+  await page.unrouteAll();
+  await eventually(() => pollNow(page).then(() => page.isVisible('#download-fault'))).toBe(false);
+});
+
+test("a choice that the API refuses is taken back, and the reason is on the page's clock", async () => {
+  const { page } = await open(`${town.dev.url}/${LAST_HOUR}`, { failing: [400] });
+  const detail = 'to: the range is too long; one that ends by 2013-03-05T09:00:00Z fits';
+  await page.route('**/api/ranking*from=2013-03-05T10*', (route) =>
+    route.fulfill({ status: 400, json: { detail } }),
+  );
+  await page.click('#earlier').then(() => settled(page));
+  expect(await page.textContent('#notice')).toMatch(
+    /stays\. The range is too long; .* 9.a.m. on Mar 5, 2013 fits\.$/,
+  );
+  expect(viewOf(page).from).toBe('2013-03-05T11:00:00Z');
+  await page.getByRole('button', { name: 'Dismiss' }).click();
+  await eventually(() => page.isVisible('#notice')).toBe(false);
 });
 
 test('a tab that stays open takes the new map of an app that restarts with other boundaries', async () => {
@@ -79,7 +99,7 @@ test('a tab that stays open takes the new map of an app that restarts with other
   const second = await startDev([...args, '--port', new URL(first.url).port]);
   onTestFinished(() => second.stop());
   await second.caughtUp();
-  await page.evaluate(() => document.dispatchEvent(new Event('visibilitychange')));
+  await pollNow(page);
   await page.locator('#map path[data-name="New Midtown"]').click();
   await eventually(() => page.textContent('#place-name')).toBe('New Midtown');
   expect(await page.locator('#map path[data-name=Midtown]').count()).toBe(0);

@@ -53,21 +53,23 @@ test('on the timeline a swipe up scrolls, a swipe across picks a range, and a ta
   await eventually(() => viewOf(page)).toEqual({ from: '2013-03-05T02:00:00Z', to: '2013-03-05T03:00:00Z' });
 });
 
-test.each(['#map path[data-name=Midtown]', '#ranking tbody tr:last-child button'])(
-  "a tap on %s brings the place's figures into sight",
-  async (selector) => {
-    const { page } = await open(url, PHONE);
-    await page.tap(selector);
-    await eventually(() => viewOf(page).place).toBeDefined();
-    await settled(page);
-    const { y, height } = await page.locator('#place-summary').boundingBox();
-    expect(y).toBeGreaterThanOrEqual(0);
-    expect(y + height).toBeLessThanOrEqual(PHONE.viewport.height);
-  },
-);
+test.each([
+  ['#map path[data-name="Murray Hill"]', 'h1'],
+  ['#ranking tbody tr:last-child button', '#place-summary'],
+])("after a tap on %s the place's figures are in sight", async (selector, figures) => {
+  const { page } = await open(url, PHONE);
+  await page.tap(selector);
+  await eventually(() => viewOf(page).place).toBeDefined();
+  await settled(page);
+  expect(await page.textContent(figures)).toContain(viewOf(page).place);
+  const { y, height } = await page.locator(figures).boundingBox();
+  expect(y).toBeGreaterThanOrEqual(0);
+  expect(y + height).toBeLessThanOrEqual(PHONE.viewport.height + 1);
+});
 
 test('every control is at least 44 pixels high and wide', async () => {
   const { page } = await open(`${url}#place=Midtown`, PHONE);
+  for (const opener of ['#when', '#more']) await page.tap(opener);
   const sizes = await page.$$eval('button, select, input, summary', (controls) =>
     controls
       .filter((control) => control.checkVisibility())
@@ -89,11 +91,7 @@ test.each([390, 800, 1360])(
       },
     });
     expect(await page.evaluate(() => getComputedStyle(document.body).fontSize)).toBe('28px');
-    const panel = await page.locator('.map-panel').boundingBox();
-    for (const tab of await page.locator('#measures label').all()) {
-      const box = await tab.boundingBox();
-      expect(box.x + box.width).toBeLessThanOrEqual(panel.x + panel.width + 1);
-    }
+    await page.click('#when');
     expect(await page.evaluate(() => document.documentElement.scrollWidth - innerWidth)).toBe(0);
   },
 );

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { runCli } from '../support/cli.js';
-import { downloaded, eventually, settled, shownRanking, useBrowser, viewOf } from './browser.js';
+import { download, downloaded, eventually, settled, shownRanking, useBrowser, viewOf } from './browser.js';
 import { csvOf, tripsBetween, useCity } from './city.js';
 
 const city = useCity();
@@ -51,22 +51,33 @@ test("the link in the docs opens on the sample's figures", async () => {
   await runCli(['sample', sample]);
   const { page } = await open((await city.report([sample])).url + link);
   expect(await page.textContent('#place-name')).toBe(viewOf(page).place);
+  expect(await page.textContent('h1')).toContain(viewOf(page).place);
   expect(await page.textContent('#place-note')).toMatch(/^Ranks \d+ of/);
 });
 
-test.each(['minRides=100', 'search=harlem', 'search=harlem&minRides=100'])(
-  'with %s, the download has the rows that are on the screen',
-  async (view) => {
-    const { page } = await open(`${url}#${view}`);
-    const shown = (await shownRanking(page)).map(([rank, name, rides]) => [
-      rank.replace('–', ''),
-      name,
-      rides,
-    ]);
-    expect(shown).toHaveLength(view.includes('search') ? 2 : 5);
-    expect(rowsOf(await downloaded(page, 'This ranking')).map((row) => row.slice(0, 3))).toEqual(shown);
-  },
-);
+test('downloads have the places that are on the screen, and each has a name of its own', async () => {
+  const { page } = await open(url);
+  const names = [];
+  for (const [view, places] of [
+    ['minRides=100', 1],
+    ['search=harlem', 2],
+    ['search=harlem&minRides=30&measure=tipPerMile', 2],
+  ]) {
+    await page.goto(`${url}#${view}`).then(() => settled(page));
+    await eventually(() => shownRanking(page)).toHaveLength(places);
+    const shown = (await shownRanking(page)).map((row) => row.slice(0, 3));
+    const [ranking, windows] = [
+      await download(page, 'This ranking'),
+      await download(page, 'Window by window'),
+    ];
+    expect(rowsOf(ranking.text).map((row) => row.slice(0, 3))).toEqual(shown);
+    expect(new Set(rowsOf(windows.text).map((row) => row[2]))).toEqual(
+      new Set(shown.map(([, name]) => name)),
+    );
+    names.push(ranking.name, windows.name);
+  }
+  expect(new Set(names).size).toBe(6);
+});
 
 test('destinations add up to the rides, and all of them can be seen and downloaded', async () => {
   const { page } = await open(`${url}#place=Midtown`);

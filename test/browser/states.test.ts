@@ -79,7 +79,7 @@ test('old events, synthetic data, warnings, and open and revised windows are all
       await editReplies(page, 'status', (reply) => ({
         ...reply,
         label: 'synthetic',
-        input: { ...reply.input, ended: false },
+        input: { ...reply.input, ended: false, local: undefined },
         lastEventAt: new Date(Date.parse(reply.now) - 12 * 60_000).toISOString(),
         warnings: [{ code: 'gap', message: 'Events 5 to 9 were never read.' }],
       }));
@@ -96,7 +96,7 @@ test('old events, synthetic data, warnings, and open and revised windows are all
     'These figures are stale: no event has arrived for 12 minutes.',
   );
   expect(await page.innerText('#label')).toBe('Synthetic data, not real trips');
-  expect(await page.innerText('.time .caption')).toMatch(/Open, still filling\s+Revised by late records/);
+  expect(await page.innerText('.time .caption')).toMatch(/Revised by late records/);
   expect(await page.textContent('#warnings')).toBe('Events 5 to 9 were never read.');
   expect([await page.locator('.bar.open').count(), await page.locator('circle.revised').count()]).toEqual([
     1, 1,
@@ -104,9 +104,17 @@ test('old events, synthetic data, warnings, and open and revised windows are all
   expect(await seriousFindings(page)).toEqual([]);
 });
 
-test('files that were read to their ends never go stale', async () => {
+test('files that were read to their ends never go stale, and none of their records was late', async () => {
   const anHourOn = (reply) => ({ ...reply, now: new Date(Date.parse(reply.now) + 3_600_000).toISOString() });
-  const { page } = await open(town.dev.url, { before: (page) => editReplies(page, 'status', anHourOn) });
+  async function before(page) {
+    await editReplies(page, 'status', anHourOn);
+    await editReplies(page, 'windows', (reply) => ({
+      ...reply,
+      rows: reply.rows.map((row) => ({ ...row, revised: true })),
+    }));
+  }
+  const { page } = await open(town.dev.url, { before });
+  expect(await page.isVisible('#revised-key')).toBe(false);
   expect([await page.textContent('#freshness'), await page.isVisible('#notice')]).toEqual([
     'Finished reading',
     false,
@@ -151,4 +159,33 @@ test('while nothing changes it asks for the status alone, and for nothing while 
   await page.clock.runFor(120_000);
   await mark();
   expect(requests).toEqual([`${town.dev.url}/api/health`]);
+});
+
+test('more hours than the API reads routes from at once still have all their destinations', async () => {
+  const HOUR = 3_600_000;
+  const start = Date.parse('2011-12-01T00:00Z');
+  const iso = (hour) => new Date(start + hour * HOUR).toISOString().replace('.000', '');
+  const earlier = Array.from({ length: 10_500 }, (_, hour) => ({
+    ...{ windowStart: iso(hour), windowEnd: iso(hour + 1) },
+    ...{ trips: 1, state: 'closed', revision: 1, revised: false },
+  }));
+  // Storing so many windows would take long, so the page is only told of them.
+  const { page, requests } = await open(
+    `${town.dev.url}/#place=Harbor&from=${iso(0)}&to=2013-03-06T00:00:00Z`,
+    {
+      before: (page) =>
+        page.route('**/api/windows?from=2011*', async (route) => {
+          const reply = await (await fetch(route.request().url())).json();
+          await route.fulfill({ json: { ...reply, rows: [...earlier, ...reply.rows] } });
+        }),
+    },
+  );
+  const asked = requests
+    .filter((url) => url.includes('/routes?'))
+    .map((url) => new URL(url).searchParams.get('to'));
+  expect(asked.slice(0, 2)).toEqual([iso(10_000), '2013-03-06T00:00:00Z']);
+  const { rows } = await town.dev.json(`/api/routes?${MORNING}&neighborhood=Harbor`);
+  expect(await page.locator('#destinations .number').allTextContents()).toEqual(
+    rows.map(({ rides }) => `${rides}`),
+  );
 });

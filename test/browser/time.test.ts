@@ -1,5 +1,16 @@
 import { beforeAll, describe, expect, test } from 'vitest';
-import { dragAcross, eventually, settled, typeTime, useBrowser, viewOf } from './browser.js';
+import {
+  HELD,
+  downloaded,
+  dragAcross,
+  eventually,
+  fields,
+  press,
+  settled,
+  typeTime,
+  useBrowser,
+  viewOf,
+} from './browser.js';
 import { csvOf, tripsBetween, useCity } from './city.js';
 
 const city = useCity();
@@ -15,12 +26,6 @@ beforeAll(async () => {
   ({ url } = await city.report(city.write(csvOf(trips), ['--time-zone', 'America/New_York'])));
 });
 
-const fields = async (page) => [await page.inputValue('#from'), await page.inputValue('#to')];
-const press = (page, name) =>
-  page
-    .getByRole('button', { name, exact: true })
-    .click({ force: true })
-    .then(() => settled(page));
 const isOff = async (page, id) => (await page.getAttribute(id, 'aria-disabled')) === 'true';
 
 describe('a typed range', () => {
@@ -42,16 +47,38 @@ describe('a typed range', () => {
     await typeTime(page, '#from', '03/15/2013 06:20 AM');
     await page.click('h1').then(() => settled(page));
     expect(await fields(page)).toEqual(['2013-03-15T06:00', '2013-03-16T00:00']);
-    expect(await page.textContent('#range-note')).toBe('Rounded, since there is one window every hour.');
+    expect(await page.textContent('#range-note')).toBe(
+      'Rounded to whole windows, one every hour: from 6\u00a0a.m. to midnight on Mar 15, 2013.',
+    );
   });
 
-  test('that ends before it begins is refused in words, and Escape takes it back', async () => {
+  test('that is left by a click is applied, and the click counts too', async () => {
+    const { page } = await open(url);
+    await typeTime(page, '#from', '03/05/2013 07:20 AM');
+    await typeTime(page, '#to', '03/05/2013 09:20 AM');
+    await page.click('#map path[data-name="Murray Hill"]', { delay: 400 }).then(() => settled(page));
+    expect(viewOf(page)).toEqual({
+      from: '2013-03-05T12:00:00Z',
+      to: '2013-03-05T14:00:00Z',
+      place: 'Murray Hill',
+    });
+    await typeTime(page, '#to', '03/05/2013 11:00 AM');
+    expect((await downloaded(page, 'Window by window')).trim().split('\n')).toHaveLength(1 + 4);
+    await typeTime(page, '#to', '03/05/2013 10:00 AM');
+    await page.click('#later', HELD).then(() => settled(page));
+    expect(await fields(page)).toEqual(['2013-03-05T10:00', '2013-03-05T13:00']);
+  });
+
+  test('that ends before it begins, or in the year 13, is refused in words, and Escape takes it back', async () => {
     const { page } = await open(url);
     const before = await fields(page);
     await typeTime(page, '#from', '03/06/2013 06:00 AM');
     await typeTime(page, '#to', '03/05/2013 10:00 AM');
     await page.keyboard.press('Enter');
-    expect(await page.textContent('#range-note')).toBe('The range must end after it begins.');
+    expect(await page.textContent('#range-note')).toBe('Not shown yet: the range must end after it begins.');
+    await typeTime(page, '#from', '03/05/0013 06:00 AM');
+    await page.keyboard.press('Enter');
+    expect(await page.textContent('#range-note')).toBe('Not shown yet: give the year in four digits.');
     await page.keyboard.press('Escape');
     expect([await fields(page), viewOf(page)]).toEqual([before, {}]);
   });
@@ -71,7 +98,7 @@ describe('across a clock change', () => {
   });
 
   test('bars of several hours begin at midnight in the zone', async () => {
-    const { page } = await open(url);
+    const { page } = await open(url, { viewport: { width: 1150, height: 1000 } });
     expect(await page.textContent('#timeline-note')).toContain('every 3 hours');
     for (const [bar, expected] of [
       [8, ['2013-02-16T00:00', '2013-02-16T03:00']],
@@ -86,7 +113,7 @@ describe('across a clock change', () => {
 
 describe('the timeline', () => {
   test('a drag inside the range chooses a new one', async () => {
-    const { page } = await open(url);
+    const { page } = await open(url, { viewport: { width: 1150, height: 1000 } });
     await dragAcross(page, 8, 15);
     await eventually(() => fields(page)).toEqual(['2013-02-16T00:00', '2013-02-17T00:00']);
   });
@@ -120,7 +147,7 @@ describe('the timeline', () => {
     const axis = () => page.textContent('#timeline .ticks');
     for (const [id, name, expected] of [
       ['#wider', 'Show more time', 2],
-      ['#closer', 'Show less', 3],
+      ['#closer', 'Show less time', 3],
     ]) {
       let presses = 0;
       for (; !(await isOff(page, id)) && presses < 9; presses++) {

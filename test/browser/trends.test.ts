@@ -1,8 +1,12 @@
+import { dirname } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { runCli } from '../support/cli.js';
 import {
   downloaded,
   eventually,
+  listed,
+  press,
+  runAsPrinted,
   rankingAsShown,
   seriousFindings,
   settled,
@@ -44,27 +48,21 @@ beforeAll(async () => {
 });
 
 const replay = async (...flags) => (await runCli(['replay', ...args, ...flags])).stdout;
-const press = (page, name) =>
-  page
-    .getByRole('button', { name, exact: true })
-    .click()
-    .then(() => settled(page));
 const cell = (page, day, hour) => page.locator('#heat-map td').nth(day * 24 + hour);
-const listed = (page) =>
-  page.$$eval('#list tbody tr', (rows) => rows.map((row) => [...row.cells].map((each) => each.textContent)));
 
 test('a lead too close to call is not crowned, and one on Friday evenings is, after a drag on the week', async () => {
   const { page } = await open(url);
-  expect(await page.textContent('h1')).toBe('Too close to call: 2 neighborhoods are level on tip per mile');
-  expect(await page.textContent('#dek')).toContain(
-    `They are ${MIDTOWN} and ${MURRAY_HILL}. The best that is sure is ${MIDTOWN}, between $1.97 and $2.03`,
-  );
-  expect(await page.locator('tr.level .aside').allTextContents()).toEqual(['±0.03', '±0.03']);
+  const tie = `${MIDTOWN} and ${MURRAY_HILL} share the lead in card tip per mile, at $2.00`;
+  expect(await page.textContent('h1')).toBe(tie);
+  expect(await page.textContent('#dek')).toContain('likely lies from $1.97 to $2.03');
+  expect(await page.locator('tr.level th').allTextContents()).toEqual([MIDTOWN, MURRAY_HILL]);
 
   await press(page, 'The week');
   expect(await seriousFindings(page)).toEqual([]);
   await cell(page, 4, 18).dragTo(cell(page, 4, 21));
-  await eventually(() => page.textContent('h1')).toBe(`Riders from ${HARLEM} tip the most, at $4.50 a mile`);
+  await eventually(() => page.textContent('h1')).toBe(
+    `Card payers from ${HARLEM} tip the most, at $4.50 a mile, and the lead is clear`,
+  );
   expect(viewOf(page)).toEqual({ days: 'fri', hours: '18-22', show: 'week' });
   const filter = ['--days', 'fri', '--hours', '18-22'];
   expect(await shownRanking(page)).toEqual(
@@ -74,7 +72,7 @@ test('a lead too close to call is not crowned, and one on Friday evenings is, af
     await replay(...filter),
   );
   await page.goBack();
-  await eventually(() => page.textContent('h1')).toMatch(/^Too close to call/);
+  await eventually(() => page.textContent('h1')).toBe(tie);
   expect(await page.locator('#heat-map [aria-selected=true]').count()).toBe(0);
 });
 
@@ -96,21 +94,41 @@ test('keys mark a block of the week, which lengthens a short range, and the same
   expect(viewOf(page).days).toBeUndefined();
 });
 
-test('on a phone, a finger across the week sets the filter, and one down it only scrolls', async () => {
+test('an hour of the week gives its mean and its total, and a click on it ranks by the same rides', async () => {
+  const { page } = await open(`${url}#show=week&measure=rides&last=14d`);
+  await cell(page, 3, 20).hover();
+  expect(await page.locator('#tooltip div').allTextContents()).toEqual([
+    'Rides in a mean hour: 83',
+    '166 in all, on 2 dates',
+  ]);
+  await cell(page, 3, 20).dblclick({ delay: 90 });
+  await eventually(() => page.textContent('#dek')).toContain('of the 166 rides');
+  expect(viewOf(page)).toMatchObject({ days: 'thu', hours: '20-21', last: '14d' });
+});
+
+test('on a phone the week stands upright: a finger across it sets the filter, and one down it only scrolls', async () => {
   const { page } = await open(url, PHONE);
-  await page.tap('#open-week').then(() => settled(page));
-  const middle = async (hour) => {
-    const { x, y, width, height } = await cell(page, 4, hour).boundingBox();
+  for (const button of ['#more', '#open-week']) await page.tap(button).then(() => settled(page));
+  const middle = async (day, hour) => {
+    const upright = page.locator('#heat-map td').nth(hour * 7 + day);
+    await upright.scrollIntoViewIfNeeded();
+    const { x, y, width, height } = await upright.boundingBox();
+    expect(Math.min(width, height)).toBeGreaterThanOrEqual(30);
     return { x: x + width / 2, y: y + height / 2 };
   };
-  const [from, to] = [await middle(18), await middle(21)];
+  const [from, to] = [await middle(4, 18), await middle(5, 18)];
   await swipe(page, from, to.x - from.x, 0);
-  await eventually(() => viewOf(page)).toEqual({ days: 'fri', hours: '18-22', show: 'week' });
+  await eventually(() => viewOf(page)).toEqual({ days: 'fri-sat', hours: '18-19', show: 'week' });
   await settled(page);
+  const spot = await middle(0, 19);
+  await page.touchscreen.tap(spot.x, spot.y);
+  await eventually(() => viewOf(page)).toEqual({ days: 'mon', hours: '19-20', show: 'week' });
+  await settled(page);
+  const start = await middle(3, 12);
   const scrolled = await page.evaluate(() => scrollY);
-  await swipe(page, await middle(3), 0, -120);
+  await swipe(page, start, 0, -120);
   await eventually(() => page.evaluate(() => scrollY)).toBeGreaterThan(scrolled);
-  expect(viewOf(page).hours).toBe('18-22');
+  expect(viewOf(page).hours).toBe('19-20');
   expect(await page.evaluate(() => document.documentElement.scrollWidth - innerWidth)).toBe(0);
 });
 
@@ -118,7 +136,10 @@ test('only a change beyond noise stands out, in the list, on the map and in the 
   const { page } = await open(`${url}#measure=rides`);
   await page.focus('#compare');
   await page.keyboard.press('ArrowDown');
-  await eventually(() => page.textContent('h1')).toBe('Rides rose 38% against a week earlier');
+  await eventually(() => page.textContent('h1')).toBe(
+    `Rides in ${EAST_HARLEM} rose 153% against a week earlier, to 248, which is beyond noise`,
+  );
+  expect(await page.textContent('#place-name')).toBe(EAST_HARLEM);
   expect(await page.locator('#ranking .aside').allTextContents()).toEqual(['▲\u00a0+153%', '0%', '0%', '0%']);
   expect(await page.locator('#map .places .change-up').getAttribute('data-name')).toBe(EAST_HARLEM);
   expect(await downloaded(page, 'This ranking')).toBe(
@@ -138,6 +159,13 @@ test('only a change beyond noise stands out, in the list, on the map and in the 
   });
   await press(page, 'Feb 2013');
   expect(await page.textContent('h1')).toBe('Nothing to compare with a month earlier');
+  expect(await page.innerText('#ranking')).not.toMatch(/%|▲|▼/);
+
+  await page.goto(`${url}#compare=7d&from=2013-03-01T00:00:00Z&to=2013-03-21T00:00:00Z`);
+  await eventually(() => page.textContent('#dek')).toMatch(
+    /from Mar 14, 2013 through Mar 20.*do not overlap/,
+  );
+  expect(await page.textContent('h1')).toMatch(/with no clear change from a week earlier$/);
 });
 
 test('an unusual hour leads to its trips, which download as the command line lists them', async () => {
@@ -145,11 +173,13 @@ test('an unusual hour leads to its trips, which download as the command line lis
   await press(page, 'Unusual');
   expect(await page.textContent('#drawer-title')).toBe('Nothing is unusual at the end of the data');
   expect(await page.textContent('#drawer-note')).toMatch(/^The last time, rides in .* on Mar 28, 2013/);
+  const findings = await listed(page);
   await page
     .locator('#list button')
     .first()
     .click()
     .then(() => settled(page));
+  expect(await listed(page)).toEqual(findings);
   await press(page, 'The trips behind these figures');
   expect(await page.textContent('#drawer-note')).toMatch(/^100 of 152 trips/);
   expect((await listed(page))[0].slice(0, 5)).toEqual([
@@ -161,7 +191,7 @@ test('an unusual hour leads to its trips, which download as the command line lis
   ]);
   expect(await seriousFindings(page)).toEqual([]);
   const hour = ['--from', '2013-03-28T20:00Z', '--to', '2013-03-28T21:00Z', '--neighborhood', EAST_HARLEM];
-  expect(await downloaded(page, 'Download all these trips')).toBe(
+  expect((await downloaded(page, 'Download all these trips')).replace(/,(left_out)?$/gm, '')).toBe(
     await replay('--trips', ...hour, '--order', 'desc'),
   );
 });
@@ -169,7 +199,9 @@ test('an unusual hour leads to its trips, which download as the command line lis
 test('a report of daily totals says why it has no trips and no hours, and the rest of it goes on', async () => {
   const daily = await city.report([...args, '--window', '1d']);
   const { page } = await open(`${daily.url}#show=trips`);
-  expect(await page.textContent('#drawer-note')).toContain('tipstream replay FILES --trips');
+  expect(await runAsPrinted(await page.textContent('#drawer-note code'), dirname(args[0]))).toMatch(
+    /^pickup_time,.*\n2013-03-31/,
+  );
   await press(page, 'The week');
   expect(await page.textContent('#drawer-note')).toContain('the stored windows, of 1d, do not fit');
   expect(await shownRanking(page)).toHaveLength(4);

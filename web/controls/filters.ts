@@ -1,7 +1,15 @@
 import { COMPARISONS, type Comparison } from '../changes.js';
 import type { Scene } from '../data/scene.js';
 import { byId, onClick, setOptions } from '../dom.js';
-import { WEEKDAYS, cycleOf, daysWords, hoursWords, isFiltered, weeksAround, type Filter } from '../time/week.js';
+import {
+  WEEKDAYS,
+  cycleOf,
+  daysWords,
+  hoursWords,
+  isFiltered,
+  weeksAround,
+  type Filter,
+} from '../time/week.js';
 import { capitalized } from '../time/words.js';
 import type { ViewState } from '../view/view-state.js';
 import type { View } from '../view/view.js';

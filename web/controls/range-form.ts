@@ -83,7 +83,9 @@ export class RangeForm {
     this.discard();
     const { range, cut } = chosenRange(this.state.view, this.scene);
     if (range.from === from && range.to === to) return;
-    const why = cut ? 'Shortened for the comparison' : `Rounded to whole windows, one every ${stepWords(calendar.windowMs)}`;
+    const why = cut
+      ? 'Shortened for the comparison'
+      : `Rounded to whole windows, one every ${stepWords(calendar.windowMs)}`;
     this.note(`${why}: ${rangeWords(range, calendar)}.`);
   }
 }

@@ -24,7 +24,9 @@ export class RankingControls {
     const least = byId<HTMLSelectElement>('min-rides');
     measure.addEventListener('change', () => choose({ measure: measure.value as MeasureName }));
     least.addEventListener('change', () => choose({ minRides: Number(least.value) || undefined }));
-    this.search.addEventListener('input', () => choose({ search: this.search.value || undefined }, 'replace'));
+    this.search.addEventListener('input', () =>
+      choose({ search: this.search.value || undefined }, 'replace'),
+    );
     this.search.addEventListener('keydown', ({ key }) => {
       if (key === 'ArrowDown') byId('ranking').querySelector('button')?.focus();
       if (key !== 'Enter' || !this.scene) return;

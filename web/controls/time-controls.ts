@@ -17,8 +17,11 @@ function beside({ calendar, data }: Scene, range: Range, direction: 1 | -1): Ran
 /** Such as "Latest 6 hours" or "Jan 1 – 31, 2024 · Fridays". */
 function summaryOf(view: View, scene: Scene): string {
   const { range, span } = chosenRange(view, scene);
-  const when = view.range || scene.data.ended ? shortRangeWords(range, scene.calendar) : `Latest ${stepWords(span)}`;
-  return [when, view.days && daysWords(view.days), view.hours && hoursWords(view.hours)].filter(Boolean).join(' · ');
+  const when =
+    view.range || scene.data.ended ? shortRangeWords(range, scene.calendar) : `Latest ${stepWords(span)}`;
+  return [when, view.days && daysWords(view.days), view.hours && hoursWords(view.hours)]
+    .filter(Boolean)
+    .join(' · ');
 }
 
 /** The button that says which time is shown, the menu of lengths, and the buttons around the timeline. */

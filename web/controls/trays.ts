@@ -11,7 +11,8 @@ export function offerTrays(): void {
 
 /** Closes the tray that has the focus, and tells whether there was one. */
 export function closeTray(): boolean {
-  const hasFocus = (id: string): boolean => [id, `${id}-tray`].some((each) => byId(each).matches(':focus-within'));
+  const hasFocus = (id: string): boolean =>
+    [id, `${id}-tray`].some((each) => byId(each).matches(':focus-within'));
   const opener = OPENERS.find((id) => isOpen(id) && hasFocus(id));
   if (opener === undefined) return false;
   byId(opener).setAttribute('aria-expanded', 'false');

@@ -46,7 +46,8 @@ export const calendarOf = ({ settings }: Status): Calendar =>
   new Calendar(settings.tz, settings.windowSeconds * 1000, settings.windowZone);
 
 /** The range of the reader's last choice, which may not be on the page yet. */
-export const chosenRange = (view: View, { data, calendar }: Scene): ViewRange => rangeOf(view, data, calendar);
+export const chosenRange = (view: View, { data, calendar }: Scene): ViewRange =>
+  rangeOf(view, data, calendar);
 
 function inTableOrder({ rows }: RankingReply, measure: MeasureName): RankingRow[] {
   const tier = (row: RankingRow): number =>

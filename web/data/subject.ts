@@ -26,9 +26,18 @@ const HISTORY_POINTS = { least: 6, most: 96 };
 const ALL_ROUTES = 20_000;
 
 /** The API reads the routes of only so many windows at once, so a longer range is asked for in parts. */
-async function loadRoutes(answers: Answers, pickup: string, { range, view }: Basis, bars: Bar[]): Promise<Subject['routes']> {
+async function loadRoutes(
+  answers: Answers,
+  pickup: string,
+  { range, view }: Basis,
+  bars: Bar[],
+): Promise<Subject['routes']> {
   const within = bars.filter((bar) => holds(range, bar));
-  const edges = [range.from, ...upTo(MAX_WINDOWS, within.length, MAX_WINDOWS).map((at) => within[at].from), range.to];
+  const edges = [
+    range.from,
+    ...upTo(MAX_WINDOWS, within.length, MAX_WINDOWS).map((at) => within[at].from),
+    range.to,
+  ];
   const parts = await Promise.all(
     edges.slice(1).map((to, at) =>
       answers.json<RoutesReply>('routes', {
@@ -52,7 +61,12 @@ async function loadRoutes(answers: Answers, pickup: string, { range, view }: Bas
 }
 
 /** `bars` are the windows of the timeline. */
-export async function loadSubject(answers: Answers, name: string, basis: Basis, bars: Bar[]): Promise<Subject> {
+export async function loadSubject(
+  answers: Answers,
+  name: string,
+  basis: Basis,
+  bars: Bar[],
+): Promise<Subject> {
   const { calendar, extent, range, ranking, view } = basis;
   const row = ranking.rows.find(({ neighborhood }) => neighborhood === name);
   // A point should stand on a few dozen rides, or the line shows nothing but luck.

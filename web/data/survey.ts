@@ -1,5 +1,13 @@
 import { isoOf, lengthOf, type Calendar, type Range } from '../time/calendar.js';
-import { MAX_SUMMED, MAX_WINDOWS, TELLING_TRIPS, barOf, mainStretch, tripsOf, type Bar } from '../time/ranges.js';
+import {
+  MAX_SUMMED,
+  MAX_WINDOWS,
+  TELLING_TRIPS,
+  barOf,
+  mainStretch,
+  tripsOf,
+  type Bar,
+} from '../time/ranges.js';
 import type { Answers } from './answers.js';
 import type { Status, WindowsReply } from './replies.js';
 
@@ -30,7 +38,9 @@ const FEW_WINDOWS = 180;
 async function newestWindows(answers: Answers, ended: boolean): Promise<WindowsReply> {
   if (ended) return answers.pages('windows', { last: MAX_WINDOWS });
   const few = await answers.pages<WindowsReply>('windows', { last: FEW_WINDOWS });
-  const enough = few.rows.length < FEW_WINDOWS || tripsOf(few.rows.filter(({ state }) => state === 'closed')) >= TELLING_TRIPS;
+  const enough =
+    few.rows.length < FEW_WINDOWS ||
+    tripsOf(few.rows.filter(({ state }) => state === 'closed')) >= TELLING_TRIPS;
   return enough ? few : answers.pages('windows', { last: TELLING_TRIPS });
 }
 

@@ -22,7 +22,8 @@ export class Drawer {
       this.awaited = true;
       state.choose({ panel, sort: undefined, order: undefined, ...change });
     };
-    for (const panel of PANELS) onToggle(`open-${panel}`, () => show(panel === state.view.panel ? undefined : panel));
+    for (const panel of PANELS)
+      onToggle(`open-${panel}`, () => show(panel === state.view.panel ? undefined : panel));
     onClick('place-trips', () => {
       byId('open-trips').focus({ preventScroll: true });
       show('trips', { place: this.scene?.subject?.name });

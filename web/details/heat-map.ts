@@ -72,7 +72,10 @@ export class HeatMap {
       showTooltip(event, title, ...lines);
     });
     // A finger that has moved sends no click, so a drag ends with the press.
-    this.grid.addEventListener('pointerup', () => (this.anchor ?? this.cursor) !== this.cursor && this.pick());
+    this.grid.addEventListener(
+      'pointerup',
+      () => (this.anchor ?? this.cursor) !== this.cursor && this.pick(),
+    );
     this.grid.addEventListener('click', (event) => {
       if (isRepeat(event)) this.mark(this.cursor);
       else if (this.anchor !== undefined) this.pick();
@@ -90,7 +93,9 @@ export class HeatMap {
     const rows = profile.rows.map((row) => ({
       ...row,
       [measure]: perDate(row, measure),
-      basis: additive ? `${shown(row, measure)} in all, on ${counted(row.dates, 'date')}` : `On ${basisWords(row, measure)}`,
+      basis: additive
+        ? `${shown(row, measure)} in all, on ${counted(row.dates, 'date')}`
+        : `On ${basisWords(row, measure)}`,
       rank: row[measure] !== null && (additive || sampleOf(row, measure).rides >= FIRM_RIDES) ? 1 : null,
     }));
     const firm = rows.filter(({ rank }) => rank !== null);
@@ -100,9 +105,7 @@ export class HeatMap {
     const what = additive ? `${title} in a mean hour` : title;
     for (const [at, cell] of this.cells.entries()) {
       const row = byHour.get(at);
-      const figures = row
-        ? `${what}: ${shown(row, measure)}; ${row.basis}`
-        : 'No rides';
+      const figures = row ? `${what}: ${shown(row, measure)}; ${row.basis}` : 'No rides';
       cell.className = shades.classOf(row);
       cell.ariaLabel = `${cellWords(at)}; ${figures}`;
     }
@@ -116,7 +119,9 @@ export class HeatMap {
       ? `Highest: ${cellWords(hourOf(best))}, at ${shown(best, measure)}.`
       : profile.total.rides > 0 && profile.total[measure] === null
         ? lackWords(profile.total)
-        : profile.openWindows > 0 ? 'These windows are still filling.' : 'No hour has enough rides.';
+        : profile.openWindows > 0
+          ? 'These windows are still filling.'
+          : 'No hour has enough rides.';
     return {
       title: `A week in ${view.place ?? 'the whole city'}`,
       note: `${what}, ${rangeWords(range, calendar)}. ${finding} Click an hour or drag across some, to rank by them alone.`,
@@ -179,6 +184,9 @@ export class HeatMap {
   private sameRange({ view, range, calendar }: Scene): Partial<View> {
     if (!this.range || (holds(range, this.range) && holds(this.range, range))) return {};
     const follows = !view.range && this.range.to === range.to;
-    return { ...(follows ? { span: calendar.spanOf(this.range) } : { range: this.range }), compare: undefined };
+    return {
+      ...(follows ? { span: calendar.spanOf(this.range) } : { range: this.range }),
+      compare: undefined,
+    };
   }
 }

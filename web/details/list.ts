@@ -30,7 +30,11 @@ export function drawList(
 ): void {
   const table = byId('list');
   const row = (tag: string, { cells, mark }: Line): HTMLElement =>
-    element('tr', mark ?? '', ...cells.map((cell, at) => element(tag, at >= first && at <= last ? 'number' : '', cell)));
+    element(
+      'tr',
+      mark ?? '',
+      ...cells.map((cell, at) => element(tag, at >= first && at <= last ? 'number' : '', cell)),
+    );
   const focused = [...table.querySelectorAll('button')].findIndex((each) => each === document.activeElement);
   table.replaceChildren(
     element('thead', '', row('th', { cells: headings })),

@@ -21,7 +21,10 @@ export function drawMonths({ view, calendar }: Scene, months: Month[], choose: C
       return [shown(figures, measure), element('span', `aside ${changeOf(figures, measure) ?? ''}`, text)];
     });
     const chosen = view.range?.from === from && view.range.to === to;
-    return { cells: [action(name, () => choose({ range: { from, to }, compare: '1mo' })), ...cells], mark: chosen ? 'chosen' : undefined };
+    return {
+      cells: [action(name, () => choose({ range: { from, to }, compare: '1mo' })), ...cells],
+      mark: chosen ? 'chosen' : undefined,
+    };
   });
   drawList(['Month', ...measures.flatMap((name) => [MEASURES[name].title, 'Change'])], rows.reverse(), [1]);
   return {

@@ -34,14 +34,20 @@ const PAYMENTS = new Map(
 );
 
 const paymentWords = ({ payment }: TripRow, { cardPayments }: Scene): string =>
-  isCard(payment ?? '', cardPayments) ? 'Card' : (PAYMENTS.get(payment?.toUpperCase() ?? '') ?? payment ?? '–');
+  isCard(payment ?? '', cardPayments)
+    ? 'Card'
+    : (PAYMENTS.get(payment?.toUpperCase() ?? '') ?? payment ?? '–');
 
 /** Why a measure leaves a trip out, or nothing when it counts it. */
-export function whyLeftOut({ payment, fare, miles, seconds }: TripRow, { view: { measure }, cardPayments }: Scene): string {
+export function whyLeftOut(
+  { payment, fare, miles, seconds }: TripRow,
+  { view: { measure }, cardPayments }: Scene,
+): string {
   const { sample } = MEASURES[measure];
   const cents = Math.round(100 * fare);
   if (measure === 'refunds') return cents < 0 ? '' : 'not a refund';
-  if (cents < 0) return sample !== 'rides' || ['rides', 'totalMiles', 'passengers'].includes(measure) ? 'a refund' : '';
+  if (cents < 0)
+    return sample !== 'rides' || ['rides', 'totalMiles', 'passengers'].includes(measure) ? 'a refund' : '';
   if (sample === 'rides') return '';
   if (cents === 0) return 'no fare';
   if (sample === 'timedRides') return isTimed(cents, seconds ?? 0) ? '' : 'no usable duration';
@@ -56,11 +62,16 @@ function totalsOf(figures: Figures, measure: MeasureName): Line[] {
   });
   const show = (name: MeasureName): string => shown(figures, name).replace(' mi', '');
   const trips = counted(figures.rides + (figures.refunds ?? 0), 'trip');
-  const all = line(`All ${trips}`, ...(['tipPerMile', 'totalTip', 'totalFare', 'totalMiles'] as const).map(show));
+  const all = line(
+    `All ${trips}`,
+    ...(['tipPerMile', 'totalTip', 'totalFare', 'totalMiles'] as const).map(show),
+  );
   const basis = `The ${basisWords(figures, measure)}`;
   if (MEASURES[measure].sample === 'cardRides')
     return [all, line(basis, show('cardTipPerMile'), show('cardTip'), '', show('cardMiles'))];
-  return sampleOf(figures, measure).noun === 'ride' ? [all] : [all, line(`${basis}: ${show('earningsPerHour')} an hour`)];
+  return sampleOf(figures, measure).noun === 'ride'
+    ? [all]
+    : [all, line(`${basis}: ${show('earningsPerHour')} an hour`)];
 }
 
 /** The trips behind the figures of the chosen place, or else of all places. */
@@ -96,10 +107,13 @@ export function drawTrips(scene: Scene, reply: TripsReply, choose: Choose): Head
     figures && totalsOf(figures, measure),
   );
   const all = (figures?.rides ?? 0) + (figures?.refunds ?? 0);
-  const listed = next === null ? counted(rows.length, 'trip') : `${count(rows.length)} of ${counted(all, 'trip')}`;
+  const listed =
+    next === null ? counted(rows.length, 'trip') : `${count(rows.length)} of ${counted(all, 'trip')}`;
   const when = whenWords(range, calendar, filterWords(view));
   const notes = [
-    rows.length > 0 ? `${listed} that began ${when}, the ${SORTS[sorted][order]} first.` : `No trips ${when}.`,
+    rows.length > 0
+      ? `${listed} that began ${when}, the ${SORTS[sorted][order]} first.`
+      : `No trips ${when}.`,
     view.sort && view.sort !== sorted && 'The range has too many trips to sort in another way.',
     figures &&
       sampleOf(figures, measure).noun !== 'ride' &&

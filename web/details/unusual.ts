@@ -56,11 +56,18 @@ function latestWords({ state, weeks, last, since }: UnusualLatest, calendar: Cal
 export function drawUnusualNow({ latest }: Scene, choose: Choose): void {
   const row = latest?.state === 'unusual' ? latest.last : null;
   if (!row) return setOffer('unusual-now', '');
-  setOffer('unusual-now', `Unusual now: ${figureWords(row)}.`, ['Look', () => choose(viewOf(row, windowOf(row)))]);
+  setOffer('unusual-now', `Unusual now: ${figureWords(row)}.`, [
+    'Look',
+    () => choose(viewOf(row, windowOf(row))),
+  ]);
 }
 
 /** How things stand, and what was far from usual in some weeks, newest first. */
-export function drawUnusual(scene: Scene, detail: Extract<Detail, { panel: 'unusual' }>, choose: Choose): Heading {
+export function drawUnusual(
+  scene: Scene,
+  detail: Extract<Detail, { panel: 'unusual' }>,
+  choose: Choose,
+): Heading {
   const { unusual: reply, range, place } = detail;
   const { calendar, view } = scene;
   const kindOf = (row: UnusualRow): string => `${row.windowStart} ${row.measure} ${Math.sign(row.score)}`;
@@ -72,7 +79,11 @@ export function drawUnusual(scene: Scene, detail: Extract<Detail, { panel: 'unus
     ['When', 'Where', 'What', 'Was', 'Usual'],
     rows.slice(0, LISTED).map((row) => {
       const { title, format } = MEASURES[row.measure];
-      const chosen = view.findings && windowOf(row).from === view.range?.from && row.measure === view.measure && (row.neighborhood ?? undefined) === view.place;
+      const chosen =
+        view.findings &&
+        windowOf(row).from === view.range?.from &&
+        row.measure === view.measure &&
+        (row.neighborhood ?? undefined) === view.place;
       const cells = [
         action(momentWords(windowOf(row).from, calendar), () => choose(viewOf(row, range))),
         row.neighborhood ?? 'The whole city',

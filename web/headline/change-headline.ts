@@ -1,4 +1,13 @@
-import { COMPARISONS, changeOf, changedRows, percentOf, standsOut, totalOf, type Compared, type Comparison } from '../changes.js';
+import {
+  COMPARISONS,
+  changeOf,
+  changedRows,
+  percentOf,
+  standsOut,
+  totalOf,
+  type Compared,
+  type Comparison,
+} from '../changes.js';
 import type { Scene } from '../data/scene.js';
 import { MEASURES, basisWords, counted, shown, type MeasureName } from '../measures.js';
 import type { Lead } from '../panels/page-state.js';
@@ -16,7 +25,8 @@ function movedWords(row: Compared, measure: MeasureName, where: string, earlier:
   const change = changeOf(row, measure);
   const value = shown(row, measure);
   if (change === null) return `${where} came to ${value}, and cannot be held against ${earlier}`;
-  if (change === undefined) return `${where} came to ${value}, against ${shown(row.previous ?? row, measure)} ${earlier}`;
+  if (change === undefined)
+    return `${where} came to ${value}, against ${shown(row.previous ?? row, measure)} ${earlier}`;
   if (change === 'level') return `${where} came to ${value}, with no clear change from ${earlier}`;
   const percent = percentOf(row, measure);
   // A percentage of rides may point the other way than the verdict, which allows for a shorter month.
@@ -60,9 +70,12 @@ export function changeLeadOf(scene: Scene, by: Comparison, when: string): Lead {
   const row = subject?.row;
   const own = row && (view.place !== undefined || standsOut(changeOf(row, measure))) ? row : undefined;
   const figure = (figures: Compared): string =>
-    measure === 'rides' ? shown(figures, measure) : `${shown(figures, measure)} on ${basisWords(figures, measure)}`;
+    measure === 'rides'
+      ? shown(figures, measure)
+      : `${shown(figures, measure)} on ${basisWords(figures, measure)}`;
   const sentences = [
-    own?.previous && `It had ${figure(own.previous)}${measure === 'rides' ? '' : `, and now rests on ${basisWords(own, measure)}`}.`,
+    own?.previous &&
+      `It had ${figure(own.previous)}${measure === 'rides' ? '' : `, and now rests on ${basisWords(own, measure)}`}.`,
     `All places came to ${figure(total)} ${when}, against ${figure(ranking.previous.total)}.`,
     placesWords(scene),
     cut && CUTS[cut],

@@ -22,7 +22,10 @@ import { changeLeadOf } from './change-headline.js';
 const OPEN = 'Open windows hold only the trips that have ended so far, which are the shorter ones.';
 
 /** How sure the first place's lead is, to follow its figure. */
-function surenessOf({ view: { measure }, ranking: { verdict, openWindows } }: Scene, first: RankingRow): string {
+function surenessOf(
+  { view: { measure }, ranking: { verdict, openWindows } }: Scene,
+  first: RankingRow,
+): string {
   if (openWindows > 0) return ' so far, with rides still coming in';
   if (MEASURES[measure].additive) return '';
   if (!verdict) return `, on ${basisWords(first, measure)}`;

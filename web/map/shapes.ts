@@ -77,7 +77,10 @@ export class Shapes {
       covered += rides;
       return needed;
     });
-    const shapes = [...near.map(({ shape }) => shape), ...featured.map((name) => this.byName.get(name ?? ''))];
+    const shapes = [
+      ...near.map(({ shape }) => shape),
+      ...featured.map((name) => this.byName.get(name ?? '')),
+    ];
     return boxOf(shapes.flatMap((shape) => shape?.box ?? []));
   }
 

@@ -30,5 +30,7 @@ export function withFlags(message: string, { input: { local } }: Status): string
     lacksStores ||= local !== undefined && !flags;
     return flags ? `\`tipstream ${name}${rest} ${shellLine(flags)}\`` : whole;
   });
-  return lacksStores ? `${completed} That needs a data folder, so start \`dev\` again with \`--data-dir\`.` : completed;
+  return lacksStores
+    ? `${completed} That needs a data folder, so start \`dev\` again with \`--data-dir\`.`
+    : completed;
 }

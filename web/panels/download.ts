@@ -48,7 +48,8 @@ interface File {
 
 async function tripsFile(scene: Scene): Promise<File> {
   const { detail, view, ranking, subject } = scene;
-  const { rows } = detail?.panel === 'trips' ? await getPages<TripsReply>('trips', detail.question) : { rows: [] };
+  const { rows } =
+    detail?.panel === 'trips' ? await getPages<TripsReply>('trips', detail.question) : { rows: [] };
   const marked = rows.map((trip) => ({ ...trip, leftOut: whyLeftOut(trip, scene) }));
   const shown = view.place === undefined ? ranking.total : subject?.row;
   const isPruned = detail?.panel === 'trips' && detail.trips.prunedBefore !== null;
@@ -62,9 +63,14 @@ async function tripsFile(scene: Scene): Promise<File> {
 async function windowsFile(scene: Scene): Promise<File> {
   const { range, view } = scene;
   const parameters = { ...rangeParameters(range), ...filterOf(view), neighborhood: view.place };
-  const listed = view.place === undefined ? listedRows(scene) : scene.rows.filter((row) => row.neighborhood === view.place);
+  const listed =
+    view.place === undefined
+      ? listedRows(scene)
+      : scene.rows.filter((row) => row.neighborhood === view.place);
   const names = new Set(listed.map((row) => row.neighborhood));
-  const rows = (await getPages<StatsReply>('stats', parameters)).rows.filter((row) => names.has(row.neighborhood));
+  const rows = (await getPages<StatsReply>('stats', parameters)).rows.filter((row) =>
+    names.has(row.neighborhood),
+  );
   return {
     csv: csvOf([...statsColumns(), ...chosenColumn(scene), ['state', 'name']], rows),
     newer: sum(rows, ({ rides }) => rides) - sum(listed, ({ rides }) => rides),
@@ -85,7 +91,11 @@ function nameOf(file: string, { view, range, calendar, subject }: Scene): string
     file,
     file === 'destinations' ? subject?.name : file !== 'ranking' && view.place,
     file !== 'destinations' && view.measure,
-    ...[range.from, range.to].map((time) => isoOf(calendar.wall(time)).replace(/[-:]|:00Z/g, '').slice(0, 13)),
+    ...[range.from, range.to].map((time) =>
+      isoOf(calendar.wall(time))
+        .replace(/[-:]|:00Z/g, '')
+        .slice(0, 13),
+    ),
     view.days,
     view.hours && `h${view.hours}`,
     listsPlaces && view.compare && `against-${view.compare}`,
@@ -93,7 +103,11 @@ function nameOf(file: string, { view, range, calendar, subject }: Scene): string
     listsPlaces && view.search && `search-${view.search}`,
     file === 'trips' && view.sort && `by-${view.sort}-${view.order ?? 'desc'}`,
   ];
-  const words = parts.filter(Boolean).map((part) => String(part).replace(/[^\p{L}\p{N}]+/gu, '-').slice(0, 50));
+  const words = parts.filter(Boolean).map((part) =>
+    String(part)
+      .replace(/[^\p{L}\p{N}]+/gu, '-')
+      .slice(0, 50),
+  );
   return `tipstream-${words.join('_')}.csv`;
 }
 
@@ -161,6 +175,10 @@ export class Downloads {
       return this.saveAsShown(file, tries - 1);
     }
     save(nameOf(file, scene), csv);
-    this.tell(newer === 0 ? '' : `Trips keep arriving, so the file differs from the page by ${count(Math.abs(newer))}.`);
+    this.tell(
+      newer === 0
+        ? ''
+        : `Trips keep arriving, so the file differs from the page by ${count(Math.abs(newer))}.`,
+    );
   }
 }

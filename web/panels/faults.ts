@@ -38,7 +38,9 @@ export function showFailedStart(cause: string, refused: boolean): void {
 
 /** A load has failed, and figures of this age stay on the page. `behind` when they are of an earlier view. */
 export function showFailedLoad(cause: string, age: number, behind: boolean): void {
-  const next = behind ? 'The page keeps trying, and will then show what you chose.' : 'The page keeps trying.';
+  const next = behind
+    ? 'The page keeps trying, and will then show what you chose.'
+    : 'The page keeps trying.';
   const notice = `These figures are stale, from ${ageWords(age)} ago. ${cause} ${next}`;
   showFreshness({ kind: 'stale', text: 'Stale', notice, action: 'Try again' });
 }

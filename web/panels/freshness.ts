@@ -21,7 +21,11 @@ export function freshnessOf(status: Status): Freshness {
   if (!isLive(status)) return { kind: 'report', text: 'Saved report' };
   const stopped = status.warnings.find(({ code }) => code === 'timer-stale');
   if (stopped)
-    return { kind: 'stale', text: 'Stale', notice: `These figures may be stale. ${withFlags(stopped.message, status)}` };
+    return {
+      kind: 'stale',
+      text: 'Stale',
+      notice: `These figures may be stale. ${withFlags(stopped.message, status)}`,
+    };
   if (status.input.ended) return { kind: 'report', text: 'Finished reading' };
   if (status.lastEventAt === null) return { kind: 'report', text: 'Waiting for events' };
   const age = ageOf(status.lastEventAt, status);

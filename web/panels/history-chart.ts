@@ -77,8 +77,14 @@ export function historyChart(scene: Scene, subject: Subject, room: number): Hist
       overall === null ? null : Plot.ruleY([overall], { stroke: 'var(--muted)', strokeDasharray: '3 3' }),
       Plot.line(line, { ...position, stroke: 'var(--accent)', strokeWidth: 2 }),
       Plot.dot(firm, { ...position, r: firm.length > 40 ? 1.3 : 2.4, fill: 'var(--accent)' }),
-      Plot.dot(rings.filter(({ open }) => !open), { ...position, r: 2.4, stroke: 'var(--muted)', strokeWidth: 1 }),
-      Plot.dot(rings.filter(({ open }) => open), { ...position, r: 3.6, stroke: 'var(--accent)', strokeDasharray: '2 1.6', className: 'open' }),
+      Plot.dot(
+        rings.filter(({ open }) => !open),
+        { ...position, r: 2.4, stroke: 'var(--muted)', strokeWidth: 1 },
+      ),
+      Plot.dot(
+        rings.filter(({ open }) => open),
+        { ...position, r: 3.6, stroke: 'var(--accent)', strokeDasharray: '2 1.6', className: 'open' },
+      ),
       Plot.dot(beyond, {
         x: 'time',
         frameAnchor: 'top',

@@ -53,9 +53,15 @@ export class PlacePanel {
     setText('place-note', rankNote(scene, subject));
     byId('place-clear').hidden = view.place === undefined;
     byId('place-figures').replaceChildren(
-      ...[...new Set([view.measure, ...SUMMARY])].slice(0, SUMMARY.length).map((name) =>
-        figure(MEASURES[name].title, row ? shown(row, name) : '–', row && !MEASURES[name].additive ? `on ${basisWords(row, name)}` : ''),
-      ),
+      ...[...new Set([view.measure, ...SUMMARY])]
+        .slice(0, SUMMARY.length)
+        .map((name) =>
+          figure(
+            MEASURES[name].title,
+            row ? shown(row, name) : '–',
+            row && !MEASURES[name].additive ? `on ${basisWords(row, name)}` : '',
+          ),
+        ),
     );
     drawHistory(scene, subject);
     this.destinations.draw(subject);

@@ -5,7 +5,16 @@ import type { RankingRow } from '../data/replies.js';
 import type { Scene } from '../data/scene.js';
 import { byId, element, setText } from '../dom.js';
 import type { Shades } from '../map/shades.js';
-import { MEASURES, UNKNOWN, count, intervalOf, intervalWords, leastForRank, sampleOf, shown } from '../measures.js';
+import {
+  MEASURES,
+  UNKNOWN,
+  count,
+  intervalOf,
+  intervalWords,
+  leastForRank,
+  sampleOf,
+  shown,
+} from '../measures.js';
 import { matches } from '../search.js';
 import { capitalized } from '../time/words.js';
 import { isRepeat } from '../view/press.js';
@@ -34,11 +43,18 @@ function noteOf({ view, ranking, ranked }: Scene): string {
 function emptyWords({ view, ranking }: Scene): string {
   const enough = view.minRides === undefined ? 'rides' : leastForRank(ranking);
   const search = view.search?.trim() ? ` matches “${view.search}”` : '';
-  return search ? `No neighborhood with ${enough} in this range${search}.` : `No neighborhood has ${enough} in this range.`;
+  return search
+    ? `No neighborhood with ${enough} in this range${search}.`
+    : `No neighborhood has ${enough} in this range.`;
 }
 
 /** Places a row's marks on its track: a bar from 0, or for a measure with an interval, a line and a dot. */
-function drawTrack(track: HTMLElement, row: RankingRow, { view: { measure } }: Scene, x: (value: number) => number): void {
+function drawTrack(
+  track: HTMLElement,
+  row: RankingRow,
+  { view: { measure } }: Scene,
+  x: (value: number) => number,
+): void {
   const [line, dot] = track.children as Iterable<HTMLElement>;
   const value = row.rank === null ? null : row[measure];
   const [low, high] = hasInterval(measure) ? (intervalOf(row, measure) ?? [value, value]) : [0, value];
@@ -93,7 +109,9 @@ export class RankingTable {
     const asideOf = (row: RankingRow): string => (view.compare ? changeText(row, measure) : '');
     const asideLetters = max(rows, (row) => asideOf(row).length) ?? 0;
     const ends = ranked.flatMap((row) => intervalOf(row, measure) ?? [row[measure] ?? 0]);
-    const x = scaleLinear([hasInterval(measure) ? (min(ends) ?? 0) : 0, max(ends) || 1], [0, 100]).clamp(true);
+    const x = scaleLinear([hasInterval(measure) ? (min(ends) ?? 0) : 0, max(ends) || 1], [0, 100]).clamp(
+      true,
+    );
     // The table is one stop for the Tab key; the arrow keys move within it.
     const stop = rows.find((row) => row.neighborhood === place) ?? rows.at(0);
     const focused = document.activeElement;
@@ -107,7 +125,8 @@ export class RankingTable {
       .classed('chosen', (row) => row.neighborhood === place)
       .classed('subject', (row) => row.neighborhood === scene.subject?.name)
       .on('click', (event: MouseEvent, row) => {
-        if (!isRepeat(event)) this.choose({ place: row.neighborhood === place ? undefined : row.neighborhood });
+        if (!isRepeat(event))
+          this.choose({ place: row.neighborhood === place ? undefined : row.neighborhood });
       })
       .on('pointerenter focusin', (_, row) => this.onPoint(row.neighborhood))
       .on('pointerleave focusout', () => this.onPoint(undefined));

@@ -11,7 +11,8 @@ function drawOpen({ data, range, view }: Scene, choose: Choose): void {
   const text = `Open, still filling: ${counted(tripsOf(open), 'trip')}.`;
   if (open.length === 0) setOffer('open-key', '');
   else if (view.range || view.compare || data.openFrom <= data.main.from) setOffer('open-key', text);
-  else if (range.to > data.openFrom) setOffer('open-key', text, ['Leave them out', () => choose({ withOpen: false })]);
+  else if (range.to > data.openFrom)
+    setOffer('open-key', text, ['Leave them out', () => choose({ withOpen: false })]);
   else setOffer('open-key', text, ['Count them now', () => choose({ withOpen: true })]);
 }
 

@@ -66,7 +66,10 @@ export class Player {
       for (const [shown, { from, to }] of frames.slice(paused + 1).entries()) {
         if (this.run !== run) return;
         this.isStepping = true;
-        this.state.choose({ range: { from, to }, days: undefined, hours: undefined }, shown === 0 ? 'push' : 'replace');
+        this.state.choose(
+          { range: { from, to }, days: undefined, hours: undefined },
+          shown === 0 ? 'push' : 'replace',
+        );
         this.isStepping = false;
         await Promise.all([this.loaded(), new Promise((wake) => setTimeout(wake, FRAME_MS))]);
       }

@@ -31,6 +31,7 @@ export function inputArguments(paths: readonly string[], from: 'anywhere' | 'bes
   const words = [...paths, ...readingFlags()];
   const files = words.filter((word) => existsSync(word));
   const folder = commonFolder(files.map((file) => resolve(file)));
-  const moved = (file: string): string => (from === 'anywhere' ? resolve(file) : `.${sep}${relative(folder, file)}`);
+  const moved = (file: string): string =>
+    from === 'anywhere' ? resolve(file) : `.${sep}${relative(folder, file)}`;
   return words.map((word) => (files.includes(word) ? moved(word) : word));
 }

@@ -121,12 +121,26 @@ async function send(
 }
 
 /** Goes on from the sample's day, slowly enough to watch windows fill and close. */
-async function streamLaterDays({ app, signal }: Feeding, hubs: LocalHubs, rate = WATCHING_RATE): Promise<void> {
+async function streamLaterDays(
+  { app, signal }: Feeding,
+  hubs: LocalHubs,
+  rate = WATCHING_RATE,
+): Promise<void> {
   const { host, pipeline } = app;
-  say(`The next ${LATER_DAYS} days now stream at ${rate} events a second, for the map to follow. --rate sets the pace.`);
+  say(
+    `The next ${LATER_DAYS} days now stream at ${rate} events a second, for the map to follow. --rate sets the pace.`,
+  );
   const enqueuedMs = await enqueuedTimeOf(pipeline, [], []);
   const { zone } = pipeline.settings;
-  await feedRecords(Readable.from(laterDays()), { host, hubs, zone, enqueuedMs, roundEvents: () => Infinity, rate, signal });
+  await feedRecords(Readable.from(laterDays()), {
+    host,
+    hubs,
+    zone,
+    enqueuedMs,
+    roundEvents: () => Infinity,
+    rate,
+    signal,
+  });
   hubs.end();
 }
 

@@ -63,7 +63,12 @@ export async function chooseSource(
   given: Environment,
   paths: readonly string[],
   input: TripInput | undefined,
-  { eventHubs, ownStorage, keeps, warn }: { eventHubs: boolean; ownStorage: boolean; keeps: boolean; warn: typeof say },
+  {
+    eventHubs,
+    ownStorage,
+    keeps,
+    warn,
+  }: { eventHubs: boolean; ownStorage: boolean; keeps: boolean; warn: typeof say },
 ): Promise<Source> {
   const settings = readSettings(given);
   const boundaries = await chooseBoundaries(settings, input, { warn });

@@ -67,7 +67,12 @@ export async function writeReport(path: string, input: ReportInput): Promise<voi
       settings,
       summary,
       leftOut,
-      input: { ...told, ended: true, warnings, local: { files: true, arguments: inputArguments(paths, 'beside'), dataDir: null } },
+      input: {
+        ...told,
+        ended: true,
+        warnings,
+        local: { files: true, arguments: inputArguments(paths, 'beside'), dataDir: null },
+      },
       scope: scopeWords(scope),
     },
     names: source.names,
