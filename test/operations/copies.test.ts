@@ -145,3 +145,19 @@ describe('a prune', () => {
     expect(await app.json(PRUNE)).toMatchObject({ copies: [] });
   });
 });
+
+test('results that were made after a prune do not take its windows out of an export', async () => {
+  const app = await withTwoTrips();
+  const out = scratchFolder();
+  await app.sendTrips(tripsAt('12:00:00', 1, { tip: 16 }));
+  await app.closeAll();
+  await app.cli(['export', '--out', out]);
+  await app.json(PRUNE);
+  await app.json('refold --results-prefix later');
+  const exportLater = (...flags) => app.cli(['export', '--out', out, ...flags], { env: { RESULTS_PREFIX: 'later' } });
+  const exported = () => duck(`SELECT sum(total_tip)::DOUBLE AS tip FROM '${out}/stats/*/*.parquet'`);
+  expect((await exportLater()).stderr).toContain('2013-01-01: kept as it was');
+  expect(await exported()).toEqual([{ tip: 19 }]);
+  await exportLater('--force');
+  expect(await exported()).toEqual([{ tip: 16 }]);
+});
