@@ -154,7 +154,8 @@ test('results that were made after a prune do not take its windows out of an exp
   await app.cli(['export', '--out', out]);
   await app.json(PRUNE);
   await app.json('refold --results-prefix later');
-  const exportLater = (...flags) => app.cli(['export', '--out', out, ...flags], { env: { RESULTS_PREFIX: 'later' } });
+  const exportLater = (...flags) =>
+    app.cli(['export', '--out', out, ...flags], { env: { RESULTS_PREFIX: 'later' } });
   const exported = () => duck(`SELECT sum(total_tip)::DOUBLE AS tip FROM '${out}/stats/*/*.parquet'`);
   expect((await exportLater()).stderr).toContain('2013-01-01: kept as it was');
   expect(await exported()).toEqual([{ tip: 19 }]);

@@ -41,7 +41,7 @@ describe('a window whose cells were lost, and its manifest not,', () => {
   describe.each([
     ['the timer', (app) => app.closeAll()],
     ['a refold', (app) => refold(app.pipeline, Infinity)],
-    ['a prune', (app) => pruneBefore(app, '09:00')],
+    ['a prune', (app) => prune(app.pipeline, second('2013-01-01T09:00Z'), { keepHeld: true })],
   ])('and then meets %s', (_, publish) => {
     test('does not shrink, however often its new cells were written', async () => {
       const app = await afterLoss((app, trips) => app.sendTrips(trips));
@@ -52,9 +52,18 @@ describe('a window whose cells were lost, and its manifest not,', () => {
 
     test('counts a late trip once the others are back, in however few writes', async () => {
       const app = await afterLoss(sendOneByOne);
+      await app.sendTrips(tripsAt('08:10', 5));
+      await app.closeAll();
       await app.sendTrips(tripsAt('08:10', 6));
       await publish(app);
       expect([await app.brief(), copies(app)]).toEqual([['08:00 6 closed 2'], [6]]);
+    });
+
+    test('does not take more trips for a sign that its own are back', async () => {
+      const app = await afterLoss((app, trips) => app.sendTrips(trips));
+      await sendOneByOne(app, tripsAt('08:20', 6));
+      await publish(app);
+      expect([await app.brief(), copies(app)]).toEqual([['08:00 5 closed 1'], [5]]);
     });
   });
 });

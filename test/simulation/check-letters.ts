@@ -11,6 +11,11 @@ import { shown, sumsByPlace } from './shown.js';
 const nameOf = ({ side, key, revision, values, places, ...rest }: Omit<Message, 'body' | 'pickup' | 'cab'>) =>
   `${side} ${key} r${revision ?? 0} ${rest.void ? 'void' : places ? values[0] : values.join()}`;
 
+const isSameRevision = (a: Message, b: Message) => (a.revision ?? 0) === (b.revision ?? 0);
+
+/** A counted revision that loses to a time may have given way to another before that, with no letter. */
+const conflictsAtOnce = (a: Message, b: Message) => isSameRevision(a, b) && conflictsWith(a, b);
+
 /** Each dead letter as `REASON RECORD`. One that a cell gave has the record's values in place of its body. */
 export function lettersOf({ stores, scenario }: Cluster): Set<string> {
   const messages = messagesOf(scenario);
@@ -54,7 +59,7 @@ export function checkPruned(
   const mayStand = (versions: Message[]) =>
     versions.filter((own) =>
       versions.every(
-        (other) => isLettered(other) || (compare(own, other) >= 0 && !conflictsWith(own, other)),
+        (other) => isLettered(other) || (compare(own, other) >= 0 && !conflictsAtOnce(own, other)),
       ),
     );
   const known: Trip[] = [];
@@ -96,8 +101,8 @@ export function checkLetters(
       // A conflict among versions that are superseded has a letter only if it came first.
       // So has a counted revision that loses to a time, unless no other could have taken its place before that.
       const mayBeGone =
-        versions.some((other) => other.revision !== versions[0].revision && compare(other, version) > 0) &&
-        version.revision !== versions[0].revision;
+        versions.some((other) => !isSameRevision(other, versions[0]) && compare(other, version) > 0) &&
+        !isSameRevision(version, versions[0]);
       if (!restored && !mayBeGone && conflictsWith(versions[0], version))
         losers.add(`conflict ${nameOf(version)}`);
       else if (versions.some((other) => conflictsWith(other, version)))
@@ -108,7 +113,7 @@ export function checkLetters(
     fault ? `${fault} ${side} ${body}` : [],
   );
   same(
-    [...letters].filter((letter) => !allowed.has(letter)).sort(),
+    [...letters].filter((letter) => losers.has(letter) || !allowed.has(letter)).sort(),
     [...losers, ...rejected].sort(),
     'the dead letters',
   );

@@ -32,37 +32,39 @@ const latest = (...times: (EpochSecond | null | undefined)[]): EpochSecond | nul
   return known.length > 0 ? Math.max(...known) : null;
 };
 
-/** Throws unless the backup belongs in these stores. `merge` allows cells that it does not descend from. */
+/**
+ * Throws unless the backup belongs in these stores. `merge` allows cells that it does not descend from. Tells whether
+ * its pruned windows fit the results: an app that has moved to other ones still takes the cells of its older backups.
+ */
 export async function checkTarget(
   parts: Uses<'locator' | 'pins' | 'settings' | 'state'>,
   head: BackupHead,
   merge: boolean,
-): Promise<void> {
+): Promise<boolean> {
   const saved = head.manifest;
   const { fingerprint } = parts.locator;
   const [pinned, stored] = [await pinnedManifest(parts), await readManifest(parts)];
-  // An app that has moved to other boundaries still takes its older backups, unless they hold pruned totals.
-  const mayDiffer = pinned === saved.id && saved.prunedBefore === null;
-  const boundaries = mayDiffer ? fingerprint : (head.boundaries ?? saved.settings.NEIGHBORHOOD_FILE);
+  const isOwn = pinned === saved.id;
+  const boundaries = head.boundaries ?? saved.settings.NEIGHBORHOOD_FILE;
   checkAgreement(
-    { ...saved.settings, NEIGHBORHOOD_FILE: boundaries },
+    { ...saved.settings, NEIGHBORHOOD_FILE: isOwn ? fingerprint : boundaries },
     cellSettings(parts),
     'cells of the backup',
     'restore another backup',
   );
+  const clock = clockNamed(parts, saved.prunedClock);
+  const fits = pinned === undefined || cutAlike(head.windowSeconds, clock, parts.pins.windowing.clock);
+  if (isOwn) return fits && boundaries === fingerprint && head.windowSeconds === parts.settings.windowSeconds;
   if (saved.prunedBefore !== null && head.windowSeconds !== parts.settings.windowSeconds) {
     const window = formatDuration(head.windowSeconds);
     throw new SettingError('WINDOW_INTERVAL', `it must be ${window}, as the backup's pruned windows are`);
   }
-  const clock = clockNamed(parts, saved.prunedClock);
-  const fits = pinned === undefined || cutAlike(head.windowSeconds, clock, parts.pins.windowing.clock);
   if (saved.prunedBefore !== null && !fits) {
     throw new TipstreamError(
       `the backup's pruned windows are cut on the clock of ${clock.label}, and these results on another. ` +
         'Name new results tables (CASSANDRA_KEYSPACE or RESULTS_PREFIX)',
     );
   }
-  if (pinned === saved.id) return;
   if (pinned !== undefined && pinned !== stored?.id) {
     throw new TipstreamError(
       "the results were folded from other cells than the backup's. Restore a backup of those, " +
@@ -75,6 +77,7 @@ export async function checkTarget(
         "Add --merge to add the backup's trips to it, which cannot be undone",
     );
   }
+  return true;
 }
 
 /** Before any page: version-1 rides of the backup and of the cells must be numbered by the same boundaries. */

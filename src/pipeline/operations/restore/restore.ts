@@ -103,7 +103,11 @@ export async function restore(
   items: AsyncIterable<BackupItem>,
   options: RestoreOptions,
 ): Promise<Restored> {
-  await checkTarget(parts, head, options.merge);
+  const takesRows = await checkTarget(parts, head, options.merge);
+  if (!takesRows && head.manifest.prunedBefore !== null)
+    parts.warn(
+      "The backup's pruned windows have another length or other boundaries than these results, and are left out.",
+    );
   await restoreFirstPlaces(parts, head);
   const pruned = await prunedHere(parts);
   const done = { pagesWritten: 0, pagesPruned: 0 };
@@ -142,7 +146,7 @@ export async function restore(
       const written = await restoreSlice(parts, slice, pages, options.replaceDamaged);
       done.pagesWritten += written;
     });
-    if (rows.length > 0) {
+    if (takesRows && rows.length > 0) {
       await settle();
       await copyRows(parts, await mapFew(rows, (row) => restoreFinalRow(parts, row, options.replaceDamaged)));
     }
