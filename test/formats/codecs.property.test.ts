@@ -90,7 +90,7 @@ const half = fc.oneof(
     card: fc.boolean(),
     revision,
     fields: fieldsOn('fare'),
-  }),
+  }).map((fare) => ({ ...fare, card: fare.card || isCard(fare.fields.payment) })),
   fc.tuple(fc.constantFrom('ride', 'fare'), key, revision).map((parts) => voidOf(...parts)),
 );
 const pages = fc.tuple(fc.array(half), whole(1, 10), count).map(([halves, capacity, version]) => {

@@ -2,7 +2,13 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { runCli, scratchFolder } from '../support/cli.js';
-import { describeRealData, expectedSummary, expectRealStats, realData } from '../support/real-data.js';
+import {
+  describeRealData,
+  expectedSummary,
+  expectRealStats,
+  expectSameStats,
+  realData,
+} from '../support/real-data.js';
 
 const trips = (...names) => names.map((name) => realData(`trips/${name}`));
 const ZILLOW = ['--neighborhoods', realData('boundaries/ZillowNeighborhoods-NY.zip')];
@@ -14,7 +20,6 @@ describeRealData('replay of real files', () => {
     ['foil-zones-1d', 'in feet', [...trips('trip_fare_1.csv', 'trip_data_1.csv'), ...ZONES]],
     ['yellow-2013-zillow-1d', 'with no medallions', [...trips('tlc-yellow-2013.csv'), ...ZILLOW]],
     ['green-2024-zones-1d', "by TLC's file", [...GREEN, ...ZONES, '--id-field', 'LocationID']],
-    ['green-2024-zones-1d', 'by the built-in zones', GREEN],
   ])('gives %s, %s', async (name, _how, args) => {
     const summary = join(scratchFolder(), 'summary.json');
     const { code, stdout, stderr } = await runCli([
@@ -39,6 +44,7 @@ describeRealData('replay of real files', () => {
     const { stdout } = await runCli([
       'replay',
       ...GREEN,
+      ...[...ZONES, '--id-field', 'LocationID'],
       ...flags,
       '--sort',
       'neighborhood',
@@ -46,6 +52,20 @@ describeRealData('replay of real files', () => {
       columns,
     ]);
     expect(stdout.replace(/^\w*,/gm, '')).toBe(expected);
+  });
+
+  test("the built-in zones differ from TLC's file only by the trips of zone 57", async () => {
+    const { stdout } = await runCli(['replay', ...GREEN, '--window', '1d']);
+    const expected = readFileSync(realData('expected/green-2024-zones-1d.csv'), 'utf8');
+    const others = (csv) => csv.replace(/^.*Z,(Corona|Unknown),.*\n/gm, '');
+    const fares = (csv, name) =>
+      [...csv.matchAll(new RegExp(`Z,${name},\\d+,([^,]+)`, 'g'))].reduce(
+        (sum, [, fare]) => sum + Number(fare),
+        0,
+      );
+    expectSameStats(others(stdout), others(expected));
+    expect(fares(stdout, 'Corona') - fares(expected, 'Corona')).toBeCloseTo(45.7);
+    expect(fares(expected, 'Unknown') - fares(stdout, 'Unknown')).toBeCloseTo(45.7);
   });
 
   const table = async (flags) =>

@@ -1,6 +1,7 @@
 import type { FeatureCollection, MultiPolygon } from 'geojson';
 import { SettingError } from '../../domain/errors.js';
 import { createLocator } from '../../domain/geo/create-locator.js';
+import { fingerprintOf } from '../../domain/geo/fingerprint.js';
 import type { NeighborhoodFeature } from '../../domain/geo/shapes.js';
 import type { Locator } from '../../domain/geo/locator.js';
 import type { TimeZone } from '../../domain/time/time-zone.js';
@@ -19,6 +20,9 @@ export interface Boundaries {
   geojson(): Promise<FeatureCollection<MultiPolygon, { name: string }>>;
 }
 
+/** TLC's trips have the zones 57, 104 and 105, which its shapefile draws under the id of a zone of the same name. */
+const NAMESAKES: Partial<Record<string, string[]>> = { '56': ['57'], '103': ['104', '105'] };
+
 function loadBuiltIn(name: BuiltInName, source: BoundarySettings): LoadedFeatures {
   const { title, nameField, idField, exactShapes } = BUILT_IN[name];
   const choices = [
@@ -35,8 +39,11 @@ function loadBuiltIn(name: BuiltInName, source: BoundarySettings): LoadedFeature
     );
   }
   const drawn = readBuiltIn(name);
-  const features = exactShapes ? drawn : drawn.map((feature) => ({ ...feature, polygons: [] }));
-  return { features, drawn, description: title };
+  if (exactShapes) return { features: drawn, description: title };
+  const zones = drawn.map((feature) => ({ ...feature, polygons: [] }));
+  const namesakes = zones.flatMap((zone) => (NAMESAKES[zone.id ?? ''] ?? []).map((id) => ({ ...zone, id })));
+  // Stored data is pinned to the fingerprint of the drawn zones alone.
+  return { features: [...zones, ...namesakes], drawn, description: title, fingerprint: fingerprintOf(zones) };
 }
 
 /** Whatever is wrong with the file, its fields or its layer is a `SettingError` that names the setting. */

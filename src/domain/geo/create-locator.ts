@@ -5,7 +5,6 @@ import { fingerprintOf } from './fingerprint.js';
 import { Grid } from './grid.js';
 import type { Piece } from './pieces.js';
 import { boxOf, type NeighborhoodFeature } from './shapes.js';
-import { addTlcIds } from './tlc-ids.js';
 
 /** `7`, `7.0` and `007` are one id, and letter case does not matter. */
 function canonicalId(id: string): string {
@@ -41,7 +40,6 @@ export function createLocator(
         pieces.push({ type: 'Polygon', coordinates, place, box: boxOf(coordinates) });
     }
   }
-  addTlcIds(placesById);
   const grid = new Grid(pieces, unknown);
   return {
     names,
