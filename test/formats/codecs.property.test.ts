@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { packEntity, unpackEntity } from '../../src/adapters/storage/result-entities.js';
+import { isCard } from '../../src/domain/trip/cards.js';
 import { FormatError } from '../../src/domain/errors.js';
 import { decodeLedger, encodeLedger } from '../../src/domain/totals/ledger-codec.js';
 import { arrivalsOf } from '../../src/domain/messages/arrivals.js';
