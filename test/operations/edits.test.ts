@@ -55,7 +55,7 @@ test('a mended letter that an edit stands over is kept, until it is submitted as
   const app = await storedApp(azurite.env());
   await app.sendTrips(tripsAt('08:10:00'));
   await app.json(['load', faresFile(tripsAt('08:10:00', 1, { tip: 9 })), '--revision', 'next']);
-  await app.json(['load', faresFile(tripsAt('08:10:00', 1, { tip: 'ERR' })), '--revision', 'next']);
+  await app.sendFares(tripsAt('08:10:00', 1, { tip: 'ERR' }));
   const [{ id, body }] = await app.json('dead-letters list');
   const submit = ['dead-letters', 'submit', id, '--body', fileOf('fare.csv', [body.replace('ERR', '1')])];
   expect((await app.json(submit, 1)).letters[0].why).toContain('--revision next');
