@@ -34,9 +34,9 @@ export const pageOfCopy = (name: string): string => name.slice(0, name.lastIndex
 /** The start of a page's slice or of a window, or when a letter was found gone. */
 export const timeIn = (name: string): EpochSecond => timeOfKey(/(\d{12})[^/~]*$/.exec(name)?.[1] ?? '');
 
-/** A pruned window's row means nothing under another window or other boundaries. */
+/** A pruned window's row means nothing under another window, clock or boundaries. */
 export const rowsOf = ({ manifest, windowSeconds, boundaries }: BackupHead): string =>
-  `${folderOf(manifest.id)}/windows/${digestText(`${windowSeconds} ${boundaries}`)}/`;
+  `${folderOf(manifest.id)}/windows/${digestText(`${windowSeconds} ${boundaries} ${manifest.prunedClock}`)}/`;
 
 export const lettersOf = (folder: string): string => `${folder}/letters/`;
 
