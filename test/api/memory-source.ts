@@ -43,13 +43,14 @@ export function memorySource(
   {
     seconds = 3600,
     zone = 'UTC',
+    clock = undefined,
     names = ['A', 'B', 'C', 'Unknown'],
     passed = Infinity,
     highestClock = undefined,
     pending = [],
   } = {},
 ) {
-  const windowing = new Windowing(seconds, TimeZone.named(zone));
+  const windowing = new Windowing(seconds, TimeZone.named(zone), TimeZone.named(clock ?? zone));
   const windows = new Map();
   const work = { lists: 0, read: 0 };
   function add(trip) {

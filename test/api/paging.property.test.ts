@@ -16,24 +16,26 @@ const SCENES = [
   { zone: 'America/Sao_Paulo', around: at('2013-10-20T03:00Z') },
   { zone: 'Australia/Adelaide', around: at('2013-04-06T16:00Z') },
 ].map((scene) => {
-  // The first whole hour of each local date, found by asking Intl about every hour.
-  const format = new Intl.DateTimeFormat('sv', { timeZone: scene.zone });
-  const dayStarts = new Map();
-  for (let time = scene.around + 15 * DAY; time > scene.around - 15 * DAY; time -= HOUR) {
-    dayStarts.set(Date.parse(format.format(time * 1000)) / 1000 / DAY, time);
+  // The instant and the clock reading of each whole hour, found by asking Intl about every half hour.
+  const format = new Intl.DateTimeFormat('sv', { timeZone: scene.zone, dateStyle: 'short', timeStyle: 'medium' });
+  const hours = [];
+  for (let time = scene.around - 15 * DAY; time < scene.around + 15 * DAY; time += HOUR / 2) {
+    const clock = at(`${format.format(time * 1000)}Z`);
+    if (clock % HOUR === 0) hours.push({ time, clock });
   }
-  return { ...scene, dayStarts };
+  return { ...scene, hours };
 });
 
-function naiveWindows({ around, dayStarts }, window, hop) {
-  if (hop % DAY === 0) {
-    return [...dayStarts]
-      .filter(([day]) => day % (hop / DAY) === 0)
-      .map(([day, start]) => [start, window % DAY === 0 ? dayStarts.get(day + window / DAY) : start + window])
-      .reverse();
-  }
-  const first = Math.floor((around - 10 * DAY) / hop);
-  return Array.from({ length: (20 * DAY) / hop }, (_, n) => [(first + n) * hop, (first + n) * hop + window]);
+function naiveWindows({ hours }, window, hop) {
+  if (hop === HOUR) return hours.map(({ time }) => [time, time + window]);
+  const followsClock = DAY % hop === 0 || hop % DAY === 0 || hours[0].time % HOUR !== 0;
+  const reading = ({ time, clock }) => (followsClock ? clock : time);
+  const reaching = (mark) => hours.find((hour) => reading(hour) >= mark)?.time;
+  const first = Math.ceil(reading(hours[0]) / hop);
+  return Array.from({ length: Math.floor((25 * DAY) / hop) }, (_, n) => (first + n) * hop).map((mark) => [
+    reaching(mark),
+    reaching(mark + window),
+  ]);
 }
 
 function naiveRows(trips, windows, { from, to, places }) {
@@ -108,9 +110,9 @@ test('pages of any roll-up, in any zone, equal a naive sum over the trips', asyn
   const property = fc.asyncProperty(...inputs, async (scene, offsets, [window, hop], ends, places, limit) => {
     const trips = offsets.map((each) => ({ ...each, time: scene.around + each.offset }));
     const source = memorySource(trips, { zone: scene.zone });
-    const [from, to] = (ends ?? [-9 * DAY, 9 * DAY]).map((each) => scene.around + each).sort((a, b) => a - b);
-    // Adelaide's midnights fall on half hours, and a range that ends on one has a test of its own.
-    fc.pre(to % HOUR !== 1800);
+    const [from, to] = (ends ?? [-9 * DAY, 9 * DAY])
+      .map((each) => scene.hours.find(({ time }) => time >= scene.around + each).time)
+      .sort((a, b) => a - b);
     const question = { from: iso(from), to: iso(to), window: `${window}s`, hop: `${hop}s`, limit };
     const named = { ...question, neighborhood: places.map((each) => NAMES[each]) };
     const windows = naiveWindows(scene, window, hop);

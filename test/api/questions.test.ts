@@ -49,7 +49,7 @@ describe('the range', () => {
 
   test('an empty store gives empty replies', async () => {
     const empty = memorySource([]);
-    expect(await json(empty, 'stats')).toEqual({ rows: [], next: null });
+    expect(await json(empty, 'stats')).toEqual({ rows: [], next: null, tz: 'UTC' });
     expect(await json(empty, 'ranking')).toMatchObject({ rows: [], from: null, total: { tipPerMile: null } });
     expect(await json(empty, 'windows')).toMatchObject({ rows: [], stored: null, recent: null });
   });
@@ -102,10 +102,10 @@ describe('roll-ups', () => {
     ]);
   });
 
-  test('a midnight inside a stored hour moves to its end, and a range of dates still holds the day', async () => {
+  test('a day in a zone with a half-hour offset runs from midnight to midnight', async () => {
     const source = memorySource(hours(72), { zone: 'Asia/Kolkata' });
     expect((await json(source, 'stats', 'window=1d&from=2013-01-02&to=2013-01-03')).rows).toMatchObject([
-      { windowStart: '2013-01-01T19:00:00Z', windowEnd: '2013-01-02T19:00:00Z', rides: 24 },
+      { windowStart: '2013-01-01T18:30:00Z', windowEnd: '2013-01-02T18:30:00Z', rides: 24 },
     ]);
   });
 

@@ -52,8 +52,8 @@ describe('days and hours', () => {
   test.each([
     [{ seconds: 86_400 }, 'ranking', 'hours=18-22', 'hours', /of 1d, do not fit in those hours/],
     [{ seconds: 3 * HOUR }, 'stats', 'hours=18-22', 'hours', /of 3h/],
-    [{ seconds: 2 * HOUR, ...NEW_YORK }, 'stats', 'hours=18-22', 'hours', /in America\/New_York/],
-    [{ zone: 'Asia/Kolkata' }, 'ranking', 'days=fri', 'days', /windows of 30m would/],
+    [{ seconds: 2 * HOUR, ...NEW_YORK, clock: 'UTC' }, 'stats', 'hours=18-22', 'hours', /in America\/New_York/],
+    [{ zone: 'Asia/Kolkata', clock: 'UTC' }, 'ranking', 'days=fri', 'days', /windows of 30m would/],
     [{ seconds: 2 * 86_400 }, 'stats', 'days=fri', 'days', /of 2d/],
     [{ seconds: 2 * HOUR }, 'profile', '', 'profile', /of 2h.*windows of 1h would/],
     [{ seconds: 7 * 86_400 }, 'stats', 'window=week', 'window', /fit in a day/],
@@ -65,7 +65,7 @@ describe('days and hours', () => {
     [{}, 'ranking', 'compare=90m', 'compare', /not a multiple/],
     [{}, 'ranking', 'compare=soon', 'compare', /not a length/],
   ])('with %j, %s?%s is a 400', async (options, route, query, parameter, detail) => {
-    const source = memorySource(hourly('2024-01-01T00:00Z', 3), options);
+    const source = memorySource(hourly('2024-01-01T00:00Z', 24), options);
     expect(await json(source, route, query)).toMatchObject({
       status: 400,
       parameter,

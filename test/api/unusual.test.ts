@@ -190,7 +190,7 @@ describe('the same rows come', () => {
   test('from a report', async () => {
     const source = app.source();
     const { windows, seconds } = await packWindows(source);
-    const status = { now: '2026-01-01T00:00:00Z', settings: { windowSeconds: seconds, timeZone: 'UTC' } };
+    const status = { now: '2026-01-01T00:00:00Z', settings: { windowSeconds: seconds, tz: 'UTC' } };
     const packed = gzipSync(encodeContents({ head: { status, names: source.names }, windows }));
     const reply = await openReport(packed.toString('base64'))('/api/unusual?from=2013-01-01');
     expect(await reply.json()).toEqual(await app.ask());

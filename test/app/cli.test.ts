@@ -65,17 +65,14 @@ test.each([
 });
 
 describe('replay', () => {
-  test('1M is one minute, with a warning, as a flag or as a setting', async () => {
+  test('1M is refused, naming 1m and 1mo, as a flag or as a setting', async () => {
     const files = await smallSample({ trips: 5 });
-    const [lower, flag, setting] = [
-      await runCli(['replay', files, '--window', '1m']),
-      await runCli(['replay', files, '--window', '1M']),
-      await runCli(['replay', files], { env: { WINDOW_INTERVAL: '1M' } }),
-    ];
-    expect([flag.stdout, setting.stdout]).toEqual([lower.stdout, lower.stdout]);
-    expect(
-      [lower, flag, setting].map(({ stderr }) => /^(.*): 1M is read as minutes/m.exec(stderr)?.[1]),
-    ).toEqual([undefined, '--window', 'WINDOW_INTERVAL']);
+    for (const run of [
+      runCli(['replay', files, '--window', '1M']),
+      runCli(['replay', files, '--compare', '1M']),
+      runCli(['replay', files], { env: { WINDOW_INTERVAL: '1M' } }),
+    ])
+      expect(await run).toMatchObject({ code: 2, stdout: '', stderr: expect.stringMatching(/1m for minutes, or 1mo/) });
   });
 
   test('results go to standard output, and rejected records to their file, with exit code 0', async () => {

@@ -17,7 +17,7 @@ const START = Date.UTC(2013, 0, 1) / 1000;
 
 function sourceOf(count, seconds, zone = 'UTC') {
   const views = Array.from({ length: count }, (_, i) => {
-    const [start, rides] = [START + i * seconds, 1 + (i % 7)];
+    const [start, rides] = [START - TimeZone.named(zone).offsetAt(START) + i * seconds, 1 + (i % 7)];
     const totals = totalsWith({
       rides,
       fareCents: 900 * rides,
@@ -47,7 +47,7 @@ function sourceOf(count, seconds, zone = 'UTC') {
 
 async function reportOf(source, mostBytes) {
   const { seconds, windows } = await packWindows(source, mostBytes);
-  const settings = { windowSeconds: seconds, timeZone: source.windowing.zone.name };
+  const settings = { windowSeconds: seconds, tz: source.windowing.zone.name };
   const input = { local: { arguments: ['./my trips.csv', '--time-zone', source.windowing.zone.name] } };
   const head = { status: { now: '2013-02-01T00:00:00Z', settings, input }, names: source.names };
   const get = openReport(gzipSync(encodeContents({ head, windows })).toString('base64'));
@@ -87,8 +87,14 @@ test('too many windows, or too many bytes, are summed exactly into longer ones',
   }
 });
 
-test('hours are not summed into days where midnight falls within an hour', async () => {
-  expect((await packWindows(sourceOf(100, 3600, 'Asia/Kolkata'), 1)).seconds).toBe(6 * 3600);
+test.each(['Asia/Kolkata', 'America/New_York'])('summed windows keep the days of %s whole', async (zone) => {
+  const source = sourceOf(24 * 80, 3600, zone);
+  const report = await reportOf(source, 40_000);
+  expect(report.seconds).toBe(6 * 3600);
+  await expectSameAnswers(report, source, [
+    ['stats', 'from=2013-03-08&to=2013-03-13&window=1d'],
+    ['ranking', 'from=2013-03-10&to=2013-03-11'],
+  ]);
 });
 
 test('asked for trips, a report says that it has none, and gives the command with each name as one word', async () => {

@@ -67,16 +67,17 @@ describe('windows', () => {
   const shown = (seconds, zone, time) =>
     Object.values(new Windowing(seconds, zone).at(second(time))).map(formatTime);
 
-  test('hold their start and not their end, and align to the epoch in any zone and era', () => {
+  test('hold their start and not their end, and follow the clock of the zone in any era', () => {
     const kolkata = TimeZone.named('Asia/Kolkata');
-    expect(shown(3600, kolkata, '2013-01-01T08:00:00Z')).toEqual([
-      '2013-01-01T08:00:00Z',
-      '2013-01-01T09:00:00Z',
-    ]);
-    expect(shown(3600, kolkata, '1900-01-01T07:59:59Z')).toEqual([
-      '1900-01-01T07:00:00Z',
-      '1900-01-01T08:00:00Z',
-    ]);
+    expect(shown(3600, kolkata, '2013-01-01T08:30:00Z')).toEqual(['2013-01-01T08:30:00Z', '2013-01-01T09:30:00Z']);
+    expect(shown(3600, TimeZone.UTC, '1900-01-01T07:59:59Z')).toEqual(['1900-01-01T07:00:00Z', '1900-01-01T08:00:00Z']);
+    expect(shown(7 * 60, kolkata, '1970-01-01T00:08:00Z')).toEqual(['1970-01-01T00:07:00Z', '1970-01-01T00:14:00Z']);
+  });
+
+  test('of six hours last five or seven when the clocks change, and those of an hour repeat', () => {
+    expect(shown(6 * 3600, NEW_YORK, '2013-03-10T08:00:00Z')).toEqual(['2013-03-10T05:00:00Z', '2013-03-10T10:00:00Z']);
+    expect(shown(6 * 3600, NEW_YORK, '2013-11-03T08:00:00Z')).toEqual(['2013-11-03T04:00:00Z', '2013-11-03T11:00:00Z']);
+    expect(shown(3600, NEW_YORK, '2013-11-03T06:30:00Z')).toEqual(['2013-11-03T06:00:00Z', '2013-11-03T07:00:00Z']);
   });
 
   test('of a day run from midnight to midnight in the zone, for 23 or 25 hours when the clocks change', () => {
@@ -99,15 +100,19 @@ describe('windows', () => {
     ['America/Havana', '2013-11-03', 'has midnight twice'],
     ['America/St_Johns', '2009-11-01', 'goes back across midnight'],
     ['Australia/Lord_Howe', '2013-10-06', 'changes by half an hour'],
+    ['Australia/Lord_Howe', '2013-04-07', 'goes back half an hour'],
+    ['Europe/Berlin', '2013-10-27', 'shows 02:00 twice'],
     ['Pacific/Apia', '2011-12-30', 'skips a day'],
   ])('cover each second once in %s, which on %s %s', (name, date) => {
-    for (const days of [1, 2, 7]) {
-      const windowing = new Windowing(days * DAY, TimeZone.named(name));
+    const days = new Windowing(DAY, TimeZone.named(name));
+    for (const seconds of [900, 3600, 2 * 3600, 6 * 3600, DAY, 2 * DAY, 7 * DAY]) {
+      const windowing = new Windowing(seconds, TimeZone.named(name));
       for (let time = second(date) - 2 * DAY; time < second(date) + 2 * DAY; time += 1800) {
         const window = windowing.at(time);
         expect(window.start <= time && time < window.end).toBe(true);
         expect([windowing.at(window.start), windowing.at(window.end - 1)]).toEqual([window, window]);
         expect(windowing.at(window.end).start).toBe(window.end);
+        if (seconds < DAY) expect(windowing.at(days.at(time).start).start).toBe(days.at(time).start);
       }
     }
   });
