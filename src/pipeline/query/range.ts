@@ -26,8 +26,8 @@ function timeOf(parameter: 'from' | 'to', text: string | undefined, zone: TimeZo
   throw new ParameterError(parameter, `${quoted(text)} is not ${BOUND_FORMS}`);
 }
 
-/** The range that a question names, if it names one, to the second. */
-export function namedTimes(question: Question, zone: TimeZone): Span | undefined {
+/** The range that a question names, if it names one. */
+export function namedSpan(question: Question, zone: TimeZone): Span | undefined {
   const from = timeOf('from', question.from, zone);
   const to = timeOf('to', question.to, zone);
   if (from === undefined && to === undefined) return undefined;
@@ -44,12 +44,13 @@ export function namedTimes(question: Question, zone: TimeZone): Span | undefined
 export const isOpenEnd = (time: EpochSecond): boolean =>
   time <= daysOf(1, 1, 2) * DAY || time >= daysOf(9999, 12, 31) * DAY;
 
-/** The same for a question about totals, whose range must be whole stored windows. */
-export function namedSpan(question: Question, { stored }: AnswerWindows): Span | undefined {
-  const span = namedTimes(question, stored.zone);
-  if (span && !isOpenEnd(span.start)) checkEdge(stored, 'from', span.start);
-  if (span && !isOpenEnd(span.end)) checkEdge(stored, 'to', span.end);
-  return span;
+/** Refuses a range of totals that would split a stored window with trips. `parameters` are to blame for its ends. */
+export async function checkRange(source: WindowSource, span: Span, parameters: [start: string, end: string]): Promise<void> {
+  for (const [at, edge] of [span.start, span.end].entries()) {
+    const window = isOpenEnd(edge) ? undefined : source.windowing.at(edge);
+    if (window && window.start !== edge && (await source.list(window, 1, 'oldest')).length > 0)
+      checkEdge(source.windowing, parameters[at], edge);
+  }
 }
 
 /** Reads `last`: a number of windows, or a length in seconds or months. */
@@ -107,8 +108,11 @@ export async function spanOf(
   grid: AnswerWindows,
   horizon?: Horizon,
 ): Promise<Span | undefined> {
-  const named = namedSpan(question, grid);
-  if (named) return named;
+  const named = namedSpan(question, grid.stored.zone);
+  if (named) {
+    await checkRange(source, named, ['from', 'to']);
+    return named;
+  }
   const { windows, seconds = 0, months } = lastOf(question.last);
   horizon ??= await source.horizon();
   if (windows) return recentSpan(source, grid, horizon, windows);
@@ -123,6 +127,6 @@ export async function spanOf(
   else if (seconds % DAY === 0)
     start = addDays(end, -seconds / DAY, grid.stored.followsCalendar ? zone : clock);
   if (start > newest.start) throw new ParameterError('last', `${question.last} is shorter than one window`);
-  checkEdge(grid.stored, 'last', start);
+  await checkRange(source, { start, end }, ['last', 'last']);
   return { start, end };
 }

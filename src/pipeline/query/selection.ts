@@ -47,7 +47,7 @@ function resume(
   }
   const asked = question.window ? question : { ...lengths, hop: question.hop ?? lengths.hop };
   const grid = answerWindowsOf(asked, source.windowing, limits);
-  const span = namedSpan(question, grid);
+  const span = namedSpan(question, grid.stored.zone);
   const places = placesOf(question.neighborhood, source.names);
   const filter = weekFilterOf(question);
   const changed = Object.entries({
@@ -75,7 +75,7 @@ export async function select(whole: WindowSource, question: Question, limits: Li
   const measures = pickedMeasures(question.columns);
   const filter = weekFilterOf(question);
   const source = filtered(whole, filter);
-  const horizon = namedSpan(question, grid) && !grid.rollsUp ? UNWATCHED : await source.horizon(grid.rollsUp);
+  const horizon = namedSpan(question, grid.stored.zone) && !grid.rollsUp ? UNWATCHED : await source.horizon(grid.rollsUp);
   const span = (await spanOf(source, question, grid, horizon)) ?? NOTHING;
   return { source, grid, span, filter, places, measures, state: question.state, after: undefined, horizon };
 }

@@ -9,9 +9,8 @@ import {
 } from '../../domain/totals/totals.js';
 import { totalsBy, type End, type WindowEntry, type WindowSource } from './window-source.js';
 import { answerWindowsOf } from './answer-windows.js';
-import { checkEdge } from './calendar-view.js';
 import { NO_LIMITS, ParameterError, type Question } from './question.js';
-import { isOpenEnd, spanOf } from './range.js';
+import { checkRange, spanOf } from './range.js';
 import type { RankingReply } from './api/replies.js';
 import { readWindows } from './scan.js';
 
@@ -85,8 +84,7 @@ export async function sumRange(
   most: number,
 ): Promise<RangeSum> {
   // The question's own range has been checked, so only one that was moved back can split a window.
-  for (const edge of span ? [span.start, span.end] : [])
-    if (!isOpenEnd(edge)) checkEdge(source.windowing, 'compare', edge);
+  if (span) await checkRange(source, span, ['compare', 'compare']);
   const listed = await listRange(source, span, { closedOnly: by === 'dropoff', most });
   const byPlace: TotalsByPlace = new Map();
   await sumGroups(source, listed.entries, { by, byHour: hours !== undefined }, (totals) =>

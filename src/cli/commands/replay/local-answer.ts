@@ -11,7 +11,7 @@ import { weekProfile } from '../../../pipeline/query/profile.js';
 import { weekFilterOf } from '../../../pipeline/query/week-filter.js';
 import { placesOf } from '../../../pipeline/query/names.js';
 import { NO_LIMITS, ParameterError, type Question } from '../../../pipeline/query/question.js';
-import { isOpenEnd, lastOf, namedSpan, namedTimes } from '../../../pipeline/query/range.js';
+import { isOpenEnd, lastOf, namedSpan } from '../../../pipeline/query/range.js';
 import { rank } from '../../../pipeline/query/ranking.js';
 import { commonestRoutes } from '../../../pipeline/query/routes.js';
 import { allStats } from '../../../pipeline/query/stats.js';
@@ -59,7 +59,7 @@ function storedSeconds(seconds: number, kind: Kind, question: Question, zone: Ti
   if (question.hop !== undefined) steps.push(lengthOf('hop', question.hop));
   if (question.days !== undefined) steps.push(DAY);
   if (kind === 'profile' || question.hours !== undefined) steps.push(HOUR);
-  const times = namedTimes(question, zone);
+  const times = namedSpan(question, zone);
   if (kind !== 'stats' && kind !== 'unusual') {
     const edges = times ? [times.start, times.end].filter((edge) => !isOpenEnd(edge)) : [];
     const windows = new Windowing(seconds, zone);
@@ -126,8 +126,7 @@ export function prepareAnswer(
     if (!lastOf(question.last).windows && kind !== 'stats') question.window = undefined;
     weekFilterOf(question);
     if (question.compare !== undefined) shiftOf(question.compare, windowing);
-    const grid = answerWindowsOf(question, windowing, NO_LIMITS);
-    if (kind !== 'trips') namedSpan(question, grid);
+    answerWindowsOf(question, windowing, NO_LIMITS);
     placesOf(question.neighborhood, names);
     if (kind === 'trips') tripSortOf(question.sort);
     measures = measuresFor(kind, format, question);

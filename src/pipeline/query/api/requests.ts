@@ -21,9 +21,9 @@ const choice = <const Choice extends string>(
 
 const range = {
   from: text(
-    'Windows from this date, ISO time or count of milliseconds since 1970. It must be the edge of a stored window.',
+    'Windows from this date, ISO time or count of milliseconds since 1970. It must not split a stored window.',
   ),
-  to: text('Windows up to this time, which must be the edge of a stored window too.'),
+  to: text('Windows up to this time, which must not split one either.'),
   last: text(
     `Instead of a range: so many of the newest windows with trips, or a length of time such as \`3h\`. Default ${RECENT_WINDOWS}, or ${PROFILE_WEEKS} weeks of them for a profile.`,
   ),

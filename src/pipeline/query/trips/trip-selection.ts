@@ -6,7 +6,7 @@ import { withoutZone } from '../calendar-view.js';
 import { named } from '../columns.js';
 import { placesOf } from '../names.js';
 import { NO_LIMITS, ParameterError, type Question } from '../question.js';
-import { namedTimes, spanOf } from '../range.js';
+import { namedSpan, spanOf } from '../range.js';
 import { filtered, weekFilterOf, type WeekFilter } from '../week-filter.js';
 import type { WindowSource } from '../window-source.js';
 import { TRIP_COLUMNS, TRIP_SORTS, type TripSort } from './trip-columns.js';
@@ -80,7 +80,7 @@ export async function selectTrips(source: WindowSource, question: Question): Pro
   const places = placesOf(question.neighborhood, source.names);
   const sort = tripSortOf(question.sort);
   const filter = weekFilterOf(question);
-  const times = namedTimes(question, source.windowing.zone);
+  const times = namedSpan(question, source.windowing.zone);
   if (question.cursor === undefined) {
     const span = times ?? (await spanOf(filtered(source, filter), question, grid)) ?? NOTHING;
     const { by = 'pickup', order = usualOrder(sort) } = question;
