@@ -19,13 +19,20 @@ test.each([
 });
 
 describe('tz', () => {
-  test.each(['stats', 'windows', 'ranking', 'profile', 'routes', 'unusual'])('is named by %s', async (route) => {
-    expect((await json(january, route)).tz).toBe('UTC');
-    expect((await json(january, route, 'tz=america/chicago')).tz).toBe('America/Chicago');
-  });
+  test.each(['stats', 'windows', 'ranking', 'profile', 'routes', 'unusual'])(
+    'is named by %s',
+    async (route) => {
+      expect((await json(january, route)).tz).toBe('UTC');
+      expect((await json(january, route, 'tz=america/chicago')).tz).toBe('America/Chicago');
+    },
+  );
 
   test('gives dates, days and hours their meaning', async () => {
-    const reply = await json(january, 'stats', 'tz=America/New_York&from=2024-01-02&to=2024-01-09&days=fri&hours=19-20');
+    const reply = await json(
+      january,
+      'stats',
+      'tz=America/New_York&from=2024-01-02&to=2024-01-09&days=fri&hours=19-20',
+    );
     expect(startsOf(reply)).toEqual(['2024-01-06T00:00:00Z']);
   });
 
@@ -39,7 +46,10 @@ describe('tz', () => {
 
 test('a range may be in milliseconds', async () => {
   const query = `from=${Date.parse('2024-01-02T03:00Z')}&to=${Date.parse('2024-01-02T05:00Z')}`;
-  expect(startsOf(await json(january, 'stats', query))).toEqual(['2024-01-02T03:00:00Z', '2024-01-02T04:00:00Z']);
+  expect(startsOf(await json(january, 'stats', query))).toEqual([
+    '2024-01-02T03:00:00Z',
+    '2024-01-02T04:00:00Z',
+  ]);
 });
 
 test('`last` as a length counts time, and as a number windows with trips', async () => {
@@ -61,5 +71,9 @@ test.each([
   [{ seconds: 21_600 }, 'stats', 'tz=America/New_York&window=week', 'window', /tz=UTC/],
 ])('with %j, %s?%s is refused with the way out', async (options, route, query, parameter, detail) => {
   const source = memorySource(hourly('2024-01-01T00:10Z', 336), options);
-  expect(await json(source, route, query)).toMatchObject({ status: 400, parameter, detail: expect.stringMatching(detail) });
+  expect(await json(source, route, query)).toMatchObject({
+    status: 400,
+    parameter,
+    detail: expect.stringMatching(detail),
+  });
 });

@@ -17,7 +17,11 @@ const SCENES = [
   { zone: 'Australia/Adelaide', around: at('2013-04-06T16:00Z') },
 ].map((scene) => {
   // The instant and the clock reading of each whole hour, found by asking Intl about every half hour.
-  const format = new Intl.DateTimeFormat('sv', { timeZone: scene.zone, dateStyle: 'short', timeStyle: 'medium' });
+  const format = new Intl.DateTimeFormat('sv', {
+    timeZone: scene.zone,
+    dateStyle: 'short',
+    timeStyle: 'medium',
+  });
   const hours = [];
   for (let time = scene.around - 15 * DAY; time < scene.around + 15 * DAY; time += HOUR / 2) {
     const clock = at(`${format.format(time * 1000)}Z`);

@@ -52,7 +52,13 @@ describe('days and hours', () => {
   test.each([
     [{ seconds: 86_400 }, 'ranking', 'hours=18-22', 'hours', /of 1d, do not fit in those hours/],
     [{ seconds: 3 * HOUR }, 'stats', 'hours=18-22', 'hours', /of 3h/],
-    [{ seconds: 2 * HOUR, ...NEW_YORK, clock: 'UTC' }, 'stats', 'hours=18-22', 'hours', /in America\/New_York/],
+    [
+      { seconds: 2 * HOUR, ...NEW_YORK, clock: 'UTC' },
+      'stats',
+      'hours=18-22',
+      'hours',
+      /in America\/New_York/,
+    ],
     [{ zone: 'Asia/Kolkata', clock: 'UTC' }, 'ranking', 'days=fri', 'days', /windows of 30m would/],
     [{ seconds: 2 * 86_400 }, 'stats', 'days=fri', 'days', /of 2d/],
     [{ seconds: 2 * HOUR }, 'profile', '', 'profile', /of 2h.*windows of 1h would/],

@@ -72,7 +72,11 @@ describe('replay', () => {
       runCli(['replay', files, '--compare', '1M']),
       runCli(['replay', files], { env: { WINDOW_INTERVAL: '1M' } }),
     ])
-      expect(await run).toMatchObject({ code: 2, stdout: '', stderr: expect.stringMatching(/1m for minutes, or 1mo/) });
+      expect(await run).toMatchObject({
+        code: 2,
+        stdout: '',
+        stderr: expect.stringMatching(/1m for minutes, or 1mo/),
+      });
   });
 
   test('results go to standard output, and rejected records to their file, with exit code 0', async () => {

@@ -69,15 +69,33 @@ describe('windows', () => {
 
   test('hold their start and not their end, and follow the clock of the zone in any era', () => {
     const kolkata = TimeZone.named('Asia/Kolkata');
-    expect(shown(3600, kolkata, '2013-01-01T08:30:00Z')).toEqual(['2013-01-01T08:30:00Z', '2013-01-01T09:30:00Z']);
-    expect(shown(3600, TimeZone.UTC, '1900-01-01T07:59:59Z')).toEqual(['1900-01-01T07:00:00Z', '1900-01-01T08:00:00Z']);
-    expect(shown(7 * 60, kolkata, '1970-01-01T00:08:00Z')).toEqual(['1970-01-01T00:07:00Z', '1970-01-01T00:14:00Z']);
+    expect(shown(3600, kolkata, '2013-01-01T08:30:00Z')).toEqual([
+      '2013-01-01T08:30:00Z',
+      '2013-01-01T09:30:00Z',
+    ]);
+    expect(shown(3600, TimeZone.UTC, '1900-01-01T07:59:59Z')).toEqual([
+      '1900-01-01T07:00:00Z',
+      '1900-01-01T08:00:00Z',
+    ]);
+    expect(shown(7 * 60, kolkata, '1970-01-01T00:08:00Z')).toEqual([
+      '1970-01-01T00:07:00Z',
+      '1970-01-01T00:14:00Z',
+    ]);
   });
 
   test('of six hours last five or seven when the clocks change, and those of an hour repeat', () => {
-    expect(shown(6 * 3600, NEW_YORK, '2013-03-10T08:00:00Z')).toEqual(['2013-03-10T05:00:00Z', '2013-03-10T10:00:00Z']);
-    expect(shown(6 * 3600, NEW_YORK, '2013-11-03T08:00:00Z')).toEqual(['2013-11-03T04:00:00Z', '2013-11-03T11:00:00Z']);
-    expect(shown(3600, NEW_YORK, '2013-11-03T06:30:00Z')).toEqual(['2013-11-03T06:00:00Z', '2013-11-03T07:00:00Z']);
+    expect(shown(6 * 3600, NEW_YORK, '2013-03-10T08:00:00Z')).toEqual([
+      '2013-03-10T05:00:00Z',
+      '2013-03-10T10:00:00Z',
+    ]);
+    expect(shown(6 * 3600, NEW_YORK, '2013-11-03T08:00:00Z')).toEqual([
+      '2013-11-03T04:00:00Z',
+      '2013-11-03T11:00:00Z',
+    ]);
+    expect(shown(3600, NEW_YORK, '2013-11-03T06:30:00Z')).toEqual([
+      '2013-11-03T06:00:00Z',
+      '2013-11-03T07:00:00Z',
+    ]);
   });
 
   test('of a day run from midnight to midnight in the zone, for 23 or 25 hours when the clocks change', () => {

@@ -28,18 +28,29 @@ describe('the calendar', () => {
     [`${written}+00:00`, written, {}, ['UTC', '2024-01-05T14:00:00Z 1']],
     [written, written, {}, ['UTC', '2024-01-05T14:00:00Z 1']],
     [instant, instant, { TIME_ZONE: 'UTC' }, ['UTC', '2024-01-05T14:00:00Z 1']],
-    [instant, instant, { TIME_ZONE: 'UTC', CALENDAR_ZONE: 'Asia/Kathmandu' }, ['Asia/Kathmandu', '2024-01-05T13:15:00Z 1']],
-  ])('of a ride at %s and a fare at %s with %j is the same whichever comes first', async (ride, fare, env, seen) => {
-    for (const order of [[0, 1], [1, 0]]) {
-      const app = testPipeline({ env, locator: placedIn('Asia/Kolkata') });
-      const sends = [() => app.sendRides(tripsAt(ride)), () => app.sendFares(tripsAt(fare))];
-      for (const side of order) {
-        await sends[side]();
-        await app.closeAll();
+    [
+      instant,
+      instant,
+      { TIME_ZONE: 'UTC', CALENDAR_ZONE: 'Asia/Kathmandu' },
+      ['Asia/Kathmandu', '2024-01-05T13:15:00Z 1'],
+    ],
+  ])(
+    'of a ride at %s and a fare at %s with %j is the same whichever comes first',
+    async (ride, fare, env, seen) => {
+      for (const order of [
+        [0, 1],
+        [1, 0],
+      ]) {
+        const app = testPipeline({ env, locator: placedIn('Asia/Kolkata') });
+        const sends = [() => app.sendRides(tripsAt(ride)), () => app.sendFares(tripsAt(fare))];
+        for (const side of order) {
+          await sends[side]();
+          await app.closeAll();
+        }
+        expect(await seenByANewProcess(app)).toEqual(seen);
       }
-      expect(await seenByANewProcess(app)).toEqual(seen);
-    }
-  });
+    },
+  );
 
   test('holds no window back where the place cuts them as UTC does', async () => {
     const app = testPipeline({ locator: placedIn('America/New_York') });
@@ -57,24 +68,46 @@ describe('the calendar', () => {
     app.restart({ CALENDAR_ZONE: 'Europe/Paris' });
     await app.sendTrips(tripsAt(instant, 2));
     await app.closeAll();
-    expect(await seenByANewProcess(app, { CALENDAR_ZONE: 'Europe/Paris' })).toEqual(['Europe/Paris', '2024-01-05T13:30:00Z 2']);
+    expect(await seenByANewProcess(app, { CALENDAR_ZONE: 'Europe/Paris' })).toEqual([
+      'Europe/Paris',
+      '2024-01-05T13:30:00Z 2',
+    ]);
   });
 });
 
 describe('the hour that New York repeats', () => {
   const [first, again, written] = ['-04:00', '-05:00', ''].map((offset) => `2024-11-03T01:30:00${offset}`);
   const [early, late] = ['2024-11-03T05:30:00Z', '2024-11-03T06:30:00Z'];
-  const ride = (pickupTime, tripDistanceInMiles = 2) => (app) => app.sendRides([{ pickupTime, tripDistanceInMiles }]);
-  const fare = (pickupTime, tip = 3) => (app) => app.sendFares([{ pickupTime, tip }]);
+  const ride =
+    (pickupTime, tripDistanceInMiles = 2) =>
+    (app) =>
+      app.sendRides([{ pickupTime, tripDistanceInMiles }]);
+  const fare =
+    (pickupTime, tip = 3) =>
+    (app) =>
+      app.sendFares([{ pickupTime, tip }]);
 
   test.each([
     ['a ride that states the second pass joins its fare', [ride(again), fare(written)], [[late, 2, 3]], 0],
     ['so does a fare that states it', [ride(written), fare(again)], [[late, 2, 3]], 0],
-    ['two trips an hour apart stay two', [ride(first, 1), fare(first, 1), ride(again), fare(again)], [[early, 1, 1], [late, 2, 3]], 0],
+    [
+      'two trips an hour apart stay two',
+      [ride(first, 1), fare(first, 1), ride(again), fare(again)],
+      [
+        [early, 1, 1],
+        [late, 2, 3],
+      ],
+      0,
+    ],
     ['one fare pays for one of two rides', [ride(first, 1), ride(again), fare(written)], [[early, 1, 3]], 1],
   ])('%s, in any order and with any repeats', async (_, sends, expected, unmatched) => {
-    const steps = fc.shuffledSubarray([...sends, ...sends, ...sends.map(() => (app) => app.closeAll())], { minLength: sends.length * 3 });
-    const settings = fc.record({ WINDOW_INTERVAL: fc.constantFrom('1m', '1h', '1d'), SLICE_INTERVAL: fc.constantFrom('10m', '1d') });
+    const steps = fc.shuffledSubarray([...sends, ...sends, ...sends.map(() => (app) => app.closeAll())], {
+      minLength: sends.length * 3,
+    });
+    const settings = fc.record({
+      WINDOW_INTERVAL: fc.constantFrom('1m', '1h', '1d'),
+      SLICE_INTERVAL: fc.constantFrom('10m', '1d'),
+    });
     const property = fc.asyncProperty(steps, settings, async (order, env) => {
       const app = testPipeline({ env: { ...env, TIME_ZONE: 'America/New_York' } });
       for (const step of order) await step(app);
@@ -84,8 +117,15 @@ describe('the hour that New York repeats', () => {
       for await (const rows of allTrips(sources, { from: '0' })) listed.push(...rows);
       expect(listed.map(({ pickupTime, miles, tip }) => [pickupTime, miles, tip])).toEqual(expected);
       const { total } = JSON.parse((await app.ask('ranking', 'from=0')).body);
-      expect([total.rides, total.totalTip]).toEqual([expected.length, expected.reduce((sum, [, , tip]) => sum + tip, 0)]);
-      expect((await app.status()).summary).toMatchObject({ trips: expected.length, rides: { unmatched }, fares: { unmatched: 0 } });
+      expect([total.rides, total.totalTip]).toEqual([
+        expected.length,
+        expected.reduce((sum, [, , tip]) => sum + tip, 0),
+      ]);
+      expect((await app.status()).summary).toMatchObject({
+        trips: expected.length,
+        rides: { unmatched },
+        fares: { unmatched: 0 },
+      });
       const faults = [];
       await verify(app.pipeline, ALL_TIME, { onFault: async (fault) => void faults.push(fault) });
       expect(faults).toEqual([]);
@@ -98,7 +138,10 @@ describe('the hour that New York repeats', () => {
     for (const step of [ride(again), fare(written)]) await step(app);
     await app.closeAll();
     expect((await prune(app.pipeline, second('2024-11-03T06:00Z'))).before).toBe(second('2024-11-03T05:00Z'));
-    expect(await prune(app.pipeline, second('2024-11-03T07:00Z'))).toMatchObject({ trips: 1, waitingFares: 0 });
+    expect(await prune(app.pipeline, second('2024-11-03T07:00Z'))).toMatchObject({
+      trips: 1,
+      waitingFares: 0,
+    });
     expect(await app.letters()).toEqual([]);
   });
 });

@@ -45,7 +45,11 @@ export const isOpenEnd = (time: EpochSecond): boolean =>
   time <= daysOf(1, 1, 2) * DAY || time >= daysOf(9999, 12, 31) * DAY;
 
 /** Refuses a range of totals that would split a stored window with trips. `parameters` are to blame for its ends. */
-export async function checkRange(source: WindowSource, span: Span, parameters: [start: string, end: string]): Promise<void> {
+export async function checkRange(
+  source: WindowSource,
+  span: Span,
+  parameters: [start: string, end: string],
+): Promise<void> {
   for (const [at, edge] of [span.start, span.end].entries()) {
     const window = isOpenEnd(edge) ? undefined : source.windowing.at(edge);
     if (window && window.start !== edge && (await source.list(window, 1, 'oldest')).length > 0)

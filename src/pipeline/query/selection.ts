@@ -75,7 +75,8 @@ export async function select(whole: WindowSource, question: Question, limits: Li
   const measures = pickedMeasures(question.columns);
   const filter = weekFilterOf(question);
   const source = filtered(whole, filter);
-  const horizon = namedSpan(question, grid.stored.zone) && !grid.rollsUp ? UNWATCHED : await source.horizon(grid.rollsUp);
+  const horizon =
+    namedSpan(question, grid.stored.zone) && !grid.rollsUp ? UNWATCHED : await source.horizon(grid.rollsUp);
   const span = (await spanOf(source, question, grid, horizon)) ?? NOTHING;
   return { source, grid, span, filter, places, measures, state: question.state, after: undefined, horizon };
 }

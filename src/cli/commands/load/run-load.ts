@@ -13,7 +13,7 @@ import { Staging } from '../../../replay/staging.js';
 import { openTrips, type TripInput } from '../../../trip-files/trips.js';
 import { chooseBoundaries } from '../../shared/choose-boundaries.js';
 import { readOptionsFrom, type InputOptions } from '../../shared/input-flags.js';
-import { printResult, timeFlag, type OperationOptions } from '../../shared/operation-flags.js';
+import { calendarOf, printResult, timeFlag, type OperationOptions } from '../../shared/operation-flags.js';
 import { withProgress } from '../../shared/progress.js';
 import { Rejections } from '../../shared/rejections.js';
 import { requireKeys } from '../../shared/revision-flag.js';
@@ -110,7 +110,7 @@ async function sayWhatIsLacking(pipeline: Pipeline, { watch }: Staging): Promise
 async function loadInto(target: LoadTarget, job: Job): Promise<LoadReport> {
   const { pipeline, settings } = target;
   const { input, paths, options } = job;
-  const range = job.rangeIn?.(settings.zone);
+  const range = job.rangeIn?.(await calendarOf(pipeline));
   await checkPipeline(pipeline, input, range);
   const { features } = await chooseBoundaries(settings, input, { isReloaded: true });
   const isDryRun = range && !options.yes;

@@ -1,4 +1,5 @@
 // Writes staged files to the cells, unless that would most likely be a mistake.
+import { noteFiles } from '../../shared/choose-calendar.js';
 import { UsageError } from '../../../domain/errors.js';
 import { formatTime, type Span } from '../../../domain/time/time.js';
 import type { GivenRevision } from '../../../domain/trip/edits.js';
@@ -43,6 +44,7 @@ export async function storeLoad(
   const given = options.revision === undefined ? undefined : givenRevision(options.revision, settings.zone);
   if (!options.add) await refuseRepublished(pipeline, staged, input);
   target.willWrite();
+  await noteFiles(target.pipeline, input);
   const loaded = await withProgress('Loading', (update) =>
     whileLoading(pipeline, staged, () => load(pipeline, staged, update, { asEdits: given === 'next' })),
   );
@@ -76,6 +78,7 @@ export async function storeReplacement(
     );
   }
   target.willWrite();
+  await noteFiles(target.pipeline, input);
   const loaded = await withProgress('Loading', (update) => replace(pipeline, replacement, update));
   return { done: true, ...plan, ...loaded };
 }

@@ -3,7 +3,7 @@ import { ALL_TIME, DAY, formatTime } from '../../../domain/time/time.js';
 import { planPrune, prune, type Pruned } from '../../../pipeline/operations/prune/prune.js';
 import { environmentFor, openPipeline } from '../../shared/connect/connect.js';
 import { counted } from '../../shared/terminal.js';
-import { printResult, timeFlag, type OperationOptions } from '../../shared/operation-flags.js';
+import { calendarOf, printResult, timeFlag, type OperationOptions } from '../../shared/operation-flags.js';
 import { withSliceProgress } from '../../shared/slice-progress.js';
 import { copyOpener } from './copy-opener.js';
 
@@ -44,9 +44,9 @@ export async function runPrune(options: PruneOptions): Promise<void> {
   const target = await environmentFor(options);
   const opener = copyOpener(target.env);
   let backupDays: number | null = null;
-  const pruned = await openPipeline(target, (pipeline, { zone, backup }) => {
+  const pruned = await openPipeline(target, async (pipeline, { backup }) => {
     if (backup) backupDays = Math.ceil(backup.retentionSeconds / DAY);
-    const time = before(zone);
+    const time = before(await calendarOf(pipeline));
     if (time > pipeline.clock.nowMs() / 1000) {
       throw new UsageError(
         `--before: ${formatTime(time)} is in the future, so every new record would be a dead letter until then`,

@@ -49,7 +49,8 @@ async function restoreInto(pipeline: Pipeline, backup: Backup, options: RestoreO
 const settingsOf = ({ manifest, windowSeconds, label, builtInBoundaries = '' }: FileHead): Environment => ({
   SLICE_INTERVAL: manifest.settings.SLICE_INTERVAL,
   SHARD_COUNT: manifest.settings.SHARD_COUNT,
-  TIME_ZONE: manifest.settings.TIME_ZONE,
+  // Setting it to its default would also name the calendar.
+  TIME_ZONE: manifest.settings.TIME_ZONE === 'UTC' ? undefined : manifest.settings.TIME_ZONE,
   RIDE_TIME_OFFSET: manifest.settings.RIDE_TIME_OFFSET,
   WINDOW_INTERVAL: formatDuration(windowSeconds),
   NEIGHBORHOOD_FILE: isBuiltIn(builtInBoundaries) ? builtInBoundaries : undefined,
