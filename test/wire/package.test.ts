@@ -162,3 +162,7 @@ test('the libraries that are loaded only in Azure can be loaded from the package
   });
   expect(run.status, run.stderr).toBe(0);
 });
+
+test("the data folders' database stays out of the package", () => {
+  expect(readdirSync(packaged.folder, { recursive: true }).filter((path) => /libsql|\.node$/.test(path))).toEqual([]);
+});
