@@ -164,5 +164,7 @@ test('the libraries that are loaded only in Azure can be loaded from the package
 });
 
 test("the data folders' database stays out of the package", () => {
-  expect(readdirSync(packaged.folder, { recursive: true }).filter((path) => /libsql|\.node$/.test(path))).toEqual([]);
+  expect(
+    readdirSync(packaged.folder, { recursive: true }).filter((path) => /libsql|\.node$/.test(path)),
+  ).toEqual([]);
 });
