@@ -1,4 +1,3 @@
-import { buffer } from 'node:stream/consumers';
 import { gunzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { respond } from '../../src/functions/http/respond.js';
@@ -15,8 +14,7 @@ import { aTrip, memorySource } from './memory-source.js';
 async function received(reply, encoding = null) {
   const header = (name) => (name === 'accept-encoding' ? encoding : null);
   const { body, headers } = await respond(reply, { url: new URL('http://localhost/api'), header }, undefined);
-  const bytes = Buffer.isBuffer(body) ? body : await buffer(body);
-  const rows = String(encoding ? gunzipSync(bytes) : bytes)
+  const rows = String(encoding ? gunzipSync(body) : body)
     .split('\n')
     .slice(1, -1);
   return { rows, hasNext: 'link' in headers };

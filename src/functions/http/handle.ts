@@ -1,17 +1,35 @@
-import type { HttpRequest, HttpResponseInit, InvocationContext } from '@azure/functions';
+import functions, {
+  type HttpRequest,
+  type HttpResponse,
+  type HttpResponseInit,
+  type InvocationContext,
+} from '@azure/functions';
 import type { Route } from '../../pipeline/query/api/route-names.js';
 import { runtime, settings } from '../runtime.js';
+import { whileHeapIsTight } from './heap.js';
 import { respond } from './respond.js';
 import { serve } from './serve.js';
+
+/**
+ * The library sends what `arrayBuffer` gives, for which it would copy a body three times. A 512 MB instance has no
+ * room for that with a long CSV, so this hands over the bytes themselves.
+ */
+function uncopied({ body, ...head }: HttpResponseInit): HttpResponseInit | HttpResponse {
+  if (!Buffer.isBuffer(body) || body.length !== body.buffer.byteLength) return { ...head, body };
+  return Object.assign(new functions.HttpResponse(head), { arrayBuffer: () => Promise.resolve(body.buffer) });
+}
 
 export async function handle(
   route: Route | undefined,
   request: HttpRequest,
   context: InvocationContext,
-): Promise<HttpResponseInit> {
+): Promise<HttpResponseInit | HttpResponse> {
   // Not `request.query`, in which the host has joined repeated parameters with commas.
   const url = new URL(request.url);
   const logError = (error: unknown): void => context.error(error);
-  const answer = await serve(route, { method: request.method, url }, { runtime, logError });
-  return respond(answer, { url, header: (name) => request.headers.get(name) }, settings.label);
+  async function reply(): Promise<HttpResponseInit> {
+    const answer = await serve(route, { method: request.method, url }, { runtime, logError });
+    return respond(answer, { url, header: (name) => request.headers.get(name) }, settings.label);
+  }
+  return url.searchParams.get('format') === 'csv' ? uncopied(await whileHeapIsTight(reply)) : reply();
 }

@@ -3,14 +3,31 @@ import type { Uses } from '../../pipeline/ports/parts.js';
 
 const MUCH_KEPT_BYTES = 8 * 2 ** 20;
 
-let isTight = false;
+let keepsMuch = false;
+let longReplies = 0;
+
+/** 0 leaves it to V8. */
+const setGrowth = (): void =>
+  setFlagsFromString(`--heap-growing-percent=${keepsMuch || longReplies > 0 ? 30 : 0}`);
 
 /**
  * V8 lets its heap grow to four times what is in use, and an API that keeps a year of windows would outgrow
  * a 512 MB instance. Collecting sooner doubles the triggers' time, so it begins only once the API keeps much.
  */
 export function keepHeapTight({ keptRows, keptSums }: Uses<'keptRows' | 'keptSums'>): void {
-  if (isTight || keptRows.weight + keptSums.weight < MUCH_KEPT_BYTES) return;
-  setFlagsFromString('--heap-growing-percent=30');
-  isTight = true;
+  if (keepsMuch || keptRows.weight + keptSums.weight < MUCH_KEPT_BYTES) return;
+  keepsMuch = true;
+  setGrowth();
+}
+
+/** For a reply that may go through a million rows. */
+export async function whileHeapIsTight<T>(work: () => Promise<T>): Promise<T> {
+  longReplies++;
+  setGrowth();
+  try {
+    return await work();
+  } finally {
+    longReplies--;
+    setGrowth();
+  }
 }

@@ -4,6 +4,7 @@ import { buffer } from 'node:stream/consumers';
 import { constants, createBrotliCompress, createGzip } from 'node:zlib';
 import type { HttpResponseInit } from '@azure/functions';
 import type { Answer } from '../../pipeline/query/api/answer.js';
+import { unpackText, type PackedText } from '../../pipeline/query/api/csv-answer.js';
 
 export interface Asked {
   url: URL;
@@ -46,9 +47,20 @@ function nextPage(url: URL, cursor: string): string {
   return `<${url.origin}${url.pathname}?${query.toString()}>; rel="next"`;
 }
 
-/** Lets go of each part once it is sent on, so that a long reply is not held twice. */
-function* drain(parts: Uint8Array[]): Generator<Uint8Array> {
-  for (let part = parts.shift(); part; part = parts.shift()) yield part;
+function* partsOf(first: Buffer, rest: readonly PackedText[]): Generator<Uint8Array> {
+  yield first;
+  for (const text of rest) yield unpackText(text);
+}
+
+/** Unlike `Buffer.concat`, it needs only one part at a time. */
+function joined(parts: Iterable<Uint8Array>, bytes: number): Buffer {
+  const body = Buffer.alloc(bytes);
+  let at = 0;
+  for (const part of parts) {
+    body.set(part, at);
+    at += part.length;
+  }
+  return body;
 }
 
 /** Puts an answer on the wire: with a validator, the next page's address and compression. */
@@ -57,9 +69,9 @@ export async function respond(
   asked: Asked,
   label: string | undefined,
 ): Promise<HttpResponseInit> {
-  const { status, next, prunedBefore } = answer;
-  const parts = [Buffer.from(answer.body), ...(answer.rest?.splice(0) ?? [])];
-  const bytes = parts.reduce((sum, part) => sum + part.length, 0);
+  const { status, next, prunedBefore, rest = [] } = answer;
+  const first = Buffer.from(answer.body);
+  const bytes = rest.reduce((sum, { length }) => sum + length, first.length);
   const headers: Record<string, string> = {
     'cache-control': status === 200 ? 'private, no-cache' : 'no-store',
     vary: 'Accept-Encoding',
@@ -72,17 +84,21 @@ export async function respond(
   };
   if (status === 200) {
     // A CSV page can gain a next page while its body stays the same. The tag is weak because encodings share it.
-    const digest = parts.reduce((hash, part) => hash.update(part), createHash('sha256')).update(next ?? '');
+    const digest = rest
+      .reduce((hash, { deflated }) => hash.update(deflated), createHash('sha256').update(first))
+      .update(next ?? '');
     const tag = `"${digest.digest('base64url').slice(0, 27)}"`;
     headers.etag = `W/${tag}`;
     if (hasTag(asked.header('if-none-match'), tag)) return { status: 304, headers };
   }
   headers['content-type'] = answer.contentType;
   const encoding = bytes >= LEAST_COMPRESSED_BYTES && encodingFor(asked.header('accept-encoding'));
-  if (!encoding) return { status, headers, body: parts.length > 1 ? Readable.from(drain(parts)) : parts[0] };
+  if (!encoding) return { status, headers, body: joined(partsOf(first, rest), bytes) };
   return {
     status,
     headers: { ...headers, 'content-encoding': encoding },
-    body: await buffer(Readable.from(drain(parts)).pipe(ENCODERS[encoding](levelFor(bytes)))),
+    body: await buffer(
+      Readable.from(partsOf(first, rest), { objectMode: false }).pipe(ENCODERS[encoding](levelFor(bytes))),
+    ),
   };
 }

@@ -7,7 +7,7 @@ import {
   UNUSUAL_COLUMNS,
   type Column,
 } from './csv.js';
-import { csvAnswer, type Page } from './csv-answer.js';
+import { csvAnswer, type PackedText, type Page } from './csv-answer.js';
 import { seenIn } from '../calendar-view.js';
 import { columnsOf } from '../cursor.js';
 import { weekProfile } from '../profile.js';
@@ -33,8 +33,8 @@ export interface Answer {
   status: number;
   contentType: string;
   body: string;
-  /** What follows the body of a long CSV, as UTF-8. One text of it all would be copied several times over. */
-  rest?: Uint8Array[];
+  /** What follows the body of a long CSV. */
+  rest?: PackedText[];
   /** The cursor of the next page. */
   next?: string | null;
   /** Of a list of trips whose range is partly pruned. */

@@ -1,3 +1,5 @@
+import { deflateSync, inflateSync, strToU8 } from 'fflate';
+import { chunksOf } from '../../../domain/time/spans.js';
 import { CSV_ROWS, PAGE_ROWS, ParameterError, type Question } from '../question.js';
 import type { Answer } from './answer.js';
 import { csvHeader, csvLines, type Column } from './csv.js';
@@ -5,6 +7,20 @@ import { csvHeader, csvLines, type Column } from './csv.js';
 export interface Page<Row> {
   rows: Row[];
   next?: string | null;
+}
+
+/** UTF-8 that is held deflated, since a million rows are over 100 MB. */
+export interface PackedText {
+  length: number;
+  deflated: Uint8Array;
+}
+
+export const unpackText = ({ deflated, length }: PackedText): Uint8Array =>
+  inflateSync(deflated, { out: new Uint8Array(length) });
+
+function pack(text: string): PackedText {
+  const bytes = strToU8(text);
+  return { length: bytes.length, deflated: deflateSync(bytes, { level: 1 }) };
 }
 
 /**
@@ -18,8 +34,7 @@ export async function csvAnswer<Row>(
   { pageRows = PAGE_ROWS.most, mostRows = CSV_ROWS } = {},
 ): Promise<Answer> {
   const limit = question.limit ?? pageRows;
-  const encoder = new TextEncoder();
-  const rest: Uint8Array[] = [];
+  const rest: PackedText[] = [];
   let body = csvHeader(columns);
   let count = 0;
   let { cursor } = question;
@@ -32,9 +47,11 @@ export async function csvAnswer<Row>(
         `${problem}; ask for a shorter range, or give a limit and follow the pages`,
       );
     }
-    if (count === 0) body += csvLines(columns, rows);
-    else rest.push(encoder.encode(csvLines(columns, rows)));
-    count += rows.length;
+    for (const some of chunksOf(rows, PAGE_ROWS.most)) {
+      if (count === 0) body += csvLines(columns, some);
+      else rest.push(pack(csvLines(columns, some)));
+      count += some.length;
+    }
     cursor = next ?? undefined;
   } while (cursor !== undefined && question.limit === undefined);
   return { status: 200, contentType: 'text/csv; charset=utf-8', body, rest, next: cursor };

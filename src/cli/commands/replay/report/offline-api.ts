@@ -11,6 +11,7 @@ import {
   type Answer,
   type QuestionRoute,
 } from '../../../../pipeline/query/api/answer.js';
+import { unpackText } from '../../../../pipeline/query/api/csv-answer.js';
 import { ParameterError } from '../../../../pipeline/query/question.js';
 import { answerTrips } from '../../../../pipeline/query/trips/answer-trips.js';
 import type { TripSource } from '../../../../pipeline/query/trips/trip-source.js';
@@ -92,7 +93,7 @@ export function openReport(base64: string): (path: string) => Promise<Response> 
   return async (path) => {
     const { status, contentType, body, rest = [], next } = await answerTo(new URL(path, 'file:///'));
     const link = next ? { link: `<?cursor=${next}>; rel="next"` } : undefined;
-    return new Response(new Blob([body, ...rest]), {
+    return new Response(new Blob([body, ...rest.map(unpackText)]), {
       status,
       headers: { 'content-type': contentType, ...link },
     });
