@@ -61,13 +61,18 @@ export default defineConfig(
   },
   layer(
     ['src/domain/**'],
-    ['pipeline', 'adapters', 'files', 'functions', 'generator', ...OUTER],
+    ['records', 'pipeline', 'adapters', 'files', 'functions', 'generator', ...OUTER],
     [
       {
         regex: '^(?!\\.|@turf/|geojson$)',
         message: 'The domain is pure: it imports geometry libraries alone.',
       },
     ],
+  ),
+  layer(
+    ['src/records/**'],
+    ['pipeline', 'adapters', 'files', 'functions', 'generator', 'trip-files', ...OUTER],
+    [{ regex: '^node:(?!zlib$)', message: 'The triggers read records too, and have no files.' }],
   ),
   room('**', []),
   ...['stored', 'ingest', 'close', 'query'].map((name) => room(`${name}/**`, ['stored', name])),

@@ -1,7 +1,7 @@
 // Loads the deployed bundle, hands it one batch, and tells how long this process had then lived.
 import { readFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
-import { packagePath } from '../src/adapters/package-root.js';
+import { packagePath } from '../src/files/package-root.js';
 import { loadFunctions } from '../src/local/host.js';
 import type { StatusReport } from '../src/pipeline/query/api/status-report.js';
 

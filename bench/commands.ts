@@ -6,7 +6,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { text } from 'node:stream/consumers';
-import { packagePath } from '../src/adapters/package-root.js';
+import { packagePath } from '../src/files/package-root.js';
 import type { Environment } from '../src/adapters/settings.js';
 import { answerOfCsv, readAllStats, tripsIn, type Answer } from './answers.js';
 import { cpuSecondsOf, peakMbIn, peakMbOf, plainEnvironment, run } from './processes.js';

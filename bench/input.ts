@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { Dice } from '../generator/sample/dice.js';
 import { sampleRecords, type SampleOptions } from '../generator/sample/sample.js';
 import { samplePath, writeSample } from '../generator/sample/write-sample.js';
-import { packagePath } from '../src/adapters/package-root.js';
+import { packagePath } from '../src/files/package-root.js';
 import { SIDES } from '../src/domain/trip/records.js';
 
 export const WORK = packagePath('.cache/bench');

@@ -5,7 +5,8 @@ import { formatTime, type EpochSecond } from '../src/domain/time/time.js';
 import type { WireBatch } from '../src/local/host.js';
 import { serve } from '../src/local/http-server.js';
 import { LocalHubs, PARTITIONS } from '../src/local/local-hubs.js';
-import { decode } from '../src/domain/messages/decode.js';
+import { pickupOf } from '../src/domain/trip/packed-trip.js';
+import { ReadBodies } from '../src/pipeline/ingest/read-bodies.js';
 import { chunksOf } from '../src/domain/time/spans.js';
 import { loadApp } from './app.js';
 import { recordsOf } from './input.js';
@@ -24,10 +25,12 @@ for (const record of recordsOf(EVENTS_A_SECOND * (WARM_UP_SECONDS + seconds))) {
 }
 
 function windowsOf({ side, events }: WireBatch): EpochSecond[] {
-  return events.flatMap(({ body }) => {
-    const half = decode(side, body, pipeline.rules);
-    return half.side ? pipeline.windowing.at(half.key.pickup).start : [];
-  });
+  const { accepted } = new ReadBodies(
+    pipeline,
+    side,
+    events.map(({ body }) => body),
+  );
+  return accepted.map(({ words, at }) => pipeline.windowing.at(pickupOf(words, at)).start);
 }
 
 /** Trips whose second half has been stored, each by the start of its window. */

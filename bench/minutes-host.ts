@@ -15,7 +15,7 @@ for (let pair = 1; pair <= pairs; pair++) {
     {},
   );
   const messages: WireMessage[] = [];
-  for await (const records of input.batches())
+  for await (const records of input.records())
     messages.push(...records.map((record) => toWire(record, pipeline.settings.zone)));
   await input.close();
   await Promise.all(

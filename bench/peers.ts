@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { mkdtemp, rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { packagePath } from '../src/adapters/package-root.js';
+import { packagePath } from '../src/files/package-root.js';
 import { answerOfRows, type Answer, type Row } from './answers.js';
 import { WORK } from './input.js';
 import { run, type Finished } from './processes.js';

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { packagePath } from '../src/adapters/package-root.js';
+import { packagePath } from '../src/files/package-root.js';
 
 /** What the bill depends on, read from the files that are deployed so that the two cannot drift apart. */
 export interface Deployment {

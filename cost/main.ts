@@ -2,7 +2,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { format, resolveConfig } from 'prettier';
-import { packagePath } from '../src/adapters/package-root.js';
+import { packagePath } from '../src/files/package-root.js';
 import { readDeployment, type Deployment } from './deployment.js';
 import { measure, type Scenario } from './measure.js';
 import { billTable, choicesTable, countsTable, withTables, type Run } from './tables.js';

@@ -1,6 +1,6 @@
 import { sampleRecords } from '../generator/sample/sample.js';
 import { toWire, type WireMessage } from '../generator/wire-message.js';
-import type { FareRecord, RideRecord } from '../src/trip-files/source-record.js';
+import type { FareRecord, RideRecord } from '../src/records/source-record.js';
 import { partitionOf } from '../src/domain/cells/shard.js';
 import { formatTime, type EpochSecond } from '../src/domain/time/time.js';
 import { TimeZone } from '../src/domain/time/time-zone.js';

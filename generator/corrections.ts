@@ -1,12 +1,9 @@
 // Revisions and voids for drills. They leave the statistics as they were, so `replay` still gives the answer.
 import { digestText } from '../src/domain/binary/digest.js';
-import { validate } from '../src/domain/messages/decode.js';
-import { validateKey } from '../src/domain/messages/validate.js';
 import type { TimeZone } from '../src/domain/time/time-zone.js';
-import { isRejection } from '../src/domain/trip/records.js';
 import { formatKey } from '../src/domain/trip/trip-key.js';
-import type { FareRecord, RideRecord, SourceRecord } from '../src/trip-files/source-record.js';
-import { NOWHERE } from './outgoing.js';
+import type { FareRecord, RideRecord, SourceRecord } from '../src/records/source-record.js';
+import { verdictsOf, type Verdict } from './verdicts.js';
 
 /** Each share is of the trips, from 0 to 1. */
 export interface Corrections {
@@ -31,18 +28,16 @@ const WRONG = { ride: { tripDistanceInMiles: '99.99' }, fare: { tipAmount: '99.9
 function corrected(
   record: SourceRecord,
   { seed, revised, voided }: Corrections,
-  zone: TimeZone,
+  verdict: Verdict,
 ): SourceRecord[] {
-  const key = record.fields && validateKey(record.fields, zone, 'honor');
-  if (!record.fields || !key || 'reason' in key) return [record];
+  if (!record.fields || verdict.reason) return [record];
+  const { key, revision } = verdict;
   const digest = digestText(`${seed},${formatKey(key)}`);
   const [isRevised, isCopied] = [revised, voided].map(
     (share, index) => parseInt(digest.slice(index * 8, index * 8 + 8), 16) < share * 2 ** 32,
   );
   if (!isRevised && !isCopied) return [record];
-  const half = validate(record.side, record.fields, { zone, rideOffset: 'honor', locator: NOWHERE });
-  if (isRejection(half)) return [record];
-  const next = String(Math.min((half.revision ?? 0) + 1, Number.MAX_SAFE_INTEGER));
+  const next = String(Math.min(revision + 1, Number.MAX_SAFE_INTEGER));
   const versions = isRevised
     ? [
         withFields(record, { ...WRONG[record.side], revision: '', void: '' }),
@@ -59,5 +54,8 @@ export async function* withCorrections(
   corrections: Corrections,
   zone: TimeZone,
 ): AsyncGenerator<SourceRecord[]> {
-  for await (const batch of batches) yield batch.flatMap((record) => corrected(record, corrections, zone));
+  for await (const batch of batches) {
+    const verdicts = verdictsOf(batch, zone);
+    yield batch.flatMap((record, index) => corrected(record, corrections, verdicts[index]));
+  }
 }

@@ -1,10 +1,9 @@
-import { validate } from '../src/domain/messages/decode.js';
-import { UNKNOWN, type Locator } from '../src/domain/geo/locator.js';
-import { isRejection, type Side } from '../src/domain/trip/records.js';
+import type { Side } from '../src/domain/trip/records.js';
 import type { EpochSecond } from '../src/domain/time/time.js';
 import type { TimeZone } from '../src/domain/time/time-zone.js';
-import type { Origin, SourceRecord } from '../src/trip-files/source-record.js';
+import type { Origin, SourceRecord } from '../src/records/source-record.js';
 import { firstDropoff, reportTime, shifted } from './trip-times.js';
+import { verdictsOf } from './verdicts.js';
 import { toWire, type WireMessage } from './wire-message.js';
 
 export interface Outgoing extends WireMessage, Origin {
@@ -28,31 +27,15 @@ export interface Encoding {
 /** The first trip is looked for among this many records. */
 const HEAD_RECORDS = 20_000;
 
-/** Whether a record can be read does not depend on where it is. */
-export const NOWHERE: Locator = {
-  names: [UNKNOWN],
-  unknown: 0,
-  fingerprint: '',
-  hasIds: false,
-  locate: () => 0,
-  locateId: () => 0,
-};
-
 function encodeAll(records: readonly SourceRecord[], shift: number, { zone, onSkip }: Encoding): Outgoing[] {
-  const rules = { zone, rideOffset: 'honor', locator: NOWHERE } as const;
+  const verdicts = verdictsOf(records, zone);
   const messages: Outgoing[] = [];
-  for (const record of records) {
+  for (const [index, record] of records.entries()) {
     const { side, file, line } = record;
-    if (!record.fields) {
-      onSkip({ side, file, line, problem: record.problem });
-      continue;
-    }
-    const half = validate(side, record.fields, rules);
-    if (isRejection(half) && half.reason === 'malformed') {
-      onSkip({ side, file, line, problem: half.detail });
-      continue;
-    }
-    const pickup = isRejection(half) ? (zone.parse(record.fields.pickupTime ?? '') ?? 0) : half.key.pickup;
+    const verdict = verdicts[index];
+    if (verdict.reason === 'malformed') onSkip({ side, file, line, problem: verdict.detail });
+    if (verdict.reason === 'malformed' || !record.fields) continue;
+    const pickup = verdict.key?.pickup ?? 0;
     const { body, partitionKey } = toWire(shift === 0 ? record : shifted(record, shift, zone), zone);
     messages.push({
       side,

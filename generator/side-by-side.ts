@@ -1,14 +1,14 @@
 import type { Side } from '../src/domain/trip/records.js';
-import type { SourceRecord } from '../src/trip-files/source-record.js';
+import type { SourceRecord } from '../src/records/source-record.js';
 
 export interface RecordFile {
   sides: readonly Side[];
-  batches(): AsyncIterable<SourceRecord[]>;
+  records(): AsyncIterable<SourceRecord[]>;
 }
 
 async function* inTurn(files: readonly RecordFile[]): AsyncGenerator<SourceRecord[], undefined> {
   for (const file of files) {
-    for await (const batch of file.batches()) if (batch.length > 0) yield batch;
+    for await (const batch of file.records()) if (batch.length > 0) yield batch;
   }
 }
 

@@ -1,6 +1,6 @@
 import { DAY, formatTime, type EpochSecond } from '../src/domain/time/time.js';
 import type { TimeZone } from '../src/domain/time/time-zone.js';
-import type { FareRecord, RideRecord, SourceRecord } from '../src/trip-files/source-record.js';
+import type { FareRecord, RideRecord, SourceRecord } from '../src/records/source-record.js';
 
 /** A silence this long is taken for the distance to a stray date, and is not waited out. */
 export const LONGEST_SILENCE = DAY;

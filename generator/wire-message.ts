@@ -2,7 +2,7 @@ import { encodeFare } from '../src/domain/messages/fare-message.js';
 import type { Side } from '../src/domain/trip/records.js';
 import { encodeRide } from '../src/domain/messages/ride-message.js';
 import type { TimeZone } from '../src/domain/time/time-zone.js';
-import type { SourceRecord } from '../src/trip-files/source-record.js';
+import type { SourceRecord } from '../src/records/source-record.js';
 
 export interface WireMessage {
   side: Side;

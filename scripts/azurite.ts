@@ -1,7 +1,7 @@
 // Azurite for the tests of the Table and Blob adapters, and for the triggers' benchmark.
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
-import { packagePath } from '../src/adapters/package-root.js';
+import { packagePath } from '../src/files/package-root.js';
 import { EMULATOR } from '../src/adapters/storage/account.js';
 
 export interface AzuritePorts {

@@ -1,4 +1,4 @@
-import type { SourceRecord } from '../../src/trip-files/source-record.js';
+import type { SourceRecord } from '../../src/records/source-record.js';
 import type { Dice } from './dice.js';
 import { fareRecord, rideRecord } from './foil-rows.js';
 import type { Trip } from './trip.js';

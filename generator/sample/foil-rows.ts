@@ -1,7 +1,7 @@
 import { FARE_HEADER } from '../../src/domain/messages/fare-message.js';
 import type { FareFields, RideFields, Side } from '../../src/domain/trip/records.js';
 import { DAY, formatTime, type EpochSecond } from '../../src/domain/time/time.js';
-import type { FareRecord, RideRecord } from '../../src/trip-files/source-record.js';
+import type { FareRecord, RideRecord } from '../../src/records/source-record.js';
 import { TAX_CENTS, type Trip } from './trip.js';
 
 /** The names and headers of New York's 2013 files. */

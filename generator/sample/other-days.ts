@@ -3,7 +3,7 @@ import { HOUR, hourOfWeek } from '../../src/domain/time/calendar.js';
 import { DAY, type EpochSecond } from '../../src/domain/time/time.js';
 import { TimeZone } from '../../src/domain/time/time-zone.js';
 import { WEEKS } from '../../src/domain/unusual/detect.js';
-import type { SourceRecord } from '../../src/trip-files/source-record.js';
+import type { SourceRecord } from '../../src/records/source-record.js';
 import { Dice } from './dice.js';
 import { wholeReport } from './flaws.js';
 import { Fleet } from './fleet.js';

@@ -1,5 +1,5 @@
 import { DAY, daysOf, type EpochSecond } from '../../src/domain/time/time.js';
-import type { SourceRecord } from '../../src/trip-files/source-record.js';
+import type { SourceRecord } from '../../src/records/source-record.js';
 import { Dice } from './dice.js';
 import { oddReport, spoiledReport, wholeReport } from './flaws.js';
 import { Fleet, type Cab } from './fleet.js';

@@ -5,6 +5,15 @@ import type { Side } from '../domain/trip/records.js';
 import { ambiguityOf, DAY, parseDuration } from '../domain/time/time.js';
 import { TimeZone } from '../domain/time/time-zone.js';
 import type { PipelineSettings } from '../pipeline/ports/parts.js';
+import {
+  choiceOf,
+  COLUMN_NAMES_FORM,
+  DATE_ORDERS,
+  DECIMAL_MARKS,
+  DISTANCE_UNITS,
+  parseColumnNames,
+} from '../records/mapping/parse-mapping.js';
+import type { Mapping } from '../records/options.js';
 import { scheduleProblem } from './schedule.js';
 
 export type Environment = Readonly<Record<string, string | undefined>>;
@@ -21,6 +30,10 @@ export const DEFAULTS = {
   CALENDAR_ZONE: undefined,
   RIDE_TIME_OFFSET: 'honor',
   CARD_PAYMENTS: undefined,
+  COLUMN_NAMES: undefined,
+  DISTANCE_UNIT: undefined,
+  DATE_ORDER: undefined,
+  DECIMAL: undefined,
   PUBLISH_FROM: undefined,
   NEIGHBORHOOD_FILE: undefined,
   NEIGHBORHOOD_NAME_FIELD: undefined,
@@ -270,6 +283,25 @@ function readCassandra(read: Reader): CassandraSettings | undefined {
   };
 }
 
+export function readMapping(env: Environment): Mapping {
+  const read = new Reader(env);
+  const choice = <Value extends string>(
+    name: SettingName,
+    spellings: Record<Value, RegExp>,
+  ): Value | undefined =>
+    read.given(name) === undefined
+      ? undefined
+      : read.parsed(name, Object.keys(spellings).join(' or '), (text) => choiceOf(spellings, text));
+  return {
+    columns: read.given('COLUMN_NAMES')
+      ? read.parsed('COLUMN_NAMES', `a list of ${COLUMN_NAMES_FORM}`, parseColumnNames)
+      : undefined,
+    distanceUnit: choice('DISTANCE_UNIT', DISTANCE_UNITS),
+    dateOrder: choice('DATE_ORDER', DATE_ORDERS),
+    decimal: choice('DECIMAL', DECIMAL_MARKS),
+  };
+}
+
 /** Checks every setting, and throws a `SettingError` that names the first wrong one. */
 export function readSettings(env: Environment): Settings {
   const read = new Reader(env);
@@ -292,6 +324,7 @@ export function readSettings(env: Environment): Settings {
     rideOffset: read.parsed('RIDE_TIME_OFFSET', 'honor or ignore', (text) =>
       (['honor', 'ignore'] as const).find((choice) => choice === text.toLowerCase()),
     ),
+    mapping: readMapping(env),
     cardPayments: read.parsed(
       'CARD_PAYMENTS',
       `a list of payments of up to ${MAX_TEXT_BYTES} bytes each, such as "Apple Pay,3"`,

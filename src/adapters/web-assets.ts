@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { TipstreamError } from '../domain/errors.js';
-import { packagePath } from './package-root.js';
+import { packagePath } from '../files/package-root.js';
 
 export interface WebAsset {
   contentType: string;

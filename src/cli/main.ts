@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
-import { packagePath } from '../adapters/package-root.js';
+import { packagePath } from '../files/package-root.js';
 import { SettingError, TipstreamError, UsageError } from '../domain/errors.js';
 import { askBeforeChanges } from './shared/connect/confirm.js';
 import { flagOf } from './shared/settings-flags.js';

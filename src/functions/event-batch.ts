@@ -1,6 +1,6 @@
 import { UNKNOWN_PARTITION } from '../domain/progress/position.js';
 import type { Side } from '../domain/trip/records.js';
-import type { Batch } from '../pipeline/ingest/ingest.js';
+import type { Delivery } from '../pipeline/ingest/ingest.js';
 
 type Members = Readonly<Record<string, unknown>>;
 
@@ -28,7 +28,7 @@ function millisecondsOf(value: unknown): number | undefined {
  * known here is counted all the same and windows still close, but it has no sequence number, so gaps
  * and lag cannot be seen. The status warns of that.
  */
-export function batchOf(side: Side, bodies: unknown, metadata: Members | undefined, nowMs: number): Batch {
+export function batchOf(side: Side, bodies: unknown, metadata: Members | undefined, nowMs: number): Delivery {
   const { systemPropertiesArray, sequenceNumberArray, enqueuedTimeUtcArray, ...rest } = metadata ?? {};
   const id =
     membersOf(rest.partitionContext).partitionId ?? membersOf(rest.triggerPartitionContext).partitionId;

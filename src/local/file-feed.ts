@@ -1,5 +1,5 @@
 import { setTimeout } from 'node:timers/promises';
-import type { SourceRecord } from '../trip-files/source-record.js';
+import type { SourceRecord } from '../records/source-record.js';
 import { toWire, type WireMessage } from '../../generator/wire-message.js';
 import type { TimeZone } from '../domain/time/time-zone.js';
 import type { LocalHost } from './host.js';

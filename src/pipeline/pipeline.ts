@@ -1,5 +1,6 @@
 import { PAGE_CAPACITY } from '../domain/cells/page.js';
 import { Windowing } from '../domain/time/windowing.js';
+import { BodyReader } from '../records/bodies/read-body.js';
 import type { Parts, Stores, Uses } from './ports/parts.js';
 import type { ResultsStore } from './ports/results-store.js';
 import { BoundedCache } from './bounded-cache.js';
@@ -28,6 +29,7 @@ export function createPipeline(supplied: Supplied): Pipeline {
   return {
     ...supplied,
     pageCapacity: supplied.pageCapacity ?? PAGE_CAPACITY,
+    bodyReader: new BodyReader(supplied.settings.mapping),
     rules: { zone, rideOffset, locator: supplied.locator, cardPayments: supplied.settings.cardPayments },
     get windowing(): Windowing {
       return pins.windowing;

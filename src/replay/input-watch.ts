@@ -1,69 +1,55 @@
-import { UnmatchedHint } from '../trip-files/unmatched-hint.js';
 import { isSynthetic } from '../../generator/sample/fleet.js';
-import type { SourceRecord } from '../trip-files/source-record.js';
 import { UnknownWatch } from '../adapters/boundaries/unknown-watch.js';
-import { validate } from '../domain/messages/decode.js';
-import { malformed, validateKey, type Rules } from '../domain/messages/validate.js';
-import { CORRECTS_NOTHING } from '../domain/trip/edits.js';
-import { isRejection, type Half, type Rejection, type Side, type TripKey } from '../domain/trip/records.js';
 import type { Tally } from '../domain/progress/summary.js';
+import { WORDS } from '../domain/trip/packed-fields.js';
+import { BITS, HAS_FARE, HAS_RIDE, hasVoidHalf, PLACES } from '../domain/trip/packed-trip.js';
+import type { Side } from '../domain/trip/records.js';
+import { keyOfCab } from '../domain/trip/trip-key.js';
+import { COLUMN, STRIDE, type Batch } from '../records/batch.js';
+import type { Halves } from '../records/halves.js';
+import type { SourceRecord } from '../records/source-record.js';
+import { Validator, type IsKnown, type Rejected, type Rules, type Validated } from '../records/validate.js';
+import { UnmatchedHint } from '../trip-files/unmatched-hint.js';
 import { PaymentWatch } from './payment-watch.js';
 
 export const hasSyntheticRecord = (records: readonly SourceRecord[]): boolean =>
   records.some(({ fields }) => isSynthetic(fields?.medallion));
 
-/** The key of a record, even of one that is rejected for its values. */
-export function keyOfRecord(
-  { side, fields }: SourceRecord,
-  { zone, rideOffset }: Rules,
-): TripKey | undefined {
-  const key = fields && validateKey(fields, zone, side === 'ride' ? rideOffset : 'honor');
-  return key && 'reason' in key ? undefined : key;
-}
-
-/** Validates the records of files, and notices what their owner would want to be told. */
+/** Validates the batches of files, and notices what their owner would want to be told. */
 export class InputWatch {
   readonly tallies: Record<Side, Tally> = {
     ride: { read: 0, malformed: 0, implausible: 0 },
     fare: { read: 0, malformed: 0, implausible: 0 },
   };
   readonly unknown: UnknownWatch;
-  readonly payments: PaymentWatch;
-  synthetic = false;
   readonly hint = new UnmatchedHint();
+  synthetic = false;
+  private readonly payments: PaymentWatch;
+  private readonly validator: Validator;
 
   constructor(
     private readonly rules: Rules,
-    private readonly onRejection: (record: SourceRecord, rejection: Rejection) => void,
+    private readonly onRejection: (rejected: Rejected) => void,
+    width = WORDS,
   ) {
     this.payments = new PaymentWatch(rules.cardPayments);
     this.unknown = new UnknownWatch(rules.locator);
+    this.validator = new Validator(rules, width);
   }
 
-  /** `onHalf` is given each record that is good. A record of which `isKnown` says no is a correction of nothing. */
-  see(
-    records: readonly SourceRecord[],
-    onHalf?: (half: Half, record: SourceRecord) => void,
-    isKnown?: (half: Half) => boolean,
-  ): void {
-    this.hint.see(records);
-    this.synthetic ||= hasSyntheticRecord(records.slice(0, 4));
-    for (const record of records) {
-      let validated = record.fields
-        ? validate(record.side, record.fields, this.rules)
-        : malformed(record.problem);
-      if (isKnown && !isRejection(validated) && !isKnown(validated)) validated = CORRECTS_NOTHING;
-      this.tallies[record.side].read++;
-      if (isRejection(validated)) {
-        this.tallies[record.side][validated.reason]++;
-        this.onRejection(record, validated);
-        continue;
-      }
-      if (validated.side === 'ride' && record.side === 'ride' && !validated.void)
-        this.unknown.see(validated.pickupPlace, record.fields ?? {});
-      if (validated.side === 'fare') this.payments.see(validated.fields?.payment);
-      onHalf?.(validated, record);
+  see(batch: Batch, isKnown?: IsKnown): Validated {
+    const validated = this.validator.validate(batch, isKnown);
+    const { keyed, unkeyed, rejected } = validated;
+    for (const each of rejected) {
+      this.tallies[each.record.side].read++;
+      this.tallies[each.record.side][each.reason]++;
+      this.onRejection(each);
     }
+    this.hint.see(batch, keyed);
+    if (keyed.size > 0) this.synthetic ||= isSynthetic(keyOfCab(batch.cabOf(keyed.rows[0]), 0).medallion);
+    this.seeHalves(batch, keyed);
+    this.seeHalves(batch, unkeyed);
+    return validated;
   }
 
   /** Whether any record had the fields of a ride or a fare. */
@@ -74,5 +60,25 @@ export class InputWatch {
   /** What is wrong with the input as a whole, but for a poor join, which `hint` explains. */
   warnings(): string[] {
     return [this.unknown.warning(), this.payments.warning()].filter((warning) => warning !== undefined);
+  }
+
+  private seeHalves({ values, texts }: Batch, { words, width, size, rows }: Halves): void {
+    const { tallies, payments } = this;
+    const { unknown } = this.rules.locator;
+    for (let index = 0, to = 0; index < size; index++, to += width) {
+      const at = rows[index] * STRIDE;
+      if (words[to + BITS] & HAS_FARE) {
+        tallies.fare.read++;
+        if (!payments.hasCard) payments.see(texts[values[at + COLUMN.paymentType] | 0].toUpperCase());
+      }
+      if ((words[to + BITS] & HAS_RIDE) === 0) continue;
+      tallies.ride.read++;
+      if (hasVoidHalf(words, to)) continue;
+      if (words[to + PLACES] >>> 16 !== unknown) this.unknown.tally.pickups++;
+      else {
+        const hasId = values[at + COLUMN.pickupLocationId] > 0;
+        this.unknown.seeUnknown(values[at + COLUMN.pickupLon], values[at + COLUMN.pickupLat], hasId);
+      }
+    }
   }
 }

@@ -1,7 +1,4 @@
 import { isCard } from '../domain/trip/cards.js';
-import { FIELD } from '../domain/trip/packed-fields.js';
-import { BITS, CARD } from '../domain/trip/packed-trip.js';
-import type { Packed } from '../domain/trip/versions.js';
 import { quoted } from '../trip-files/faults.js';
 
 const MOST_KEPT = 1000;
@@ -9,7 +6,7 @@ const MOST_SHOWN = 5;
 
 /** Tells when the fares have payments and none of them is a card, as when a fleet has its own codes. */
 export class PaymentWatch {
-  private hasCard = false;
+  hasCard = false;
   private readonly counts = new Map<string, number>();
 
   /** `listed` are those of CARD_PAYMENTS. */
@@ -20,12 +17,6 @@ export class PaymentWatch {
     const count = this.counts.get(payment);
     if (count === undefined) this.hasCard = isCard(payment, this.listed);
     if (count !== undefined || this.counts.size < MOST_KEPT) this.counts.set(payment, (count ?? 0) + 1);
-  }
-
-  /** A trip that is too narrow to hold its payment tells only whether that is a card. */
-  seePacked({ words, texts }: Packed, at: number, width: number): void {
-    this.hasCard ||= (words[at + BITS] & CARD) !== 0;
-    if (!this.hasCard && width >= FIELD.payment.end) this.see(texts.textOf(words[at + FIELD.payment.word]));
   }
 
   warning(): string | undefined {

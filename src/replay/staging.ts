@@ -2,26 +2,24 @@ import { toWire } from '../../generator/wire-message.js';
 import { LastView } from '../domain/binary/last-view.js';
 import type { DeadLetter } from '../domain/dead-letters/dead-letter.js';
 import { messageLetter } from '../domain/dead-letters/letters.js';
-import type { Arrival } from '../domain/messages/arrivals.js';
-import { MAX_BODY_BYTES } from '../domain/messages/body.js';
-import type { Rules } from '../domain/messages/validate.js';
+import type { Arrival } from '../domain/cells/merge.js';
+import { MAX_BODY_BYTES } from '../records/bodies/read-body.js';
+import { CAB_END, CAB_START, STRIDE, type Batch } from '../records/batch.js';
+import type { IsKnown, Rejected, Rules } from '../records/validate.js';
 import type { Tally } from '../domain/progress/summary.js';
 import type { EpochSecond, Span } from '../domain/time/time.js';
-import { packHalf, pickupOf, RIDE_REVISION, sideOf, WORDS } from '../domain/trip/packed-trip.js';
-import type { Half, Rejection, Side } from '../domain/trip/records.js';
+import { pickupOf, RIDE_REVISION, sideOf, WORDS } from '../domain/trip/packed-trip.js';
+import type { Rejection, Side } from '../domain/trip/records.js';
 import { FileMonth } from '../domain/trip/strays.js';
 import { Texts } from '../domain/trip/texts.js';
-import { MAX_CAB_BYTES, writeCab } from '../domain/trip/trip-key.js';
-import type { Packed } from '../domain/trip/versions.js';
 import { CAPS } from '../pipeline/caps.js';
 import type { LoadBatch, Staged } from '../pipeline/operations/load/load.js';
 import { sliceOf } from '../pipeline/stored/cells.js';
-import { endsMidRecord, type SourceRecord } from '../trip-files/source-record.js';
+import { endsMidRecord, type SourceRecord } from '../records/source-record.js';
 import { Buckets } from './buckets.js';
-import { InputWatch, keyOfRecord } from './input-watch.js';
+import { InputWatch } from './input-watch.js';
 import { KnownCabs } from './known-cabs.js';
-import type { PackedBlock } from './pack-block.js';
-import type { Sink } from './sink.js';
+import type { Sink } from './read-input.js';
 
 export interface StagingOptions {
   sliceSeconds: number;
@@ -30,7 +28,7 @@ export interface StagingOptions {
   range?: Span;
   onRejection: (record: SourceRecord, rejection: Rejection) => void;
   /** Says whether a correction has a trip to correct. */
-  isKnown?: (half: Half) => boolean;
+  isKnown?: IsKnown;
   /** No result depends on this, which tests make small. */
   heldWords?: number;
 }
@@ -54,8 +52,6 @@ const wordsFor = (bytes: number): number => (bytes + 3) >> 2;
  */
 export class Staging implements Sink, Staged {
   readonly watch: InputWatch;
-  readonly width = WORDS;
-  readonly needsCabs = true;
   readonly tallies: Record<Side, StagedTally> = {
     ride: { read: 0, malformed: 0, implausible: 0, outside: 0 },
     fare: { read: 0, malformed: 0, implausible: 0, outside: 0 },
@@ -65,24 +61,20 @@ export class Staging implements Sink, Staged {
   /** The names of the files that had a good record, in the order in which they were read. */
   readonly files: string[] = [];
   private readonly fileMonths: FileMonth[] = [];
-  private fileName = '';
-  private file = -1;
   private checksum = 0;
   private readonly halves: Buckets;
   private readonly outside = new Buckets(HELD_LETTER_WORDS);
   private readonly rejected = new Buckets(HELD_LETTER_WORDS);
   private letterCount = 0;
-  private readonly texts = new Texts();
-  private readonly cab = new Uint8Array(wordsFor(MAX_CAB_BYTES) * 4);
+  private texts = new Texts();
   private readonly cabsView = new LastView();
-  private readonly packed = new Int32Array(WORDS);
 
   constructor(
     readonly rules: Rules,
     private readonly options: StagingOptions,
   ) {
     this.halves = new Buckets(options.heldWords ?? HELD_WORDS);
-    this.watch = new InputWatch(rules, (record, rejection) => this.reject(record, rejection));
+    this.watch = new InputWatch(rules, (rejected) => this.reject(rejected));
   }
 
   get digest(): string {
@@ -94,30 +86,17 @@ export class Staging implements Sink, Staged {
     return this.fileMonths.map(({ month }) => month);
   }
 
-  beginFile(name: string): void {
-    if (name === this.fileName) return;
-    this.fileName = name;
-    this.file = this.files.indexOf(name);
-  }
-
-  add(records: readonly SourceRecord[]): void {
-    const { cab, packed } = this;
-    this.watch.see(
-      records,
-      (half, record) => {
-        this.beginFile(record.file);
-        const end = writeCab(half.key, cab, 0);
-        packHalf(half, cab.subarray(0, end), packed, 0, this.texts);
-        this.stage(packed, 0, cab, 0, end);
-      },
-      this.options.isKnown,
-    );
-  }
-
-  addPacked(half: Packed, at: number, { cabs, cabStarts }: PackedBlock, line: number): boolean {
-    this.watch.payments.seePacked(half, at, WORDS);
-    this.stage(half.words, at, cabs, cabStarts[line], cabStarts[line + 1]);
-    return true;
+  add(batch: Batch, name: string): void {
+    const { keyed } = this.watch.see(batch, this.options.isKnown);
+    if (keyed.size === 0) return;
+    this.texts = keyed.texts;
+    let file = this.files.lastIndexOf(name);
+    if (file < 0) {
+      file = this.files.push(name) - 1;
+      this.fileMonths.push(new FileMonth(this.rules.zone));
+    }
+    for (let index = 0; index < keyed.size; index++)
+      this.stage(keyed.words, index * WORDS, batch, keyed.rows[index], file);
   }
 
   *batches(): Generator<LoadBatch> {
@@ -175,13 +154,11 @@ export class Staging implements Sink, Staged {
     return arrivals;
   }
 
-  private stage(half: Int32Array, from: number, cabs: Uint8Array, start: number, end: number): void {
+  private stage(half: Int32Array, from: number, { cabs, values }: Batch, row: number, file: number): void {
+    let start = values[row * STRIDE + CAB_START];
+    const end = values[row * STRIDE + CAB_END];
     const pickup = pickupOf(half, from);
-    if (this.file < 0) {
-      this.file = this.files.push(this.fileName) - 1;
-      this.fileMonths.push(new FileMonth(this.rules.zone));
-    }
-    this.fileMonths[this.file].count(pickup);
+    this.fileMonths[file].count(pickup);
     const buckets = this.admit(sideOf(half, from), pickup) ? this.halves : this.outside;
     const { words } = buckets;
     const at = buckets.reserve(sliceOf(pickup, this.options.sliceSeconds), CAB + wordsFor(end - start));
@@ -191,14 +168,13 @@ export class Staging implements Sink, Staged {
     for (let word = 0; word < RIDE_REVISION; word++) mixed = Math.imul(mixed ^ half[from + word], 0x9e3779b1);
     this.checksum = (this.checksum + mixed) | 0;
     words[at + CAB_LENGTH] = end - start;
-    words[at + FILE] = this.file;
+    words[at + FILE] = file;
     const view = this.cabsView.of(cabs);
     for (let to = at + CAB; start < end; start += 4) words[to++] = view.getInt32(start, true);
   }
 
   /** The letter holds the message that would have carried the record, so that it can be mended and submitted. */
-  private reject(record: SourceRecord, rejection: Rejection): void {
-    const key = keyOfRecord(record, this.rules);
+  private reject({ record, key, ...rejection }: Rejected): void {
     if (endsMidRecord(record)) this.cutFile = record.file;
     if (!this.admit(record.side, key?.pickup)) return;
     this.tallies[record.side][rejection.reason]++;

@@ -23,6 +23,4 @@ export class StrayFileError extends NotTripsError {}
 /** A file that cannot be read past some point. What came before it is good. */
 export class BrokenFileError extends InputError {}
 
-/** A value in quotes, cut to a length that suits a message. */
-export const quoted = (text: string, most = 60): string =>
-  JSON.stringify(text.length > most ? `${text.slice(0, most)}…` : text);
+export { quoted } from '../records/faults.js';

@@ -1,17 +1,19 @@
 import { InputError, UsageError } from '../domain/errors.js';
 import type { Side } from '../domain/trip/records.js';
-import type { SourceRecord } from './source-record.js';
-import { chosenColumn, flagNameOf } from './columns/columns.js';
-import type { Field } from './options.js';
+import type { SourceRecord } from '../records/source-record.js';
+import { chosenColumn, flagNameOf } from '../records/mapping/columns.js';
+import type { Field } from '../records/options.js';
 import { BrokenFileError, quoted, StrayFileError, type NotTripsError } from './faults.js';
 import { FileFinder } from './containers/find-files.js';
-import type { ReadOptions } from './options.js';
-import type { DelimitedText, ParquetColumns } from './reader.js';
+import type { ReadOptions } from '../records/options.js';
+import type { Numbering } from '../records/mapping/numbering.js';
+import { Batch } from '../records/batch.js';
+import type { Wanted } from './batches/wanted.js';
+import type { Pass } from './containers/source.js';
 import { LookAlikes } from './tables/look-alikes.js';
-import type { Numbering } from './columns/numbering.js';
 import type { Placing } from './columns/row-format.js';
 
-export type { ReadOptions } from './options.js';
+export type { ReadOptions } from '../records/options.js';
 
 export interface TripFile {
   name: string;
@@ -21,28 +23,25 @@ export interface TripFile {
   hasKeys: boolean;
   /** Its size as it is stored, perhaps packed; 0 for a pipe. */
   storedBytes: number;
-  /** From the start, each time that it is called; several readings may run at once. */
-  batches(): AsyncIterable<SourceRecord[]>;
-  /** Present for CSV and its kin. */
-  delimited?: DelimitedText;
-  parquet?: ParquetColumns;
-  /** `delimited.recordsFrom`, with a break reported as `batches` reports it. Any other file is read from its start. */
-  batchesFrom(
-    rest: AsyncIterable<Buffer>,
-    line: number,
-    numbering?: Numbering,
-  ): AsyncIterable<SourceRecord[]>;
+  /** No two of its rows can be versions of one trip. */
+  rowsStandAlone: boolean;
+  /** Its records as text, from the start each time. Several readings may run at once. */
+  records(): AsyncIterable<SourceRecord[]>;
+  /** Its records for the validator. Each batch holds only until the next is asked for. It uses up a pipe. */
+  batches(wanted: Wanted): AsyncIterable<Batch>;
+  /** The same, for a first look that counts as no progress. */
+  survey(wanted: Wanted): AsyncIterable<Batch>;
 }
 
 export interface TripInput extends Placing {
   /** In the order given, and in numeric order within a folder or an archive. */
   files: TripFile[];
-  /** The files of each path of corrections. They are not among the `files`, nor in the `batches`. */
+  /** The files of each path of corrections. They are not among the `files`, nor in the `records`. */
   corrections: TripFile[][];
   /** Files that were skipped though their names promise trips, as a download that failed would be. */
   unread: string[];
   /** Every record, with files of rides and files of fares read in step. It uses up a pipe. */
-  batches(): AsyncIterable<SourceRecord[]>;
+  records(): AsyncIterable<SourceRecord[]>;
   /** From 0 to 1, by the bytes that have been read. It stays 0 for a pipe. */
   progress(): number;
   /** Lets go of pipes and temporary files. Call it when the reading stops early. */
@@ -92,10 +91,10 @@ function checkFound({ found, skipped }: FileFinder, options: ReadOptions): void 
     `Skipped ${file}: ${problem.split(' The columns found')[0]}`;
   for (const line of listSkipped(skipped, briefly)) options.warn?.(line);
   for (const [field, name] of Object.entries(options.columns ?? {}) as [Field, string][]) {
-    if (found.some(({ reader }) => chosenColumn(reader.headers, name) >= 0)) continue;
+    if (found.some(({ reader: { headers } }) => !headers || chosenColumn(headers, name) >= 0)) continue;
     throw new UsageError(
       `--column ${flagNameOf(field)}: no file has a column ${quoted(name)}. ` +
-        `The columns of ${found[0].source.name} are: ${found[0].reader.headers.map((h) => h.trim()).join(', ')}`,
+        `The columns of ${found[0].source.name} are: ${found[0].reader.headers?.map((h) => h.trim()).join(', ')}`,
     );
   }
 }
@@ -137,29 +136,48 @@ export async function openTrips(
   const { found } = finder;
   const timed = found.filter(({ reader }) => reader.statesInstants !== undefined);
   const doneBytes = found.map(() => 0);
+  let allDone = 0;
   const allBytes = found.reduce((sum, { source }) => sum + source.storedBytes, 0);
 
-  async function* reporting(batches: AsyncIterable<SourceRecord[]>): AsyncGenerator<SourceRecord[]> {
+  /** Reads a file in one of its two forms, and reports where it breaks off. */
+  async function* read<Item>(
+    index: number,
+    pass: Pass,
+    items: (pass: Pass, numbering?: Numbering) => AsyncIterable<Item>,
+  ): AsyncGenerator<Item> {
     try {
-      for await (const batch of batches) if (batch.length > 0) yield batch;
+      yield* lookAlikes.numbered(found[index], (numbering) => items(pass, numbering));
     } catch (error) {
       if (!(error instanceof BrokenFileError)) throw error;
       report(error.message);
     }
+    pass.advance?.(Infinity);
   }
 
-  async function* readFile(index: number, last: boolean): AsyncGenerator<SourceRecord[]> {
+  function withProgress(index: number, last: boolean): Pass {
     let bytes = 0;
     const advance = (more: number): void => {
-      doneBytes[index] = Math.max(doneBytes[index], (bytes += more));
+      bytes = Math.min(bytes + more, found[index].source.storedBytes);
+      allDone += Math.max(0, bytes - doneBytes[index]);
+      doneBytes[index] = Math.max(doneBytes[index], bytes);
     };
-    yield* reporting(lookAlikes.records(found[index], { advance, last }));
-    doneBytes[index] = found[index].source.storedBytes;
+    return { advance, last };
+  }
+
+  async function* recordsOf(index: number, pass: Pass): AsyncGenerator<SourceRecord[]> {
+    for await (const records of read(index, pass, found[index].reader.records))
+      if (records.length > 0) yield records;
+  }
+
+  async function* batchesOf(index: number, pass: Pass, wanted: Wanted): AsyncGenerator<Batch> {
+    const { batches } = found[index].reader;
+    if (batches) yield* read(index, pass, (own, numbering) => batches(own, wanted, numbering));
+    else for await (const records of recordsOf(index, pass)) yield Batch.of(records);
   }
 
   async function* lane(sides: string): AsyncGenerator<SourceRecord[]> {
     for (const [index, { reader }] of found.slice(0, ends[0]).entries()) {
-      if (reader.sides.join() === sides) yield* readFile(index, true);
+      if (reader.sides.join() === sides) yield* recordsOf(index, withProgress(index, true));
     }
   }
 
@@ -168,11 +186,10 @@ export async function openTrips(
     sides: reader.sides,
     hasKeys: reader.hasKeys,
     storedBytes: source.storedBytes,
-    batches: () => readFile(index, false),
-    delimited: reader.delimited,
-    parquet: reader.parquet,
-    batchesFrom: (rest, line, numbering) =>
-      reporting(reader.delimited?.recordsFrom(rest, line, numbering) ?? lookAlikes.records(found[index], {})),
+    rowsStandAlone: reader.rowsStandAlone ?? false,
+    records: () => recordsOf(index, withProgress(index, false)),
+    batches: (wanted) => batchesOf(index, withProgress(index, true), wanted),
+    survey: (wanted) => batchesOf(index, {}, wanted),
   }));
 
   return {
@@ -184,11 +201,11 @@ export async function openTrips(
     needsZoneIds: found.some(({ reader }) => reader.needsZoneIds),
     needsCoordinates: found.some(({ reader }) => reader.needsCoordinates),
     statesInstants: timed.length > 0 ? timed.every(({ reader }) => reader.statesInstants) : undefined,
-    async *batches() {
+    async *records() {
       yield* lane('ride,fare');
       yield* inStep([lane('ride'), lane('fare')]);
     },
-    progress: () => (allBytes === 0 ? 0 : Math.min(1, doneBytes.reduce((sum, n) => sum + n, 0) / allBytes)),
+    progress: () => (allBytes === 0 ? 0 : allDone / allBytes),
     close: () => finder.close(),
   };
 }

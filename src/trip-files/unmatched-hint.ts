@@ -1,8 +1,10 @@
 import type { Side } from '../domain/trip/records.js';
 import type { Summary } from '../domain/progress/summary.js';
-import { formatTime, parseTime } from '../domain/time/time.js';
-import { canonical } from '../domain/trip/trip-key.js';
-import type { SourceRecord } from './source-record.js';
+import { formatTime } from '../domain/time/time.js';
+import { sideOf } from '../domain/trip/packed-trip.js';
+import { keyOfCab } from '../domain/trip/trip-key.js';
+import { COLUMN, STRIDE, type Batch } from '../records/batch.js';
+import type { Halves } from '../records/halves.js';
 
 const KEPT_A_SIDE = 2000;
 const MOST_HOURS_APART = 24;
@@ -20,14 +22,6 @@ interface Key {
 }
 
 type Keys = Record<Side, Key[]>;
-
-function keyOf(record: SourceRecord | undefined): Key | undefined {
-  const fields = record?.fields;
-  const time = parseTime(fields?.pickupTime ?? '');
-  if (!fields || !time) return undefined;
-  const [medallion, license, vendor] = [fields.medallion, fields.hackLicense, fields.vendorId].map(canonical);
-  return { medallion, license, vendor, local: time.local, offset: time.offset };
-}
 
 const cabOf = (key: Key): string => `${key.medallion}\n${key.license}\n${key.vendor}`;
 
@@ -93,23 +87,16 @@ function otherDays(keys: Keys): string | undefined {
 
 /** Keeps the first keys of each side, to explain a join that mostly fails. */
 export class UnmatchedHint {
-  private readonly kept: Record<Side, (() => Key | undefined)[]> = { ride: [], fare: [] };
+  private readonly kept: Keys = { ride: [], fare: [] };
 
-  /** Whether a record of this side would still be kept. */
-  wants(side: Side): boolean {
-    return this.kept[side].length < KEPT_A_SIDE;
-  }
-
-  see(records: readonly SourceRecord[]): void {
-    for (const record of this.wants('ride') || this.wants('fare') ? records : []) {
-      const key = this.wants(record.side) && keyOf(record);
-      if (key) this.kept[record.side].push(() => key);
+  see(batch: Batch, { size, words, width, rows }: Halves): void {
+    for (let index = 0; index < size; index++) {
+      const kept = sideOf(words, index * width) === 'ride' ? this.kept.ride : this.kept.fare;
+      if (kept.length >= KEPT_A_SIDE) continue;
+      const { medallion, hackLicense: license, vendorId: vendor } = keyOfCab(batch.cabOf(rows[index]), 0);
+      const [local, offset] = batch.values.subarray(rows[index] * STRIDE + COLUMN.pickupTime);
+      kept.push({ medallion, license, vendor, local, offset: Number.isNaN(offset) ? undefined : offset });
     }
-  }
-
-  /** Keeps a valid record that is only read if the join fails. */
-  seeLater(side: Side, read: () => SourceRecord | undefined): void {
-    if (this.wants(side)) this.kept[side].push(() => keyOf(read()));
   }
 
   /** What to tell the user, if most records found no partner. */
@@ -126,8 +113,7 @@ export class UnmatchedHint {
     for (const [name, side] of Object.entries({ rides, fares })) {
       if ((side.malformed + side.implausible) * 2 > side.read) return `Most of the ${name} were rejected.`;
     }
-    const keysOf = (side: Side): Key[] => this.kept[side].flatMap((read) => read() ?? []);
-    const keys = { ride: keysOf('ride'), fare: keysOf('fare') };
+    const keys = this.kept;
     if (keys.ride.length === 0 || keys.fare.length === 0) return undefined;
     const toMinute = (key: Key): string => `${cabOf(key)} ${Math.floor(key.local / 60)}`;
     return (

@@ -3,7 +3,7 @@ import { TimeZone } from '../../src/domain/time/time-zone.js';
 import { addByPlace, routeOf } from '../../src/domain/totals/totals.js';
 import { mergeIntoPage } from '../../src/domain/cells/merge.js';
 import { emptyPage } from '../../src/domain/cells/page.js';
-import { arrivalsOf } from '../../src/domain/messages/arrivals.js';
+import { arrivalsOf } from '../support/halves.js';
 import { zeroCounts } from '../../src/domain/totals/counts.js';
 import { foldTrips } from '../../src/domain/totals/fold.js';
 

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { afterEach, describe, expect, test } from 'vitest';
-import { decodeFields } from '../../src/domain/messages/decode.js';
+import { decodeFields } from '../support/halves.js';
 import { CAPS } from '../../src/pipeline/caps.js';
 import { prune } from '../../src/pipeline/operations/prune/prune.js';
 import { storedWindows } from '../../src/pipeline/query/stored-windows.js';

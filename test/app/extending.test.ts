@@ -47,7 +47,7 @@ test('every field of the messages is read from a file that has its column', asyn
   );
   const input = await openTrips([path], {});
   const records = [];
-  for await (const batch of input.batches()) records.push(...batch);
+  for await (const batch of input.records()) records.push(...batch);
   await input.close();
   const filled = ({ fields }) =>
     Object.keys(fields)

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { parseHundredths } from '../../src/domain/messages/amounts.js';
-import { decode } from '../../src/domain/messages/decode.js';
+import { hundredthsOf, parseAmount } from '../../src/domain/messages/amounts.js';
+import { decode } from '../support/halves.js';
 import { foldTrips } from '../../src/domain/totals/fold.js';
 import { compareCodePoints } from '../../src/domain/geo/locator.js';
-import { arrivalsOf } from '../../src/domain/messages/arrivals.js';
+import { arrivalsOf } from '../support/halves.js';
 import { mergeIntoPage } from '../../src/domain/cells/merge.js';
 import { emptyPage, waitingHalves } from '../../src/domain/cells/page.js';
 import { revise } from '../../src/domain/totals/revise.js';
@@ -79,7 +79,7 @@ describe('amounts', () => {
     ['1e999', Infinity],
     ...['', '.', '-', '1,5', '$5', '0x10', 'NaN', 'Infinity', '1e'].map((text) => [text, NaN]),
   ])('%j is %d hundredths', (text, hundredths) => {
-    expect(parseHundredths(text)).toBe(hundredths);
+    expect(hundredthsOf(parseAmount(text))).toBe(hundredths);
   });
 
   test('round half away from zero, as whole-number arithmetic does', () => {
@@ -89,8 +89,10 @@ describe('amounts', () => {
       const scale = 10n ** BigInt(decimals);
       const size = (BigInt(digits) * 200n + scale) / (2n * scale);
       const [sign, expected] = negative ? ['-', Number(-size)] : ['', Number(size)];
-      expect(parseHundredths(`${sign}${padded.slice(0, point)}.${padded.slice(point)}`)).toBe(expected);
-      expect(parseHundredths(`${sign}${digits}e-${decimals}`)).toBe(expected);
+      expect(hundredthsOf(parseAmount(`${sign}${padded.slice(0, point)}.${padded.slice(point)}`))).toBe(
+        expected,
+      );
+      expect(hundredthsOf(parseAmount(`${sign}${digits}e-${decimals}`))).toBe(expected);
     });
     fc.assert(property, SEEDED);
   });

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { decode, decodeKey } from '../../src/domain/messages/decode.js';
+import { decode, decodeKey, readBodies } from '../support/halves.js';
 import { encodeFare } from '../../src/domain/messages/fare-message.js';
 import { deadLetterName, messageLetter } from '../../src/domain/dead-letters/letters.js';
 import { encodeRide } from '../../src/domain/messages/ride-message.js';
@@ -78,9 +78,8 @@ describe('a ride', () => {
 
   test.each([
     ['[1]', 'not a JSON object'],
-    ['null', 'not a JSON object'],
     ['{"medallion":', 'not valid JSON'],
-    [aFare(), 'not valid JSON'],
+    ['hello', 'neither JSON nor rows of CSV'],
   ])('cannot be %j', (body, detail) => {
     expect(decode('ride', body, RULES)).toEqual(malformed(detail));
   });
@@ -110,11 +109,10 @@ describe('a fare', () => {
     [aFare({ fare: '' }), 'fare is missing'],
     [aFare({ tip: 'abc' }), 'tip "abc" is not a number'],
     [FARE_COLUMNS, 'a header and no row'],
-    [`${aFare()}\n${fareRow()}`, '2 rows'],
     ['M1,H1,VTS', '3 fields where 11 are expected'],
     [aFare({ fare: '10,50' }), '12 fields where 11 are expected'],
     [aFare({ payment: '"CRD' }), 'not closed'],
-  ])('needs one row with its key, fare and tip (%#)', (body, detail) => {
+  ])('needs a row with its key, fare and tip (%#)', (body, detail) => {
     expect(decode('fare', body, RULES)).toEqual(malformed(detail));
   });
 
@@ -134,9 +132,12 @@ describe.each([
       expect(decode(side, body, RULES)).toEqual(half);
   });
 
-  test.each([[''], [' \r\n'], [Buffer.alloc(0)], [null], [undefined]])('cannot be %j', (body) => {
-    expect(decode(side, body, RULES)).toEqual(malformed('empty'));
-  });
+  test.each([[''], ['null'], ['[]'], [' \r\n'], [Buffer.alloc(0)], [null], [undefined]])(
+    'holds no record if it is %j',
+    (body) => {
+      expect(readBodies(side, [body], RULES)).toEqual([]);
+    },
+  );
 
   test('is rejected for invalid UTF-8 in its key, which two keys could share, and kept byte for byte', () => {
     const body = Buffer.from(text.replace('M1', 'Mé'), 'latin1');

@@ -1,5 +1,5 @@
 // Messages for tests, over a strip of neighborhoods in which a longitude is a place's number.
-import { decode } from '../../src/domain/messages/decode.js';
+import { decode } from '../support/halves.js';
 import type { Locator } from '../../src/domain/geo/locator.js';
 import { TimeZone } from '../../src/domain/time/time-zone.js';
 
@@ -32,6 +32,8 @@ export const aRide = (fields = {}) =>
     tripDistanceInMiles: 2,
     ...{ pickupLon: HELLS, pickupLat: 40, dropoffLon: ASTORIA, dropoffLat: 40 },
     ...fields,
+    // A test gives one set of fields for both messages, and a ride with these would be a whole trip.
+    ...{ fare: undefined, tip: undefined },
   });
 
 export const FARE_COLUMNS =

@@ -3,8 +3,8 @@ import { describe, expect, test } from 'vitest';
 import { mergeIntoPage } from '../../src/domain/cells/merge.js';
 import { emptyPage } from '../../src/domain/cells/page.js';
 import { decodePage, encodePage } from '../../src/domain/cells/page-codec.js';
-import { arrivalsOf } from '../../src/domain/messages/arrivals.js';
-import { decode } from '../../src/domain/messages/decode.js';
+import { arrivalsOf } from '../support/halves.js';
+import { decode } from '../support/halves.js';
 import { TimeZone } from '../../src/domain/time/time-zone.js';
 import { Windowing } from '../../src/domain/time/windowing.js';
 import { foldTrips } from '../../src/domain/totals/fold.js';
@@ -18,7 +18,10 @@ import { totalsWith } from './sums.js';
 const fareWith = (columns, fields = {}) =>
   decode(
     'fare',
-    `${FARE_COLUMNS},${Object.keys(columns)}\n${fareRow(fields)},${Object.values(columns)}`,
+    `${Object.keys(columns)},${FARE_COLUMNS}\n${Object.values(columns)},${fareRow(fields)}`.replace(
+      /^,/gm,
+      '',
+    ),
     RULES,
   );
 

@@ -10,7 +10,7 @@ function read(side, partition, pickups, position = newPosition(side, partition),
   const events = pickups.map((pickup, index) => ({
     sequenceNumber: from + index,
     enqueuedMs: NOW_MS - 1000,
-    ...(pickup === null ? { rejected: 'malformed' } : { trip: [1, pickup] }),
+    halves: [pickup === null ? { side, rejected: 'malformed' } : { side, trip: [1, pickup] }],
   }));
   advance(position, { events, cells: 1, pagedCells: 0 }, NOW_MS);
   return position;
@@ -99,6 +99,10 @@ describe('the watermark', () => {
 
 test('with its hub silent, a side is not held by records that were submitted by hand', () => {
   const submitted = newPosition('ride', SUBMITTED);
-  advance(submitted, { events: [{ enqueuedMs: NOW_MS, trip: [1, 50] }], cells: 1, pagedCells: 0 }, NOW_MS);
+  advance(
+    submitted,
+    { events: [{ enqueuedMs: NOW_MS, halves: [{ side: 'ride', trip: [1, 50] }] }], cells: 1, pagedCells: 0 },
+    NOW_MS,
+  );
   expect(watermarksOf({}, [read('ride', '0', [1000]), submitted], RULES, NOW_MS).ride).toBe(820);
 });

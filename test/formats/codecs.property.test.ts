@@ -4,7 +4,7 @@ import { packEntity, unpackEntity } from '../../src/adapters/storage/result-enti
 import { isCard } from '../../src/domain/trip/cards.js';
 import { FormatError } from '../../src/domain/errors.js';
 import { decodeLedger, encodeLedger } from '../../src/domain/totals/ledger-codec.js';
-import { arrivalsOf } from '../../src/domain/messages/arrivals.js';
+import { arrivalsOf, voidOf } from '../support/halves.js';
 import { mergeIntoPage } from '../../src/domain/cells/merge.js';
 import { decodePage, encodePage } from '../../src/domain/cells/page-codec.js';
 import { emptyPage, waitingHalves } from '../../src/domain/cells/page.js';
@@ -20,7 +20,6 @@ import { SEEDED } from '../domain/records.js';
 import { BASIC_SLOTS, SLOTS } from '../../src/domain/totals/sums.js';
 import { Totals } from '../../src/domain/totals/totals.js';
 import { CORE_WORDS, fieldsOf, unpackFields, WORDS } from '../../src/domain/trip/packed-fields.js';
-import { voidOf } from '../../src/domain/trip/records.js';
 
 const NAME = 'the results entity a/b';
 const RUNS = { ...SEEDED, numRuns: 150 };

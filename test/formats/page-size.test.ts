@@ -17,7 +17,7 @@ describeRealData('the pages of real New York trips', () => {
   ])('take at most 96 bytes a trip: %s', async (files, { annotate }) => {
     const [app, messages] = [await smallApp(), []];
     const input = await openTrips(files.map((file) => realData(`trips/${file}`)));
-    for await (const records of input.batches()) {
+    for await (const records of input.records()) {
       messages.push(...records.map((record) => toWire(record, TimeZone.UTC)));
       if (messages.length >= 20_000) break;
     }

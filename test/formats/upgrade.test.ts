@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { mergeIntoPage } from '../../src/domain/cells/merge.js';
 import { waitingHalves } from '../../src/domain/cells/page.js';
 import { decodePage, encodePage } from '../../src/domain/cells/page-codec.js';
-import { arrivalsOf } from '../../src/domain/messages/arrivals.js';
+import { arrivalsOf } from '../support/halves.js';
 import { unpackFields, WORDS } from '../../src/domain/trip/packed-fields.js';
 import { readManifest } from '../../src/pipeline/stored/manifest.js';
 import { MAX_ENTITY_BYTES } from '../../src/pipeline/ports/entity-store.js';

@@ -1,6 +1,6 @@
 // The limits of docs/guarantees.md, at their edges. Those of boundary files are in test/boundaries.
 import { describe, expect, test } from 'vitest';
-import { decode } from '../../src/domain/messages/decode.js';
+import { decode } from '../support/halves.js';
 import { emptyWindow, routeOf } from '../../src/domain/totals/totals.js';
 import { decodeDetails, encodeDetails } from '../../src/domain/totals/window-codec.js';
 import { aFare, aRide, RULES, second } from '../domain/records.js';
@@ -11,9 +11,9 @@ const azurite = useAzurite();
 const MIB = 2 ** 20;
 
 describe.each([
-  ['ride', aRide, 'note'],
-  ['fare', aFare, 'surcharge'],
-])('a %s', (side, message, unusedField) => {
+  ['ride', aRide],
+  ['fare', aFare],
+])('a %s', (side, message) => {
   /** Why each of the two forms of a body is rejected by a trigger, or nothing. */
   async function faultsOf(text) {
     const faults = [];
@@ -25,13 +25,13 @@ describe.each([
     return faults;
   }
 
-  test.each(['x', 'é'])('may have 2 MiB of %s, and no more', async (letter) => {
-    const room = 2 * MIB - message({ [unusedField]: '' }).length;
+  test.each(['x', 'é'])('may have its limit of %s, and no more', async (letter) => {
+    const room = 8 * MIB - message({}).length;
     const size = Buffer.byteLength(letter);
     const filler = letter.repeat(Math.floor(room / size)) + 'x'.repeat(room % size);
-    expect(await faultsOf(message({ [unusedField]: filler }))).toEqual([]);
-    expect(await faultsOf(message({ [unusedField]: `${filler}x` }))).toEqual(
-      Array(2).fill('the body is longer than 2097152 bytes'),
+    expect(await faultsOf(message({}) + ' '.repeat(room))).toEqual([]);
+    expect(await faultsOf(`${message({})}${filler}x`)).toEqual(
+      Array(2).fill('the body is longer than the limit of 8 MiB'),
     );
   });
 

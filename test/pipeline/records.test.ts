@@ -28,12 +28,11 @@ const deep = `${'{"a":'.repeat(10_000)}1${'}'.repeat(10_000)}`;
 test.each([
   ['ride', Buffer.from([0xc3, 0x28, 0xff]), 'the body is not valid UTF-8'],
   ['fare', Buffer.from([0xc3, 0x28, 0xff]), 'the body is not valid UTF-8'],
-  ['ride', Buffer.alloc(0), 'the body is empty'],
-  ['fare', '', 'the body is empty'],
+  ['ride', 'many\nlines\nof prose', 'the body is neither JSON nor rows of CSV'],
   ['fare', `${FARE_COLUMNS}\r\n`, 'the body has a header and no row'],
   ['ride', deep, 'the JSON is nested more than 100 deep'],
   ['ride', Buffer.alloc(2 ** 20, 0xfe), 'the body is not valid UTF-8'],
-  ['fare', ','.repeat(2 ** 20), 'medallion is missing'],
+  ['fare', ','.repeat(2 ** 20), 'the body is neither JSON nor rows of CSV'],
 ])('bad body %# becomes one dead letter, whole, and does not stop its batch', async (side, body, detail) => {
   const app = await start();
   const trips = tripsAt('08:10', 2);

@@ -1,5 +1,5 @@
 // `load` and `load --replace`, given messages in the place of files.
-import { decodeBatch } from '../../src/domain/messages/arrivals.js';
+import { readBodies } from '../support/halves.js';
 import { chunksOf } from '../../src/domain/time/spans.js';
 import { CAPS } from '../../src/pipeline/caps.js';
 import { load } from '../../src/pipeline/operations/load/load.js';
@@ -19,7 +19,7 @@ export function stage({ settings, rules }: Pipeline, messages: readonly Message[
     chunksOf(slices, Math.min(CAPS.slicesLoaded, 4)).map((own, at, all) => ({
       arrivals: SIDES.flatMap((side) => {
         const halves = messages.filter((each) => each.side === side && own.includes(sliceOfMessage(each)));
-        return decodeBatch(
+        return readBodies(
           side,
           halves.map(({ body }) => body),
           rules,

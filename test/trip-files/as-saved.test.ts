@@ -134,7 +134,7 @@ describe('a number that reads two ways', () => {
     const whole = text.split('\n')[1].replace('1,234', '5');
     const { rejected } = await read(text.replace('\n', `\n${`${whole}\n`.repeat(1200)}`));
     expect(rejected).toEqual([
-      '1202 fare: fare "1,234" reads two ways; add --decimal point or --decimal comma',
+      '1202 fare: fare "1,234" reads two ways; add --decimal point or --decimal comma, or set DECIMAL',
     ]);
   });
 });

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { MAX_LINE_BYTES } from '../../src/trip-files/containers/lines.js';
+import { MAX_LINE_BYTES } from '../../src/records/csv/layout.js';
 import { csv, HALVES, HEADER, read, ROWS } from './support.js';
 
 const both = (line, problem) => ['ride', 'fare'].map((side) => `${line} ${side}: ${problem}`);

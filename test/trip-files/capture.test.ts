@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { decodeFields } from '../../src/domain/messages/decode.js';
+import { BodyReader } from '../../src/records/bodies/read-body.js';
 import { folderOf, read, readPaths } from './support.js';
 import { capture } from './writers.js';
 
@@ -28,7 +28,10 @@ test.each(['null', 'deflate'])(
     expect([new Set(found.halves).size, found.faults, found.input.needsZoneIds]).toEqual([2400, [], true]);
     expect(found.halves).toContain('ride M1199 L CMT 2019-03-14T09:00:00Z 200 zone 161');
     expect(found.halves).toContain('fare M1199 L CMT 2019-03-14T09:00:00Z 1000 250 card');
-    expect([found.rejected, found.input.progress()]).toEqual([['1 ride: the body is not valid JSON'], 1]);
+    expect([found.rejected, found.input.progress()]).toEqual([
+      ['1 ride: the body is neither JSON nor rows of CSV'],
+      1,
+    ]);
   },
 );
 
@@ -44,8 +47,11 @@ test.each(['ride', 'fare'])("the %s hub's events are decoded as its trigger deco
   ];
   const { records } = await readPaths([folderOf({ [`ns/taxi-${side}-eh/0.avro`]: capture(bodies) })]);
   expect(records.map((record) => [record.side, record.fields ?? record.problem])).toEqual(
-    bodies.map((body) => decodeFields(side, body)).map((fields) => [side, fields.detail ?? fields]),
+    bodies
+      .flatMap((body) => new BodyReader().read(body, side))
+      .map((each) => [each.side, each.fields ?? each.problem]),
   );
+  expect(records.map((record) => record.side)).toEqual(['ride', 'ride', 'fare', 'fare', 'fare', side]);
 });
 
 test("events that show no side take their folder's, or are refused", async () => {

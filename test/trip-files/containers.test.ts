@@ -85,7 +85,7 @@ describe('a cut archive', () => {
   test('loses no row that was unpacked, however slowly it is read', async () => {
     const input = await openTrips([fileOf(gzipSync(text).subarray(0, -4))], { onFault: () => undefined });
     let count = 0;
-    for await (const batch of input.batches()) {
+    for await (const batch of input.records()) {
       count += batch.length;
       await new Promise((wake) => setTimeout(wake, 10));
     }
@@ -177,15 +177,14 @@ test('rides and fares are read in step', async () => {
   expect([records.length, most < 2000]).toEqual([20_000, true]);
 });
 
-test('a file can be read twice at once, and its layout sent to a worker', async () => {
+test('a file can be read twice at once', async () => {
   const { files } = await openTrips([fileOf(gzipSync(many(3000)))]);
   const count = async () => {
     let total = 0;
-    for await (const batch of files[0].batches()) total += batch.length;
+    for await (const batch of files[0].records()) total += batch.length;
     return total;
   };
   expect(await Promise.all([count(), count()])).toEqual([6000, 6000]);
-  expect(structuredClone(files[0].delimited.layout)).toEqual(files[0].delimited.layout);
 });
 
 test.skipIf(process.platform === 'win32').each([

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { expect, test } from 'vitest';
 import { toWire } from '../../generator/wire-message.js';
-import { decode, validate } from '../../src/domain/messages/decode.js';
+import { decode, validate } from '../support/halves.js';
 import { openTrips } from '../../src/trip-files/trips.js';
 import { dev, replayed, served, smallSample } from '../app/support.js';
 import { aFare, RULES } from '../domain/records.js';
@@ -35,9 +35,9 @@ async function versionsIn(path, options = {}) {
   const warnings = [];
   const input = await openTrips([path], { ...options, warn: (message) => warnings.push(message) });
   const versions = [];
-  for await (const records of input.batches()) {
+  for await (const records of input.records()) {
     for (const record of records) {
-      const half = validate(record.side, record.fields, RULES);
+      const half = validate(record, RULES);
       expect(decode(record.side, toWire(record, RULES.zone).body, RULES)).toEqual(half);
       versions.push(
         half.detail ??

@@ -139,8 +139,10 @@ describe('JSON Lines', () => {
     expect(await read(text)).toMatchObject({ halves: HALVES, rejected: [] });
   });
 
-  test('is told from a JSON array', async () => {
-    await expect(read(JSON.stringify(objects))).rejects.toThrow(/not JSON Lines.*jq/);
+  test('may also be one array, on a line or on many', async () => {
+    for (const indent of [0, 2])
+      expect((await read(JSON.stringify(objects, null, indent))).halves).toEqual(HALVES);
+    await expect(read(JSON.stringify(objects, null, 2).slice(0, -9))).rejects.toThrow(/not JSON Lines.*jq/);
   });
 });
 
@@ -192,7 +194,10 @@ describe("another city's file", () => {
   test('is in the unit that its header states, unless a flag says otherwise', async () => {
     const stated = await read(text, { columns });
     expect([withoutCab(stated.halves), stated.warnings]).toEqual([trip(''), []]);
-    expect((await read(text, { columns, distanceUnit: 'mi' })).halves[0]).toContain(' 241 ');
+    expect((await read(text, { columns, distanceUnit: 'mi', overridesUnit: true })).halves[0]).toContain(
+      ' 241 ',
+    );
+    expect((await read(text, { columns, distanceUnit: 'mi' })).halves).toEqual(stated.halves);
   });
 
   test('is read by number when it has no header', async () => {

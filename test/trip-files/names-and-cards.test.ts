@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { decode } from '../../src/domain/messages/decode.js';
+import { decode } from '../support/halves.js';
 import { TimeZone } from '../../src/domain/time/time-zone.js';
 import { isCard, parsePayments } from '../../src/domain/trip/cards.js';
 import { runCli } from '../support/cli.js';

@@ -4,10 +4,10 @@ import fc from 'fast-check';
 import { zipSync } from 'fflate';
 import { expect, test } from 'vitest';
 import { readLines } from '../../src/trip-files/containers/lines.js';
-import { plainNumber } from '../../src/trip-files/columns/numbers.js';
-import { Ordinals } from '../../src/trip-files/columns/ordinals.js';
+import { plainNumber } from '../../src/records/mapping/numbers.js';
+import { Ordinals } from '../../src/trip-files/tables/ordinals.js';
 import { splitLine } from '../../src/domain/messages/csv.js';
-import { parseHundredths } from '../../src/domain/messages/amounts.js';
+import { hundredthsOf, parseAmount } from '../../src/domain/messages/amounts.js';
 import { TipstreamError } from '../../src/domain/errors.js';
 import { csv, read } from './support.js';
 import { capture } from './writers.js';
@@ -57,7 +57,7 @@ test('an amount reads back as it was formatted for a locale', () => {
   );
   const cents = fc.integer({ min: -200_000_000, max: 200_000_000 });
   const property = fc.property(cents, fc.constantFrom(...formats), (amount, [format, mark]) => {
-    expect(parseHundredths(plainNumber(format.format(amount / 100), mark))).toBe(amount);
+    expect(hundredthsOf(parseAmount(plainNumber(format.format(amount / 100), mark)))).toBe(amount);
   });
   fc.assert(property, seeded(2000));
 });

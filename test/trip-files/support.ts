@@ -2,14 +2,21 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { zipSync } from 'fflate';
 import { openTrips } from '../../src/trip-files/trips.js';
-import { validate } from '../../src/domain/messages/decode.js';
+import { validate } from '../support/halves.js';
 import { formatTime } from '../../src/domain/time/time.js';
 import { TimeZone } from '../../src/domain/time/time-zone.js';
 import { scratchFolder } from '../support/cli.js';
 
-/** Names a place by what it was given, so that a misread coordinate shows. */
-const locator = { hasIds: true, locateId: (id) => `zone ${id}`, locate: (lon, lat) => `${lon} ${lat}` };
+const locator = { hasIds: false, unknown: 0, locate: () => 0 };
 const rules = { zone: TimeZone.UTC, rideOffset: 'honor', locator };
+
+/** Names a place by what it was given, so that a misread coordinate shows. */
+const placeOf = ({ fields }) =>
+  !fields
+    ? 0
+    : fields.pickupZone
+      ? `zone ${fields.pickupZone}`
+      : `${fields.pickupLon ?? NaN} ${fields.pickupLat ?? NaN}`;
 
 export const HEADER =
   'medallion,hack_license,vendor_id,pickup_datetime,trip_distance,pickup_longitude,pickup_latitude,payment_type,fare_amount,tip_amount,total_amount'.split(
@@ -55,7 +62,7 @@ export const fileOf = (content) => join(folderOf({ trips: content }), 'trips');
 function describeHalf({ side, key, ...half }) {
   const values =
     side === 'ride'
-      ? [half.centimiles, half.pickupPlace]
+      ? [half.centimiles, placeOf(half)]
       : [half.fareCents, half.tipCents, half.card ? 'card' : 'other'];
   return [side, key.medallion, key.hackLicense, key.vendorId, formatTime(key.pickup), ...values].join(' ');
 }
@@ -68,11 +75,9 @@ export async function readPaths(paths, options = {}) {
     onFault: (message) => seen.faults.push(message),
     ...options,
   });
-  for await (const batch of input.batches()) {
+  for await (const batch of input.records()) {
     for (const record of batch) {
-      const verdict = record.fields
-        ? validate(record.side, record.fields, rules)
-        : { detail: record.problem };
+      const verdict = validate(record, rules);
       if (verdict.side) seen.halves.push(describeHalf(verdict));
       else seen.rejected.push(`${record.line} ${record.side}: ${verdict.detail}`);
       seen.records.push(record);

@@ -130,7 +130,7 @@ describe('rows that look alike', () => {
     const { files } = await openTrips([folderOf({ 'part-0': first, 'part-1': second, 'part-2': tipped(1) })]);
     const keysOf = async (index) => {
       const keys = [];
-      for await (const batch of files[index].batches())
+      for await (const batch of files[index].records())
         keys.push(...batch.map(({ fields }) => fields.medallion));
       return keys;
     };

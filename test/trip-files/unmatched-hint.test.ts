@@ -1,4 +1,7 @@
 import { expect, test } from 'vitest';
+import { Batch } from '../../src/records/batch.js';
+import { Validator } from '../../src/records/validate.js';
+import { RULES } from '../domain/records.js';
 import { UnmatchedHint } from '../../src/trip-files/unmatched-hint.js';
 
 const side = (read, unmatched = read) => ({ read, unmatched, repeated: 0, malformed: 0, implausible: 0 });
@@ -12,10 +15,14 @@ function hintFor(changeFare, summary = { trips: 0, rides: side(3), fares: side(3
       vendorId: 'VTS',
       pickupTime: `2013-01-13 04:36:1${n}`,
     };
-    hint.see([
-      { side: 'ride', fields },
-      { side: 'fare', fields: { ...fields, ...changeFare(fields.pickupTime) } },
+    const batch = Batch.of([
+      { side: 'ride', fields: { ...fields, tripDistanceInMiles: '1' } },
+      {
+        side: 'fare',
+        fields: { ...fields, fareAmount: '5', tipAmount: '1', ...changeFare(fields.pickupTime) },
+      },
     ]);
+    hint.see(batch, new Validator(RULES).validate(batch).keyed);
   }
   return hint.message(summary);
 }

@@ -1,3 +1,4 @@
+import { decodeFields } from '../support/halves.js';
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
@@ -8,7 +9,7 @@ import { readSettings } from '../../src/adapters/settings.js';
 import { planOf, withVariables } from '../../src/cli/commands/generate/flags.js';
 import { hubSettings } from '../../src/cli/commands/generate/hub-settings.js';
 import { openInput } from '../../src/cli/commands/generate/input.js';
-import { decodeFare, FARE_HEADER } from '../../src/domain/messages/fare-message.js';
+import { FARE_HEADER } from '../../src/domain/messages/fare-message.js';
 import { startBroker } from '../support/broker/broker.js';
 import { cleanEnv, runCli, scratchFolder, startCli } from '../support/cli.js';
 import { eventually } from './records.js';
@@ -131,7 +132,7 @@ test('the flags that say how files are read apply', async () => {
     .split('\n')
     .map((line) => JSON.parse(line).body);
   expect(JSON.parse(sentRide).tripDistanceInMiles).toBeCloseTo(1.18, 2);
-  expect(decodeFare(sentFare).tipAmount).toBe('0.5');
+  expect(decodeFields('fare', sentFare).tipAmount).toBe('0.5');
 });
 
 test("the image's bundle sends from outside the checkout, as a user other than root", async () => {

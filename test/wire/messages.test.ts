@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { atRate, atSpeed } from '../../generator/pace.js';
 import { toWire } from '../../generator/wire-message.js';
-import { decode } from '../../src/domain/messages/decode.js';
+import { decode } from '../support/halves.js';
 import { TimeZone } from '../../src/domain/time/time-zone.js';
 import { filesOf, generated, trip, trips } from './records.js';
 

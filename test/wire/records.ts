@@ -37,7 +37,7 @@ export const trips = (count, first = 0) => Array.from({ length: count }, (_, n) 
 export const filesOf = (records, sizes = { ride: 70, fare: 110 }) =>
   ['ride', 'fare'].map((side) => ({
     sides: [side],
-    async *batches() {
+    async *records() {
       const own = records.filter((record) => record.side === side);
       for (let at = 0; at < own.length; at += sizes[side]) yield own.slice(at, at + sizes[side]);
     },

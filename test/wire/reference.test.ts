@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { decode } from '../../src/domain/messages/decode.js';
+import { decode } from '../support/halves.js';
 import { encodeRide } from '../../src/domain/messages/ride-message.js';
 import { TimeZone } from '../../src/domain/time/time-zone.js';
 import { filesOf, generated, trip } from './records.js';

@@ -39,7 +39,7 @@ test('reading waits while the hub does not answer, and nothing counts as sent', 
   async function* batches() {
     for (; read < 1500; read += 50) yield trips(50, read);
   }
-  const run = sendTo(broker, [{ sides: ['ride', 'fare'], batches }]);
+  const run = sendTo(broker, [{ sides: ['ride', 'fare'], records: batches }]);
   await vi.waitFor(() => expect(waiting).toBeGreaterThanOrEqual(4), eventually);
   // Round trips on another connection give the generator many turns to run ahead.
   const hubs = openHubs(readSettings(broker.env()));
@@ -122,7 +122,7 @@ test('stopping sends what was read, and a paced message does not wait for its ba
     second.stop();
     yield trips(10, 10);
   }
-  const second = sendTo(broker, [{ sides: ['ride', 'fare'], batches }]);
+  const second = sendTo(broker, [{ sides: ['ride', 'fare'], records: batches }]);
   await second.done;
   expect([second.sent, stored(broker)]).toEqual([
     { ride: 10, fare: 10 },

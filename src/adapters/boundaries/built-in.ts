@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { FormatError } from '../../domain/errors.js';
 import type { NeighborhoodFeature, Ring } from '../../domain/geo/shapes.js';
-import { packagePath } from '../package-root.js';
+import { packagePath } from '../../files/package-root.js';
 
 /** Each has a file in `data/`, and answers to the fields of the file that it was made from. */
 export const BUILT_IN = {

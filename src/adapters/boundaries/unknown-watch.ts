@@ -1,10 +1,5 @@
-import { parseDecimal } from '../../domain/messages/amounts.js';
 import { UNKNOWN, type Locator } from '../../domain/geo/locator.js';
-import type { RideFields } from '../../domain/trip/records.js';
 
-type Pickup = Pick<RideFields, 'pickupLon' | 'pickupLat' | 'pickupLocationId'>;
-
-/** Plain numbers, so that worker threads can send theirs to be added up. */
 export interface UnknownTally {
   pickups: number;
   unknown: number;
@@ -21,22 +16,16 @@ export class UnknownWatch {
 
   constructor(private readonly locator: Locator) {}
 
-  /** Counts one ride. `fields` is read only when `pickupPlace` is unknown. */
-  see(pickupPlace: number, fields: Pickup): void {
+  /** Counts a pickup that is in no neighborhood. A coordinate that it lacks is NaN. */
+  seeUnknown(lon: number, lat: number, hasId: boolean): void {
     const { locator, tally } = this;
     tally.pickups++;
-    if (pickupPlace !== locator.unknown) return;
     tally.unknown++;
-    const [lon, lat] = [parseDecimal(fields.pickupLon), parseDecimal(fields.pickupLat)];
     const placed = Boolean(lon || lat) && !Number.isNaN(lon + lat);
-    if (fields.pickupLocationId?.trim() && (locator.hasIds || !placed)) tally.ids++;
+    if (hasId && (locator.hasIds || !placed)) tally.ids++;
     else if (!placed) tally.missing++;
     else if (locator.locate(lat, lon) !== locator.unknown) tally.swapped++;
     else if (locator.locate(-lon, lat) !== locator.unknown) tally.unsigned++;
-  }
-
-  add(other: Partial<UnknownTally>): void {
-    for (const key of Object.keys(other) as (keyof UnknownTally)[]) this.tally[key] += other[key] ?? 0;
   }
 
   /** Undefined unless more than half of the pickups are unknown. */

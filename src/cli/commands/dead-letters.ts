@@ -1,7 +1,7 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { DEAD_LETTER_REASONS } from '../../domain/dead-letters/dead-letter.js';
 import { UsageError } from '../../domain/errors.js';
-import { splitCsv } from '../../domain/messages/csv.js';
+import { splitLine } from '../../domain/messages/csv.js';
 import { canonical } from '../../domain/trip/trip-key.js';
 import { SIDES } from '../../domain/trip/records.js';
 import { addConnectFlags } from '../shared/connect/connect.js';
@@ -25,7 +25,7 @@ const changing = (): Promise<typeof import('./dead-letters/change-letters.js')> 
   import('./dead-letters/change-letters.js');
 
 function cabOf(text: string): string[] {
-  const parts = splitCsv(text)?.at(0)?.map(canonical) ?? [];
+  const parts = splitLine(text, ',')?.map(canonical) ?? [];
   if (parts.length >= 1 && parts.length <= 3 && !parts.slice(0, 2).includes('')) return parts;
   throw new InvalidArgumentError('It must be MEDALLION, or MEDALLION,LICENSE, or MEDALLION,LICENSE,VENDOR.');
 }

@@ -1,4 +1,4 @@
-import type { Origin } from '../../trip-files/source-record.js';
+import type { Origin } from '../../records/source-record.js';
 import type { Rejection, Side } from '../../domain/trip/records.js';
 import { counted, printable, say } from './terminal.js';
 

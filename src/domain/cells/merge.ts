@@ -18,6 +18,11 @@ export interface Incoming extends PackedAt {
   cab: Uint8Array | undefined;
 }
 
+/** A half as it comes from a record, with its cab. */
+export interface Arrival extends Incoming {
+  cab: Uint8Array;
+}
+
 export interface Merged<Item> {
   /** The page must be written. */
   changed: boolean;

@@ -1,7 +1,6 @@
 // Boundaries are a view of the cells. A page's place numbers only spare the work of locating its points again,
 // and are made anew for a reader with other boundaries.
 import type { Locator } from '../geo/locator.js';
-import { placeOf } from '../messages/validate.js';
 import { degreesAt, FIELD, wholeOfWord, type PackedField } from '../trip/packed-fields.js';
 import { hasSide, isVoid, PLACES, WORDS } from '../trip/packed-trip.js';
 import type { Place } from '../trip/records.js';
@@ -42,12 +41,9 @@ export function placePage(page: Page, locator: Locator, first: FirstPlaces | und
   if (isPlaced && !locator.hasIds) return;
   const byName = first && renumbering(first, locator);
   const locate = (at: number, zone: PackedField, lon: PackedField, lat: PackedField): Place =>
-    placeOf(
-      locator,
-      texts.textOf(words[at + zone.word]),
-      degreesAt(words, at + lon.word),
-      degreesAt(words, at + lat.word),
-    );
+    locator.hasIds && words[at + zone.word] !== 0
+      ? locator.locateId(texts.textOf(words[at + zone.word]))
+      : locator.locate(degreesAt(words, at + lon.word), degreesAt(words, at + lat.word));
   for (let at = 0; at < size * WORDS; at += WORDS) {
     if (!hasSide(words, at, 'ride') || isVoid(words, at, 'ride')) continue;
     // The same boundaries may know a zone id that they did not know in the release that stored the ride.

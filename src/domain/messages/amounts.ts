@@ -1,4 +1,4 @@
-// Each number has a general parser of text and a fast one of bytes. The fast one gives NaN for whatever is
+// A number has a general parser of text and a fast one of bytes. The fast one gives NaN for whatever is
 // not in the usual form, and otherwise gives what the general one would.
 import { readAscii } from '../binary/ascii.js';
 
@@ -26,41 +26,11 @@ export function fastDecimal(bytes: Uint8Array, start: number, end: number): numb
   return (negative ? -digits : digits) / POWERS[decimals];
 }
 
-/** `-73.978165000000004`, which has too many digits for `fastDecimal`. */
-export function longDecimal(bytes: Uint8Array, start: number, end: number): number {
-  if (end - start <= EXACT_DIGITS || end - start > 2 * EXACT_DIGITS) return NaN;
-  const text = String.fromCharCode.apply(null, bytes.subarray(start, end) as unknown as number[]);
-  return /^-?\d{1,3}\.\d+$/.test(text) ? Number(text) : NaN;
-}
-
-/** `8.505` as 851. */
-export function fastHundredths(bytes: Uint8Array, start: number, end: number): number {
-  const negative = bytes[start] === MINUS;
-  const first = negative ? start + 1 : start;
-  let at = first;
-  let size = 0;
-  for (; at < end && bytes[at] !== POINT; at++) {
-    const digit = bytes[at] - ZERO;
-    if (digit < 0 || digit > 9) return NaN;
-    size = size * 10 + digit;
-  }
-  if (end <= first || at - first > 6 || at === end - 1 || end - at > 30) return NaN;
-  size *= 100;
-  for (let place = 1; at + place < end; place++) {
-    const digit = bytes[at + place] - ZERO;
-    if (digit < 0 || digit > 9) return NaN;
-    size += place === 1 ? digit * 10 : place === 2 ? digit : place === 3 && digit >= 5 ? 1 : 0;
-  }
-  return negative ? 0 - size : size;
-}
-
 /**
  * Hundredths in a decimal text, rounded half away from zero. It works on the digits, because the
  * double nearest to 1.005 lies below it. A number too large to be exact is Infinity; no number is NaN.
  */
-export function parseHundredths(text: string): number {
-  const usual = readAscii(text, fastHundredths);
-  if (!Number.isNaN(usual)) return usual;
+function parseHundredths(text: string): number {
   const parts = DECIMAL.exec(text.trim()) as (string | undefined)[] | null;
   const [, sign, whole = '', fraction = '', exponent = '0'] = parts ?? [];
   if (whole === '' && fraction === '') return NaN;
@@ -81,4 +51,20 @@ export function parseDecimal(text = ''): number {
   if (!Number.isNaN(usual)) return usual;
   const trimmed = text.trim();
   return trimmed && DECIMAL.test(trimmed) ? Number(trimmed) : NaN;
+}
+
+/** The hundredths in a number, rounded as its shortest digits would be. NaN stays NaN. */
+export function hundredthsOf(value: number): number {
+  const scaled = value * 100;
+  const nearest = Math.floor(scaled + 0.5);
+  // Near a half, only the digits can tell.
+  return Math.abs(scaled - nearest) > 0.49 ? parseHundredths(String(value)) : nearest + 0;
+}
+
+/** A decimal number, as a double of which `hundredthsOf` gives the hundredths that its digits have. */
+export function parseAmount(text: string): number {
+  const value = parseDecimal(text);
+  // The double nearest to 1.00499999999999999999 is that of 1.005, so the next one toward zero is taken.
+  const isTooHigh = text.length > EXACT_DIGITS && hundredthsOf(value) !== parseHundredths(text);
+  return isTooHigh ? value * (1 - Number.EPSILON) : value;
 }

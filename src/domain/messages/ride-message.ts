@@ -1,19 +1,10 @@
 import { parseDecimal } from './amounts.js';
-import { messageText } from './body.js';
-import { fieldNames, jsonFields } from './json-fields.js';
-import type { Rejection, RideFields } from '../trip/records.js';
+import type { RideFields } from '../trip/records.js';
 import { formatTime, parseTime } from '../time/time.js';
 import type { TimeZone } from '../time/time-zone.js';
 import { RIDE_MESSAGE } from '../trip/fields.js';
 
 const FIELDS = Object.keys(RIDE_MESSAGE) as (keyof RideFields)[];
-export const RIDE_NAMES = fieldNames(FIELDS.map((field) => [field, field] as const));
-
-/** The fields of a ride message, given as bytes, a string or a parsed object. */
-export function decodeRide(body: unknown): RideFields | Rejection {
-  const text = messageText(body);
-  return typeof text === 'string' ? jsonFields(text, RIDE_NAMES) : text;
-}
 
 const JSON_NUMBER = /^-?(0|[1-9]\d*)(\.\d+)?(e[+-]?\d+)?$/i;
 const EXACT_INTEGER = /^(0|[1-9]\d{0,14})$/;

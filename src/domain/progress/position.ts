@@ -3,14 +3,20 @@ import type { Side } from '../trip/records.js';
 import { highestSeen, see, type SequenceLog } from './sequence-log.js';
 import { DAY, type EpochSecond } from '../time/time.js';
 
+/** So many records of one side were read, and so many of those rejected. */
+export interface ReadCounts {
+  read: number;
+  rejected: Record<DeadLetterReason, number>;
+}
+
 /** What the triggers have read of one hub partition. It serves the accounting and the watermark alone. */
-export interface Position {
+export interface Position extends ReadCounts {
   version: 1;
   side: Side;
   partition: string;
   log: SequenceLog;
-  read: number;
-  rejected: Record<DeadLetterReason, number>;
+  /** A hub's events may hold records of the other side too, which are counted here. */
+  otherSide?: ReadCounts;
   /** The last distinct trips, oldest first, each as a word of its cab's digest and its pickup. */
   recentTrips: [cab: number, pickup: EpochSecond][];
   /** When the batches of about the last minute were stored, and how many new events each had. */
@@ -28,17 +34,22 @@ export const UNKNOWN_PARTITION = 'unknown';
 /** The position of what `dead-letters` submits. It has no sequence numbers, and no clock. */
 export const SUBMITTED = 'submitted';
 
-/** What became of one event. */
-export interface Outcome {
+/** What became of one ride or fare. */
+export interface HalfOutcome {
+  side: Side;
+  rejected: DeadLetterReason | undefined;
+  trip: [cab: number, pickup: EpochSecond] | undefined;
+}
+
+export interface EventOutcome {
   /** An event that has none is read anew each time that it comes. */
   sequenceNumber: number | undefined;
   enqueuedMs: number;
-  rejected?: DeadLetterReason;
-  trip?: [cab: number, pickup: EpochSecond];
+  halves: HalfOutcome[];
 }
 
 export interface BatchOutcome {
-  events: readonly Outcome[];
+  events: readonly EventOutcome[];
   cells: number;
   pagedCells: number;
 }
@@ -51,13 +62,21 @@ const RATE_SPAN_MS = 60_000;
 const RATE_STEP_MS = 2_000;
 const REMEMBERED_CELLS = 500;
 
+export const noCounts = (): ReadCounts => ({
+  read: 0,
+  rejected: { malformed: 0, implausible: 0, conflict: 0, pruned: 0 },
+});
+
+/** The counts that some positions have of one side's records. */
+export const countsOfSide = (positions: readonly Position[], side: Side): ReadCounts[] =>
+  positions.flatMap((position) => (position.side === side ? position : (position.otherSide ?? [])));
+
 export const newPosition = (side: Side, partition: string): Position => ({
   version: 1,
   side,
   partition,
   log: [],
-  read: 0,
-  rejected: { malformed: 0, implausible: 0, conflict: 0, pruned: 0 },
+  ...noCounts(),
   recentTrips: [],
   recentReads: [],
   recentCells: [0, 0],
@@ -77,7 +96,7 @@ function lastDistinct(trips: Position['recentTrips']): Position['recentTrips'] {
  */
 export function countConflicts(
   position: Position,
-  events: readonly Outcome[],
+  events: readonly EventOutcome[],
   conflicts: readonly Conflict[],
 ): number {
   if (conflicts.length === 0) return 0;
@@ -85,7 +104,7 @@ export function countConflicts(
   const unseen = events.filter(
     ({ sequenceNumber, enqueuedMs }) => sequenceNumber === undefined || see(log, sequenceNumber, enqueuedMs),
   );
-  const pickups = new Set(unseen.map(({ trip }) => trip?.[1]));
+  const pickups = new Set(unseen.flatMap(({ halves }) => halves.map(({ trip }) => trip?.[1])));
   const counted = position.countedConflicts ?? { digests: [], through: -1 };
   const digests = new Set(counted.digests);
   for (const [digest, pickup] of conflicts) if (pickups.has(pickup)) digests.add(digest);
@@ -102,16 +121,19 @@ export function countConflicts(
 
 /** Counts the events at positions not seen before. Returns false, with nothing changed, if there are none. */
 export function advance(position: Position, batch: BatchOutcome, nowMs: number): boolean {
-  const before = position.read;
   const fromTrigger = position.partition !== SUBMITTED;
-  for (const { sequenceNumber, enqueuedMs, rejected, trip } of batch.events) {
+  let events = 0;
+  for (const { sequenceNumber, enqueuedMs, halves } of batch.events) {
     if (sequenceNumber !== undefined && !see(position.log, sequenceNumber, enqueuedMs)) continue;
-    position.read++;
-    if (rejected) position.rejected[rejected]++;
+    events++;
     const newest = sequenceNumber === undefined ? fromTrigger : sequenceNumber === highestSeen(position.log);
-    if (trip && newest && trip[1] <= enqueuedMs / 1000 + DAY) position.recentTrips.push(trip);
+    for (const { side, rejected, trip } of halves) {
+      const counts = side === position.side ? position : (position.otherSide ??= noCounts());
+      counts.read++;
+      if (rejected) counts.rejected[rejected]++;
+      if (trip && newest && trip[1] <= enqueuedMs / 1000 + DAY) position.recentTrips.push(trip);
+    }
   }
-  const events = position.read - before;
   if (events === 0) return false;
   if (fromTrigger && batch.events.at(-1)?.sequenceNumber === undefined) position.unsequenced = true;
   else delete position.unsequenced;

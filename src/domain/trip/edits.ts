@@ -3,18 +3,11 @@
 import { TipstreamError } from '../errors.js';
 import { FIELD, fieldsOf } from './packed-fields.js';
 import { editOf, hasSide, isVoid, MAX_EDIT, packEdit, packVersion, revisionOf } from './packed-trip.js';
-import type { Rejection, Side } from './records.js';
+import type { Side } from './records.js';
 import { compareRevisions, compareValues, type Packed } from './versions.js';
 
 /** What a command gives its records: a revision, or the `next` edit of whatever is stored. */
 export type GivenRevision = number | 'next';
-
-/** Of a record that is given as a correction, and whose key no trip has. */
-export const CORRECTS_NOTHING: Rejection = {
-  reason: 'implausible',
-  detail:
-    'it corrects no trip: none has its key, of which the pickup time is a part. To move a trip, void it and load the new one',
-};
 
 /** One packed trip: `words[at]` begins it. */
 export interface PackedAt extends Packed {

@@ -68,16 +68,6 @@ export function degreesAt(words: Int32Array, at: number): number {
   return (halves[0] | halves[1]) === 0 ? NaN : double[0] + 0;
 }
 
-export function packFields(values: FieldValues, out: Int32Array, at: number, texts: Texts): void {
-  for (const name in values) {
-    const [value, { word, type }] = [values[name as FieldName], FIELD[name as FieldName]];
-    if (value === undefined) continue;
-    if (typeof value === 'string') out[at + word] = texts.wordOf(value);
-    else if (type === 'degrees') packDegrees(value, out, at + word);
-    else out[at + word] = wordOfWhole(value);
-  }
-}
-
 export function valueAt(
   field: PackedField,
   words: Int32Array,

@@ -15,9 +15,8 @@
 // Every function takes the array and the index of the trip's first word.
 import { digest } from '../binary/digest.js';
 import type { EpochSecond } from '../time/time.js';
-import { packFields, WORDS } from './packed-fields.js';
+import { WORDS } from './packed-fields.js';
 import type { Half, Place, Side, TripKey } from './records.js';
-import type { Texts } from './texts.js';
 
 export { WORDS };
 export const [SECOND, PLACES, BITS, FARE, TIP, RIDE_REVISION, FARE_REVISION] = [3, 4, 5, 6, 7, 8, 10];
@@ -32,7 +31,17 @@ export const HIGH_SECOND_SHIFT = 20;
 
 const LOW_REVISIONS = 2 ** 30;
 
-/** Begins a half: its key, and no side yet. `cab[start, end)` is what `writeCab` writes. */
+/** `cab[start, end)` is what `writeCab` writes. The pickup must be packed after it. */
+export function packCab(cab: Uint8Array, start: number, end: number, out: Int32Array, at: number): void {
+  digest(cab, start, end, out, at);
+}
+
+export function packPickup(pickup: EpochSecond, out: Int32Array, at: number): void {
+  out[at + SECOND] = pickup;
+  out[at + BITS] = Math.floor(pickup / 2 ** 32) << HIGH_SECOND_SHIFT;
+}
+
+/** Begins a half: its key, and no side yet. */
 export function packKey(
   cab: Uint8Array,
   start: number,
@@ -40,12 +49,10 @@ export function packKey(
   pickup: EpochSecond,
   out: Int32Array,
   at: number,
-  width = WORDS,
 ): void {
-  digest(cab, start, end, out, at);
-  for (let word = PLACES; word < width; word++) out[at + word] = 0;
-  out[at + SECOND] = pickup;
-  out[at + BITS] = Math.floor(pickup / 2 ** 32) << HIGH_SECOND_SHIFT;
+  packCab(cab, start, end, out, at);
+  out.fill(0, at + PLACES, at + WORDS);
+  packPickup(pickup, out, at);
 }
 
 export function packRide(centimiles: number, from: Place, to: Place, out: Int32Array, at: number): void {
@@ -80,9 +87,9 @@ export function packEdit(side: Side, edit: number, out: Int32Array, at: number):
 }
 
 /** Turns a packed trip into the voids of some of its sides, in place. Only its key is kept. */
-export function packVoids(sides: readonly Side[], words: Int32Array, at: number): void {
+export function packVoids(sides: readonly Side[], words: Int32Array, at: number, width = WORDS): void {
   const highSecond = (words[at + BITS] >> HIGH_SECOND_SHIFT) << HIGH_SECOND_SHIFT;
-  words.fill(0, at + PLACES, at + WORDS);
+  words.fill(0, at + PLACES, at + width);
   words[at + BITS] = highSecond;
   for (const side of sides) {
     words[at + BITS] |= side === 'ride' ? HAS_RIDE : HAS_FARE;
@@ -95,15 +102,6 @@ export function withOnlySide(side: Side, words: Int32Array, at: number): Int32Ar
   const copy = words.slice(at, at + WORDS);
   copy[BITS] &= ~(side === 'ride' ? HAS_FARE : HAS_RIDE);
   return copy;
-}
-
-/** `out` needs room for a whole trip. */
-export function packHalf(half: Half, cab: Uint8Array, out: Int32Array, at: number, texts: Texts): void {
-  packKey(cab, 0, cab.length, half.key.pickup, out, at);
-  if (half.side === 'ride') packRide(half.centimiles, half.pickupPlace, half.dropoffPlace, out, at);
-  else packFare(half.fareCents, half.tipCents, half.card, out, at);
-  packVersion(half.side, half.revision ?? 0, half.void ?? false, out, at);
-  if (half.fields) packFields(half.fields, out, at, texts);
 }
 
 export const pickupOf = (words: Int32Array, at: number): EpochSecond =>

@@ -1,5 +1,5 @@
 import type { EpochSecond } from '../time/time.js';
-import type { FARE_MESSAGE, FieldValues, RIDE_MESSAGE, Side } from './fields.js';
+import type { FARE_MESSAGE, RIDE_MESSAGE, Side } from './fields.js';
 
 export type { Side };
 export const SIDES: readonly Side[] = ['ride', 'fare'];
@@ -29,7 +29,6 @@ export interface Ride extends Version {
   centimiles: number;
   pickupPlace: Place;
   dropoffPlace: Place;
-  fields?: FieldValues;
 }
 
 export interface Fare extends Version {
@@ -38,27 +37,16 @@ export interface Fare extends Version {
   fareCents: number;
   tipCents: number;
   card: boolean;
-  fields?: FieldValues;
 }
 
 /** One side of a trip. */
 export type Half = Ride | Fare;
 
-export function voidOf(side: Side, key: TripKey, revision: number): Half {
-  const version = { key, void: true, ...(revision > 0 && { revision }) } as const;
-  return side === 'ride'
-    ? { side, ...version, centimiles: 0, pickupPlace: 0, dropoffPlace: 0 }
-    : { side, ...version, fareCents: 0, tipCents: 0, card: false };
-}
-
 export interface Rejection {
-  side?: undefined;
   reason: 'malformed' | 'implausible';
   /** Names the field and its value. */
   detail: string;
 }
-
-export const isRejection = (decoded: Half | Rejection): decoded is Rejection => decoded.side === undefined;
 
 /**
  * A ride as text, before it is validated: the fields of the ride message. Numbers are plain decimal

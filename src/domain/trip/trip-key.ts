@@ -1,4 +1,4 @@
-import { quoteCsv, splitCsv } from '../messages/csv.js';
+import { quoteCsv, splitLine } from '../messages/csv.js';
 import type { TripKey } from './records.js';
 import { formatTime, type EpochSecond } from '../time/time.js';
 import type { TimeZone } from '../time/time-zone.js';
@@ -29,7 +29,7 @@ function writeText(text: string, out: Uint8Array, at: number): number {
  * Writes the "cab" of a key, its three texts, and returns where it ends. These bytes are what is
  * digested, and what a cell keeps of a waiting half. `out` needs `MAX_CAB_BYTES` of room.
  */
-export function writeCab(key: TripKey, out: Uint8Array, start: number): number {
+export function writeCab(key: Omit<TripKey, 'pickup'>, out: Uint8Array, start: number): number {
   let at = writeText(key.medallion, out, start);
   out[at++] = CAB_SEPARATOR;
   at = writeText(key.hackLicense, out, at);
@@ -53,7 +53,7 @@ export const formatKey = (key: TripKey): string =>
 
 /** Reads what `formatKey` writes, a whole fare row, or the four parts joined by `_`. */
 export function parseKey(text: string, zone: TimeZone): TripKey | undefined {
-  const parts = text.includes(',') ? (splitCsv(text)?.at(0) ?? []) : text.split('_');
+  const parts = text.includes(',') ? (splitLine(text.trim(), ',') ?? []) : text.split('_');
   const pickup = parts.length >= 4 ? zone.parse(parts[3]) : undefined;
   if (pickup === undefined) return undefined;
   const [medallion, hackLicense, vendorId] = parts.map(canonical);

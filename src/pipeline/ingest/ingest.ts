@@ -1,41 +1,17 @@
-import { decodeBatch, type Arrival } from '../../domain/messages/arrivals.js';
-import type { DeadLetter, DeadLetterReason } from '../../domain/dead-letters/dead-letter.js';
-import { decodeFields, decodeKey } from '../../domain/messages/decode.js';
-import { messageLetter, PRUNED } from '../../domain/dead-letters/letters.js';
-import { pickupOf } from '../../domain/trip/packed-trip.js';
-import type { Outcome } from '../../domain/progress/position.js';
-import type { Side } from '../../domain/trip/records.js';
-import { areInstants, TIMES_SAMPLED } from '../../domain/time/instants.js';
+import { PRUNED } from '../../domain/dead-letters/letters.js';
+import type { EventOutcome } from '../../domain/progress/position.js';
+import { pickupOf, sideOf } from '../../domain/trip/packed-trip.js';
+import { SIDES, type Side } from '../../domain/trip/records.js';
+import type { Uses } from '../ports/parts.js';
 import { noteInstants } from '../stored/calendar.js';
 import { storeLetters } from '../stored/dead-letters.js';
-import {
-  countersOf,
-  takesLiveCounters,
-  writeLiveCounters,
-  type PageCounters,
-} from '../stored/live-counters.js';
-import { ensureManifest, type Manifest } from '../stored/manifest.js';
-import { markDirty, spansToMark } from '../stored/markers.js';
-import { mergeCells, type CellsMerged } from './merge-cells.js';
-import type { Pages, Uses } from '../ports/parts.js';
+import { takesLiveCounters } from '../stored/live-counters.js';
+import type { Manifest } from '../stored/manifest.js';
+import { commit, isPruned, type CommitParts } from './commit.js';
+import { ReadBodies } from './read-bodies.js';
 import { BatchTally } from './tally.js';
 
-export type IngestParts = Uses<
-  | Pages
-  | 'clock'
-  | 'closedCache'
-  | 'deadLetters'
-  | 'liveBreaker'
-  | 'pageCapacity'
-  | 'sealedPages'
-  | 'pins'
-  | 'results'
-  | 'rules'
-  | 'settings'
-  | 'telemetry'
-  | 'warn'
-  | 'windowing'
->;
+export type IngestParts = CommitParts & Uses<'bodyReader' | 'rules'>;
 
 export interface HubEvent {
   /** Bytes, a string or a parsed object. */
@@ -45,131 +21,105 @@ export interface HubEvent {
   enqueuedMs: number;
 }
 
-/** Events of one partition. */
-export interface Batch {
+/** Events of one partition. `side` names the hub, whose events may hold records of either side. */
+export interface Delivery {
   side: Side;
   partition: string;
   events: readonly HubEvent[];
 }
 
-interface Validated extends HubEvent, Outcome {
-  arrival?: Arrival;
-}
-
-type Accepted = Validated & Required<Pick<Validated, 'arrival' | 'trip'>>;
-
-function reject(
-  parts: Uses<'rules'>,
-  side: Side,
-  event: Validated,
-  why: { reason: DeadLetterReason; detail: string },
-): DeadLetter {
-  event.rejected = why.reason;
-  return messageLetter(side, why, event.body, decodeKey(side, event.body, parts.rules));
-}
-
-const isAccepted = (event: Validated): event is Accepted => event.rejected === undefined;
-
-function rejectPruned(
-  parts: Uses<'rules'>,
-  side: Side,
-  events: readonly Validated[],
-  { prunedBefore }: Manifest,
-): DeadLetter[] {
-  if (prunedBefore === null) return [];
-  const pruned = events.filter((event) => isAccepted(event) && event.trip[1] < prunedBefore);
-  return pruned.map((event) => reject(parts, side, event, PRUNED));
+/** What became of each event's records, by the manifest as it now stands. */
+function outcomesOf(events: readonly HubEvent[], read: ReadBodies, manifest: Manifest): EventOutcome[] {
+  const outcomes = events.map(({ sequenceNumber, enqueuedMs }): EventOutcome => ({
+    sequenceNumber,
+    enqueuedMs,
+    halves: [],
+  }));
+  for (const { row, record, reason } of read.rejected)
+    outcomes[read.bodyOf(row)].halves.push({ side: record.side, rejected: reason, trip: undefined });
+  for (const half of read.accepted) {
+    const { row, words, at } = half;
+    const rejected = isPruned(half, manifest) ? 'pruned' : undefined;
+    outcomes[read.bodyOf(row)].halves.push({
+      side: sideOf(words, at),
+      rejected,
+      trip: [words[at], pickupOf(words, at)],
+    });
+  }
+  return outcomes;
 }
 
 function measure(
-  parts: Uses<'clock' | 'telemetry'>,
-  side: Side,
-  events: readonly Validated[],
-  merged: CellsMerged,
+  { telemetry, clock }: Uses<'clock' | 'telemetry'>,
+  { side, events }: Delivery,
+  { rejected }: ReadBodies,
+  joined: number,
   startedMs: number,
 ): void {
-  const { telemetry } = parts;
-  const nowMs = parts.clock.nowMs();
+  const nowMs = clock.nowMs();
   telemetry.record('eventsin', events.length, { side });
-  telemetry.record('tripsout', merged.joined);
-  const malformed = events.filter(({ rejected }) => rejected === 'malformed').length;
-  telemetry.record(side === 'ride' ? 'malformedrides' : 'malformedfares', malformed);
+  telemetry.record('tripsout', joined);
+  for (const each of SIDES) {
+    const malformed = rejected.filter(({ record, reason }) => record.side === each && reason === 'malformed');
+    if (each === side || malformed.length > 0) telemetry.record(`malformed${each}s`, malformed.length);
+  }
   telemetry.record('batchms', nowMs - startedMs, { side });
   telemetry.record('storedelayms', nowMs - events[0].enqueuedMs, { side });
 }
 
-const firstPickups = ({ side, events }: Batch): (string | undefined)[] =>
-  events.slice(0, TIMES_SAMPLED).map(({ body }) => {
-    const fields = decodeFields(side, body);
-    return 'reason' in fields ? undefined : fields.pickupTime;
-  });
+/** Stores events whose bodies have been read. The numbers are those of "A batch" in docs/architecture.md. */
+async function store(
+  parts: IngestParts,
+  delivery: Delivery,
+  read: ReadBodies,
+  startedMs: number,
+): Promise<void> {
+  const { side, partition, events } = delivery;
 
-/** Decodes each body by itself, and gives a dead letter for each that is bad. */
-function decodeEvents(
-  parts: Uses<'rules'>,
-  { side, events }: Batch,
-): { validated: Validated[]; letters: DeadLetter[] } {
-  const letters: DeadLetter[] = [];
-  const bodies = events.map(({ body }) => body);
-  const validated = decodeBatch(side, bodies, parts.rules).map((decoded, index) => {
-    const { body, sequenceNumber, enqueuedMs } = events[index];
-    const event: Validated = {
-      body,
-      sequenceNumber,
-      enqueuedMs,
-      arrival: undefined,
-      rejected: undefined,
-      trip: undefined,
-    };
-    if ('reason' in decoded) {
-      letters.push(reject(parts, side, event, decoded));
-    } else {
-      event.arrival = decoded;
-      event.trip = [decoded.words[decoded.at], pickupOf(decoded.words, decoded.at)];
-    }
-    return event;
-  });
-  return { validated, letters };
+  // 2. Check the settings against the manifest and the results' pin.
+  const times = read.firstTimes();
+  const manifest = await noteInstants(parts, times.sides, times.areInstants);
+  const live = await takesLiveCounters(parts, manifest);
+
+  // 3. Keep as dead letters what is bad, or lies in pruned time.
+  const tooOld = read.accepted.filter((half) => isPruned(half, manifest));
+  await storeLetters(parts, read.letters().concat(tooOld.map((half) => read.letterOf(half, PRUNED))));
+  const halves = read.accepted.filter((half) => !isPruned(half, manifest));
+
+  // 4. Commit the rest.
+  const outcomes = outcomesOf(events, read, manifest);
+  const tally = new BatchTally(parts, { side, partition }, outcomes);
+  const committed = await commit(parts, halves, { side, isLive: () => live, tally });
+
+  // 5. Keep as dead letters what a prune overtook.
+  const overtaken = halves.filter((half) => isPruned(half, committed.manifest));
+  await storeLetters(
+    parts,
+    overtaken.map((half) => read.letterOf(half, PRUNED)),
+  );
+
+  // 6. Save the partition's position.
+  await tally.finish(
+    committed,
+    overtaken.length > 0 ? outcomesOf(events, read, committed.manifest) : outcomes,
+  );
+  measure(parts, delivery, read, committed.joined, startedMs);
 }
 
 /**
- * Stores a batch. Bad input never throws: it becomes a dead letter. Any other failure throws, and
- * the batch must then be delivered again, which is harmless however far this attempt got.
- * The numbers are those of "A batch" in docs/architecture.md.
+ * Stores the records of some events. Bad input never throws: it becomes a dead letter. Any other failure throws,
+ * and the events must then be delivered again, which is harmless however far this attempt got.
  */
-export async function ingest(parts: IngestParts, batch: Batch): Promise<void> {
-  const { side, partition, events } = batch;
-  if (events.length === 0) return;
-  const startedMs = parts.clock.nowMs();
-
-  // 1. Check the settings against the manifest and the results' pin.
-  const manifest = await noteInstants(parts, [side], () => areInstants(firstPickups(batch)));
-  const live = await takesLiveCounters(parts, manifest);
-
-  // 2. Decode, and dead-letter what is bad or lies in pruned time.
-  const { validated, letters } = decodeEvents(parts, batch);
-  await storeLetters(parts, letters.concat(rejectPruned(parts, side, validated, manifest)));
-  const accepted = validated.filter(isAccepted);
-
-  // 3. Merge the rest into their cells.
-  const arrivals = accepted.map(({ arrival }) => arrival);
-  const counters: PageCounters[] = [];
-  const tally = new BatchTally(parts, { side, partition }, validated);
-  const merged = await mergeCells(parts, arrivals, tally, (stored) => {
-    if (live) counters.push(countersOf(parts, side, stored));
-  });
-
-  // 4. Write the live counters. Their marker comes after them, so the timer finds every one to remove it.
-  await writeLiveCounters(parts, counters);
-
-  // 5. Mark the windows, even if nothing changed: the attempt before this one may have died just here.
-  const pickups = accepted.map(({ trip: [, pickup] }) => pickup);
-  await markDirty(parts, spansToMark(parts, pickups));
-
-  // 6. Read the manifest again: a prune that began meanwhile may have folded these cells before the merge.
-  await storeLetters(parts, rejectPruned(parts, side, accepted, await ensureManifest(parts)));
-
-  // 7. Save the partition's position.
-  await tally.finish(merged);
-  measure(parts, side, validated, merged, startedMs);
+export async function ingest(parts: IngestParts, delivery: Delivery): Promise<void> {
+  for (let left = delivery.events; left.length > 0;) {
+    const startedMs = parts.clock.nowMs();
+    // 1. Read the bodies into a batch, and validate it.
+    const read = new ReadBodies(
+      parts,
+      delivery.side,
+      left.map(({ body }) => body),
+    );
+    await store(parts, { ...delivery, events: left.slice(0, read.count) }, read, startedMs);
+    left = left.slice(read.count);
+  }
 }

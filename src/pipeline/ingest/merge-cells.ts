@@ -1,4 +1,4 @@
-import type { Arrival } from '../../domain/messages/arrivals.js';
+import type { Arrival } from '../../domain/cells/merge.js';
 import { halfLetter } from '../../domain/dead-letters/letters.js';
 import { mergeIntoPage, type Incoming, type Merged } from '../../domain/cells/merge.js';
 import { pickupOf } from '../../domain/trip/packed-trip.js';

@@ -6,7 +6,7 @@ import {
   newPosition,
   type BatchOutcome,
   type Conflict,
-  type Outcome,
+  type EventOutcome,
   type Position,
 } from '../../domain/progress/position.js';
 import type { EpochSecond } from '../../domain/time/time.js';
@@ -30,7 +30,7 @@ export class BatchTally {
   constructor(
     private readonly parts: Uses<'clock' | 'state' | 'telemetry'>,
     private readonly name: Pick<Position, 'side' | 'partition'>,
-    private readonly events: readonly Outcome[],
+    private readonly events: readonly EventOutcome[],
   ) {}
 
   /** These are counted by the next write. */
@@ -45,8 +45,11 @@ export class BatchTally {
   }
 
   /** One write moves the position and adds the counts. */
-  finish(cells: Omit<BatchOutcome, 'events'>): Promise<void> {
-    return this.write({ ...cells, events: this.events });
+  finish(
+    { cells, pagedCells }: Omit<BatchOutcome, 'events'>,
+    events: readonly EventOutcome[],
+  ): Promise<void> {
+    return this.write({ cells, pagedCells, events });
   }
 
   private async write(batch?: BatchOutcome): Promise<void> {

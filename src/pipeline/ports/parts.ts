@@ -1,4 +1,6 @@
-import type { Rules } from '../../domain/messages/validate.js';
+import type { Rules } from '../../records/validate.js';
+import type { BodyReader } from '../../records/bodies/read-body.js';
+import type { Mapping } from '../../records/options.js';
 import type { Locator } from '../../domain/geo/locator.js';
 import type { Place, Side } from '../../domain/trip/records.js';
 import type { EpochSecond } from '../../domain/time/time.js';
@@ -27,6 +29,8 @@ export interface PipelineSettings {
   /** The calendar, if a setting names it. */
   calendar?: TimeZone;
   rideOffset: Rules['rideOffset'];
+  /** How the senders write their records. */
+  mapping: Mapping;
   /** The payments that are cards beside the built-in ones, as `isCard` takes them. */
   cardPayments: readonly string[];
   publishFrom: EpochSecond | undefined;
@@ -61,6 +65,7 @@ export interface Parts extends Stores {
   settings: PipelineSettings;
   locator: Locator;
   rules: Rules;
+  bodyReader: BodyReader;
   /** As the results' pin has it, once that has been read. */
   readonly windowing: Windowing;
   hubs: Hubs;

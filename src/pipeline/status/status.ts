@@ -1,10 +1,12 @@
 import { DEAD_LETTER_REASONS, type DeadLetterReason } from '../../domain/dead-letters/dead-letter.js';
 import {
   clockOf,
+  countsOfSide,
   eventsPerSecond,
   isUnsequenced,
   newPosition,
   type Position,
+  type ReadCounts,
 } from '../../domain/progress/position.js';
 import { SIDES, type Side } from '../../domain/trip/records.js';
 import { highestSeen } from '../../domain/progress/sequence-log.js';
@@ -33,11 +35,11 @@ const timeOrNull = (time: Watermark | null | undefined): string | null =>
   typeof time === 'number' ? formatTime(time) : null;
 const msOrNull = (ms: number | undefined): string | null =>
   timeOrNull(ms === undefined ? ms : Math.floor(ms / 1000));
-const sumOf = (positions: readonly Position[], part: (position: Position) => number): number =>
-  positions.reduce((sum, position) => sum + part(position), 0);
+const sumOf = (counts: readonly ReadCounts[], part: (counts: ReadCounts) => number): number =>
+  counts.reduce((sum, each) => sum + part(each), 0);
 
 function tallyOf(positions: readonly Position[], side: Side, prunedWaiting: number | undefined): Tally {
-  const own = positions.filter((position) => position.side === side);
+  const own = countsOfSide(positions, side);
   return {
     read: sumOf(own, ({ read }) => read),
     malformed: sumOf(own, ({ rejected }) => rejected.malformed),
@@ -96,7 +98,13 @@ export async function readStatus(
   const oldest = waiting > 0 ? await oldestWaiting(parts, census.oldestWaiting, waiting) : [];
   const storedAt = positions.flatMap(({ recentReads }) => recentReads.map(([atMs]) => atMs));
   const deadLetters = Object.fromEntries(
-    DEAD_LETTER_REASONS.map((reason) => [reason, sumOf(positions, ({ rejected }) => rejected[reason])]),
+    DEAD_LETTER_REASONS.map((reason) => [
+      reason,
+      sumOf(
+        SIDES.flatMap((side) => countsOfSide(positions, side)),
+        ({ rejected }) => rejected[reason],
+      ),
+    ]),
   ) as Record<DeadLetterReason, number>;
   deadLetters.pruned += pruned.rides + pruned.fares;
   const summary = summarize(

@@ -2,7 +2,7 @@ import { InputError } from '../../domain/errors.js';
 import { filledWidth } from '../../domain/messages/csv.js';
 import type { Side } from '../../domain/trip/records.js';
 import { NotTripsError, quoted } from '../faults.js';
-import type { Field, ReadOptions } from '../options.js';
+import type { Field, ReadOptions } from '../../records/options.js';
 import {
   flagNameOf,
   foundFields,
@@ -12,8 +12,8 @@ import {
   sidesOf,
   usualNameOf,
   type Columns,
-} from './columns.js';
-import { looksLikeTime } from './dates.js';
+} from '../../records/mapping/columns.js';
+import { looksLikeTime } from '../../records/mapping/dates.js';
 
 const VALUES: Field[] = ['tripDistanceInMiles', 'fareAmount', 'tipAmount', ...PLACES];
 

@@ -1,30 +1,19 @@
 import type { Side } from '../../domain/trip/records.js';
 import type { Source } from '../containers/source.js';
-import type { DistanceUnit, Field, ReadOptions } from '../options.js';
-import { quoted } from '../faults.js';
-import { checkColumns } from './check-columns.js';
+import type { DistanceUnit, Field, ReadOptions } from '../../records/options.js';
 import {
   fieldOfHeader,
-  FIELDS,
   findColumns,
   isPortalName,
   plainName,
+  undigestedOf,
   usualColumns,
   type Columns,
-} from './columns.js';
-import { optionalId } from './numbers.js';
-
-/** What must be done to a row before its columns hold its fields. Plain data. */
-export interface Fills {
-  /** How many columns the file itself has. The values from its folders come after them. */
-  width: number;
-  constants: string[];
-  /**
-   * For a table that unites two layouts, such as yellow and green trips: a field's column, and another
-   * that has it in the rows with no time in the first pair's first column.
-   */
-  alternates: [column: number, other: number][];
-}
+} from '../../records/mapping/columns.js';
+import type { Fills } from '../../records/mapping/fills.js';
+import { FIELDS } from '../../records/mapping/kinds.js';
+import { distanceUnitOf } from '../../records/mapping/units.js';
+import { checkColumns } from './check-columns.js';
 
 /** Where a file's fields are, and how they make its rows' keys. */
 export interface ColumnMap {
@@ -33,28 +22,12 @@ export interface ColumnMap {
   sides: Side[];
   columns: Columns;
   distanceUnit: DistanceUnit;
-  /** The fields that are left out of a row's digest, each with the value that stands for it. */
-  undigested: Partial<Record<Field, ''>> | undefined;
+  undigested: Field[];
   /** The pickup time has the name that an American city's portal gives it, and so the month comes first. */
   isPortal: boolean;
   /** The zone ids are Chicago's community areas. They serve boundaries that have ids, and call for none. */
   hasAreaIds: boolean;
   fills: Fills | undefined;
-}
-
-const isBlank = (text: string): boolean => optionalId(text) === '' || text === 'NaT';
-
-/** A row's cells with its folders' values after them, and with each field in its column. */
-export function filledRow(fills: Fills | undefined, cells: readonly string[]): readonly string[] {
-  if (!fills) return cells;
-  const { width, constants, alternates } = fills;
-  const row = cells.slice(0, width);
-  while (row.length < width) row.push('');
-  row.push(...constants);
-  // Only such rows are mended: the others have keys that were stored without their alternates.
-  if (alternates.length === 0 || !isBlank(row[alternates[0][0]])) return row;
-  for (const [column, other] of alternates) if (isBlank(row[column])) row[column] = row[other];
-  return row;
 }
 
 function alternatesOf(
@@ -72,32 +45,6 @@ function alternatesOf(
   return times.length > 0 ? [...new Set([...times, ...pairs])] : [];
 }
 
-const NEEDED: Field[] = ['pickupTime', 'tripDistanceInMiles', 'fareAmount', 'tipAmount'];
-
-/**
- * Trips that were stored when a portal's columns needed `--column` are keyed by the columns that were
- * named: the needed ones and the pickup point. The digest keeps to those, so that the keys stay.
- */
-function undigestedOf(byPortalName: Field[]): ColumnMap['undigested'] {
-  const named = byPortalName.some((field) => NEEDED.includes(field))
-    ? [...NEEDED, 'pickupLon', 'pickupLat']
-    : [];
-  const left = byPortalName.filter((field) => field !== 'tripId' && !named.includes(field));
-  return left.length > 0 ? Object.fromEntries(left.map((field) => [field, ''])) : undefined;
-}
-
-/** The unit that a header states. A taxi's meter is none, so `meter_distance` is in miles. */
-function unitOf(file: string, header: string, warn: ReadOptions['warn']): DistanceUnit {
-  const words = header.replace(/(?<=[a-z])(?=[A-Z])/g, ' ').toLowerCase();
-  if (/(?:(?<![a-z])|dist|trip|ride)kms?(?![a-z])|kilomet/.test(words)) return 'km';
-  if (/met(?:er|re)s|[^a-z]met(?:er|re)[^a-z]*$/.test(words) && !words.includes('mile')) return 'm';
-  if (/^(?:ride)?dist(?:ance)?$/.test(plainName(header)))
-    warn?.(`${file}: ${quoted(header.trim())} is read as miles. If it is not, add --distance-unit km or m`);
-  if (!/[^a-z]m[^a-z]*$/.test(words)) return 'mi';
-  warn?.(`${file}: ${quoted(header.trim())} is read as meters. If it is miles, add --distance-unit mi`);
-  return 'm';
-}
-
 /** Finds the fields among a file's columns and its folders' names. Throws an error that names any that it lacks. */
 export function mapColumns(source: Source, own: readonly string[], options: ReadOptions): ColumnMap {
   const present = new Set(own.map(plainName));
@@ -105,8 +52,6 @@ export function mapColumns(source: Source, own: readonly string[], options: Read
   const headers = [...own, ...inFolders.map(([name]) => name)];
   const columns = findColumns(headers, options.columns);
   const sides = checkColumns(source.name, headers, columns, options);
-  const usual = usualColumns(headers, options.columns);
-  const byPortalName = FIELDS.filter((field) => usual[field] < 0 && columns[field] >= 0);
   const alternates = alternatesOf(headers, columns, options);
   const needsFills = alternates.length > 0 || Object.values(columns).some((column) => column >= own.length);
   const distance = headers[columns.tripDistanceInMiles] ?? '';
@@ -114,10 +59,12 @@ export function mapColumns(source: Source, own: readonly string[], options: Read
     headers,
     sides,
     columns,
-    distanceUnit: options.distanceUnit ?? unitOf(source.name, distance, options.warn),
-    undigested: undigestedOf(byPortalName),
+    distanceUnit: distanceUnitOf(options.overridesUnit ? '' : distance, options.distanceUnit, (note) =>
+      options.warn?.(`${source.name}: ${note}`),
+    ),
+    undigested: undigestedOf(headers, columns, options.columns),
     isPortal: isPortalName('pickupTime', headers[columns.pickupTime]),
-    hasAreaIds: byPortalName.includes('pickupLocationId'),
+    hasAreaIds: columns.pickupLocationId >= 0 && usualColumns(headers, options.columns).pickupLocationId < 0,
     fills: needsFills
       ? { width: own.length, constants: inFolders.map(([, value]) => value), alternates }
       : undefined,

@@ -3,7 +3,7 @@
 import { InputError } from '../../domain/errors.js';
 import { parseTime } from '../../domain/time/time.js';
 import { quoted } from '../faults.js';
-import { orderShown, plainTime } from './dates.js';
+import { orderShown, plainTime } from '../../records/mapping/dates.js';
 
 export interface DateCell {
   line: number;

@@ -1,7 +1,7 @@
-import { findColumns, foundFields } from './columns.js';
-import { looksLikeTime } from './dates.js';
+import { findColumns, foundFields } from '../../records/mapping/columns.js';
+import { looksLikeTime } from '../../records/mapping/dates.js';
 import { isBrokenRow, publishedNames } from './headerless.js';
-import type { ReadOptions } from '../options.js';
+import type { ReadOptions } from '../../records/options.js';
 import { filledWidth, splitLine } from '../../domain/messages/csv.js';
 
 export interface Header {

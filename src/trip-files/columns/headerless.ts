@@ -1,5 +1,5 @@
 import { FARE_HEADER } from '../../domain/messages/fare-message.js';
-import { looksLikeTime } from './dates.js';
+import { looksLikeTime } from '../../records/mapping/dates.js';
 import { filledWidth } from '../../domain/messages/csv.js';
 
 const PLACES = 'pickup_longitude,pickup_latitude,dropoff_longitude,dropoff_latitude';

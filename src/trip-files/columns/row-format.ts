@@ -2,15 +2,15 @@ import { UsageError } from '../../domain/errors.js';
 import type { Source } from '../containers/source.js';
 import { areInstants, TIMES_SAMPLED } from '../../domain/time/instants.js';
 import type { ColumnMap } from './column-map.js';
-import type { Columns } from './columns.js';
-import type { Field } from '../options.js';
-import { orderShown, plainTime, timeOfNumber } from './dates.js';
+import type { Columns } from '../../records/mapping/columns.js';
+import type { Field } from '../../records/options.js';
+import { orderShown, plainTime, timeOfNumber } from '../../records/mapping/dates.js';
 import { BrokenFileError, quoted } from '../faults.js';
 import { HalfConverted, type DateCell } from './half-converted.js';
-import { markShown } from './numbers.js';
-import type { DecimalMark, ReadOptions } from '../options.js';
-import type { DateOrder } from './dates.js';
-import type { RowFormat } from './row.js';
+import { markShown } from '../../records/mapping/numbers.js';
+import type { DecimalMark, ReadOptions } from '../../records/options.js';
+import type { DateOrder } from '../../records/mapping/dates.js';
+import type { RowFormat } from '../../records/mapping/row.js';
 
 export interface Row {
   line: number;

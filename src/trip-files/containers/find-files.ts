@@ -3,7 +3,7 @@ import { realpath, stat } from 'node:fs/promises';
 import { basename, dirname, join, parse, relative, resolve, sep } from 'node:path';
 import { InputError } from '../../domain/errors.js';
 import { EmptyFileError, NotTripsError, StrayFileError } from '../faults.js';
-import type { ReadOptions } from '../options.js';
+import type { ReadOptions } from '../../records/options.js';
 import { hasMarker, isHidden, withoutStore, isLeftover, strays } from '../tables/leftovers.js';
 import type { LiveFiles } from '../tables/log-files.js';
 import { enterArchive, enterFolder, isPartition, tableOf, TOP, type Site } from '../tables/site.js';

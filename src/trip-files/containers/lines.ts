@@ -1,20 +1,10 @@
 import { isUtf8 } from 'node:buffer';
+import { MAX_LINE_BYTES } from '../../records/csv/layout.js';
+import type { Lines } from '../../records/csv/row-reader.js';
 import { BrokenFileError } from '../faults.js';
 
 /** In `8-bit` text each line is UTF-8 if it can be, and otherwise Windows-1252. */
 export type Encoding = '8-bit' | 'utf-16le' | 'utf-16be' | 'utf-32le' | 'utf-32be';
-
-export const MAX_LINE_BYTES = 2 * 1024 * 1024;
-export const TOO_LONG = `the line is longer than the limit of ${MAX_LINE_BYTES / 1024 / 1024} MB`;
-
-export interface Lines {
-  /** The number of the first, from 1. */
-  first: number;
-  /** Without their line ends. One that is past the limit is cut, but is still longer than `MAX_LINE_BYTES`. */
-  texts: string[];
-  /** Set on a last line that has no line end, which comes alone: `broken` if the file broke off in it. */
-  unended?: 'file' | 'broken';
-}
 
 const [LF, CR] = [10, 13];
 /** CR CR LF is what a CRLF becomes when Windows writes it as text once more. */

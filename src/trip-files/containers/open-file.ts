@@ -2,8 +2,8 @@ import type { Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { EmptyFileError } from '../faults.js';
 import { openDelimited } from '../formats/delimited.js';
-import { isJson, openJsonLines } from '../formats/json-lines.js';
-import type { ReadOptions } from '../options.js';
+import { isJson, openJson } from '../formats/json-lines.js';
+import type { ReadOptions } from '../../records/options.js';
 import type { Reader } from '../reader.js';
 import { kindOf, SIGNATURE_BYTES } from './file-kind.js';
 import { archiveFolder, type Folder } from './folder.js';
@@ -51,7 +51,7 @@ export class FileOpener {
         const encoding = encodingOf(start);
         const head = await readHead(readLines(asEightBit(source.read(), encoding)));
         if (head.every((text) => text.trim() === '')) throw new EmptyFileError(name);
-        const open = isJson(head) ? openJsonLines : openDelimited;
+        const open = isJson(head) ? openJson : openDelimited;
         return { reader: await open(source, encoding, head, this.options) };
       }
     }

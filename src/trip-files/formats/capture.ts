@@ -1,70 +1,48 @@
-import { areInstants } from '../../domain/time/instants.js';
-import { textOf } from '../../domain/messages/body.js';
-import { decodeFields } from '../../domain/messages/decode.js';
-import { SIDES, type FareFields, type RideFields, type Side } from '../../domain/trip/records.js';
-import { unreadable } from '../columns/row.js';
+import { SIDES, type Side } from '../../domain/trip/records.js';
+import { BodyReader } from '../../records/bodies/read-body.js';
+import type { ReadOptions } from '../../records/options.js';
 import type { Pass, Source } from '../containers/source.js';
 import { EmptyFileError, NotTripsError } from '../faults.js';
-import type { ReadOptions } from '../options.js';
 import type { Reader } from '../reader.js';
-import type { SourceRecord } from '../source-record.js';
 import { eventBodies } from './avro.js';
+import { openEvents, type FileEvent } from './events.js';
 
 const USUAL_HUB = /(?:^|[^a-z])taxi-(ride|fare)-eh(?![a-z])/g;
-
-function fieldsOf(side: Side, bodies: readonly Buffer[]): (RideFields & FareFields)[] {
-  return bodies.flatMap((body) => {
-    const fields = decodeFields(side, body);
-    return 'reason' in fields ? [] : [fields];
-  });
-}
 
 /**
  * Which hub a file was captured from, and so which trigger had its events. Only its path says so. A hub
  * with its usual name decides; then what most of its first events are; then a folder named for a side.
  */
-function hubOf(name: string, bodies: readonly Buffer[]): Side | undefined {
+function hubOf(name: string, events: readonly FileEvent[], options: ReadOptions): Side | undefined {
   const path = name.toLowerCase();
   const usual = [...path.matchAll(USUAL_HUB)].at(-1)?.[1];
   if (usual) return usual as Side;
-  const rides = fieldsOf('ride', bodies).filter((ride) => ride.tripDistanceInMiles).length;
-  const fares = fieldsOf('fare', bodies).filter((fare) => fare.fareAmount).length;
+  const reader = new BodyReader(options);
+  const records = events.flatMap(({ body }) => reader.read(body));
+  const rides = records.filter(
+    (record) => record.side === 'ride' && record.fields?.tripDistanceInMiles,
+  ).length;
+  const fares = records.filter((record) => record.side === 'fare' && record.fields?.fareAmount).length;
   if (rides !== fares) return rides > fares ? 'ride' : 'fare';
   const named = path.split(/[/\\:]/).map((step) => SIDES.filter((side) => step.includes(side)));
-  return named.findLast((sides) => sides.length === 1)?.[0];
+  return named.findLast((sides) => sides.length === 1)?.[0] ?? (rides > 0 ? 'ride' : undefined);
 }
 
-/** Opens a file that Event Hubs Capture wrote. Each event is decoded as its hub's trigger decodes it. */
-export async function openCapture(source: Source, { revision }: ReadOptions): Promise<Reader> {
-  const file = source.name;
-  let first: Buffer[] = [];
-  for await (first of eventBodies(file, source.read())) break;
-  if (first.length === 0) throw new EmptyFileError(file);
-  const side = hubOf(file, first);
-  if (!side) {
-    const advice = 'If they are either, put it in a folder named rides or fares';
-    throw new NotTripsError(file, `its events do not show whether they are rides or fares. ${advice}`);
-  }
-
-  const records = async function* (pass: Pass): AsyncGenerator<SourceRecord[]> {
+/** Opens a file that Event Hubs Capture wrote. */
+export async function openCapture(source: Source, options: ReadOptions): Promise<Reader> {
+  const { name } = source;
+  async function* events(pass?: Pass): AsyncGenerator<FileEvent[]> {
     let line = 0;
-    for await (const bodies of eventBodies(file, source.read(pass))) {
-      yield bodies.flatMap((body): SourceRecord[] => {
-        const [origin, text, fields] = [{ file, line: ++line }, textOf(body), decodeFields(side, body)];
-        if ('reason' in fields) return unreadable([side], origin, text, fields.detail);
-        if (revision && !fields.revision?.trim()) fields.revision = revision;
-        return [{ side, ...origin, text, fields }];
-      });
-    }
-  };
-  const rides = side === 'ride' ? fieldsOf(side, first) : [];
-  return {
-    sides: [side],
-    headers: [],
-    hasKeys: true,
-    needsZoneIds: rides.some((ride) => ride.pickupLocationId && !ride.pickupLon),
-    needsCoordinates: rides.some((ride) => ride.pickupLon && !ride.pickupLocationId),
-    statesInstants: areInstants(fieldsOf(side, first).map(({ pickupTime }) => pickupTime)),
-    records,
-  };
+    for await (const bodies of eventBodies(name, source.read(pass)))
+      yield bodies.map((body) => ({ body, line: ++line }));
+  }
+  let first: FileEvent[] = [];
+  for await (first of events()) break;
+  if (first.length === 0) throw new EmptyFileError(name);
+  const hub = hubOf(name, first, options);
+  if (!hub) {
+    const advice = 'If they are either, put it in a folder named rides or fares';
+    throw new NotTripsError(name, `its events do not show whether they are rides or fares. ${advice}`);
+  }
+  return openEvents({ name, hub, first, events }, options);
 }

@@ -1,37 +1,38 @@
-import { jsonFields, type FieldNames } from '../../domain/messages/json-fields.js';
+import { MAX_NESTING } from '../../domain/messages/body.js';
 import type { Side } from '../../domain/trip/records.js';
-import { ENDS_MID_LINE, type SourceRecord } from '../source-record.js';
-import { mapColumns } from '../columns/column-map.js';
+import { openEnvelope } from '../../records/bodies/envelopes.js';
+import {
+  bareLine,
+  isObject,
+  isTooDeep,
+  membersOf,
+  parseJson,
+  type Members,
+} from '../../records/bodies/json.js';
+import { MAX_BODY_BYTES } from '../../records/bodies/read-body.js';
+import { MAX_LINE_BYTES, TOO_LONG } from '../../records/csv/layout.js';
+import type { Lines } from '../../records/csv/row-reader.js';
 import {
   fieldOfHeader,
-  FIELDS,
   foundFields,
   isKeyedById,
   sidesOf,
   type Columns,
-} from '../columns/columns.js';
-import type { Field } from '../options.js';
-import { NotTripsError } from '../faults.js';
-import {
-  asEightBit,
-  MAX_LINE_BYTES,
-  readLines,
-  TOO_LONG,
-  type Encoding,
-  type Lines,
-} from '../containers/lines.js';
-import type { ReadOptions } from '../options.js';
-import type { Numbering } from '../columns/numbering.js';
-import type { Reader } from '../reader.js';
-import { recordsOfCells, unreadable } from '../columns/row.js';
+} from '../../records/mapping/columns.js';
+import { FIELDS, type Field } from '../../records/mapping/kinds.js';
+import type { Numbering } from '../../records/mapping/numbering.js';
+import { recordsOfCells, unreadable } from '../../records/mapping/row.js';
+import type { ReadOptions } from '../../records/options.js';
+import { ENDS_MID_LINE, type SourceRecord } from '../../records/source-record.js';
+import { mapColumns } from '../columns/column-map.js';
 import { findRowFormat, mediumOf, placingOf, type Row, type Survey } from '../columns/row-format.js';
-import type { Pass, Source } from '../containers/source.js';
+import { asEightBit, readLines, type Encoding } from '../containers/lines.js';
+import { collect, type Pass, type Source } from '../containers/source.js';
+import { NotTripsError } from '../faults.js';
+import type { Reader } from '../reader.js';
+import { holdsTrips, openEvents, type FileEvent } from './events.js';
 
 const MOST_REMEMBERED_NAMES = 10_000;
-const EMPTY_MEMBER = /:\s*""(?=\s*[,}])/g;
-
-/** A line without the brackets and commas of an array that has one object on each line. */
-const bare = (text: string): string => text.trim().replace(/^[[,]\s*(?=\{|$)|(?<=^|\})\s*[,\]]$/g, '');
 
 /** Most lines decide, so that a broken first line is one bad record. */
 export function isJson(head: string[]): boolean {
@@ -40,24 +41,31 @@ export function isJson(head: string[]): boolean {
   return objects.length * 2 >= texts.length || /^\s*(?:\{|\[\s*(?:[{[]|\]?\s*$))/.test(texts[0]);
 }
 
-function namesIn(text: string): string[] {
-  try {
-    return /^\s*\{/.test(text) ? Object.keys(JSON.parse(text) as object) : [];
-  } catch {
-    return [];
-  }
+/** A line's members, or what is wrong with it. */
+function membersOfLine(text: string, options: ReadOptions): Members | string {
+  if (text.length > MAX_LINE_BYTES) return TOO_LONG;
+  const value = parseJson(bareLine(text));
+  if (value === undefined) return `the line is not valid ${text.includes('\uFFFD') ? 'UTF-8' : 'JSON'}`;
+  if (isTooDeep(value)) return `the JSON is nested more than ${MAX_NESTING} deep`;
+  return isObject(value) ? membersOf(value, options) : 'the line is not a JSON object';
 }
 
 /** Each name once, in the letter case that comes first: lines may differ in that. */
-function headersOf(head: string[]): string[] {
+function headersOf(head: string[], options: ReadOptions): string[] {
   const names = new Map<string, string>();
-  for (const name of head.map(bare).flatMap(namesIn))
-    if (!names.has(name.toLowerCase())) names.set(name.toLowerCase(), name);
+  for (const members of head.map((text) => membersOfLine(text, options))) {
+    for (const name of typeof members === 'string' ? [] : members.names)
+      if (!names.has(name.toLowerCase())) names.set(name.toLowerCase(), name);
+  }
   return [...names.values()];
 }
 
 /** Any line may bring a name, or a spelling of one, that the first lines did not have. */
-function fieldsByName(headers: string[], found: Columns, chosen: ReadOptions['columns']): FieldNames<Field> {
+function fieldsByName(
+  headers: string[],
+  found: Columns,
+  chosen: ReadOptions['columns'],
+): (name: string) => Field | undefined {
   const known = new Map<string, Field | undefined>(foundFields(found).map((f) => [headers[found[f]], f]));
   return (name) => {
     if (known.has(name)) return known.get(name);
@@ -70,19 +78,56 @@ function fieldsByName(headers: string[], found: Columns, chosen: ReadOptions['co
   };
 }
 
-/** Opens a file with one JSON object a line: ride messages, or rows of any layout. */
-export async function openJsonLines(
+/**
+ * Opens JSON that is no table with a row on each line: a value on each line that is an envelope or an array, or
+ * else one value in the whole file. Undefined for a table.
+ */
+async function openBodies(
+  name: string,
+  bytes: (pass?: Pass) => AsyncIterable<Buffer>,
+  head: string[],
+  options: ReadOptions,
+): Promise<Reader | undefined> {
+  const values = head.map((text) => parseJson(text) ?? parseJson(bareLine(text)));
+  const objects = values.filter(isObject);
+  const bodies = values.filter((value) => Array.isArray(value) || (isObject(value) && openEnvelope(value)));
+  if (bodies.length * 2 <= objects.length && objects.length > 0 && head[0].trim() !== '{') return undefined;
+  const eventsOf = ({ first, texts }: Lines): FileEvent[] =>
+    texts.map((text, at) => ({ body: parseJson(text) ? text : bareLine(text), line: first + at }));
+  let first = eventsOf({ first: 1, texts: head });
+  let events = async function* (pass: Pass): AsyncGenerator<FileEvent[]> {
+    for await (const lines of readLines(bytes(pass))) yield eventsOf(lines);
+  };
+  const filled = head.filter((text) => bareLine(text) !== '');
+  if (bodies.length * 2 <= filled.length) {
+    const body = await collect(bytes(), MAX_BODY_BYTES + 1);
+    if (body.length > MAX_BODY_BYTES || parseJson(new TextDecoder().decode(body)) === undefined) {
+      const advice = "For an array of trips, jq -c '.[]' writes them so";
+      throw new NotTripsError(name, `it is JSON, but not JSON Lines, with one object a line. ${advice}`);
+    }
+    first = [{ body, line: 1 }];
+    events = async function* (pass) {
+      yield [{ body: await collect(bytes(pass)), line: 1 }];
+    };
+  }
+  const file = { name, hub: undefined, first, events };
+  if (!holdsTrips(file, options))
+    throw new NotTripsError(name, 'it is JSON, but no ride or fare was found in it');
+  return openEvents(file, options);
+}
+
+/** Opens a file of JSON. Most have one object on each line: ride messages, or rows of any layout. */
+export async function openJson(
   source: Source,
   encoding: Encoding,
   head: string[],
   options: ReadOptions,
 ): Promise<Reader> {
   const file = source.name;
-  const own = headersOf(head);
-  if (own.length === 0) {
-    const advice = "For an array of trips, jq -c '.[]' writes them so";
-    throw new NotTripsError(file, `it is JSON, but not JSON Lines, with one object a line. ${advice}`);
-  }
+  const bytes = (pass?: Pass): AsyncIterable<Buffer> => asEightBit(source.read(pass), encoding);
+  const bodies = await openBodies(file, bytes, head, options);
+  if (bodies) return bodies;
+  const own = headersOf(head, options);
   const map = mapColumns(source, own, options);
   const { headers, sides, columns: found, fills } = map;
   const names = fieldsByName(headers, found, options.columns);
@@ -93,22 +138,22 @@ export async function openJsonLines(
   const fromFolders = FIELDS.map((field) => fills?.constants[found[field] - fills.width] ?? '');
 
   const cellsOf = (text: string): string[] | string => {
-    if (text.length > MAX_LINE_BYTES) return TOO_LONG;
-    let fields = jsonFields(bare(text), names);
-    // Where two layouts are united, the empty members of one must not hide the values of the other.
-    if (fills?.alternates.length && !('reason' in fields) && fields.pickupTime === '') {
-      fields = jsonFields(bare(text).replace(EMPTY_MEMBER, ':null'), names);
-    }
-    return 'reason' in fields
-      ? fields.detail.replace('the body', 'the line')
-      : FIELDS.map((f, at) => fields[f] ?? fromFolders[at]);
+    const members = membersOfLine(text, options);
+    if (typeof members === 'string') return members;
+    const fields: Partial<Record<Field, string>> = {};
+    members.names.forEach((name, at) => {
+      const field = names(name);
+      // Where two layouts are united, the empty members of one must not hide the values of the other.
+      if (field && members.cells[at] !== '') fields[field] = members.cells[at];
+    });
+    return FIELDS.map((field, at) => fields[field] ?? fromFolders[at]);
   };
   const rowsOf = ({ first, texts }: Lines): Row[] =>
     texts.flatMap((text, at) => {
       const cells = cellsOf(text);
       return typeof cells === 'string' ? [] : [{ line: first + at, cells }];
     });
-  const lines = (pass?: Pass): AsyncIterable<Lines> => readLines(asEightBit(source.read(pass), encoding));
+  const lines = (pass?: Pass): AsyncIterable<Lines> => readLines(bytes(pass));
   const survey: Survey = {
     ...map,
     ...{ file, columns, sample: rowsOf({ first: 1, texts: head }), pointIsUsual: true },
@@ -127,7 +172,7 @@ export async function openJsonLines(
   async function* records(pass: Pass, numbering?: Numbering): AsyncGenerator<SourceRecord[]> {
     for await (const { first, texts, unended } of lines(pass)) {
       yield texts.flatMap((text, at) => {
-        if (bare(text) === '') return [];
+        if (bareLine(text) === '') return [];
         const [origin, cells] = [{ file, line: first + at }, cellsOf(text)];
         if (typeof cells !== 'string') {
           return recordsOfCells(
@@ -138,7 +183,8 @@ export async function openJsonLines(
             numbering,
           );
         }
-        const cut = unended && cells !== TOO_LONG && bare(text).startsWith('{') && !bare(text).endsWith('}');
+        const cut =
+          unended && cells !== TOO_LONG && bareLine(text).startsWith('{') && !bareLine(text).endsWith('}');
         const problem = cut ? ENDS_MID_LINE : cells;
         return unreadable(takeTurns ? ['ride'] : sides, origin, text, problem);
       });

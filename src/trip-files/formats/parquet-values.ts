@@ -2,7 +2,7 @@ import type { FileMetaData, SchemaElement } from 'hyparquet';
 import { DAY, formatTime } from '../../domain/time/time.js';
 import { TimeZone } from '../../domain/time/time-zone.js';
 import { quoted } from '../faults.js';
-import type { ReadOptions } from '../options.js';
+import type { ReadOptions } from '../../records/options.js';
 
 /** How a column's values become text. They stay in their packed form until their row is reached. */
 export interface ValueFormat {

@@ -6,16 +6,18 @@ import {
   type SchemaTree,
 } from 'hyparquet';
 import { InputError, messageOf } from '../../domain/errors.js';
-import type { SourceRecord } from '../source-record.js';
-import { filledRow, mapColumns, narrowed } from '../columns/column-map.js';
-import { foundFields, type Columns } from '../columns/columns.js';
+import type { SourceRecord } from '../../records/source-record.js';
+import { filledRow } from '../../records/mapping/fills.js';
+import { parquetBatches } from '../batches/parquet-batches.js';
+import { mapColumns, narrowed } from '../columns/column-map.js';
+import { foundFields, type Columns } from '../../records/mapping/columns.js';
 import { BrokenFileError, NotTripsError } from '../faults.js';
-import type { ReadOptions } from '../options.js';
-import type { Numbering } from '../columns/numbering.js';
+import type { ReadOptions } from '../../records/options.js';
+import type { Numbering } from '../../records/mapping/numbering.js';
 import { ColumnCursor } from './parquet-pages.js';
 import { isPlainNumber, stampOf, valueFormat, writerClock } from './parquet-values.js';
-import type { Reader } from '../reader.js';
-import { recordsOfCells } from '../columns/row.js';
+import { rowsStandAlone, type Reader } from '../reader.js';
+import { recordsOfCells } from '../../records/mapping/row.js';
 import { AMOUNTS, DEGREES, findRowFormat, placingOf, type Row, type Survey } from '../columns/row-format.js';
 import { collect, type Pass, type Seekable, type Source } from '../containers/source.js';
 
@@ -109,14 +111,14 @@ export async function openParquet(source: Source, bytes: Seekable, options: Read
   for (const field of foundFields(columns))
     if (wanted.at(columns[field])?.element.type !== 'BYTE_ARRAY') format.decimals[field] = 'point';
 
-  async function* records(pass: Pass, numbering?: Numbering): AsyncGenerator<SourceRecord[]> {
+  async function* records(pass: Pass, numbering?: Numbering, from = 1): AsyncGenerator<SourceRecord[]> {
+    const advance = (more: number): void => pass.advance?.((source.storedBytes * more) / count);
     for await (const some of rows()) {
-      const batch: SourceRecord[] = [];
-      for (const { line, cells } of some) {
-        batch.push(...recordsOfCells(format, cells, { file: name, line }, lineOf(cells), numbering));
-      }
-      pass.advance?.((source.storedBytes * some.length) / count);
-      yield batch;
+      const left = some.filter(({ line }) => line >= from);
+      advance(left.length);
+      yield left.flatMap(({ line, cells }) =>
+        recordsOfCells(format, cells, { file: name, line }, lineOf(cells), numbering),
+      );
     }
   }
   const groups = metadata.row_groups.map((group) => ({
@@ -127,15 +129,24 @@ export async function openParquet(source: Source, bytes: Seekable, options: Read
     ),
   }));
   const { path } = source;
-  const parquet =
-    isTyped && path !== undefined && groups.every(({ chunks }) => chunks.length === wanted.length)
-      ? {
-          path,
-          format,
-          columns: wanted,
-          groups,
-          pickupIsInstant: !!stampOf(wanted[columns.pickupTime].element)?.isInstant,
-        }
-      : undefined;
-  return { sides, headers, hasKeys: columns.medallion >= 0, ...placingOf(survey), records, parquet };
+  const reader: Reader = {
+    sides,
+    headers,
+    hasKeys: columns.medallion >= 0,
+    rowsStandAlone: rowsStandAlone(format),
+    ...placingOf(survey),
+    records,
+  };
+  if (isTyped && path !== undefined && groups.every(({ chunks }) => chunks.length === wanted.length)) {
+    reader.batches = (pass, ...reading) =>
+      parquetBatches(
+        {
+          ...{ name, path, format, groups, columns: wanted },
+          recordsFrom: (line, numbering) => records(pass, numbering, line),
+          advance: (more) => pass.advance?.((source.storedBytes * more) / count),
+        },
+        ...reading,
+      );
+  }
+  return reader;
 }

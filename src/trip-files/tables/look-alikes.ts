@@ -1,12 +1,12 @@
 import { createHash } from 'node:crypto';
-import { findColumns, foundFields } from '../columns/columns.js';
-import { CountedNumbering } from '../columns/numbering.js';
-import { Ordinals } from '../columns/ordinals.js';
+import { findColumns, foundFields } from '../../records/mapping/columns.js';
+import type { Numbering } from '../../records/mapping/numbering.js';
+import { CountedNumbering } from './counted-numbering.js';
+import { Ordinals } from './ordinals.js';
 import type { FoundFile } from '../containers/find-files.js';
-import type { Pass, Source } from '../containers/source.js';
+import type { Source } from '../containers/source.js';
 import { BrokenFileError } from '../faults.js';
-import type { ReadOptions } from '../options.js';
-import type { SourceRecord } from '../source-record.js';
+import type { ReadOptions } from '../../records/options.js';
 
 /** The parts of one table in order, and the count of their rows as it stood when a reading of one ended. */
 interface Table {
@@ -77,12 +77,15 @@ export class LookAlikes {
     return new LookAlikes(tables);
   }
 
-  /** A file's records, with the same keys each time. Parts that are read in their order are read only once. */
-  records(file: FoundFile, pass: Pass): AsyncIterable<SourceRecord[]> {
-    return file.reader.hasKeys ? file.reader.records(pass) : this.numbered(file, pass);
+  /** Reads a file with the numbering that gives it the same keys each time. Parts in their order are read only once. */
+  numbered<Item>(file: FoundFile, read: (numbering?: Numbering) => AsyncIterable<Item>): AsyncIterable<Item> {
+    return file.reader.hasKeys ? read() : this.counting(file, read);
   }
 
-  private async *numbered(file: FoundFile, pass: Pass): AsyncGenerator<SourceRecord[]> {
+  private async *counting<Item>(
+    file: FoundFile,
+    read: (numbering: Numbering) => AsyncIterable<Item>,
+  ): AsyncGenerator<Item> {
     const table = this.tables.get(file) ?? { parts: [file] };
     const index = table.parts.indexOf(file);
     const ordinals = await this.countBefore(table, index);
@@ -90,7 +93,7 @@ export class LookAlikes {
       if (index + 1 < table.parts.length) table.counted = { parts: index + 1, ordinals };
     };
     try {
-      yield* file.reader.records(pass, new CountedNumbering(ordinals, this.byId));
+      yield* read(new CountedNumbering(ordinals, this.byId));
       keep();
     } catch (error) {
       if (error instanceof BrokenFileError) keep();

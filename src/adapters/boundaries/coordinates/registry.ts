@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import { FormatError } from '../../../domain/errors.js';
-import { packagePath } from '../../package-root.js';
+import { packagePath } from '../../../files/package-root.js';
 
 /** A way from a datum to WGS 84. One without `helmert` is the NADCON grid. */
 export interface Shift {

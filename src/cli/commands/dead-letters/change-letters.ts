@@ -1,7 +1,7 @@
 // The `dead-letters` commands that take letters away.
 import { open } from 'node:fs/promises';
 import { z } from 'zod';
-import { MAX_BODY_BYTES } from '../../../domain/messages/body.js';
+import { MAX_BODY_BYTES } from '../../../records/bodies/read-body.js';
 import { InputError, messageOf, TipstreamError, UsageError } from '../../../domain/errors.js';
 import { mapFew } from '../../../pipeline/concurrency.js';
 import { batchesOf } from '../../../pipeline/batches.js';

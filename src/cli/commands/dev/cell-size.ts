@@ -1,6 +1,6 @@
 // The cost of storing follows the pages more than their bytes. So a month of a few trips an hour
 // takes less time and room in a few full cells than in the default's many empty ones.
-import type { SourceRecord } from '../../../trip-files/source-record.js';
+import type { SourceRecord } from '../../../records/source-record.js';
 import { SIDES } from '../../../domain/trip/records.js';
 import { DAY, formatDuration, type EpochSecond } from '../../../domain/time/time.js';
 import { sliceOf } from '../../../pipeline/stored/cells.js';

@@ -6,10 +6,13 @@ import { SettingError } from '../../../domain/errors.js';
 import { openDataDir } from '../../../local/data-folder/data-dir.js';
 import { checkSchedule } from '../../../local/timers.js';
 import { hubSettings } from '../../shared/connect/connect.js';
+import { mappingFromFlags } from '../../shared/input-flags.js';
 import { checkFolder } from '../../shared/output-file.js';
 import { BOUNDARY_SETTINGS, settingsFromFlags } from '../../shared/settings-flags.js';
 import { say } from '../../shared/terminal.js';
 import type { DevOptions } from './options.js';
+
+const NO_MAPPING: Environment = { COLUMN_NAMES: '', DISTANCE_UNIT: '', DATE_ORDER: '', DECIMAL: '' };
 
 /**
  * A folder's name field, id field and layer belong to its boundary file, so a move to other results with another
@@ -42,6 +45,8 @@ export async function devEnvironment(options: DevOptions): Promise<Environment> 
     FARE_CONSUMER_GROUP: SPARE_GROUP,
     ...stillRemembered(stored, given),
     ...given,
+    // Files are read by the mapping before they are sent, as messages of the reference.
+    ...(options.eventHubs ? mappingFromFlags(options) : NO_MAPPING),
     // A shell may hold AzureWebJobsStorage for other Functions apps, so only tipstream's own settings name an account.
     AzureWebJobsStorage: '',
     STORAGE_FOLDER: account ? '' : (stored.STORAGE_FOLDER ?? IN_MEMORY),

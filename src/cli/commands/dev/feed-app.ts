@@ -1,7 +1,7 @@
 import { Readable } from 'node:stream';
 import { setTimeout } from 'node:timers/promises';
 import { LATER_DAYS, laterDays } from '../../../../generator/sample/other-days.js';
-import type { SourceRecord } from '../../../trip-files/source-record.js';
+import type { SourceRecord } from '../../../records/source-record.js';
 import { readSettings } from '../../../adapters/settings.js';
 import { InputError, StoreError } from '../../../domain/errors.js';
 import { enqueuedTimeOf, setSampleUnfinished } from '../../../local/feed-identity.js';
@@ -12,6 +12,7 @@ import { readLastTick } from '../../../pipeline/stored/last-tick.js';
 import { readMarkers } from '../../../pipeline/stored/markers.js';
 import { readLeftOut } from '../../../pipeline/status/left-out.js';
 import { readStatus } from '../../../pipeline/status/status.js';
+import { Batch } from '../../../records/batch.js';
 import { InputWatch } from '../../../replay/input-watch.js';
 import { startProgress } from '../../shared/progress.js';
 import { Rejections } from '../../shared/rejections.js';
@@ -75,12 +76,12 @@ async function send(
   const { paths, roundEvents } = records;
   const rejections = new Rejections('`tipstream dead-letters` lists them all, given a --data-dir.');
   // The sample's broken records are meant, and stand in no file.
-  const watch = new InputWatch(pipeline.rules, (record, why) => {
+  const watch = new InputWatch(pipeline.rules, ({ record, ...why }) => {
     if (paths.length > 0) rejections.add(record, why);
   });
   async function* watched(): AsyncGenerator<readonly SourceRecord[]> {
     for await (const batch of records.batches) {
-      watch.see(batch);
+      watch.see(Batch.of(batch));
       yield batch;
     }
   }

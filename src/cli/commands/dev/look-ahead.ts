@@ -1,5 +1,5 @@
 import type { TripInput } from '../../../trip-files/trips.js';
-import type { SourceRecord } from '../../../trip-files/source-record.js';
+import type { SourceRecord } from '../../../records/source-record.js';
 
 /** The start of an input, read before any of it is sent. */
 export interface Look {
@@ -12,7 +12,7 @@ export interface Look {
 
 /** Reads whole batches until it has so many records, or the input ends. */
 export async function lookAhead(input: TripInput, least: number): Promise<Look> {
-  const rest = input.batches()[Symbol.asyncIterator]();
+  const rest = input.records()[Symbol.asyncIterator]();
   const first: SourceRecord[][] = [];
   let [count, ended] = [0, false];
   while (count < least && !ended) {

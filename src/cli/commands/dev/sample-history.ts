@@ -4,6 +4,7 @@ import type { Environment } from '../../../adapters/settings.js';
 import { HOUR } from '../../../domain/time/calendar.js';
 import { load } from '../../../pipeline/operations/load/load.js';
 import type { Pipeline } from '../../../pipeline/pipeline.js';
+import { Batch } from '../../../records/batch.js';
 import { Staging } from '../../../replay/staging.js';
 import { startProgress } from '../../shared/progress.js';
 import { say } from '../../shared/terminal.js';
@@ -29,7 +30,7 @@ export async function loadSampleHistory(pipeline: Pipeline, signal: AbortSignal)
       const staged = new Staging(pipeline.rules, { sliceSeconds, shards, onRejection: () => undefined });
       try {
         for (const hour of day) {
-          staged.add(hour);
+          staged.add(Batch.of(hour), 'sample');
           // The page is being served meanwhile.
           await setImmediate(undefined, { signal });
         }

@@ -1,7 +1,7 @@
 import type { TripInput } from '../../../trip-files/trips.js';
 import { SAMPLE_DEFAULTS, sampleRecords } from '../../../../generator/sample/sample.js';
 import { withCorrections } from '../../../../generator/corrections.js';
-import type { SourceRecord } from '../../../trip-files/source-record.js';
+import type { SourceRecord } from '../../../records/source-record.js';
 import type { Boundaries } from '../../../adapters/boundaries/load-boundaries.js';
 import { readSettings, type Environment } from '../../../adapters/settings.js';
 import { openStores } from '../../../adapters/stores.js';

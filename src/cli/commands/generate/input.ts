@@ -34,7 +34,7 @@ async function openSample(revision: string | undefined): Promise<Input> {
     yield batch;
   }
   return {
-    files: [{ sides: SIDES, batches: () => Readable.from(batches(), { highWaterMark: 1 }) }],
+    files: [{ sides: SIDES, records: () => Readable.from(batches(), { highWaterMark: 1 }) }],
     progress: () => read / (2 * SAMPLE_DEFAULTS.trips),
     close: () => Promise.resolve(),
   };

@@ -5,6 +5,7 @@ import { load } from '../../../pipeline/operations/load/load.js';
 import { findStored } from '../../../pipeline/operations/load/stored-trips.js';
 import type { Pipeline } from '../../../pipeline/pipeline.js';
 import { readManifest } from '../../../pipeline/stored/manifest.js';
+import { Batch } from '../../../records/batch.js';
 import { Staging, type StagingOptions } from '../../../replay/staging.js';
 import type { TripFile } from '../../../trip-files/trips.js';
 import { withProgress } from '../../shared/progress.js';
@@ -19,7 +20,8 @@ async function withStaged<T>(
 ): Promise<T> {
   const staged = new Staging(rules, { sliceSeconds, shards, ...options });
   try {
-    for (const file of files) for await (const records of file.batches()) staged.add(records);
+    for (const file of files)
+      for await (const records of file.records()) staged.add(Batch.of(records), file.name);
     return await work(staged);
   } finally {
     staged.close();
@@ -53,7 +55,7 @@ export async function loadCorrections(
     const rejections = new Rejections('`tipstream dead-letters` lists them.');
     const options: Pick<StagingOptions, 'onRejection' | 'isKnown'> = {
       onRejection: (record, rejection) => rejections.add(record, rejection),
-      isKnown: ({ key }) => unknown.size === 0 || !unknown.has(formatKey(key)),
+      isKnown: (key) => unknown.size === 0 || !unknown.has(formatKey(key)),
     };
     await withStaged(pipeline, files, options, async (staged) => {
       rejections.finish();

@@ -8,6 +8,7 @@ import { readLeftOut } from '../../../pipeline/status/left-out.js';
 import { readStatus } from '../../../pipeline/status/status.js';
 import { readManifest } from '../../../pipeline/stored/manifest.js';
 import { pinnedManifest } from '../../../pipeline/stored/results-pin.js';
+import { FIELDS } from '../../../records/mapping/kinds.js';
 import { readInput } from '../../../replay/read-input.js';
 import { Staging } from '../../../replay/staging.js';
 import { openTrips, type TripInput } from '../../../trip-files/trips.js';
@@ -112,7 +113,7 @@ async function loadInto(target: LoadTarget, job: Job): Promise<LoadReport> {
   const { input, paths, options } = job;
   const range = job.rangeIn?.(await calendarOf(pipeline));
   await checkPipeline(pipeline, input, range);
-  const { features } = await chooseBoundaries(settings, input, { isReloaded: true });
+  await chooseBoundaries(settings, input, { isReloaded: true });
   const isDryRun = range && !options.yes;
   const rejections = new Rejections(isDryRun ? '' : '`tipstream dead-letters` lists them.');
   const staged = new Staging(pipeline.rules, {
@@ -122,7 +123,7 @@ async function loadInto(target: LoadTarget, job: Job): Promise<LoadReport> {
     onRejection: (record, rejection) => rejections.add(record, rejection),
   });
   try {
-    await withProgress('Reading', (update) => readInput(staged, input, features, update));
+    await withProgress('Reading', (update) => readInput(staged, input, () => ({ fields: FIELDS }), update));
     rejections.finish();
     if (paths.length > 0 && !staged.watch.readAny)
       throw new InputError(`No record could be read from ${paths.join(', ')}.`);

@@ -4,7 +4,7 @@ import { isDataDir } from '../../../local/data-folder/note.js';
 import { ROUND_EVENTS } from '../../../local/local-hubs.js';
 import type { Pipeline } from '../../../pipeline/pipeline.js';
 import { hasSyntheticRecord } from '../../../replay/input-watch.js';
-import type { SourceRecord } from '../../../trip-files/source-record.js';
+import type { SourceRecord } from '../../../records/source-record.js';
 import type { TripInput } from '../../../trip-files/trips.js';
 import { boundariesFor } from '../../shared/choose-boundaries.js';
 import { openPipeline, withPipeline, type ConnectOptions } from '../../shared/connect/connect.js';
@@ -28,7 +28,7 @@ async function headOf(input: TripInput): Promise<{ records: SourceRecord[]; shar
     some.reduce((sum, { storedBytes }) => sum + storedBytes, 0);
   const records: SourceRecord[] = [];
   for (const file of files) {
-    for await (const batch of file.batches()) {
+    for await (const batch of file.records()) {
       for (const record of batch) records.push(record);
       if (records.length >= ROUND_EVENTS / 2)
         return { records, share: (input.progress() * sizeOf(input.files)) / sizeOf(files) };

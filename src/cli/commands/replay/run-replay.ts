@@ -1,4 +1,4 @@
-import { openTrips, type TripInput } from '../../../trip-files/trips.js';
+import { openTrips, type TripFile, type TripInput } from '../../../trip-files/trips.js';
 import { readSettings, type Settings } from '../../../adapters/settings.js';
 import { InputError, UsageError } from '../../../domain/errors.js';
 import { InputNotes } from '../../../domain/progress/input-notes.js';
@@ -7,11 +7,13 @@ import { formatDuration } from '../../../domain/time/time.js';
 import { foldTrips, type Folded } from '../../../domain/totals/fold.js';
 import { widthForCards } from '../../../domain/trip/cards.js';
 import { LISTED_WIDTH } from '../../../pipeline/query/trips/trip-columns.js';
-import type { Trips } from '../../../pipeline/query/trips/trip-source.js';
 import { Draft, OWNER_ONLY, replaceFile } from '../../../files/draft.js';
 import { foldedWindows } from '../../../replay/folded-windows.js';
 import { joinRepeatedHours } from '../../../replay/join-repeated-hours.js';
-import { readLoneFile } from '../../../replay/lone-file.js';
+import { fieldsFor } from '../../../replay/fields-needed.js';
+import { rowsToKey } from '../../../replay/shared-seconds.js';
+import { FIELDS } from '../../../records/mapping/kinds.js';
+import type { Wanted } from '../../../trip-files/batches/wanted.js';
 import { readInput } from '../../../replay/read-input.js';
 import { Replay } from '../../../replay/replay.js';
 import { tableTrips } from '../../../replay/table-trips.js';
@@ -66,7 +68,8 @@ async function replayInput(
   const rejections = new Rejections(
     letterFile ? `${options.deadLetters} has them all.` : '--dead-letters FILE lists them all.',
   );
-  const replay = new Replay(
+  const folded: Folded = new Map();
+  const replay: Replay = new Replay(
     { zone: settings.zone, rideOffset: settings.rideOffset, locator, cardPayments: settings.cardPayments },
     (letter, { file, line }) => {
       const { side, reason, detail } = letter;
@@ -76,24 +79,25 @@ async function replayInput(
       letterFile?.write(`${JSON.stringify({ ...letter, file, line })}\n`);
     },
     Math.max(widthFor(slots), widthForCards(settings.cardPayments), listsTrips ? LISTED_WIDTH : 0),
+    (trips) => {
+      foldTrips(trips, windowing, folded, withDetails, slots, settings.cardPayments);
+      if (listsTrips) replay.trips.append(trips);
+    },
   );
   const progress = startProgress('Reading');
-  const { features } = boundaries;
-  const onProgress = (fraction: number): void => progress.update(fraction);
-  const folded: Folded = new Map();
-  function take(trips: Trips): void {
-    foldTrips(trips, windowing, folded, withDetails, slots, settings.cardPayments);
-    for (let at = 0; at < trips.size * trips.width; at += trips.width)
-      replay.watch.payments.seePacked(trips, at, trips.width);
-    if (listsTrips) replay.trips.append(trips);
-  }
   try {
-    const lone = { features, dropoffs: withDetails || listsTrips, take, onProgress };
-    if (letterFile || input.corrections.length > 0 || !(await readLoneFile(replay, input, lone)))
-      await readInput(replay, input, features, onProgress);
-    for (const [index, files] of input.corrections.entries()) {
-      for (const file of files)
-        for await (const records of file.batches()) replay.correct(records, index + 1);
+    const files = input.files.concat(...input.corrections);
+    const needsKeyOf = await rowsToKey(files, replay.rules);
+    // A key is a digest of every field of a row with no medallion, and a dead letter shows them all.
+    const wantedOf = (file: TripFile): Wanted => {
+      const isAlone = file.hasKeys || (files.length === 1 && file.rowsStandAlone);
+      const needed = fieldsFor(replay.width, withDetails || listsTrips || file.hasKeys);
+      return { fields: isAlone && !letterFile ? needed : FIELDS, needsKey: needsKeyOf(file) };
+    };
+    await readInput(replay, input, wantedOf, (fraction) => progress.update(fraction));
+    for (const [index, some] of input.corrections.entries()) {
+      for (const file of some)
+        for await (const batch of file.batches({ fields: FIELDS })) replay.correct(batch, index + 1);
     }
     letterFile?.commit();
   } finally {

@@ -1,10 +1,11 @@
-import { decode } from '../../../domain/messages/decode.js';
+import { isPruned } from '../../ingest/commit.js';
+import { ReadBodies } from '../../ingest/read-bodies.js';
 import { PRUNED } from '../../../domain/dead-letters/letters.js';
-import { arrivalsOf } from '../../../domain/messages/arrivals.js';
+import type { Arrival } from '../../../domain/cells/merge.js';
 import { isOverruled } from '../../../domain/trip/edits.js';
-import { editOf } from '../../../domain/trip/packed-trip.js';
-import { isRejection, SIDES, type Half, type Side } from '../../../domain/trip/records.js';
-import { formatKey } from '../../../domain/trip/trip-key.js';
+import { editOf, pickupOf, sideOf } from '../../../domain/trip/packed-trip.js';
+import { SIDES, type Side } from '../../../domain/trip/records.js';
+import { formatKey, keyOfCab } from '../../../domain/trip/trip-key.js';
 import { mapFew } from '../../concurrency.js';
 import { ingest } from '../../ingest/ingest.js';
 import type { Manifest } from '../../stored/manifest.js';
@@ -14,7 +15,7 @@ import { storedManifest } from '../guards.js';
 import { load, type LoadParts } from '../load/load.js';
 import { findStored } from '../load/stored-trips.js';
 import { bodyOf, nameOfId, type NamedLetter } from './letters.js';
-import { SUBMITTED } from '../../../domain/progress/position.js';
+import { countsOfSide, SUBMITTED } from '../../../domain/progress/position.js';
 
 export interface Submission {
   letter: NamedLetter;
@@ -26,28 +27,30 @@ export type Submitted = { id: string } & ({ accepted: true; key: string } | { ac
 
 const OVERRULED = "overruled: an operator's edit stands over it. Add --revision next to make it stand";
 
-/** The record that a submission holds, or why it is refused. */
+/** The halves that a submission holds, or why it is refused. */
 function validate(
-  parts: Uses<'rules'>,
-  { prunedBefore }: Manifest,
+  parts: Uses<'bodyReader' | 'rules'>,
+  manifest: Manifest,
   { letter, body }: Submission,
-): Half | string {
+): Arrival[] | string {
   const why = ({ reason, detail }: Pick<NamedLetter, 'reason' | 'detail'>): string => `${reason}: ${detail}`;
   // Its body has only the compared values, so as a message it would mean another record than it was.
   if (letter.reason === 'conflict') return why(letter);
-  const decoded = decode(letter.side, body ?? bodyOf(letter), parts.rules);
-  if (isRejection(decoded)) return why(decoded);
-  return decoded.key.pickup < (prunedBefore ?? -Infinity) ? why(PRUNED) : decoded;
+  const { accepted, rejected } = new ReadBodies(parts, letter.side, [body ?? bodyOf(letter)]);
+  if (rejected.length > 0)
+    return why(rejected.find(({ record }) => record.side === letter.side) ?? rejected[0]);
+  if (accepted.length === 0) return 'malformed: the body holds no record';
+  return accepted.some((half) => isPruned(half, manifest)) ? why(PRUNED) : accepted;
 }
 
 /** These would lose their letters and change nothing. */
-async function underEdits(parts: LoadParts, halves: readonly Half[]): Promise<Set<Half>> {
-  const arrivals = arrivalsOf(halves);
-  const stored = await findStored(parts, arrivals);
+async function underEdits(parts: LoadParts, halves: readonly Arrival[]): Promise<Set<Arrival>> {
+  const stored = await findStored(parts, halves);
   return new Set(
-    halves.filter(({ side }, index) => {
+    halves.filter((half, index) => {
+      const side = sideOf(half.words, half.at);
       const trip = stored[index];
-      return trip && editOf(trip.words, trip.at, side) > 0 && isOverruled(side, arrivals[index], trip);
+      return trip && editOf(trip.words, trip.at, side) > 0 && isOverruled(side, half, trip);
     }),
   );
 }
@@ -64,8 +67,10 @@ async function withdraw(
 ): Promise<void> {
   await updatePosition(parts, { side, partition: SUBMITTED }, async (own) => {
     if (!own) return undefined;
-    const others = (await readPositions(parts)).filter(
-      (each) => each.side === side && each.partition !== SUBMITTED,
+    const all = await readPositions(parts);
+    const others = countsOfSide(
+      all.filter((each) => each.side !== side || each.partition !== SUBMITTED),
+      side,
     );
     for (const { reason } of letters) {
       if (others.reduce((sum, { rejected }) => sum + rejected[reason], own.rejected[reason]) <= 0) continue;
@@ -88,24 +93,29 @@ export async function submit(
 ): Promise<Submitted[]> {
   const manifest = await storedManifest(parts);
   const records = submissions.map((submission) => validate(parts, manifest, submission));
-  const halves = records.filter((record) => typeof record !== 'string');
+  const halves = records.filter((record) => typeof record !== 'string').flat();
   const overruled = await underEdits(parts, asEdits ? [] : halves);
   const outcomes = records.map((record, index): Submitted => {
     const { id } = submissions[index].letter;
     if (typeof record === 'string') return { id, accepted: false, why: record };
-    if (overruled.has(record)) return { id, accepted: false, why: OVERRULED };
-    return { id, accepted: true, key: formatKey(record.key) };
+    if (record.every((half) => overruled.has(half))) return { id, accepted: false, why: OVERRULED };
+    const [{ cab, words, at }] = record;
+    return { id, accepted: true, key: formatKey(keyOfCab(cab, pickupOf(words, at))) };
   });
   if (dryRun) return outcomes;
   if (asEdits) {
-    const batch = { arrivals: arrivalsOf(halves), through: Infinity, fraction: 1 };
+    const batch = { arrivals: halves, through: Infinity, fraction: 1 };
     await load(parts, { batches: () => [batch], letters: () => [] }, undefined, { asEdits });
   }
+  // The ride and the fare of a whole trip have a letter each, with one body.
+  const sent = new Set<string>();
   for (const side of SIDES) {
     const own = submissions.filter(({ letter }, index) => letter.side === side && outcomes[index].accepted);
     if (own.length === 0) continue;
     const enqueuedMs = parts.clock.nowMs();
-    const events = own.map(({ letter, body }) => ({
+    const unsent = own.filter(({ letter, body }) => body ?? !sent.has(letter.body));
+    for (const { letter } of own) sent.add(letter.body);
+    const events = unsent.map(({ letter, body }) => ({
       body: body ?? bodyOf(letter),
       sequenceNumber: undefined,
       enqueuedMs,

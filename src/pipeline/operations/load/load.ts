@@ -1,5 +1,5 @@
 import type { DeadLetter, DeadLetterReason } from '../../../domain/dead-letters/dead-letter.js';
-import type { Arrival } from '../../../domain/messages/arrivals.js';
+import type { Arrival } from '../../../domain/cells/merge.js';
 import { newPosition, SUBMITTED } from '../../../domain/progress/position.js';
 import { chunksOf } from '../../../domain/time/spans.js';
 import type { EpochSecond, Span } from '../../../domain/time/time.js';
@@ -9,13 +9,14 @@ import { CAPS } from '../../caps.js';
 import { closeWindows, type Closing } from '../../close/close-windows.js';
 import { mapFew } from '../../concurrency.js';
 import type { IngestParts } from '../../ingest/ingest.js';
-import { mergeCells, type ConflictTally, type Routed } from '../../ingest/merge-cells.js';
+import { commit, isPruned } from '../../ingest/commit.js';
+import type { StoredPage } from '../../stored/cells.js';
+import type { ConflictTally, Routed } from '../../ingest/merge-cells.js';
 import type { Uses } from '../../ports/parts.js';
 import { storeLetters } from '../../stored/dead-letters.js';
 import { readLastTick } from '../../stored/last-tick.js';
-import { countersOf, writeLiveCounters, type PageCounters } from '../../stored/live-counters.js';
 import { ensureManifest, type Manifest } from '../../stored/manifest.js';
-import { markDirty, readMarkers, spansToMark } from '../../stored/markers.js';
+import { readMarkers } from '../../stored/markers.js';
 import { updatePosition } from '../../stored/positions.js';
 import { checkMayPublish } from '../guards.js';
 import { makeEdits } from './stored-trips.js';
@@ -145,10 +146,9 @@ export class Loader {
   }
 
   private unpruned(items: readonly Routed[]): readonly Routed[] {
-    const { prunedBefore } = this.manifest;
-    return prunedBefore === null
+    return this.manifest.prunedBefore === null
       ? items
-      : items.filter(({ words, at }) => pickupOf(words, at) >= prunedBefore);
+      : items.filter((item) => !isPruned(item, this.manifest));
   }
 
   private async merge(items: readonly Routed[]): Promise<void> {
@@ -159,16 +159,11 @@ export class Loader {
       addConflicts: (found) => found.forEach(([digest]) => conflicts.add(digest)),
       writeConflicts: () => Promise.resolve(),
     };
-    const counters: PageCounters[] = [];
-    const merged = await mergeCells(parts, accepted, tally, (stored) => {
-      const lastWindow = parts.windowing.at(stored.slice + parts.settings.sliceSeconds - 1);
-      if (lastWindow.end > this.closing.passed) counters.push(countersOf(parts, 'ride', stored));
-    });
-    await writeLiveCounters(parts, counters);
-    await this.mark(accepted.map(({ words, at }) => pickupOf(words, at)));
-
-    // A prune that began meanwhile may have folded these cells before the merge.
-    this.manifest = await ensureManifest(parts);
+    const isLive = ({ slice }: StoredPage): boolean =>
+      parts.windowing.at(slice + parts.settings.sliceSeconds - 1).end > this.closing.passed;
+    const merged = await commit(parts, accepted, { side: 'ride', isLive, tally });
+    this.manifest = merged.manifest;
+    this.remember(merged.marked, accepted);
     const kept = this.unpruned(accepted);
     const sides = SIDES.map((side) => ({ side, read: halvesOn(side, items) })).filter(({ read }) => read > 0);
     await mapFew(sides, ({ side, read }) => {
@@ -183,13 +178,12 @@ export class Loader {
     done.conflicts += conflicts.size;
   }
 
-  /** If the load dies from here on, the timer publishes these windows. */
-  private async mark(pickups: readonly EpochSecond[]): Promise<void> {
-    const spans = spansToMark(this.parts, pickups);
-    await markDirty(this.parts, spans);
+  /** If the load dies before it publishes these windows, the timer finds their markers. */
+  private remember(spans: readonly Span[], items: readonly Routed[]): void {
     for (const span of spans) this.marked.set(span.start, span);
     let window: Span = { start: 0, end: 0 };
-    for (const pickup of pickups) {
+    for (const { words, at } of items) {
+      const pickup = pickupOf(words, at);
       if (pickup >= window.start && pickup < window.end) continue;
       window = this.parts.windowing.at(pickup);
       this.windows.set(window.start, window);

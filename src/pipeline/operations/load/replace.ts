@@ -3,7 +3,7 @@ import { TripSet, type OnConflict } from '../../../domain/cells/trip-set.js';
 import type { DeadLetter } from '../../../domain/dead-letters/dead-letter.js';
 import { halfLetter } from '../../../domain/dead-letters/letters.js';
 import { UsageError } from '../../../domain/errors.js';
-import type { Arrival } from '../../../domain/messages/arrivals.js';
+import type { Arrival } from '../../../domain/cells/merge.js';
 import { overlap } from '../../../domain/time/spans.js';
 import { formatTime, type Span } from '../../../domain/time/time.js';
 import { giveRevision, saysTheSame, type GivenRevision, type PackedAt } from '../../../domain/trip/edits.js';

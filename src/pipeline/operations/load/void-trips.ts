@@ -1,8 +1,9 @@
-import { arrivalsOf } from '../../../domain/messages/arrivals.js';
+import type { Arrival } from '../../../domain/cells/merge.js';
+import { Texts } from '../../../domain/trip/texts.js';
 import { giveRevision, type GivenRevision } from '../../../domain/trip/edits.js';
-import { hasVoidHalf, revisionOf } from '../../../domain/trip/packed-trip.js';
-import { SIDES, voidOf, type TripKey } from '../../../domain/trip/records.js';
-import { formatKey } from '../../../domain/trip/trip-key.js';
+import { hasVoidHalf, packKey, packVoids, revisionOf, WORDS } from '../../../domain/trip/packed-trip.js';
+import { SIDES, type Side, type TripKey } from '../../../domain/trip/records.js';
+import { formatKey, MAX_CAB_BYTES, writeCab } from '../../../domain/trip/trip-key.js';
 import { mapFew } from '../../concurrency.js';
 import { findTrip } from '../../status/waiting.js';
 import { storedManifest } from '../guards.js';
@@ -14,6 +15,15 @@ export interface Voided {
   state: 'voided' | 'already' | 'unseen' | 'superseded' | 'pruned';
   /** The higher revision of the two voids. */
   revision: number;
+}
+
+function voidOf(side: Side, key: TripKey): Arrival {
+  const room = new Uint8Array(MAX_CAB_BYTES);
+  const cab = room.slice(0, writeCab(key, room, 0));
+  const words = new Int32Array(WORDS);
+  packKey(cab, 0, cab.length, key.pickup, words, 0);
+  packVoids([side], words, 0);
+  return { cab, words, at: 0, texts: new Texts() };
 }
 
 /**
@@ -30,7 +40,7 @@ export async function voidTrips(
   const nowMs = parts.clock.nowMs();
   const voids = keys.map((key, index) => {
     const words = before[index];
-    const halves = arrivalsOf(SIDES.map((side) => voidOf(side, key, 0)));
+    const halves = SIDES.map((side) => voidOf(side, key));
     const revisions = SIDES.map((side, at) => {
       const half = halves[at];
       giveRevision(

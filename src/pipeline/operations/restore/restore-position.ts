@@ -1,5 +1,5 @@
 import { DEAD_LETTER_REASONS } from '../../../domain/dead-letters/dead-letter.js';
-import type { Position } from '../../../domain/progress/position.js';
+import { noCounts, type Position, type ReadCounts } from '../../../domain/progress/position.js';
 import { highestSeen, type Generation } from '../../../domain/progress/sequence-log.js';
 import type { Uses } from '../../ports/parts.js';
 import { updatePosition } from '../../stored/positions.js';
@@ -32,15 +32,22 @@ export function joinPositions(stored: Position, saved: Position): Position {
   const shared = hubIsNew ? 0 : sizeOf(own.ranges) + sizeOf(last.ranges) - sizeOf(ranges);
   if (shared === sizeOf(last.ranges)) return stored;
 
-  const rejected = { ...stored.rejected };
-  for (const reason of DEAD_LETTER_REASONS) {
-    // Which of the shared events were rejected is not known, so the lowest possible count stands.
-    const [a, b] = [stored.rejected[reason], saved.rejected[reason]];
-    rejected[reason] = shared === 0 ? a + b : Math.max(a, b);
+  // An event may hold any number of records, so the shared ones are taken to hold as many as the others.
+  const sharedPart = shared / saved.log.reduce((sum, generation) => sum + sizeOf(generation.ranges), 0);
+  function joinCounts(a: ReadCounts = noCounts(), b: ReadCounts = noCounts()): ReadCounts {
+    const rejected = { ...a.rejected };
+    // Which of the shared records were rejected is not known, so the lowest possible count stands.
+    for (const reason of DEAD_LETTER_REASONS)
+      rejected[reason] =
+        shared === 0
+          ? a.rejected[reason] + b.rejected[reason]
+          : Math.max(a.rejected[reason], b.rejected[reason]);
+    return { rejected, read: a.read + b.read - Math.min(a.read, Math.round(b.read * sharedPart)) };
   }
+  const otherSide = (stored.otherSide ?? saved.otherSide) && joinCounts(stored.otherSide, saved.otherSide);
   const joint = hubIsNew ? [last, own] : [{ ...own, ranges }];
   const log = [...saved.log.slice(0, -1), ...joint, ...stored.log.slice(index + 1)];
-  return { ...stored, log, rejected, read: stored.read + saved.read - shared };
+  return { ...stored, log, ...joinCounts(stored, saved), ...(otherSide && { otherSide }) };
 }
 
 export const restorePosition = (parts: Uses<'clock' | 'state'>, saved: Position): Promise<void> =>

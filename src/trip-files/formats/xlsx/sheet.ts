@@ -1,6 +1,6 @@
 import { quoteCsv } from '../../../domain/messages/csv.js';
 import { DAY, formatTime } from '../../../domain/time/time.js';
-import { MAX_LINE_BYTES, TOO_LONG } from '../../containers/lines.js';
+import { MAX_LINE_BYTES, TOO_LONG } from '../../../records/csv/layout.js';
 import { BrokenFileError } from '../../faults.js';
 import { CellText, parseXml, type Attributes } from './xml.js';
 

@@ -1,0 +1,88 @@
+import type { Arrival } from '../../domain/cells/merge.js';
+import type { DeadLetter, DeadLetterReason } from '../../domain/dead-letters/dead-letter.js';
+import { messageLetter } from '../../domain/dead-letters/letters.js';
+import { areInstants, TIMES_SAMPLED } from '../../domain/time/instants.js';
+import { pickupOf, sideOf } from '../../domain/trip/packed-trip.js';
+import type { Side, TripKey } from '../../domain/trip/records.js';
+import { keyOfCab } from '../../domain/trip/trip-key.js';
+import { BodyBatch } from '../../records/bodies/body-batch.js';
+import { Validator, type Rejected } from '../../records/validate.js';
+import type { Uses } from '../ports/parts.js';
+
+/** A good half, and the row of the batch that it came from. */
+export interface Accepted extends Arrival {
+  row: number;
+}
+
+/** A few bodies can unpack to very many records. Those that come after so many wait for a batch of their own. */
+const MOST_ROWS = 50_000;
+
+/** The records in the first of some bodies, each of which is accepted or rejected by itself. */
+export class ReadBodies {
+  /** So many of the bodies were read. */
+  readonly count: number;
+  /** Both are in the order of their rows. */
+  readonly accepted: Accepted[] = [];
+  readonly rejected: Rejected[];
+  private readonly bodies: BodyBatch;
+
+  /** `hub` is the side of a record that does not show its own. */
+  constructor(
+    { bodyReader, rules }: Uses<'bodyReader' | 'rules'>,
+    hub: Side | undefined,
+    bodies: readonly unknown[],
+  ) {
+    this.bodies = new BodyBatch(bodyReader, hub, bodies.length);
+    const { batch } = this.bodies;
+    let count = 0;
+    while (count < bodies.length && batch.size < MOST_ROWS) this.bodies.add(bodies[count++]);
+    this.count = count;
+    const { keyed, rejected } = new Validator(rules).validate(batch);
+    const { words, texts, width, rows } = keyed;
+    for (let index = 0; index < keyed.size; index++)
+      this.accepted.push({
+        words,
+        texts,
+        at: index * width,
+        cab: batch.cabOf(rows[index]),
+        row: rows[index],
+      });
+    this.rejected = rejected;
+  }
+
+  /** The index of the body that a row came from. */
+  bodyOf(row: number): number {
+    return this.bodies.bodyOfRow[row];
+  }
+
+  /** The letters of the rejected records. */
+  letters(): DeadLetter[] {
+    return this.rejected.map((each) => this.letter(each.row, each.record.side, each, each.key));
+  }
+
+  /** The letter of a good half that cannot be stored after all. */
+  letterOf({ row, words, at, cab }: Accepted, why: { reason: DeadLetterReason; detail: string }): DeadLetter {
+    return this.letter(row, sideOf(words, at), why, keyOfCab(cab, pickupOf(words, at)));
+  }
+
+  /** The sides of the first good records, and whether their times state true instants. */
+  firstTimes(): { sides: Side[]; areInstants: () => boolean | undefined } {
+    const first = this.accepted
+      .slice(0, TIMES_SAMPLED)
+      .map(({ row, words, at }) => ({ row, side: sideOf(words, at) }));
+    return {
+      sides: [...new Set(first.map(({ side }) => side))],
+      areInstants: () =>
+        areInstants(first.map(({ row, side }) => this.bodies.batch.recordOf(row, side).fields?.pickupTime)),
+    };
+  }
+
+  private letter(
+    row: number,
+    side: Side,
+    why: Parameters<typeof messageLetter>[1],
+    key?: TripKey,
+  ): DeadLetter {
+    return messageLetter(side, why, this.bodies.keptOf(row, side), key);
+  }
+}

@@ -1,0 +1,59 @@
+import type { Side } from '../../domain/trip/records.js';
+import { Batch, emptyRows } from '../batch.js';
+import type { SourceRecord } from '../source-record.js';
+import { MAX_BODY_BYTES, type BodyReader } from './read-body.js';
+import { UsualBodies } from './usual-bodies.js';
+
+/** A batch of the records in some bodies, which knows the body that each row came from. */
+export class BodyBatch {
+  readonly batch: Batch;
+  /** The index of each row's body. */
+  readonly bodyOfRow: number[] = [];
+  private readonly bodies: unknown[] = [];
+  private readonly firstRows: number[] = [];
+  /** The bodies that have been read as text. A usual one is, when one of its records is rejected. */
+  private readonly read = new Map<
+    number,
+    { records: SourceRecord[]; rowsOfSide?: Record<Side, SourceRecord[]> }
+  >();
+  private readonly usual: UsualBodies;
+
+  constructor(
+    private readonly reader: BodyReader,
+    private readonly hub: Side | undefined,
+    expectedRows: number,
+  ) {
+    this.batch = new Batch(emptyRows(expectedRows), (row, side) => this.recordOf(row, side));
+    this.usual = new UsualBodies(reader, this.batch);
+  }
+
+  add(body: unknown): void {
+    const { batch } = this;
+    const index = this.bodies.push(body) - 1;
+    this.firstRows.push(batch.size);
+    if (!(body instanceof Uint8Array && body.length <= MAX_BODY_BYTES && this.usual.add(body))) {
+      const records = this.reader.read(body, this.hub);
+      this.read.set(index, { records });
+      for (const record of records) batch.addRecord(record, batch.size);
+    }
+    while (this.bodyOfRow.length < batch.size) this.bodyOfRow.push(index);
+  }
+
+  /** What a record's dead letter keeps: the body as it came, or just that record if the body has others too. */
+  keptOf(row: number, side: Side): unknown {
+    const record = this.recordOf(row, side);
+    const index = this.bodyOfRow[row];
+    return this.read.get(index)?.records.at(-1)?.line === 1 ? this.bodies[index] : record.text;
+  }
+
+  private recordOf(row: number, side: Side): SourceRecord {
+    const index = this.bodyOfRow[row];
+    let read = this.read.get(index);
+    if (!read) {
+      const records = this.reader.read(this.bodies[index], this.hub);
+      const of = (wanted: Side): SourceRecord[] => records.filter((record) => record.side === wanted);
+      this.read.set(index, (read = { records, rowsOfSide: { ride: of('ride'), fare: of('fare') } }));
+    }
+    return (read.rowsOfSide?.[side] ?? read.records)[row - this.firstRows[index]];
+  }
+}

@@ -1,0 +1,44 @@
+// The words in which the validator says why it rejects a record.
+import type { Rejection } from '../domain/trip/records.js';
+import { MAX_KEY_BYTES } from '../domain/trip/trip-key.js';
+import type { Field } from './mapping/kinds.js';
+
+/** Gives the rejection, from the record's fields as they were written. */
+export type Fault = (fields: Partial<Record<Field, string>>) => Rejection;
+
+export const malformed = (detail: string): Rejection => ({ reason: 'malformed', detail });
+
+/** A value in quotes, cut to a length that suits a message. */
+export const quoted = (text: string, most = 60): string =>
+  JSON.stringify(text.length > most ? `${text.slice(0, most)}…` : text);
+
+const notA =
+  (field: Field, name: string, wanted: string): Fault =>
+  ({ [field]: text }) =>
+    malformed(text?.trim() ? `${name} ${quoted(text)} is not ${wanted}` : `${name} is missing`);
+
+const implausible =
+  (field: Field, name: string, problem: string): Fault =>
+  ({ [field]: text = '' }) => ({ reason: 'implausible', detail: `${name} ${quoted(text)} is ${problem}` });
+
+export const FAULTS = {
+  noMedallion: () => malformed('medallion is missing'),
+  noLicense: () => malformed('hack license is missing'),
+  brokenCab: () => malformed('medallion, hack license or vendor is not valid UTF-8'),
+  longCab: () =>
+    malformed(`medallion, hack license and vendor are longer than ${MAX_KEY_BYTES} bytes together`),
+  pickup: notA('pickupTime', 'pickup time', 'a date and time'),
+  revision: notA('revision', 'revision', 'a whole number from 0, or an ISO time'),
+  void: notA('void', 'void', 'true, false, 1 or 0'),
+  distance: notA('tripDistanceInMiles', 'distance', 'a number'),
+  fare: notA('fareAmount', 'fare', 'a number'),
+  tip: notA('tipAmount', 'tip', 'a number'),
+  farDistance: implausible('tripDistanceInMiles', 'distance', 'outside 0 to 1,000 miles'),
+  largeFare: implausible('fareAmount', 'fare', 'beyond ±$10,000'),
+  largeTip: implausible('tipAmount', 'tip', 'beyond ±$10,000'),
+  correctsNothing: () => ({
+    reason: 'implausible',
+    detail:
+      'it corrects no trip: none has its key, of which the pickup time is a part. To move a trip, void it and load the new one',
+  }),
+} satisfies Record<string, Fault>;

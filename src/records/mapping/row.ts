@@ -1,0 +1,105 @@
+import { FARE_MESSAGE, RIDE_MESSAGE } from '../../domain/trip/fields.js';
+import type { Side } from '../../domain/trip/records.js';
+import { quoted } from '../faults.js';
+import type { Origin, SourceRecord } from '../source-record.js';
+import { isKeyedById, type Columns } from './columns.js';
+import { orderShown } from './dates.js';
+import { FIELDS, type Field } from './kinds.js';
+import type { Numbering } from './numbering.js';
+import { isRoundedId, optionalId } from './numbers.js';
+import { plainText, type Style } from './plain-text.js';
+import { medallionOfTexts, NO_LICENSE } from './row-identity.js';
+
+/** How the cells of rows become fields. Plain data, which can be sent to a worker thread. */
+export interface RowFormat extends Style {
+  sides: Side[];
+  /** With no medallion column, each row is a trip of its own. */
+  columns: Columns;
+  undigested: readonly Field[];
+}
+
+type Texts = Record<Field, string>;
+
+const LONGEST_KEPT_TEXT = 65_536;
+
+const NO_TEXTS = Object.fromEntries(FIELDS.map((field) => [field, ''])) as Texts;
+const MESSAGE_FIELDS = { ride: Object.keys(RIDE_MESSAGE), fare: Object.keys(FARE_MESSAGE) } as Record<
+  Side,
+  Field[]
+>;
+
+/** The amounts that a half cannot do without, and what they are called. */
+const NEEDED: Record<Side, [Field, name: string][]> = {
+  ride: [['tripDistanceInMiles', 'distance']],
+  fare: [
+    ['fareAmount', 'fare'],
+    ['tipAmount', 'tip'],
+  ],
+};
+
+function keyProblem(format: RowFormat, { medallion, hackLicense, pickupTime }: Texts): string | undefined {
+  if (isKeyedById(format.columns) && optionalId(medallion) === '') return 'trip id is missing';
+  if (isRoundedId(medallion) || isRoundedId(hackLicense)) {
+    const id = quoted(isRoundedId(medallion) ? medallion : hackLicense);
+    return `a spreadsheet has rounded the id ${id}; format its column as text and save the file again`;
+  }
+  if (pickupTime[4] === '-' && pickupTime[7] === '-') return undefined;
+  const shown = orderShown(pickupTime);
+  if (shown === undefined || shown === 'same' || shown === format.dateOrder) return undefined;
+  if (format.dateOrder === undefined) {
+    return `pickup time ${quoted(pickupTime)} does not settle whether the day or the month comes first; add --date-order, or set DATE_ORDER`;
+  }
+  if (shown === 'either') return undefined;
+  return `pickup time ${quoted(pickupTime)} is not ${format.dateOrder}, as the file is read (see --date-order)`;
+}
+
+/** A row that counts as malformed on each of its sides. */
+export const unreadable = (sides: Side[], origin: Origin, text: string, problem: string): SourceRecord[] =>
+  sides.map((side) => ({
+    side,
+    file: origin.file,
+    line: origin.line,
+    text: text.slice(0, LONGEST_KEPT_TEXT),
+    problem,
+  }));
+
+/** The ride, the fare or both that a row's cells hold. `numbering` is for rows with no medallions. */
+export function recordsOfCells(
+  format: RowFormat,
+  cells: readonly string[],
+  origin: Origin,
+  text: string,
+  numbering?: Numbering,
+): SourceRecord[] {
+  const { columns, sides } = format;
+  const texts = { ...NO_TEXTS, revision: format.revision ?? '' };
+  const readTwoWays: Field[] = [];
+  for (const field of FIELDS) {
+    const cell = columns[field] < 0 ? '' : cells[columns[field]];
+    if (!cell) continue;
+    const plain = plainText(format, field, cell);
+    if (plain === undefined) readTwoWays.push(field);
+    texts[field] = plain ?? cell;
+  }
+  if (isKeyedById(columns)) texts.hackLicense = NO_LICENSE;
+  const problem = keyProblem(format, texts);
+  if (problem) return unreadable(sides, origin, text, problem);
+  const unclear = (side: Side): [Field, string] | undefined =>
+    NEEDED[side].find(([field]) => readTwoWays.includes(field));
+  if (sides.length === 2 && columns.medallion < 0) {
+    const lacking = [...NEEDED.ride, ...NEEDED.fare].filter(([field]) => readTwoWays.includes(field));
+    const digested = lacking.reduce((rest, [field]) => ({ ...rest, [field]: '' }), texts);
+    texts.medallion = medallionOfTexts(format, digested, numbering);
+    texts.hackLicense ||= NO_LICENSE;
+  }
+  return sides.map((side) => {
+    const [field, name] = unclear(side) ?? [];
+    if (field) {
+      const advice = 'add --decimal point or --decimal comma, or set DECIMAL';
+      return unreadable([side], origin, text, `${name} ${quoted(texts[field])} reads two ways; ${advice}`)[0];
+    }
+    const fields: Partial<Texts> = {};
+    for (const each of MESSAGE_FIELDS[side]) fields[each] = texts[each];
+    return { side, file: origin.file, line: origin.line, text, fields };
+  });
+}

@@ -1,0 +1,264 @@
+// This is the one place where a record becomes a half of a trip, or is rejected. Files, hubs and posts all
+// come here as a batch, so a rule that is changed here holds for every way in.
+import type { Locator } from '../domain/geo/locator.js';
+import { hundredthsOf } from '../domain/messages/amounts.js';
+import { parseRevision, parseVoid } from '../domain/messages/revision.js';
+import type { EpochSecond } from '../domain/time/time.js';
+import type { TimeZone } from '../domain/time/time-zone.js';
+import { isCard } from '../domain/trip/cards.js';
+import { MAX_CENTIMILES, MAX_CENTS, MAX_TEXT_BYTES, type NumberField } from '../domain/trip/fields.js';
+import { FIELD, fieldsOf, isText, packDegrees, wordOfWhole, WORDS } from '../domain/trip/packed-fields.js';
+import type { PackedField } from '../domain/trip/packed-fields.js';
+import {
+  packCab,
+  packFare,
+  packPickup,
+  packRide,
+  packVersion,
+  packVoids,
+} from '../domain/trip/packed-trip.js';
+import type { Place, Rejection, Side, TripKey } from '../domain/trip/records.js';
+import { Texts } from '../domain/trip/texts.js';
+import { canonical, keyOfCab, MAX_KEY_BYTES } from '../domain/trip/trip-key.js';
+import { CAB_END, CAB_START, COLUMN, FARE, lengthOfId, RIDE, SIDES, STRIDE, type Batch } from './batch.js';
+import { FAULTS, malformed, type Fault } from './faults.js';
+import { Halves } from './halves.js';
+import type { SourceRecord } from './source-record.js';
+import { TextMeanings } from './text-meanings.js';
+
+/** All that decides what a record means, once its fields are found. */
+export interface Rules {
+  zone: TimeZone;
+  rideOffset: 'honor' | 'ignore';
+  locator: Locator;
+  /** The payments that are cards beside the built-in ones. The fold decides that, and no half depends on it. */
+  cardPayments?: readonly string[];
+}
+
+export type IsKnown = (key: TripKey) => boolean;
+
+export interface Rejected extends Rejection {
+  row: number;
+  record: SourceRecord;
+  /** If that much of the record can be read. */
+  key: TripKey | undefined;
+}
+
+export interface Validated {
+  /** Each is one half. */
+  keyed: Halves;
+  /** The whole trips of the rows that were given no key, since no other row can be the same trip. */
+  unkeyed: Halves;
+  /** In the order of the rows. */
+  rejected: Rejected[];
+}
+
+interface StoredColumn {
+  field: PackedField;
+  column: number;
+  /** For a text, its word. */
+  words: TextMeanings | undefined;
+}
+
+/** The instant of a time in a batch, or NaN. */
+export function instantAt(values: Float64Array, column: number, side: Side, rules: Rules): EpochSecond {
+  const clock = values[column];
+  const offset = values[column + 1];
+  const isBelieved = !Number.isNaN(offset) && (side === 'fare' || rules.rideOffset === 'honor');
+  return isBelieved ? clock - offset : Number.isNaN(clock) ? NaN : rules.zone.instantOf(clock);
+}
+
+function isWithin(field: PackedField, value: number): boolean {
+  const { bounds } = field as NumberField;
+  return value >= bounds[0] && value <= bounds[1];
+}
+
+/** Packs the first `width` words of each half. What it gives is written over by its next batch. */
+export class Validator {
+  private readonly texts = new Texts();
+  private readonly keyed: Halves;
+  private readonly unkeyed: Halves;
+  private readonly meanings: TextMeanings[] = [];
+  private readonly vendorBytes = this.meaning((text) => lengthOfId(canonical(text)));
+  private readonly revisions = this.meaning((text) => parseRevision(text, this.rules.zone));
+  private readonly voids = this.meaning((text) => Number(parseVoid(text)));
+  private readonly cards = this.meaning((text) => Number(isCard(text)));
+  /** It is -1 where the point decides. */
+  private readonly zones = this.meaning((text) =>
+    this.rules.locator.hasIds && text.trim() ? this.rules.locator.locateId(text) : -1,
+  );
+  private readonly stored: Record<Side, StoredColumn[]>;
+
+  constructor(
+    private readonly rules: Rules,
+    private readonly width = WORDS,
+  ) {
+    this.keyed = new Halves(width, this.texts);
+    this.unkeyed = new Halves(width, this.texts);
+    this.stored = { ride: this.storedColumns('ride'), fare: this.storedColumns('fare') };
+  }
+
+  /** Corrections come with `isKnown`, and one for a trip that it does not know is rejected. */
+  validate(batch: Batch, isKnown?: IsKnown): Validated {
+    const rejected: Rejected[] = [];
+    this.keyed.size = this.unkeyed.size = 0;
+    for (const meanings of this.meanings) meanings.use(batch.texts);
+    for (let row = 0, at = 0; row < batch.size; row++, at += STRIDE) {
+      const sides = batch.values[at + SIDES] | 0;
+      if (sides === (RIDE | FARE) && Number.isNaN(batch.values[at + CAB_START])) {
+        if (this.takeUnkeyed(batch, row)) continue;
+        // Its dead letter needs its key after all, and so does a half that it leaves waiting.
+        batch.setCab(at, batch.recordOf(row, 'ride').fields ?? {});
+      }
+      if (sides & RIDE) this.takeHalf(batch, row, 'ride', rejected, isKnown);
+      if (sides & FARE) this.takeHalf(batch, row, 'fare', rejected, isKnown);
+    }
+    return { keyed: this.keyed, unkeyed: this.unkeyed, rejected };
+  }
+
+  private takeHalf(batch: Batch, row: number, side: Side, rejected: Rejected[], isKnown?: IsKnown): void {
+    const { values } = batch;
+    const at = row * STRIDE;
+    const pickup = instantAt(values, at + COLUMN.pickupTime, side, this.rules);
+    const keyFault = this.keyFault(values, at, pickup);
+    if (keyFault) return void rejected.push(rejection(batch, row, side, keyFault, undefined));
+
+    const to = this.keyed.add(row, batch.size);
+    const { words } = this.keyed;
+    packCab(batch.cabs, values[at + CAB_START], values[at + CAB_END], words, to);
+    packPickup(pickup, words, to);
+    const revision = this.revisions.of(values[at + COLUMN.revision]);
+    const isVoid = this.voids.of(values[at + COLUMN.void]);
+    let fault: Fault | undefined;
+    if (Number.isNaN(revision)) fault = FAULTS.revision;
+    else if (Number.isNaN(isVoid)) fault = FAULTS.void;
+    // A void needs only its key, and all its values are zero.
+    else if (isVoid) packVoids([side], words, to, this.width);
+    else if (side === 'ride') fault = this.takeRide(values, at, pickup, words, to);
+    else fault = this.takeFare(values, at, words, to);
+    if (!fault && isKnown && !isKnown(keyOfCab(batch.cabOf(row), pickup))) fault = FAULTS.correctsNothing;
+
+    if (fault) {
+      this.keyed.size--;
+      rejected.push(rejection(batch, row, side, fault, keyOfCab(batch.cabOf(row), pickup)));
+    } else if (revision > 0) packVersion(side, revision, isVoid === 1, words, to);
+  }
+
+  /** Takes a row that has no key as one whole trip, if both its halves are good and have one pickup. */
+  private takeUnkeyed({ values, size }: Batch, row: number): boolean {
+    const at = row * STRIDE;
+    const pickup = instantAt(values, at + COLUMN.pickupTime, 'ride', this.rules);
+    const mayDiffer = this.rules.rideOffset === 'ignore';
+    if (mayDiffer && pickup !== instantAt(values, at + COLUMN.pickupTime, 'fare', this.rules)) return false;
+    if (this.keyFault(values, at, pickup)) return false;
+    const to = this.unkeyed.add(row, size);
+    const { words } = this.unkeyed;
+    packPickup(pickup, words, to);
+    const fault = this.takeRide(values, at, pickup, words, to) ?? this.takeFare(values, at, words, to);
+    if (fault) this.unkeyed.size--;
+    return !fault;
+  }
+
+  private keyFault(values: Float64Array, at: number, pickup: EpochSecond): Fault | undefined {
+    const medallion = values[at + COLUMN.medallion];
+    const license = values[at + COLUMN.hackLicense];
+    const bytes = medallion + license + this.vendorBytes.of(values[at + COLUMN.vendorId]);
+    if (medallion === 0) return FAULTS.noMedallion;
+    if (license === 0) return FAULTS.noLicense;
+    if (Number.isNaN(bytes)) return FAULTS.brokenCab;
+    if (bytes > MAX_KEY_BYTES) return FAULTS.longCab;
+    return Number.isNaN(pickup) ? FAULTS.pickup : undefined;
+  }
+
+  private takeRide(
+    values: Float64Array,
+    at: number,
+    pickup: EpochSecond,
+    words: Int32Array,
+    to: number,
+  ): Fault | undefined {
+    const centimiles = hundredthsOf(values[at + COLUMN.tripDistanceInMiles]);
+    if (Number.isNaN(centimiles)) return FAULTS.distance;
+    if (centimiles < 0 || centimiles > MAX_CENTIMILES) return FAULTS.farDistance;
+    const from = this.placeOf(
+      values[at + COLUMN.pickupLocationId],
+      values[at + COLUMN.pickupLon],
+      values[at + COLUMN.pickupLat],
+    );
+    const end = this.placeOf(
+      values[at + COLUMN.dropoffLocationId],
+      values[at + COLUMN.dropoffLon],
+      values[at + COLUMN.dropoffLat],
+    );
+    packRide(centimiles, from, end, words, to);
+    takeStored(this.stored.ride, values, at, words, to);
+    if (this.width >= FIELD.seconds.end && words[to + FIELD.seconds.word] === 0) {
+      const seconds = instantAt(values, at + COLUMN.dropoffTime, 'ride', this.rules) - pickup;
+      if (isWithin(FIELD.seconds, seconds)) words[to + FIELD.seconds.word] = wordOfWhole(seconds);
+    }
+    return undefined;
+  }
+
+  private takeFare(values: Float64Array, at: number, words: Int32Array, to: number): Fault | undefined {
+    const fare = hundredthsOf(values[at + COLUMN.fareAmount]);
+    const tip = hundredthsOf(values[at + COLUMN.tipAmount]);
+    if (Number.isNaN(fare)) return FAULTS.fare;
+    if (Number.isNaN(tip)) return FAULTS.tip;
+    if (Math.abs(fare) > MAX_CENTS) return FAULTS.largeFare;
+    if (Math.abs(tip) > MAX_CENTS) return FAULTS.largeTip;
+    packFare(fare, tip, this.cards.of(values[at + COLUMN.paymentType]) === 1, words, to);
+    takeStored(this.stored.fare, values, at, words, to);
+    return undefined;
+  }
+
+  private placeOf(zone: number, lon: number, lat: number): Place {
+    const { locator } = this.rules;
+    const place = this.zones.of(zone);
+    if (place >= 0) return place;
+    const isPoint = isWithin(FIELD.pickupLon, lon) && isWithin(FIELD.pickupLat, lat);
+    return isPoint ? locator.locate(lon, lat) : locator.unknown;
+  }
+
+  private storedColumns(side: Side): StoredColumn[] {
+    const wordOf = (field: PackedField, text: string): number => {
+      const kept = field.type === 'code' ? canonical(text) : text.trim();
+      return kept !== '' && lengthOfId(kept) <= MAX_TEXT_BYTES ? this.texts.wordOf(kept) : 0;
+    };
+    return fieldsOf(side, this.width).flatMap((field) => {
+      const words = isText(field) ? this.meaning((text) => wordOf(field, text)) : undefined;
+      return field.from ? { field, column: COLUMN[field.from], words } : [];
+    });
+  }
+
+  private meaning(meaningOf: (text: string) => number): TextMeanings {
+    const meanings = new TextMeanings(meaningOf);
+    this.meanings.push(meanings);
+    return meanings;
+  }
+}
+
+/** A stored field that is faulty is left absent, and rejects nothing. */
+function takeStored(
+  stored: readonly StoredColumn[],
+  values: Float64Array,
+  at: number,
+  out: Int32Array,
+  to: number,
+): void {
+  for (const { field, column, words } of stored) {
+    const value = values[at + column];
+    if (Number.isNaN(value)) continue;
+    if (words) out[to + field.word] = words.of(value);
+    else if (field.type === 'degrees') {
+      if (isWithin(field, value)) packDegrees(value, out, to + field.word);
+    } else {
+      const whole = field.type === 'whole' ? Math.round(value) : hundredthsOf(value);
+      if (isWithin(field, whole)) out[to + field.word] = wordOfWhole(whole);
+    }
+  }
+}
+
+function rejection(batch: Batch, row: number, side: Side, fault: Fault, key: TripKey | undefined): Rejected {
+  const record = batch.recordOf(row, side);
+  return { row, record, key, ...(record.fields ? fault(record.fields) : malformed(record.problem)) };
+}

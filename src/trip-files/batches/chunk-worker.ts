@@ -1,0 +1,4 @@
+import { readChunk } from '../formats/parquet-chunks.js';
+import { serve } from './threads.js';
+
+serve(readChunk);
