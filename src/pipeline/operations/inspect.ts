@@ -1,6 +1,7 @@
 import { FormatError } from '../../domain/errors.js';
 import type { LedgerEntry } from '../../domain/totals/ledger-codec.js';
 import type { Place } from '../../domain/trip/records.js';
+import { descendsFrom } from '../../domain/totals/sources.js';
 import { DAY, type Span } from '../../domain/time/time.js';
 import { measuresOf, zeroTotals, type TotalsByPlace } from '../../domain/totals/totals.js';
 import type { Counts } from '../../domain/totals/counts.js';
@@ -67,7 +68,10 @@ function countsText({ trips, waitingRides, waitingFares, voidedRides, voidedFare
 }
 
 function rowFault(row: WindowRow, totals: ClosedTotals, fold: Fold): string | undefined {
-  if (agreesWith(row, fold)) return totals.held ? 'it is held, though its cells cover it again' : undefined;
+  if (agreesWith(row, fold)) {
+    const isOwn = !totals.held && descendsFrom(fold.sources, totals.sources, row.stamp);
+    return isOwn ? undefined : 'the totals agree, but cells were lost, so the timer would hold their next change';
+  }
   const lost =
     compareFold(row, fold) === 'lost' ? '; cells were lost since the row was made, so it is held' : '';
   const stored = countsText(totals);
