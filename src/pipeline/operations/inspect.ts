@@ -70,7 +70,9 @@ function countsText({ trips, waitingRides, waitingFares, voidedRides, voidedFare
 function rowFault(row: WindowRow, totals: ClosedTotals, fold: Fold): string | undefined {
   if (agreesWith(row, fold)) {
     const isOwn = !totals.held && descendsFrom(fold.sources, totals.sources, row.stamp);
-    return isOwn ? undefined : 'the totals agree, but cells were lost, so the timer would hold their next change';
+    return isOwn
+      ? undefined
+      : 'the totals agree, but cells were lost, so the timer would hold their next change';
   }
   const lost =
     compareFold(row, fold) === 'lost' ? '; cells were lost since the row was made, so it is held' : '';
