@@ -18,10 +18,7 @@ import { totalsWith } from './sums.js';
 const fareWith = (columns, fields = {}) =>
   decode(
     'fare',
-    `${Object.keys(columns)},${FARE_COLUMNS}\n${Object.values(columns)},${fareRow(fields)}`.replace(
-      /^,/gm,
-      '',
-    ),
+    `${FARE_COLUMNS.replace('tolls_amount', 'other')},${Object.keys(columns)}\n${fareRow(fields)},${Object.values(columns)}`,
     RULES,
   );
 

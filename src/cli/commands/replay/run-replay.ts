@@ -133,6 +133,7 @@ async function replayInput(
       cardPayments: settings.cardPayments,
       summary,
       leftOut,
+      timeZone: settings.zone.name,
       label,
       notes,
       paths,
