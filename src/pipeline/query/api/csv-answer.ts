@@ -1,7 +1,6 @@
 import { deflateSync, inflateSync, strToU8 } from 'fflate';
 import { chunksOf } from '../../../domain/time/spans.js';
 import { CSV_ROWS, PAGE_ROWS, ParameterError, type Question } from '../question.js';
-import type { Answer } from './answer.js';
 import { csvHeader, csvLines, type Column } from './csv.js';
 
 export interface Page<Row> {
@@ -23,6 +22,14 @@ function pack(text: string): PackedText {
   return { length: bytes.length, deflated: deflateSync(bytes, { level: 1 }) };
 }
 
+interface CsvAnswer {
+  status: number;
+  contentType: string;
+  body: string;
+  rest: PackedText[];
+  next: string | undefined;
+}
+
 /**
  * A CSV reply. A spreadsheet follows no link to a next page, so with no `limit` it has the rows of every page, or is
  * refused. Each page is written before the next is read.
@@ -32,7 +39,7 @@ export async function csvAnswer<Row>(
   question: Question,
   pageOf: (question: Question) => Promise<Page<Row>>,
   { pageRows = PAGE_ROWS.most, mostRows = CSV_ROWS } = {},
-): Promise<Answer> {
+): Promise<CsvAnswer> {
   const limit = question.limit ?? pageRows;
   const rest: PackedText[] = [];
   let body = csvHeader(columns);
