@@ -20,7 +20,9 @@ function resultsSettings(name: string, env: Environment): Environment {
 export function copyOpener(env: Environment): CopyOpener & { close(): Promise<unknown> } {
   const opened: Pipeline[] = [];
   return {
-    async results({ name, settings: { NEIGHBORHOOD_FILE, ...pinned } }) {
+    async results({ name, settings }) {
+      // A pin has only the fingerprint of its boundaries, which are this pipeline's.
+      const pinned = { ...settings, NEIGHBORHOOD_FILE: env.NEIGHBORHOOD_FILE };
       const pipeline = await connectPipeline(
         readSettings({ ...env, ...pinned, ...resultsSettings(name, env) }),
       );
