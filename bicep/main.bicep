@@ -34,7 +34,11 @@ param enableBackup bool = true
 
 // Event Hubs
 
-@description('The resource id of a namespace that has both hubs. Empty makes a new one.')
+@description('With `ride`, one hub takes every record. With `none`, records come only by POST.')
+@allowed(['both', 'ride', 'none'])
+param hubs string = 'both'
+
+@description('The resource id of a namespace that has the hubs. Empty makes a new one.')
 param existingNamespaceId string = ''
 
 param rideHubName string = 'taxi-ride-eh'
@@ -64,6 +68,9 @@ param enableHubKeys bool = false
 param enableCapture bool = false
 
 // Cosmos DB
+
+@description('False keeps the results in Table Storage. Choose before the first deployment.')
+param enableCosmos bool = true
 
 @description('The resource id of an account for Apache Cassandra. Empty makes a new one.')
 param existingCosmosId string = ''
@@ -142,6 +149,14 @@ param timeZone string = ''
 param calendarZone string = ''
 param rideTimeOffset string = ''
 param cardPayments string = ''
+param columnNames string = ''
+param distanceUnit string = ''
+param dateOrder string = ''
+param decimal string = ''
+param units string = ''
+param currency string = ''
+param maxFare string = ''
+param webhookFormat string = ''
 param publishFrom string = ''
 param neighborhoodFile string = ''
 param neighborhoodNameField string = ''
@@ -153,7 +168,19 @@ param backupRetention string = ''
 param dataLabel string = ''
 param tablePrefix string = 'tipstream'
 
+// These settings are kept in the vault, and are in no output.
+
+@secure()
+param eventsKey string = ''
+
+@secure()
+param webhookUrl string = ''
+
+@secure()
+param webhookSecret string = ''
+
 func entriesOf(text string) string[] => filter(map(split(text, ','), entry => trim(entry)), entry => !empty(entry))
+func fromVault(url string) string => empty(url) ? '' : '@Microsoft.KeyVault(SecretUri=${url})'
 
 var suffix = uniqueString(subscription().id, environmentName, location)
 var tags = { 'azd-env-name': environmentName }
@@ -163,12 +190,13 @@ var network = { enabled: privateNetworking, allowed: privateNetworking ? entries
 var networkName = 'vnet-tipstream'
 
 // In a resource id, part 2 is the subscription, part 4 the group and part 8 the name.
-var newHubs = empty(existingNamespaceId)
-var namespaceId = newHubs ? '${groupId}/providers/Microsoft.EventHub/namespaces/evhns-tipstream-${suffix}' : existingNamespaceId
+var hubCount = indexOf(['none', 'ride', 'both'], hubs)
+var newHubs = hubCount > 0 && empty(existingNamespaceId)
+var namespaceId = empty(existingNamespaceId) ? '${groupId}/providers/Microsoft.EventHub/namespaces/evhns-tipstream-${suffix}' : existingNamespaceId
 var captures = newHubs && enableCapture
 var namespaceParts = split(namespaceId, '/')
-var newCosmos = empty(existingCosmosId)
-var cosmosId = newCosmos ? '${groupId}/providers/Microsoft.DocumentDB/databaseAccounts/cosmos-tipstream-${suffix}' : existingCosmosId
+var newCosmos = enableCosmos && empty(existingCosmosId)
+var cosmosId = empty(existingCosmosId) ? '${groupId}/providers/Microsoft.DocumentDB/databaseAccounts/cosmos-tipstream-${suffix}' : existingCosmosId
 var cosmosParts = split(cosmosId, '/')
 
 // On shared resources the usual names belong to the reference, which must not lose its partitions or rows.
@@ -231,7 +259,7 @@ module eventHubs 'modules/event-hubs.bicep' = if (newHubs) {
     tags: tags
     workspaceId: workspace.outputs.id
     network: network
-    hubNames: hubNames
+    hubNames: take(hubNames, hubCount)
     partitionCount: partitionCount
     retentionDays: retentionDays
     maxThroughputUnits: maxThroughputUnits
@@ -243,7 +271,7 @@ module eventHubs 'modules/event-hubs.bicep' = if (newHubs) {
 }
 
 module hubReaders 'modules/hub-reader.bicep' = [
-  for (hubName, i) in hubNames: {
+  for (hubName, i) in hubNames: if (i < hubCount) {
     scope: resourceGroup(namespaceParts[2], namespaceParts[4])
     name: 'tipstream-${suffix}-hub-${i}'
     params: {
@@ -308,7 +336,7 @@ module cosmos 'modules/cosmos.bicep' = if (newCosmos) {
   }
 }
 
-module cassandra 'modules/keyspace.bicep' = {
+module cassandra 'modules/keyspace.bicep' = if (enableCosmos) {
   scope: resourceGroup(cosmosParts[2], cosmosParts[4])
   name: 'tipstream-${suffix}-keyspace'
   params: {
@@ -330,7 +358,10 @@ module vault 'modules/vault.bicep' = {
     workspaceId: workspace.outputs.id
     network: network
     access: grants(concat(app, operators), [roles.vaultReader])
-    cosmosAccountId: cosmosId
+    cosmosAccountId: enableCosmos ? cosmosId : ''
+    eventsKey: eventsKey
+    webhookUrl: webhookUrl
+    webhookSecret: webhookSecret
     purgeProtection: protectData
   }
   dependsOn: [cosmos]
@@ -387,10 +418,10 @@ module functionApp 'modules/function-app.bicep' = {
 
       // For the code.
       AZURE_CLIENT_ID: identity.outputs.clientId
-      RIDE_EVENT_HUB__fullyQualifiedNamespace: hubReaders[0].outputs.host
+      RIDE_EVENT_HUB__fullyQualifiedNamespace: hubCount > 0 ? hubReaders[0]!.outputs.host : ''
       RIDE_HUB_NAME: rideHubName
       RIDE_CONSUMER_GROUP: consumerGroups[0]
-      FARE_EVENT_HUB__fullyQualifiedNamespace: hubReaders[1].outputs.host
+      FARE_EVENT_HUB__fullyQualifiedNamespace: hubCount > 1 ? hubReaders[1]!.outputs.host : ''
       FARE_HUB_NAME: fareHubName
       FARE_CONSUMER_GROUP: consumerGroups[1]
       REREAD_CONSUMER_GROUP: rereadGroup
@@ -399,11 +430,11 @@ module functionApp 'modules/function-app.bicep' = {
       BACKUP_BLOB_ENDPOINT: enableBackup ? backup!.outputs.blobEndpoint : ''
       BACKUP_RETENTION: backupRetention
       TABLE_PREFIX: tablePrefix
-      CASSANDRA_CONTACT_POINTS: cassandra.outputs.contactPoint
-      CASSANDRA_DATACENTER: cassandra.outputs.datacenter
+      CASSANDRA_CONTACT_POINTS: enableCosmos ? cassandra!.outputs.contactPoint : ''
+      CASSANDRA_DATACENTER: enableCosmos ? cassandra!.outputs.datacenter : ''
       CASSANDRA_KEYSPACE: keyspace
-      CASSANDRA_USERNAME: cosmosParts[8]
-      CASSANDRA_PASSWORD: '@Microsoft.KeyVault(SecretUri=${vault.outputs.cassandraUrl}/)'
+      CASSANDRA_USERNAME: enableCosmos ? cosmosParts[8] : ''
+      CASSANDRA_PASSWORD: fromVault(enableCosmos ? '${vault.outputs.cassandraUrl}/' : '')
       CASSANDRA_TLS: 'true'
       WINDOW_INTERVAL: windowInterval
       RIDE_WATERMARK_INTERVAL: rideWatermarkInterval
@@ -415,6 +446,14 @@ module functionApp 'modules/function-app.bicep' = {
       CALENDAR_ZONE: calendarZone
       RIDE_TIME_OFFSET: rideTimeOffset
       CARD_PAYMENTS: cardPayments
+      COLUMN_NAMES: columnNames
+      DISTANCE_UNIT: distanceUnit
+      DATE_ORDER: dateOrder
+      DECIMAL: decimal
+      UNITS: units
+      CURRENCY: currency
+      MAX_FARE: maxFare
+      WEBHOOK_FORMAT: webhookFormat
       PUBLISH_FROM: publishFrom
       NEIGHBORHOOD_FILE: neighborhoodFile
       NEIGHBORHOOD_NAME_FIELD: neighborhoodNameField
@@ -423,6 +462,9 @@ module functionApp 'modules/function-app.bicep' = {
       CLOSE_SCHEDULE: closeSchedule
       EXPORT_SCHEDULE: exportSchedule
       DATA_LABEL: dataLabel
+      EVENTS_KEY: fromVault(vault.outputs.eventsKeyUrl)
+      WEBHOOK_URL: fromVault(vault.outputs.webhookUrl)
+      WEBHOOK_SECRET: fromVault(vault.outputs.webhookSecretUrl)
     }
   }
   dependsOn: [virtualNetwork]
@@ -461,18 +503,18 @@ output TIPSTREAM_FUNCTION_APP_API string = functionApp.outputs.api
 output TIPSTREAM_VAULT_URL string = vault.outputs.cassandraUrl
 output TIPSTREAM_BOUNDARIES_URL string = storage.outputs.boundariesUrl
 output TIPSTREAM_EXPORTS_URL string = storage.outputs.exportsUrl
-output RIDE_EVENT_HUB__fullyQualifiedNamespace string = hubReaders[0].outputs.host
+output RIDE_EVENT_HUB__fullyQualifiedNamespace string = hubCount > 0 ? hubReaders[0]!.outputs.host : ''
 output RIDE_CONSUMER_GROUP string = consumerGroups[0]
-output FARE_EVENT_HUB__fullyQualifiedNamespace string = hubReaders[1].outputs.host
+output FARE_EVENT_HUB__fullyQualifiedNamespace string = hubCount > 1 ? hubReaders[1]!.outputs.host : ''
 output FARE_CONSUMER_GROUP string = consumerGroups[1]
 output REREAD_CONSUMER_GROUP string = rereadGroup
 output STORAGE_TABLE_ENDPOINT string = storage.outputs.tableEndpoint
 output STORAGE_BLOB_ENDPOINT string = storage.outputs.blobEndpoint
 output BACKUP_BLOB_ENDPOINT string = enableBackup ? backup!.outputs.blobEndpoint : ''
-output CASSANDRA_CONTACT_POINTS string = cassandra.outputs.contactPoint
-output CASSANDRA_DATACENTER string = cassandra.outputs.datacenter
+output CASSANDRA_CONTACT_POINTS string = enableCosmos ? cassandra!.outputs.contactPoint : ''
+output CASSANDRA_DATACENTER string = enableCosmos ? cassandra!.outputs.datacenter : ''
 output CASSANDRA_KEYSPACE string = keyspace
-output CASSANDRA_USERNAME string = cosmosParts[8]
+output CASSANDRA_USERNAME string = enableCosmos ? cosmosParts[8] : ''
 output CASSANDRA_TLS string = 'true'
 
 // `azd down` erases every output from the environment, so one that repeats an input must not have its name.
@@ -490,6 +532,14 @@ output DEPLOYED_TIME_ZONE string = timeZone
 output DEPLOYED_CALENDAR_ZONE string = calendarZone
 output DEPLOYED_RIDE_TIME_OFFSET string = rideTimeOffset
 output DEPLOYED_CARD_PAYMENTS string = cardPayments
+output DEPLOYED_COLUMN_NAMES string = columnNames
+output DEPLOYED_DISTANCE_UNIT string = distanceUnit
+output DEPLOYED_DATE_ORDER string = dateOrder
+output DEPLOYED_DECIMAL string = decimal
+output DEPLOYED_UNITS string = units
+output DEPLOYED_CURRENCY string = currency
+output DEPLOYED_MAX_FARE string = maxFare
+output DEPLOYED_WEBHOOK_FORMAT string = webhookFormat
 output DEPLOYED_PUBLISH_FROM string = publishFrom
 output DEPLOYED_NEIGHBORHOOD_FILE string = neighborhoodFile
 output DEPLOYED_NEIGHBORHOOD_NAME_FIELD string = neighborhoodNameField

@@ -6,8 +6,19 @@ param tags object
 param workspaceId string
 param network firewall
 param access grant[]
-param cosmosAccountId string
 param purgeProtection bool
+
+@description('Empty when there is no account.')
+param cosmosAccountId string
+
+@secure()
+param eventsKey string
+
+@secure()
+param webhookUrl string
+
+@secure()
+param webhookSecret string
 
 // Every earlier version retires on 2027-02-27. Older releases of Bicep have no types for this one.
 #disable-next-line BCP081
@@ -32,10 +43,31 @@ resource vault 'Microsoft.KeyVault/vaults@2026-02-01' = {
 
 // The key is read here, so that it never passes through a parameter or an output.
 #disable-next-line BCP081
-resource cassandra 'Microsoft.KeyVault/vaults/secrets@2026-02-01' = {
+resource cassandra 'Microsoft.KeyVault/vaults/secrets@2026-02-01' = if (!empty(cosmosAccountId)) {
   parent: vault
   name: 'cassandra-password'
-  properties: { value: listKeys(cosmosAccountId, '2024-05-15').primaryMasterKey }
+  properties: { value: empty(cosmosAccountId) ? '' : listKeys(cosmosAccountId, '2024-05-15').primaryMasterKey }
+}
+
+#disable-next-line BCP081
+resource eventsKeyEntry 'Microsoft.KeyVault/vaults/secrets@2026-02-01' = if (!empty(eventsKey)) {
+  parent: vault
+  name: 'events-key'
+  properties: { value: eventsKey }
+}
+
+#disable-next-line BCP081
+resource webhookUrlEntry 'Microsoft.KeyVault/vaults/secrets@2026-02-01' = if (!empty(webhookUrl)) {
+  parent: vault
+  name: 'webhook-url'
+  properties: { value: webhookUrl }
+}
+
+#disable-next-line BCP081
+resource webhookSecretEntry 'Microsoft.KeyVault/vaults/secrets@2026-02-01' = if (!empty(webhookSecret)) {
+  parent: vault
+  name: 'webhook-secret'
+  properties: { value: webhookSecret }
 }
 
 resource assignments 'Microsoft.Authorization/roleAssignments@2022-04-01' = [
@@ -60,4 +92,12 @@ resource diagnostics 'Microsoft.Insights/diagnosticSettings@2021-05-01-preview' 
 }
 
 output id string = vault.id
-output cassandraUrl string = cassandra.properties.secretUri
+output cassandraUrl string = empty(cosmosAccountId) ? '' : cassandra!.properties.secretUri
+
+// Each is the address of one version of a secret, so that a new value changes the app's setting and is read at once.
+#disable-next-line outputs-should-not-contain-secrets
+output eventsKeyUrl string = empty(eventsKey) ? '' : eventsKeyEntry!.properties.secretUriWithVersion
+#disable-next-line outputs-should-not-contain-secrets
+output webhookUrl string = empty(webhookUrl) ? '' : webhookUrlEntry!.properties.secretUriWithVersion
+#disable-next-line outputs-should-not-contain-secrets
+output webhookSecretUrl string = empty(webhookSecret) ? '' : webhookSecretEntry!.properties.secretUriWithVersion

@@ -27,6 +27,8 @@ const appSettings = [...Object.keys(given), ...addedByModule];
 const { parameters } = JSON.parse(readFileSync('bicep/main.parameters.json', 'utf8'));
 const variableOf = (parameter) => /^\$\{(\w+)(=\w+)?\}$/.exec(parameters[parameter].value)[1];
 
+const SECRETS = { EVENTS_KEY: 'eventsKey', WEBHOOK_URL: 'webhookUrl', WEBHOOK_SECRET: 'webhookSecret' };
+
 describe('app settings', () => {
   /** Connection strings, which the identity replaces, and the prefix of results that are not in Cassandra. */
   const NOT_IN_AZURE = [
@@ -84,12 +86,12 @@ describe('app settings', () => {
     expect(takeover.map((name) => defaultOf(/'(\w+)'/.exec(given[name])[1]))).toEqual(['', '', '']);
   });
 
-  test('commands get every setting of the app as an output, but for its identity and password', () => {
+  test('commands get every setting of the app as an output, but for its identity and secrets', () => {
     const outputOf = (name) => template.outputs[name] ?? template.outputs[`DEPLOYED_${name}`];
     const differing = Object.keys(given).filter(
       (name) => name in DEFAULTS && outputOf(name)?.value !== given[name],
     );
-    expect(differing).toEqual(['AZURE_CLIENT_ID', 'CASSANDRA_PASSWORD']);
+    expect(differing).toEqual(['AZURE_CLIENT_ID', 'CASSANDRA_PASSWORD', ...Object.keys(SECRETS)]);
     expect(Object.keys(template.outputs)).toEqual(expect.arrayContaining([...AZD_OUTPUTS]));
   });
 
@@ -179,6 +181,24 @@ describe('stores', () => {
     ]);
   });
 
+  test('both hubs and Cosmos DB are the default, and nothing is made or read of one that is left out', () => {
+    expect(['hubs', 'enableCosmos'].map(defaultOf)).toEqual(['both', true]);
+    const { variables, resources } = template;
+    expect(variables.hubCount).toBe("[indexOf(createArray('none', 'ride', 'both'), parameters('hubs'))]");
+    expect(variables.newHubs).toContain("and(greater(variables('hubCount'), 0)");
+    expect(variables.newCosmos).toContain("and(parameters('enableCosmos')");
+    expect(resources.hubReaders.condition).toBe("[less(copyIndex(), variables('hubCount'))]");
+    expect(resources.cassandra.condition).toBe("[parameters('enableCosmos')]");
+    const reading = (module) => Object.values(given).filter((value) => module.test(value));
+    const guardOf = (value) => /^\[if\((.*?), reference.*, ''\)\]$/.exec(value)?.[1];
+    expect(reading(/'hubReaders/).map(guardOf)).toEqual(
+      [0, 1].map((n) => `greater(variables('hubCount'), ${n})`),
+    );
+    expect(reading(/reference\('cassandra'/).map(guardOf)).toEqual(
+      Array(2).fill("parameters('enableCosmos')"),
+    );
+  });
+
   test('Capture is off unless asked for, and then writes Avro to our storage as an identity of its own', () => {
     expect(defaultOf('enableCapture')).toBe(false);
     expect(template.variables.captures).toBe("[and(variables('newHubs'), parameters('enableCapture'))]");
@@ -236,8 +256,21 @@ describe('secrets', () => {
   test("the only key that is read goes into the vault's secret", () => {
     expect(JSON.stringify(template).match(/\blist\w+\(/g)).toEqual(['listKeys(']);
     expect(resourcesOf('Microsoft.KeyVault/vaults/secrets')[0].properties.value).toContain('listKeys(');
-    expect(given.CASSANDRA_PASSWORD).toMatch(/^\[format\('@Microsoft\.KeyVault\(SecretUri=/);
+    expect(given.CASSANDRA_PASSWORD).toMatch(/^\[__bicep\.fromVault\(/);
+    expect(template.functions[0].members.fromVault.output.value).toContain('@Microsoft.KeyVault(SecretUri=');
     expect(site.properties.keyVaultReferenceIdentity).toBe("[parameters('identityId')]");
+  });
+
+  test.each(Object.entries(SECRETS))('%s goes to the vault, and nowhere else', (name, parameter) => {
+    expect(variableOf(parameter)).toBe(name);
+    expect(template.parameters[parameter].type).toBe('securestring');
+    expect(moduleOf('vault').parameters[parameter].type).toBe('securestring');
+    const use = `parameters('${parameter}')`;
+    const users = MODULES.filter((each) => JSON.stringify(template.resources[each]).includes(use));
+    expect(users).toEqual(['vault']);
+    expect(JSON.stringify(template.outputs)).not.toContain(use);
+    expect(JSON.stringify(moduleOf('vault').outputs).replaceAll(`empty(${use})`, '')).not.toContain(use);
+    expect(given[name]).toMatch(/^\[__bicep\.fromVault\(reference\('vault'\)/);
   });
 
   test('keys are off wherever a service allows it', () => {
@@ -281,5 +314,5 @@ test('every KQL file is deployed, and what the template replaces in one is there
 
 test('Key Vault is made by an API version that does not retire on 2027-02-27', () => {
   const vault = MODULES.flatMap(madeBy).filter(({ type }) => type.startsWith('Microsoft.KeyVault/'));
-  expect(vault.map(({ apiVersion }) => apiVersion >= '2026-02-01')).toEqual([true, true]);
+  expect(vault.map(({ apiVersion }) => apiVersion >= '2026-02-01')).toEqual(Array(5).fill(true));
 });

@@ -31,6 +31,8 @@ export interface Position extends ReadCounts {
 
 /** The position of events whose trigger did not say which partition they are from. */
 export const UNKNOWN_PARTITION = 'unknown';
+/** The position of what is posted, under the side `ride`. It has a clock, and no sequence numbers. */
+export const POSTED = 'posted';
 /** The position of what `dead-letters` submits. It has no sequence numbers, and no clock. */
 export const SUBMITTED = 'submitted';
 
@@ -159,7 +161,7 @@ export const storedAtMs = (position: Position | undefined): number =>
 
 /** Whether its last events came with metadata that was not recognized. An earlier release set no flag. */
 export const isUnsequenced = ({ unsequenced, partition, log, read }: Position): boolean =>
-  unsequenced ?? (partition !== SUBMITTED && log.length === 0 && read > 0);
+  partition !== POSTED && (unsequenced ?? (partition !== SUBMITTED && log.length === 0 && read > 0));
 
 /** The median pickup time of the partition's last trips, which one stray time does not move. */
 export function clockOf(position: Position): EpochSecond | undefined {

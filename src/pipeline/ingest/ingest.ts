@@ -1,5 +1,5 @@
 import { PRUNED } from '../../domain/dead-letters/letters.js';
-import type { EventOutcome } from '../../domain/progress/position.js';
+import { POSTED, type EventOutcome } from '../../domain/progress/position.js';
 import { pickupOf, sideOf } from '../../domain/trip/packed-trip.js';
 import { SIDES, type Side } from '../../domain/trip/records.js';
 import type { Uses } from '../ports/parts.js';
@@ -8,7 +8,7 @@ import { storeLetters } from '../stored/dead-letters.js';
 import { takesLiveCounters } from '../stored/live-counters.js';
 import type { Manifest } from '../stored/manifest.js';
 import { commit, isPruned, type CommitParts } from './commit.js';
-import { ReadBodies } from './read-bodies.js';
+import { ReadBodies, type Accepted, type Receipt } from './read-bodies.js';
 import { BatchTally } from './tally.js';
 
 export type IngestParts = CommitParts & Uses<'bodyReader' | 'rules'>;
@@ -52,28 +52,37 @@ function outcomesOf(events: readonly HubEvent[], read: ReadBodies, manifest: Man
 function measure(
   { telemetry, clock }: Uses<'clock' | 'telemetry'>,
   { side, events }: Delivery,
-  { rejected }: ReadBodies,
+  { accepted, rejected }: ReadBodies,
   joined: number,
   startedMs: number,
 ): void {
   const nowMs = clock.nowMs();
-  telemetry.record('eventsin', events.length, { side });
   telemetry.record('tripsout', joined);
   for (const each of SIDES) {
-    const malformed = rejected.filter(({ record, reason }) => record.side === each && reason === 'malformed');
+    // Records are counted under their own side, so the alerts hold however they were packed and sent.
+    const bad = rejected.filter(({ record }) => record.side === each);
+    const read = accepted.reduce(
+      (sum, { words, at }) => sum + Number(sideOf(words, at) === each),
+      bad.length,
+    );
+    if (each === side || read > 0) telemetry.record('eventsin', read, { side: each });
+    const malformed = bad.filter(({ reason }) => reason === 'malformed');
     if (each === side || malformed.length > 0) telemetry.record(`malformed${each}s`, malformed.length);
   }
   telemetry.record('batchms', nowMs - startedMs, { side });
   telemetry.record('storedelayms', nowMs - events[0].enqueuedMs, { side });
 }
 
-/** Stores events whose bodies have been read. The numbers are those of "A batch" in docs/architecture.md. */
+/**
+ * Stores events whose bodies have been read, and gives the good halves that lie in pruned time. The numbers are
+ * those of "A batch" in docs/architecture.md.
+ */
 async function store(
   parts: IngestParts,
   delivery: Delivery,
   read: ReadBodies,
   startedMs: number,
-): Promise<void> {
+): Promise<Accepted[]> {
   const { side, partition, events } = delivery;
 
   // 2. Check the settings against the manifest and the results' pin.
@@ -104,6 +113,7 @@ async function store(
     overtaken.length > 0 ? outcomesOf(events, read, committed.manifest) : outcomes,
   );
   measure(parts, delivery, read, committed.joined, startedMs);
+  return tooOld.concat(overtaken);
 }
 
 /**
@@ -122,4 +132,12 @@ export async function ingest(parts: IngestParts, delivery: Delivery): Promise<vo
     await store(parts, { ...delivery, events: left.slice(0, read.count) }, read, startedMs);
     left = left.slice(read.count);
   }
+}
+
+/** Stores the records of a posted body, as `ingest` would. It came by no hub, so each record shows its own side. */
+export async function ingestPost(parts: IngestParts, body: Uint8Array): Promise<Receipt> {
+  const enqueuedMs = parts.clock.nowMs();
+  const read = new ReadBodies(parts, undefined, [body]);
+  const events = [{ body, sequenceNumber: undefined, enqueuedMs }];
+  return read.receipt(await store(parts, { side: 'ride', partition: POSTED, events }, read, enqueuedMs));
 }

@@ -1,6 +1,6 @@
 import type { Arrival } from '../../domain/cells/merge.js';
 import type { DeadLetter, DeadLetterReason } from '../../domain/dead-letters/dead-letter.js';
-import { messageLetter } from '../../domain/dead-letters/letters.js';
+import { messageLetter, PRUNED } from '../../domain/dead-letters/letters.js';
 import { areInstants, TIMES_SAMPLED } from '../../domain/time/instants.js';
 import { pickupOf, sideOf } from '../../domain/trip/packed-trip.js';
 import type { Side, TripKey } from '../../domain/trip/records.js';
@@ -12,6 +12,14 @@ import type { Uses } from '../ports/parts.js';
 /** A good half, and the row of the batch that it came from. */
 export interface Accepted extends Arrival {
   row: number;
+}
+
+/** What a sender is told of one body. A whole trip is one record, which is rejected if its ride or its fare is. */
+export interface Receipt {
+  read: number;
+  accepted: number;
+  /** An index counts the records of the body from 0. */
+  rejected: { index: number; reason: DeadLetterReason; detail: string }[];
 }
 
 /** A few bodies can unpack to very many records. Those that come after so many wait for a batch of their own. */
@@ -53,6 +61,25 @@ export class ReadBodies {
   /** The index of the body that a row came from. */
   bodyOf(row: number): number {
     return this.bodies.bodyOfRow[row];
+  }
+
+  /** What became of the records of the first body. `pruned` are its good halves that could not be stored. */
+  receipt(pruned: readonly Accepted[]): Receipt {
+    const faults = [
+      ...this.rejected,
+      ...pruned.map(({ row, words, at }) => ({
+        record: this.bodies.batch.recordOf(row, sideOf(words, at)),
+        ...PRUNED,
+      })),
+    ];
+    const byIndex = new Map<number, Receipt['rejected'][number]>();
+    for (const { record, reason, detail } of faults) {
+      const index = record.line - 1;
+      if (!byIndex.has(index)) byIndex.set(index, { index, reason, detail });
+    }
+    const read = this.bodies.recordsIn(0);
+    const rejected = [...byIndex.values()].sort((a, b) => a.index - b.index);
+    return { read, accepted: read - rejected.length, rejected };
   }
 
   /** The letters of the rejected records. */

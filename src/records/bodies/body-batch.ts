@@ -4,6 +4,11 @@ import type { SourceRecord } from '../source-record.js';
 import { MAX_BODY_BYTES, type BodyReader } from './read-body.js';
 import { UsualBodies } from './usual-bodies.js';
 
+interface ReadAsText {
+  records: SourceRecord[];
+  rowsOfSide?: Record<Side, SourceRecord[]>;
+}
+
 /** A batch of the records in some bodies, which knows the body that each row came from. */
 export class BodyBatch {
   readonly batch: Batch;
@@ -12,10 +17,7 @@ export class BodyBatch {
   private readonly bodies: unknown[] = [];
   private readonly firstRows: number[] = [];
   /** The bodies that have been read as text. A usual one is, when one of its records is rejected. */
-  private readonly read = new Map<
-    number,
-    { records: SourceRecord[]; rowsOfSide?: Record<Side, SourceRecord[]> }
-  >();
+  private readonly read = new Map<number, ReadAsText>();
   private readonly usual: UsualBodies;
 
   constructor(
@@ -46,14 +48,24 @@ export class BodyBatch {
     return this.read.get(index)?.records.at(-1)?.line === 1 ? this.bodies[index] : record.text;
   }
 
+  /** How many records a body holds. A whole trip is one, though it gives a ride and a fare. */
+  recordsIn(index: number): number {
+    return this.recordsOf(index).records.at(-1)?.line ?? 0;
+  }
+
   private recordOf(row: number, side: Side): SourceRecord {
     const index = this.bodyOfRow[row];
+    const { records, rowsOfSide } = this.recordsOf(index);
+    return (rowsOfSide?.[side] ?? records)[row - this.firstRows[index]];
+  }
+
+  private recordsOf(index: number): ReadAsText {
     let read = this.read.get(index);
     if (!read) {
       const records = this.reader.read(this.bodies[index], this.hub);
       const of = (wanted: Side): SourceRecord[] => records.filter((record) => record.side === wanted);
       this.read.set(index, (read = { records, rowsOfSide: { ride: of('ride'), fare: of('fare') } }));
     }
-    return (read.rowsOfSide?.[side] ?? read.records)[row - this.firstRows[index]];
+    return read;
   }
 }
