@@ -79,7 +79,11 @@ test.each(['America/New_York', 'Asia/Kolkata', 'Australia/Lord_Howe', 'America/S
         const start = Date.parse(`2013-${day}`);
         for (let bar = calendar.barAt(start, step); bar.to < start + 4 * DAY;) {
           const next = calendar.barAt(bar.to, step);
-          expect([next.from, next.to > next.from, next.to % window]).toEqual([bar.to, true, 0]);
+          expect([next.from, next.to > next.from, calendar.wall(next.to) % window]).toEqual([
+            bar.to,
+            true,
+            0,
+          ]);
           expect([calendar.beside(bar, 1).from, calendar.beside(next, -1).to]).toEqual([bar.to, bar.to]);
           bar = next;
         }
