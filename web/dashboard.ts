@@ -26,7 +26,7 @@ import { sameQuestions } from './view/view.js';
 const SLOW_MS = 5000;
 
 /** Changes whenever a figure can have, and at least every minute in case a change slips by. */
-function stampOf(status: Status): string {
+function signatureOf(status: Status): string {
   if (!isLive(status)) return '';
   const { summary, settings, input, openWindows, pendingSpans, unusual, now } = status;
   const minute = Math.floor(Date.parse(now) / MINUTE);
@@ -41,7 +41,7 @@ export class Dashboard {
   private scene: Scene | undefined;
   private status: Status | undefined;
   /** The state of the data that the scene was loaded from, and when the app last confirmed it. */
-  private loaded: { stamp: string; at: number } | undefined;
+  private loaded: { signature: string; at: number } | undefined;
   /** Why the last choice was taken back. It is shown until the next one. */
   private refusal: Freshness | undefined;
   private boundaries: string | undefined;
@@ -143,8 +143,8 @@ export class Dashboard {
     // An app that has failed may be back with other settings.
     if (due.status || this.fault || !this.status) this.status = await getJson<Status>('status', {}, signal);
     const { status } = this;
-    const stamp = stampOf(status);
-    const changed = stamp !== this.loaded?.stamp;
+    const signature = signatureOf(status);
+    const changed = signature !== this.loaded?.signature;
     const stale = changed || due.scene || this.fault !== undefined;
     if (changed) this.scenes.forgetAnswers();
     if (status.settings.boundariesFingerprint !== this.boundaries) {
@@ -155,7 +155,7 @@ export class Dashboard {
     return () => {
       this.downloads.appAnswered(this.fault !== undefined);
       this.fault = undefined;
-      this.loaded = { stamp, at: Date.now() };
+      this.loaded = { signature, at: Date.now() };
       this.drawStatus();
       showFreshness(this.refusal ?? freshnessOf(status));
       if (!stale) return;

@@ -7,7 +7,7 @@ import { isDataDir } from './data-folder/note.js';
 import type { Uses } from '../pipeline/ports/parts.js';
 
 /** `seen` holds the folders met so far, since a link to one could lead in a circle. */
-function folderStamp(folder: string, seen: Set<string>): unknown[] {
+function folderSignature(folder: string, seen: Set<string>): unknown[] {
   const real = realpathSync(folder);
   if (seen.has(real)) return [];
   seen.add(real);
@@ -16,17 +16,17 @@ function folderStamp(folder: string, seen: Set<string>): unknown[] {
     .flatMap((name) => {
       const path = join(folder, name);
       const stats = statSync(path, { throwIfNoEntry: false });
-      if (stats?.isFile()) return [stampOf(path)];
+      if (stats?.isFile()) return [signatureOf(path)];
       // A data folder within this one changes with every run.
-      return stats?.isDirectory() && !isDataDir(path) ? folderStamp(path, seen) : [];
+      return stats?.isDirectory() && !isDataDir(path) ? folderSignature(path, seen) : [];
     });
 }
 
 /** A pipe is never the same twice. */
-function stampOf(path: string): unknown {
+function signatureOf(path: string): unknown {
   const stats = path === '-' ? undefined : statSync(path, { throwIfNoEntry: false });
   if (stats?.isFile()) return [realpathSync(path), stats.size, stats.mtimeMs];
-  return stats?.isDirectory() ? folderStamp(path, new Set()) : randomUUID();
+  return stats?.isDirectory() ? folderSignature(path, new Set()) : randomUUID();
 }
 
 /**
@@ -38,7 +38,7 @@ export async function enqueuedTimeOf(
   paths: readonly string[],
   how: unknown,
 ): Promise<number> {
-  const key = { partition: 'local-feeds', row: digestText(JSON.stringify([paths.map(stampOf), how])) };
+  const key = { partition: 'local-feeds', row: digestText(JSON.stringify([paths.map(signatureOf), how])) };
   const stored = await state.get(key);
   if (stored)
     return decodeJson<{ version: 1; enqueuedMs: number }>(stored.data, 'the note of a feed', ['enqueuedMs'])

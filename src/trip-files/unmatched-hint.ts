@@ -42,10 +42,10 @@ function secondsCut(keys: Keys): string | undefined {
 }
 
 function offsetOnOneSide(keys: Keys): string | undefined {
-  const stamped = keys.ride.some((key) => key.offset !== undefined);
+  const hasOffsets = keys.ride.some((key) => key.offset !== undefined);
   if (!mostMeet(keys, (key) => `${cabOf(key)} ${key.local}`)) return undefined;
   if (keys.ride[0].offset === keys.fare[0].offset) return undefined;
-  return stamped
+  return hasOffsets
     ? "The clock readings agree, but the rides' times carry an offset. Add --ride-time-offset ignore, or set --time-zone."
     : "The clock readings agree, but only the fares' times carry an offset. Set --time-zone to the zone of the rides.";
 }

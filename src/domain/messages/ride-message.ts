@@ -19,7 +19,7 @@ function jsonNumber(text: string): string | undefined {
 }
 
 /** Keeps the clock reading, and adds the offset that makes it the instant that the fare's time will be. */
-function stamp(text: string, zone: TimeZone): string {
+function withOffset(text: string, zone: TimeZone): string {
   const time = parseTime(text);
   if (!time?.hasClock || time.offset !== undefined) return text;
   const reading = formatTime(time.local).slice(0, -1);
@@ -40,7 +40,7 @@ export function encodeRide(fields: RideFields, zone: TimeZone): string {
     if (text === undefined || (text === '' && form !== 'text')) continue;
     const bare =
       form === 'number' ? jsonNumber(text) : form === 'id' && EXACT_INTEGER.test(text) ? text : undefined;
-    members.push(name + (bare ?? JSON.stringify(form === 'time' ? stamp(text, zone) : text)));
+    members.push(name + (bare ?? JSON.stringify(form === 'time' ? withOffset(text, zone) : text)));
   }
   return `{${members.join(',')}}`;
 }

@@ -87,9 +87,9 @@ export interface Parts extends Stores {
   liveBreaker: { retryAtMs?: number };
   /** Which windows were lately found closed or open, by their starts, and until when that is trusted. */
   closedCache: { untilMs: number; isClosed: Map<EpochSecond, boolean> };
-  /** What the API has read of closed windows, and summed of groups of them, with the editions that it came from. */
-  keptRows: BoundedCache<EpochSecond, { editions: number[]; row: KeptRow }>;
-  keptSums: BoundedCache<string, { editions: number[]; sums: Uint8Array }>;
+  /** What the API has read of closed windows, and summed of groups of them, with the versions that it came from. */
+  keptRows: BoundedCache<EpochSecond, { versions: number[]; row: KeptRow }>;
+  keptSums: BoundedCache<string, { versions: number[]; sums: Uint8Array }>;
   /** When `neighborhoodstats` was last seen to hold only our rows. */
   takeoverCheck: { passedAtMs?: number };
   /** What was found unusual in the windows that were lately asked about. */

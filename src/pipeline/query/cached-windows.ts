@@ -1,5 +1,5 @@
 // Saves the API from reading and adding the same closed windows again. Every question still lists its
-// windows from the ledger, and what was kept is used only for the very editions of them that it lists.
+// windows from the ledger, and what was kept is used only for the very versions of them that it lists.
 import type { EpochSecond } from '../../domain/time/time.js';
 import { chunksOf } from '../../domain/time/spans.js';
 import { packSums, sumsUnpacker } from '../../domain/totals/packed-sums.js';
@@ -18,25 +18,25 @@ const OVERHEAD_BYTES = 1_200;
 const NO_BYTES = new Uint8Array();
 
 /** A pending window's row may be ahead of the ledger. */
-const isSettled = ({ pending, edition }: WindowEntry): boolean => !pending && edition !== undefined;
+const isSettled = ({ pending, rowVersion }: WindowEntry): boolean => !pending && rowVersion !== undefined;
 
-const editionsOf = (entries: readonly WindowEntry[]): number[] =>
-  entries.flatMap(({ start, edition }) => [start, edition?.version ?? NaN, edition?.updatedAtMs ?? 0]);
+const versionsOf = (entries: readonly WindowEntry[]): number[] =>
+  entries.flatMap(({ start, rowVersion }) => [start, rowVersion?.version ?? NaN, rowVersion?.updatedAtMs ?? 0]);
 
-const areListed = (editions: readonly number[], entries: readonly WindowEntry[]): boolean =>
-  editions.length === entries.length * 3 &&
+const areListed = (versions: readonly number[], entries: readonly WindowEntry[]): boolean =>
+  versions.length === entries.length * 3 &&
   entries.every(
-    ({ start, edition }, at) =>
-      editions[at * 3] === start &&
-      editions[at * 3 + 1] === edition?.version &&
-      editions[at * 3 + 2] === (edition.updatedAtMs ?? 0),
+    ({ start, rowVersion }, at) =>
+      versions[at * 3] === start &&
+      versions[at * 3 + 1] === rowVersion?.version &&
+      versions[at * 3 + 2] === (rowVersion.updatedAtMs ?? 0),
   );
 
 /** Whether a row that was read is the one that the ledger listed. An entry of version 1 has no time. */
-const isEdition = (row: WindowEntry['edition'], { edition }: WindowEntry): boolean =>
-  edition !== undefined &&
-  row?.version === edition.version &&
-  row.updatedAtMs === (edition.updatedAtMs ?? row.updatedAtMs);
+const isListed = (row: WindowEntry['rowVersion'], { rowVersion }: WindowEntry): boolean =>
+  rowVersion !== undefined &&
+  row?.version === rowVersion.version &&
+  row.updatedAtMs === (rowVersion.updatedAtMs ?? row.updatedAtMs);
 
 function cachedRows({ results, keptRows }: Uses<'results' | 'keptRows'>): RowReader {
   return async (entries, withDetails) => {
@@ -44,14 +44,14 @@ function cachedRows({ results, keptRows }: Uses<'results' | 'keptRows'>): RowRea
     const missing = new Map<EpochSecond, WindowEntry>();
     for (const entry of entries) {
       const kept = !withDetails && isSettled(entry) && keptRows.get(entry.start);
-      if (kept && areListed(kept.editions, [entry])) rows.push(kept.row);
+      if (kept && areListed(kept.versions, [entry])) rows.push(kept.row);
       else missing.set(entry.start, entry);
     }
     if (missing.size === 0) return rows;
     for (const row of await results.readWindows([...missing.keys()], withDetails)) {
       const entry = missing.get(row.start);
       if (keptRows.get(row.start)?.row.version !== row.version) keptRows.take(row.start);
-      if (withDetails || !entry || !isEdition(row, entry)) {
+      if (withDetails || !entry || !isListed(row, entry)) {
         rows.push(row);
         continue;
       }
@@ -60,7 +60,7 @@ function cachedRows({ results, keptRows }: Uses<'results' | 'keptRows'>): RowRea
       const copy = { ...row, totals, details: NO_BYTES, pickups: indexPickups(totals, describeWindow(row)) };
       keptRows.put(
         row.start,
-        { editions: editionsOf([entry]), row: copy },
+        { versions: versionsOf([entry]), row: copy },
         totals.length + OVERHEAD_BYTES,
         CAPS.bytesOfKeptRows,
       );
@@ -73,7 +73,7 @@ function cachedRows({ results, keptRows }: Uses<'results' | 'keptRows'>): RowRea
 interface Group {
   key: string;
   entries: WindowEntry[];
-  /** How many of them are in `sum`, in the editions that were listed. */
+  /** How many of them are in `sum`, in the versions that were listed. */
   added: number;
   sum: TotalsByPlace;
 }
@@ -94,7 +94,7 @@ async function sumByGroups(
   for (const [id, members] of grouped) {
     const key = [by, id, members[0].start, members.length].join();
     const kept = keptSums.get(key);
-    if (kept && areListed(kept.editions, members)) add(unpack(kept.sums), members[0].start);
+    if (kept && areListed(kept.versions, members)) add(unpack(kept.sums), members[0].start);
     else {
       const group: Group = { key, entries: members, added: 0, sum: new Map() };
       for (const entry of members) unread.push({ entry, group });
@@ -110,14 +110,14 @@ async function sumByGroups(
       const totals = totalsBy(view, by);
       add(totals, view.start);
       const { entry, group } = wanted.get(view.start) ?? {};
-      if (!entry || !group || !isEdition(view.edition, entry)) continue;
+      if (!entry || !group || !isListed(view.rowVersion, entry)) continue;
       addByPlace(group.sum, totals);
       if (++group.added < group.entries.length) continue;
-      const kept = { editions: editionsOf(group.entries), sums: packSums(group.sum) };
+      const kept = { versions: versionsOf(group.entries), sums: packSums(group.sum) };
       keptSums.put(
         group.key,
         kept,
-        kept.sums.length + kept.editions.length * 8 + OVERHEAD_BYTES,
+        kept.sums.length + kept.versions.length * 8 + OVERHEAD_BYTES,
         CAPS.bytesOfKeptSums,
       );
       group.sum.clear();

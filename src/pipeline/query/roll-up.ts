@@ -20,7 +20,7 @@ export interface Rolled extends Span {
   partsSeen: number;
 }
 
-type Stamped = WindowEntry & { updatedAtMs?: number };
+type Dated = WindowEntry & { updatedAtMs?: number };
 
 /** Tells whether the watermark has passed a window and the timer has no work left in it. Ask oldest first. */
 function settledBy({ passed, pending = [] }: Horizon): (window: Span) => boolean {
@@ -33,7 +33,7 @@ function settledBy({ passed, pending = [] }: Horizon): (window: Span) => boolean
 
 function describe(
   window: Span,
-  parts: Stamped[],
+  parts: Dated[],
   grid: AnswerWindows,
   settled: boolean,
   partsSeen: number,
@@ -54,7 +54,7 @@ function describe(
 }
 
 /** What `describe` needs of a part, so that a long roll-up does not hold every part's totals. */
-function withoutTotals(part: Stamped): Stamped {
+function withoutTotals(part: Dated): Dated {
   const { start, end, state, revision, pending, updatedAtMs } = part;
   return { start, end, state, revision, pending, updatedAtMs, ...countsOf(part) };
 }
@@ -64,12 +64,12 @@ function withoutTotals(part: Stamped): Stamped {
  * one is yielded, `sum` is that of its parts. Empty time is jumped over, so centuries cost nothing.
  * The horizon must be read before the parts, or a window could be called closed too early.
  */
-export async function* rollUp<Part extends Stamped>(
+export async function* rollUp<Part extends Dated>(
   batches: AsyncIterable<Part[]>,
   { grid, span, horizon }: { grid: AnswerWindows; span: Span; horizon: Horizon },
   sum?: RunningSum<Part>,
 ): AsyncGenerator<Rolled> {
-  let held: Stamped[] = [];
+  let held: Dated[] = [];
   let window: Span = { start: span.start - 1, end: span.start };
   let partsSeen = 0;
   const isSettled = settledBy(horizon);

@@ -26,7 +26,7 @@ export type RowReader = (entries: readonly WindowEntry[], withDetails: boolean) 
 
 function viewOf(row: KeptRow, pending: boolean, withDetails: boolean, only?: readonly Place[]): WindowView {
   const { start, end, version, revision, updatedAtMs } = row;
-  const edition = { version, updatedAtMs };
+  const rowVersion = { version, updatedAtMs };
   const totals = row.pickups?.(only) ?? decodePickups(row.totals, describeWindow(row), only);
   for (const [place, { trips }] of totals.pickups) if (trips === 0) totals.pickups.delete(place);
   const view: WindowView = {
@@ -35,7 +35,7 @@ function viewOf(row: KeptRow, pending: boolean, withDetails: boolean, only?: rea
     state: 'closed',
     revision,
     pending,
-    edition,
+    rowVersion,
     updatedAtMs,
     ...totals,
   };
@@ -116,7 +116,7 @@ async function list(
       state: 'closed',
       revision,
       pending: isMarked({ start, end }),
-      edition: entry,
+      rowVersion: entry,
       ...countsOf(entry),
     });
   };

@@ -13,7 +13,7 @@ export interface WindowEntry extends Span, Counts {
   /** Records have come that the timer has not yet folded. Always true of an open window. */
   pending: boolean;
   /** Tells one stored row of the window from every other that it has had. */
-  edition?: Pick<LedgerEntry, 'version' | 'updatedAtMs'>;
+  rowVersion?: Pick<LedgerEntry, 'version' | 'updatedAtMs'>;
 }
 
 export interface WindowView extends WindowEntry {

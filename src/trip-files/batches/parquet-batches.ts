@@ -7,7 +7,7 @@ import { numberingOfRow } from '../../records/mapping/row-identity.js';
 import { recordsOfCells, type RowFormat } from '../../records/mapping/row.js';
 import { recordOfSide, type SourceRecord } from '../../records/source-record.js';
 import { readChunk, textWriter } from '../formats/parquet-chunks.js';
-import { stampOf } from '../formats/parquet-values.js';
+import { timestampOf } from '../formats/parquet-values.js';
 import { BATCH_ROWS, RowGroup, type Cells } from './row-group.js';
 import { runsOf, type Keying } from './runs.js';
 import { Threads } from './threads.js';
@@ -85,7 +85,7 @@ export async function* parquetBatches(
         return {
           ...chunk,
           textOf: textWriter(column.element),
-          isInstant: !!stampOf(column.element)?.isInstant,
+          isInstant: !!timestampOf(column.element)?.isInstant,
         };
       }),
     ).catch(() => undefined);

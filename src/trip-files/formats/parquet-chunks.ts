@@ -8,7 +8,7 @@ import { readPlain } from 'hyparquet/src/plain.js';
 import { valuesInPage } from '../../files/parquet-checks.js';
 import { MAX_PAGE_BYTES } from './parquet-pages.js';
 import { unpackedPage } from './parquet-runs.js';
-import { isPlainNumber, stampOf, timeWriter, valueFormat } from './parquet-values.js';
+import { isPlainNumber, timestampOf, timeWriter, valueFormat } from './parquet-values.js';
 
 /** Where a chunk is. Plain data, which can be sent to a worker thread. */
 export interface ChunkSite {
@@ -29,8 +29,8 @@ type Decoder = Parameters<typeof readDataPage>[2];
 
 /** Gives the text that the general reader has for a value of a chunk. */
 export function textWriter(element: SchemaElement): (value: number | string) => string {
-  const stamp = stampOf(element);
-  const write = stamp ? timeWriter(stamp.isInstant ? 'Z' : '') : String;
+  const timestamp = timestampOf(element);
+  const write = timestamp ? timeWriter(timestamp.isInstant ? 'Z' : '') : String;
   return (value) => (typeof value === 'string' ? value : Number.isNaN(value) ? '' : write(value));
 }
 
@@ -61,8 +61,8 @@ class Values {
     element: SchemaElement,
     private readonly textsOf: (data: DecodedArray) => string[],
   ) {
-    this.per = stampOf(element)?.per ?? 1;
-    if (stampOf(element) ?? isPlainNumber(element)) this.numbers = Float64Array.of(NaN);
+    this.per = timestampOf(element)?.per ?? 1;
+    if (timestampOf(element) ?? isPlainNumber(element)) this.numbers = Float64Array.of(NaN);
   }
 
   get all(): Chunk['values'] {

@@ -70,11 +70,11 @@ function plainText(value: unknown): string {
 }
 
 /** For a column of timestamps: how many of its units a second has, and whether it says that they are instants. */
-export function stampOf(element: SchemaElement): { per: number; isInstant: boolean } | undefined {
-  const stamp = element.logical_type?.type === 'TIMESTAMP' ? element.logical_type : undefined;
-  const unit = stamp?.unit ?? /^TIMESTAMP_(\w+)/.exec(element.converted_type ?? '')?.[1];
+export function timestampOf(element: SchemaElement): { per: number; isInstant: boolean } | undefined {
+  const timestamp = element.logical_type?.type === 'TIMESTAMP' ? element.logical_type : undefined;
+  const unit = timestamp?.unit ?? /^TIMESTAMP_(\w+)/.exec(element.converted_type ?? '')?.[1];
   return unit
-    ? { per: Number(UNITS[unit as keyof typeof UNITS]), isInstant: !!stamp?.isAdjustedToUTC }
+    ? { per: Number(UNITS[unit as keyof typeof UNITS]), isInstant: !!timestamp?.isAdjustedToUTC }
     : undefined;
 }
 
@@ -132,9 +132,9 @@ export function valueFormat(
     },
     text: (value) => (value === null || value === undefined ? '' : text(value)),
   });
-  const stamp = stampOf(element);
-  const write = timeWriter(stamp?.isInstant ? 'Z' : '');
-  const stampText = (seconds: number, count: bigint, per: bigint): string => {
+  const timestamp = timestampOf(element);
+  const write = timeWriter(timestamp?.isInstant ? 'Z' : '');
+  const timestampText = (seconds: number, count: bigint, per: bigint): string => {
     if (!withMs) return write(seconds);
     const ms = ((((count % per) + per) % per) * 1000n) / per;
     return write(seconds).replace(/(?<=:\d\d)(?=Z?$)/, `.${String(ms).padStart(3, '0')}`);
@@ -145,15 +145,15 @@ export function valueFormat(
       const [day, nanos] = [(value as bigint) >> 64n, BigInt.asUintN(64, value as bigint)];
       const instant = (Number(day) - JULIAN_DAY_OF_1970) * DAY + Number(nanos / UNITS.NANOS);
       // A revision is compared with times of other writers, so it is the instant itself.
-      if (withMs) return `${stampText(instant, nanos, UNITS.NANOS)}Z`;
+      if (withMs) return `${timestampText(instant, nanos, UNITS.NANOS)}Z`;
       return write(Math.abs(instant) <= LAST_SECOND ? instant + writer.offsetAt(instant) : instant);
     });
   }
-  if (stamp) {
-    const per = BigInt(stamp.per);
+  if (timestamp) {
+    const per = BigInt(timestamp.per);
     return raw((value) => {
       const count = value as bigint;
-      return stampText(Number((count < 0n ? count - per + 1n : count) / per), count, per);
+      return timestampText(Number((count < 0n ? count - per + 1n : count) / per), count, per);
     });
   }
   if (converted === 'DATE' || logical?.type === 'DATE') {

@@ -15,7 +15,7 @@ import { BrokenFileError, NotTripsError } from '../faults.js';
 import type { ReadOptions } from '../../records/options.js';
 import type { Numbering } from '../../records/mapping/numbering.js';
 import { ColumnCursor } from './parquet-pages.js';
-import { isPlainNumber, stampOf, valueFormat, writerClock } from './parquet-values.js';
+import { isPlainNumber, timestampOf, valueFormat, writerClock } from './parquet-values.js';
 import { rowsStandAlone, type Reader } from '../reader.js';
 import { recordsOfCells } from '../../records/mapping/row.js';
 import { AMOUNTS, DEGREES, findRowFormat, placingOf, type Row, type Survey } from '../columns/row-format.js';
@@ -46,8 +46,8 @@ const areTyped = (columns: Columns, cells: readonly SchemaTree[]): boolean =>
   foundFields(columns).every((field) => {
     const { element } = cells[columns[field]];
     if (field === 'pickupTime' || field === 'dropoffTime')
-      return element.type === 'INT64' && stampOf(element);
-    return DEGREES.includes(field) ? isPlainNumber(element) : element.type !== 'INT96' && !stampOf(element);
+      return element.type === 'INT64' && timestampOf(element);
+    return DEGREES.includes(field) ? isPlainNumber(element) : element.type !== 'INT96' && !timestampOf(element);
   });
 
 /** Opens a Parquet file. Only the columns that hold a field are read. */
