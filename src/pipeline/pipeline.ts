@@ -1,9 +1,10 @@
+import { LRUCache } from 'lru-cache';
 import { PAGE_CAPACITY } from '../domain/cells/page.js';
 import { Windowing } from '../domain/time/windowing.js';
 import { BodyReader } from '../records/bodies/read-body.js';
 import type { Parts, Stores, Uses } from './ports/parts.js';
 import type { ResultsStore } from './ports/results-store.js';
-import { BoundedCache } from './bounded-cache.js';
+import { CAPS } from './caps.js';
 
 /** All the parts of one process. Only an entry point holds it: the linter keeps it from the steps. */
 export type Pipeline = Parts;
@@ -36,12 +37,12 @@ export function createPipeline(supplied: Supplied): Pipeline {
     },
     pins,
     firstPlaces: {},
-    sealedPages: new BoundedCache(),
-    foldedSlices: new BoundedCache(),
+    sealedPages: new LRUCache({ maxSize: CAPS.keysRemembered }),
+    foldedSlices: new LRUCache({ maxSize: CAPS.foldedBytes }),
     liveBreaker: {},
     closedCache: { untilMs: -Infinity, isClosed: new Map() },
-    keptRows: new BoundedCache(),
-    keptSums: new BoundedCache(),
+    keptRows: new LRUCache({ maxSize: CAPS.bytesOfKeptRows }),
+    keptSums: new LRUCache({ maxSize: CAPS.bytesOfKeptSums }),
     takeoverCheck: {},
     keptFindings: new Map(),
     leftOutSearch: {},

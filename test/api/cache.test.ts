@@ -5,7 +5,6 @@ import { packSums, sumsUnpacker } from '../../src/domain/totals/packed-sums.js';
 import { SLOTS } from '../../src/domain/totals/sums.js';
 import { emptyWindow, Totals } from '../../src/domain/totals/totals.js';
 import { decodePickups, encodeTotals, indexPickups } from '../../src/domain/totals/window-codec.js';
-import { BoundedCache } from '../../src/pipeline/bounded-cache.js';
 import { CAPS } from '../../src/pipeline/caps.js';
 import { answer } from '../../src/pipeline/query/api/answer.js';
 import { storedWindows } from '../../src/pipeline/query/stored-windows.js';
@@ -56,8 +55,8 @@ test('through late trips, corrections and voids, every answer equals the one wit
   const full = { ...CAPS };
   onTestFinished(() => void Object.assign(CAPS, full));
   const run = async (steps, room) => {
-    const app = await filled({}, testPipeline());
     Object.assign(CAPS, { bytesOfKeptRows: room, bytesOfKeptSums: room });
+    const app = await filled({}, testPipeline());
     await askAll(app);
     for (const [at, { time, cabs, voided, then }] of steps.entries()) {
       const rides = tripsAt(time, cabs, { revision: at + 1, tripDistanceInMiles: 10 + at, void: voided });
@@ -119,12 +118,4 @@ test('an indexed row gives any places as a plain read does', () => {
     for (const only of [...asked, undefined]) expect(read(only)).toEqual(decodePickups(bytes, 'a row', only));
   };
   fc.assert(fc.property(places(70), fc.array(places(3)), check), { seed: 15, numRuns: 100 });
-});
-
-test('a full cache drops what was unused for longest', () => {
-  const cache = new BoundedCache();
-  for (const key of ['a', 'b', 'b']) cache.put(key, key, 4, 10);
-  cache.get('a');
-  cache.put('c', 'c', 4, 10);
-  expect(['a', 'b', 'c'].map((key) => cache.get(key))).toEqual(['a', undefined, 'c']);
 });

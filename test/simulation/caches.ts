@@ -19,27 +19,25 @@ export class CacheWatch {
   watch(pipeline: Pipeline, known: Set<string>) {
     for (const name of ['sealedPages', 'foldedSlices']) {
       const cache = pipeline[name];
-      const [take, put] = [cache.take.bind(cache), cache.put.bind(cache)];
+      const get = cache.get.bind(cache);
+      const set = cache.set.bind(cache);
       /** For each entry, how many pages of its slice had been removed when it was made. */
       const seen = new Map<unknown, number>();
       // Both caches begin their keys with the slice.
       const removalsOf = (key) => this.removals.get(parseInt(key)) ?? [];
-      let isPutting = false;
-      cache.put = (key, ...rest) => {
+      cache.set = (key, ...rest) => {
         if (!seen.has(key) && known.has(`${name} ${key}`)) this.world.note(`cold ${name} after a restart`);
         // A batch stays out of pruned time, so it meets a prune only while it holds the entry.
         if (removalsOf(key)[seen.get(key)] === 'prune') this.world.note(`stale ${name} after a prune`);
         known.add(`${name} ${key}`);
         seen.set(key, removalsOf(key).length);
-        isPutting = true;
-        put(key, ...rest);
-        isPutting = false;
+        return set(key, ...rest);
       };
-      cache.take = (key) => {
-        const value = take(key);
+      cache.get = (key) => {
+        const value = get(key);
         if (!value) return value;
         const cause = removalsOf(key)[seen.get(key)];
-        if (!isPutting) this.world.note(cause ? `stale ${name} after a ${cause}` : `warm ${name}`);
+        this.world.note(cause ? `stale ${name} after a ${cause}` : `warm ${name}`);
         return value;
       };
     }

@@ -19,9 +19,9 @@ const trust =
   (name: string, change: (key, value, find) => void) =>
   ({ cells }: Cluster['stores'], cluster: Cluster) => {
     cluster.onStart = (pipeline) => {
-      const take = pipeline[name].take;
-      pipeline[name].take = (key) => {
-        const value = take(key);
+      const get = pipeline[name].get.bind(pipeline[name]);
+      pipeline[name].get = (key) => {
+        const value = get(key);
         if (value) change(key, value, (page) => cells.find(page));
         return value;
       };

@@ -15,7 +15,7 @@ const setGrowth = (): void =>
  * a 512 MB instance. Collecting sooner doubles the triggers' time, so it begins only once the API keeps much.
  */
 export function keepHeapTight({ keptRows, keptSums }: Uses<'keptRows' | 'keptSums'>): void {
-  if (keepsMuch || keptRows.weight + keptSums.weight < MUCH_KEPT_BYTES) return;
+  if (keepsMuch || keptRows.calculatedSize + keptSums.calculatedSize < MUCH_KEPT_BYTES) return;
   keepsMuch = true;
   setGrowth();
 }

@@ -11,10 +11,14 @@ import { openPage, pageNameOf, pagesFrom, type CellName } from '../stored/cells.
 
 const nameOf = ({ slice, shard }: CellName): string => `${slice}/${shard}`;
 
-export const takeSealedPages = (
+export function takeSealedPages(
   { sealedPages }: Uses<'sealedPages'>,
   cell: CellName,
-): SealedPages | undefined => sealedPages.take(nameOf(cell));
+): SealedPages | undefined {
+  const known = sealedPages.get(nameOf(cell));
+  sealedPages.delete(nameOf(cell));
+  return known;
+}
 
 /** What a merge knows of a cell when it begins. */
 export interface CellListing {
@@ -55,5 +59,5 @@ export function rememberSealedPages(
     return;
   const hashes = [...(known?.hashes ?? []), ...sealed.map(keyHashesOf)];
   const weight = hashes.reduce((sum, { length }) => sum + length + 32, 0);
-  sealedPages.put(nameOf(cell), { hashes, nextId }, weight, CAPS.keysRemembered);
+  sealedPages.set(nameOf(cell), { hashes, nextId }, { size: Math.min(weight, sealedPages.maxSize) });
 }

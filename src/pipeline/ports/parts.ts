@@ -1,3 +1,4 @@
+import type { LRUCache } from 'lru-cache';
 import type { Rules } from '../../records/validate.js';
 import type { BodyReader } from '../../records/bodies/read-body.js';
 import type { Mapping } from '../../records/options.js';
@@ -14,7 +15,6 @@ import type { ResultsStore, WindowRow } from './results-store.js';
 import type { Telemetry } from './telemetry.js';
 import type { FirstPlaces } from '../../domain/cells/place-page.js';
 import type { KeptFindings } from '../../domain/unusual/detect.js';
-import type { BoundedCache } from '../bounded-cache.js';
 import type { FoldedSlice, LeftOutSearch, SealedPages } from './caches.js';
 
 export interface PipelineSettings {
@@ -80,16 +80,20 @@ export interface Parts extends Stores {
   pins: Pick<ResultsStore, 'readPin' | 'pin'> & { windowing: Windowing; instants?: boolean };
   /** The names behind version-1 place numbers, which are read only until there are some. */
   firstPlaces: { stored?: FirstPlaces };
-  /** For a trigger, by cell, and for the timer, by the start of a slice. */
-  sealedPages: BoundedCache<string, SealedPages>;
-  foldedSlices: BoundedCache<EpochSecond, FoldedSlice>;
+  /**
+   * For a trigger, by cell, and for the timer, by the start of a slice. A value is taken out while it is in use, so
+   * two steps never share one, and a step that fails leaves none that is half changed. One that is larger than its
+   * cache is given the cache's size, since the busiest cell or slice is the one that is most worth keeping.
+   */
+  sealedPages: LRUCache<string, SealedPages>;
+  foldedSlices: LRUCache<EpochSecond, FoldedSlice>;
   /** After a failure, live counters are not tried before this time. */
   liveBreaker: { retryAtMs?: number };
   /** Which windows were lately found closed or open, by their starts, and until when that is trusted. */
   closedCache: { untilMs: number; isClosed: Map<EpochSecond, boolean> };
   /** What the API has read of closed windows, and summed of groups of them, with the versions that it came from. */
-  keptRows: BoundedCache<EpochSecond, { versions: number[]; row: KeptRow }>;
-  keptSums: BoundedCache<string, { versions: number[]; sums: Uint8Array }>;
+  keptRows: LRUCache<EpochSecond, { versions: number[]; row: KeptRow }>;
+  keptSums: LRUCache<string, { versions: number[]; sums: Uint8Array }>;
   /** When `neighborhoodstats` was last seen to hold only our rows. */
   takeoverCheck: { passedAtMs?: number };
   /** What was found unusual in the windows that were lately asked about. */

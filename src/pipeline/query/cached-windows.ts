@@ -21,7 +21,11 @@ const NO_BYTES = new Uint8Array();
 const isSettled = ({ pending, rowVersion }: WindowEntry): boolean => !pending && rowVersion !== undefined;
 
 const versionsOf = (entries: readonly WindowEntry[]): number[] =>
-  entries.flatMap(({ start, rowVersion }) => [start, rowVersion?.version ?? NaN, rowVersion?.updatedAtMs ?? 0]);
+  entries.flatMap(({ start, rowVersion }) => [
+    start,
+    rowVersion?.version ?? NaN,
+    rowVersion?.updatedAtMs ?? 0,
+  ]);
 
 const areListed = (versions: readonly number[], entries: readonly WindowEntry[]): boolean =>
   versions.length === entries.length * 3 &&
@@ -50,7 +54,7 @@ function cachedRows({ results, keptRows }: Uses<'results' | 'keptRows'>): RowRea
     if (missing.size === 0) return rows;
     for (const row of await results.readWindows([...missing.keys()], withDetails)) {
       const entry = missing.get(row.start);
-      if (keptRows.get(row.start)?.row.version !== row.version) keptRows.take(row.start);
+      if (keptRows.get(row.start)?.row.version !== row.version) keptRows.delete(row.start);
       if (withDetails || !entry || !isListed(row, entry)) {
         rows.push(row);
         continue;
@@ -58,12 +62,8 @@ function cachedRows({ results, keptRows }: Uses<'results' | 'keptRows'>): RowRea
       // A copy, since a driver's bytes may be a view that holds on to a whole reply.
       const totals = new Uint8Array(row.totals);
       const copy = { ...row, totals, details: NO_BYTES, pickups: indexPickups(totals, describeWindow(row)) };
-      keptRows.put(
-        row.start,
-        { versions: versionsOf([entry]), row: copy },
-        totals.length + OVERHEAD_BYTES,
-        CAPS.bytesOfKeptRows,
-      );
+      const size = totals.length + OVERHEAD_BYTES;
+      keptRows.set(row.start, { versions: versionsOf([entry]), row: copy }, { size });
       rows.push(copy);
     }
     return rows;
@@ -114,12 +114,7 @@ async function sumByGroups(
       addByPlace(group.sum, totals);
       if (++group.added < group.entries.length) continue;
       const kept = { versions: versionsOf(group.entries), sums: packSums(group.sum) };
-      keptSums.put(
-        group.key,
-        kept,
-        kept.sums.length + kept.versions.length * 8 + OVERHEAD_BYTES,
-        CAPS.bytesOfKeptSums,
-      );
+      keptSums.set(group.key, kept, { size: kept.sums.length + kept.versions.length * 8 + OVERHEAD_BYTES });
       group.sum.clear();
     }
   }

@@ -91,7 +91,7 @@ function finish(start: EpochSecond, slice: FoldedSlice, into: SlicesFold): void 
   addFolded(into.folded, slice.folded, 1);
   into.sources.set(start, new Map(slice.sources));
   const weight = slice.bytes + slice.pages.size * PAGE_BYTES + slice.folded.size * WINDOW_BYTES;
-  into.cache?.put(start, slice, weight, CAPS.foldedBytes);
+  into.cache?.set(start, slice, { size: Math.min(weight, into.cache.maxSize) });
 }
 
 async function addWhole(parts: FoldSlicesParts, entity: Entity, into: SlicesFold): Promise<void> {
@@ -153,10 +153,11 @@ async function readSlices(parts: FoldSlicesParts, slices: Span, into: SlicesFold
 
 /** Adds the slices that start in a span. What is remembered of them only saves reading. */
 export async function foldSlices(parts: FoldSlicesParts, slices: Span, into: SlicesFold): Promise<void> {
-  const remembered = (into.cache?.keys() ?? []).filter(
+  const remembered = [...(into.cache?.keys() ?? [])].filter(
     (start) => start >= slices.start && start < slices.end,
   );
-  const taken = remembered.sort((a, b) => a - b).map((start) => [start, into.cache?.take(start)] as const);
+  const taken = remembered.sort((a, b) => a - b).map((start) => [start, into.cache?.get(start)] as const);
+  for (const start of remembered) into.cache?.delete(start);
   let next = slices.start;
   for (const [start, slice] of taken) {
     if (!slice || !(await refresh(parts, start, slice))) continue;

@@ -47,7 +47,9 @@ const areTyped = (columns: Columns, cells: readonly SchemaTree[]): boolean =>
     const { element } = cells[columns[field]];
     if (field === 'pickupTime' || field === 'dropoffTime')
       return element.type === 'INT64' && timestampOf(element);
-    return DEGREES.includes(field) ? isPlainNumber(element) : element.type !== 'INT96' && !timestampOf(element);
+    return DEGREES.includes(field)
+      ? isPlainNumber(element)
+      : element.type !== 'INT96' && !timestampOf(element);
   });
 
 /** Opens a Parquet file. Only the columns that hold a field are read. */
