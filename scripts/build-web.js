@@ -6,7 +6,7 @@ const FOR_BROWSERS = {
   bundle: true,
   minify: true,
   format: 'iife',
-  target: ['chrome123', 'firefox120', 'safari17.5'],
+  target: ['chrome123', 'firefox121', 'safari17.5'],
   write: false,
 };
 

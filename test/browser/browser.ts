@@ -14,6 +14,7 @@ const QUIET = [
   '--disable-component-update',
   '--disable-sync',
 ];
+const PATIENCE_MS = 90_000;
 const AXE = readFileSync(createRequire(import.meta.url).resolve('axe-core/axe.min.js'), 'utf8');
 
 export function onPath(names) {
@@ -46,7 +47,7 @@ export function useBrowser() {
       locale: 'en-US',
     };
     const context = await browser.newContext({ ...defaults, ...options });
-    context.setDefaultTimeout(90_000);
+    context.setDefaultTimeout(PATIENCE_MS);
     const page = await context.newPage();
     const [faults, requests] = [[], []];
     page.on('console', (message) => {
@@ -74,7 +75,7 @@ export function useBrowser() {
 export const settled = (page, state = 'ready') =>
   page.waitForSelector(`body[data-state=${state}]${state === 'loading' ? '' : ':not([aria-busy])'}`);
 
-export const eventually = (read) => expect.poll(read, { timeout: 90_000 });
+export const eventually = (read) => expect.poll(read, { timeout: PATIENCE_MS });
 
 export const viewOf = (page) => Object.fromEntries(new URLSearchParams(new URL(page.url()).hash.slice(1)));
 

@@ -69,7 +69,9 @@ export function useCity() {
     for (const [name, content] of Object.entries(files)) writeFileSync(join(folder, name), content);
     writeFileSync(join(folder, 'city.geojson'), boundariesOf(squares));
     const paths = Object.keys(files).map((name) => join(folder, name));
-    return [...paths, '--neighborhoods', join(folder, 'city.geojson'), ...flags];
+    // The times are true instants, which would otherwise be shown on the clock of the squares, New York's.
+    const calendar = flags.includes('--time-zone') ? [] : ['--calendar-zone', 'UTC'];
+    return [...paths, ...calendar, '--neighborhoods', join(folder, 'city.geojson'), ...flags];
   }
 
   async function report(args) {

@@ -127,7 +127,7 @@ describe('figures', () => {
     await page.getByRole('button', { name: 'Fare', exact: true }).press('Enter');
     const query = `${MORNING}&neighborhood=${encodeURIComponent(IMAGE)}&sort=fare&limit=100`;
     const { rows } = await town.dev.json(`/api/trips?${query}`);
-    await eventually(() => page.locator('#list td:nth-child(3)').allTextContents()).toEqual(
+    await eventually(() => page.locator('#list tbody td:nth-child(3)').allTextContents()).toEqual(
       rows.map(({ tip }) => dollars(tip)),
     );
     expect(viewOf(page)).toEqual({ place: IMAGE, show: 'trips', sort: 'fare' });

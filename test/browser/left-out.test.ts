@@ -42,6 +42,7 @@ test('broken rows and missing fares are counted as trips, above the headline, wi
       ).toHaveLength(72);
     } else {
       expect(runAsPrinted(rejected, '/')).toContain('tip');
+      expect(waiting).toContain(`--url ${dev.url} `);
       expect(runAsPrinted(waiting, '/')).toContain('2013-03-05');
     }
     const [box, headline] = await Promise.all(

@@ -54,7 +54,7 @@ test('on the timeline a swipe up scrolls, a swipe across picks a range, and a ta
 });
 
 test.each([
-  ['#map path[data-name="Murray Hill"]', 'h1'],
+  ['#map path[data-name="Harlem (South)"]', 'h1'],
   ['#ranking tbody tr:last-child button', '#place-summary'],
 ])("after a tap on %s the place's figures are in sight", async (selector, figures) => {
   const { page } = await open(url, PHONE);

@@ -26,8 +26,8 @@ const HOUR = 3_600_000;
 let dev;
 let hours = 0;
 
-/** Sends 40 trips for each of the next hours, and waits until the earlier ones have closed. Each tips more than the last. */
-async function stream(count) {
+/** Sends 40 trips for each of the next hours. Each hour tips more than the last. */
+function send(count) {
   for (const end = hours + count; hours < end; hours++) {
     for (let n = 0; n < 40; n++) {
       const time = new Date(START + hours * HOUR + 1_800_000 + n * 1000).toISOString();
@@ -37,6 +37,11 @@ async function stream(count) {
       );
     }
   }
+}
+
+/** Sends more hours, and waits until all but the newest have closed. */
+async function stream(count) {
+  send(count);
   const states = async () =>
     (await dev.json('/api/windows?last=100')).rows?.map(({ state, trips }) => [state, trips]);
   await eventually(states).toEqual([...Array(hours - 1).fill(['closed', 40]), ['open', 40]]);
@@ -49,13 +54,13 @@ beforeAll(async () => {
     'medallion,hack_license,vendor_id,pickup_datetime,trip_distance,pickup_longitude,pickup_latitude,' +
       'dropoff_longitude,dropoff_latitude,payment_type,fare_amount,tip_amount\n',
   );
-  const started = startDev(['-', '--neighborhoods', map], {
-    input,
-    env: { SHARD_COUNT: '1', WATERMARK_DELAY: '1m' },
-  });
-  input.write(`0-0,1,VTS,2013-03-05T00:30:00.000Z,2,-73.995,40.71,-73.995,40.71,CRD,10,0\n`);
-  dev = await started;
-  await stream(6);
+  // The reader looks at many rows before it starts, so the first hours are sent several times over.
+  for (let times = 0; times < 6; times++) {
+    hours = 0;
+    send(6);
+  }
+  dev = await startDev(['-', '--calendar-zone', 'UTC', '--neighborhoods', map], { input, env: { SHARD_COUNT: '1' } });
+  await stream(0);
 });
 afterAll(() => dev?.stop());
 

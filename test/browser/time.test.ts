@@ -56,11 +56,11 @@ describe('a typed range', () => {
     const { page } = await open(url);
     await typeTime(page, '#from', '03/05/2013 07:20 AM');
     await typeTime(page, '#to', '03/05/2013 09:20 AM');
-    await page.click('#map path[data-name="Murray Hill"]', { delay: 400 }).then(() => settled(page));
+    await page.click('#map path[data-name="Harlem (South)"]', { delay: 400 }).then(() => settled(page));
     expect(viewOf(page)).toEqual({
       from: '2013-03-05T12:00:00Z',
       to: '2013-03-05T14:00:00Z',
-      place: 'Murray Hill',
+      place: 'Harlem (South)',
     });
     await typeTime(page, '#to', '03/05/2013 11:00 AM');
     expect((await downloaded(page, 'Window by window')).trim().split('\n')).toHaveLength(1 + 4);

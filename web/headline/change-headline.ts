@@ -75,8 +75,8 @@ export function changeLeadOf(scene: Scene, by: Comparison, when: string): Lead {
       : `${shown(figures, measure)} on ${basisWords(figures, measure)}`;
   const sentences = [
     own?.previous &&
-      `It had ${figure(own.previous)}${measure === 'rides' ? '' : `, and now rests on ${basisWords(own, measure)}`}.`,
-    `All places came to ${figure(total)} ${when}, against ${figure(ranking.previous.total)}.`,
+      `Earlier it had ${figure(own.previous)}${measure === 'rides' ? '' : `, and now rests on ${basisWords(own, measure)}`}.`,
+    `All places came to ${figure(total)}, against ${figure(ranking.previous.total)}, for the rides that began ${when}.`,
     placesWords(scene),
     cut && CUTS[cut],
   ];

@@ -3,7 +3,9 @@ import { shellLine } from '../../src/domain/shell.js';
 import { isLive, type Status } from '../data/replies.js';
 
 const NEW_FOLDER = ['--data-dir', 'tipstream-data'];
-/** These ask the app over HTTP. The others open its stores. */
+/** Not the usual port, which the `dev` that serves this page may hold. */
+const NEW_PORT = '7171';
+/** These ask the app over HTTP. */
 const OVER_HTTP = ['status', 'query'];
 
 export const command = (...words: string[]): string => `\`tipstream ${shellLine(words)}\``;
@@ -14,10 +16,12 @@ export const whereWords = (status: Status): string => (isLive(status) ? '' : ' i
 /** How to run a command that reads the stores. A report has none, and `dev` keeps them only in a data folder. */
 export function onStores(status: Status, ...words: string[]): string {
   const { local } = status.input;
-  if (!local) return command(...words);
-  if (local.dataDir !== null) return command(...words, '--data-dir', local.dataDir);
-  const dev = command('dev', ...local.arguments, ...NEW_FOLDER);
-  return `${dev}${whereWords(status)}, and then ${command(...words, ...NEW_FOLDER)}`;
+  const at = (url: string): string[] => (OVER_HTTP.includes(words[0]) ? [...words, '--url', url] : words);
+  if (!local) return command(...at(location.origin));
+  if (local.dataDir !== null) return command(...at(location.origin), '--data-dir', local.dataDir);
+  const dev = command('dev', ...local.arguments, ...NEW_FOLDER, '--port', NEW_PORT);
+  const next = command(...at(`http://127.0.0.1:${NEW_PORT}`), ...NEW_FOLDER);
+  return `${dev}${whereWords(status)}, and beside it ${next}`;
 }
 
 /** Completes the commands in a message of the app. */

@@ -20,6 +20,8 @@ import { capitalized } from '../time/words.js';
 import { isRepeat } from '../view/press.js';
 import type { Choose, View } from '../view/view.js';
 
+const LEADERS = 10;
+
 const MOVES: Record<string, number | undefined> = {
   ArrowUp: -1,
   ArrowDown: 1,
@@ -108,7 +110,8 @@ export class RankingTable {
     const rows = listedRows(scene);
     const asideOf = (row: RankingRow): string => (view.compare ? changeText(row, measure) : '');
     const asideLetters = max(rows, (row) => asideOf(row).length) ?? 0;
-    const ends = ranked.flatMap((row) => intervalOf(row, measure) ?? [row[measure] ?? 0]);
+    // The wide intervals of small places far down the list must not squeeze the leaders' into dots.
+    const ends = ranked.flatMap((row, at) => (at < LEADERS && intervalOf(row, measure)) || [row[measure] ?? 0]);
     const x = scaleLinear([hasInterval(measure) ? (min(ends) ?? 0) : 0, max(ends) || 1], [0, 100]).clamp(
       true,
     );

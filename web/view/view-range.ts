@@ -29,17 +29,23 @@ export function closedPart(range: Range, { openFrom }: Survey): Range | undefine
   return range.from < openFrom ? { from: range.from, to: Math.min(range.to, openFrom) } : undefined;
 }
 
-/** All of an input that has ended. Of a stream, enough for a telling map and for the view's days and hours. */
+/** Of a stream, enough for a telling map and for the view's days and hours. */
 function usualSpan(view: View, data: Survey, to: number, calendar: Calendar): number {
   if (view.compare) return calendar.spanOf({ from: earlierBy(view.compare, to, calendar), to });
-  if (data.ended) return Math.min(calendar.spanOf(data.main), MAX_SUMMED * calendar.windowMs);
   const bars = data.newest.filter((bar) => bar.to <= to);
   const telling = bars.length > 0 ? tellingSpan(bars, calendar) : calendar.windowMs;
   return telling < cycleOf(view) ? someWeeks(calendar) : telling;
 }
 
-/** An open window holds only the trips that have ended, which are the short ones. So following waits for it to close. */
+/**
+ * An input that has ended is taken whole. A stream is followed up to its open windows, which hold only the trips
+ * that have ended, and those are the short ones.
+ */
 function followed(view: View, data: Survey, calendar: Calendar): ViewRange {
+  if (data.ended && !view.span && !view.compare) {
+    const { from, to } = data.main;
+    return named({ from: Math.max(from, to - MAX_SUMMED * calendar.windowMs), to }, calendar);
+  }
   const { to } = (!view.withOpen && closedPart(data.main, data)) || data.main;
   const span = Math.max(view.span ?? usualSpan(view, data, to, calendar), calendar.windowMs);
   const range = calendar.endingAt(to, span);
