@@ -2,7 +2,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { PassThrough } from 'node:stream';
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { afterAll, beforeAll, expect, test, vi } from 'vitest';
 import { startDev } from '../support/cli.js';
 import {
   downloaded,
@@ -44,7 +44,8 @@ async function stream(count) {
   send(count);
   const states = async () =>
     (await dev.json('/api/windows?last=100')).rows?.map(({ state, trips }) => [state, trips]);
-  await eventually(states).toEqual([...Array(hours - 1).fill(['closed', 40]), ['open', 40]]);
+  const expected = [...Array(hours - 1).fill(['closed', 40]), ['open', 40]];
+  await vi.waitFor(async () => expect(await states()).toEqual(expected), { timeout: 90_000, interval: 200 });
 }
 
 beforeAll(async () => {
@@ -59,7 +60,10 @@ beforeAll(async () => {
     hours = 0;
     send(6);
   }
-  dev = await startDev(['-', '--calendar-zone', 'UTC', '--neighborhoods', map], { input, env: { SHARD_COUNT: '1' } });
+  dev = await startDev(['-', '--calendar-zone', 'UTC', '--neighborhoods', map], {
+    input,
+    env: { SHARD_COUNT: '1' },
+  });
   await stream(0);
 });
 afterAll(() => dev?.stop());

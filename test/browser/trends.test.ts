@@ -199,10 +199,10 @@ test('an unusual hour leads to its trips, which download as the command line lis
 test('a report of daily totals says why it has no trips and no hours, and the rest of it goes on', async () => {
   const daily = await city.report([...args, '--window', '1d']);
   const { page } = await open(`${daily.url}#show=trips`);
-  expect(await runAsPrinted(await page.textContent('#drawer-note code:last-of-type'), dirname(args[0]))).toMatch(
-    /^pickup_time,.*\n2013-03-31/,
-  );
+  expect(
+    await runAsPrinted(await page.textContent('#drawer-note code:last-of-type'), dirname(args[0])),
+  ).toMatch(/^pickup_time,.*\n2013-03-31/);
   await press(page, 'The week');
-  expect(await page.textContent('#drawer-note')).toContain('the stored windows, of 1d, do not fit');
+  expect(await page.textContent('#drawer-note')).toContain('The stored windows, of 1d, do not fit');
   expect(await shownRanking(page)).toHaveLength(4);
 });

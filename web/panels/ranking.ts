@@ -111,7 +111,9 @@ export class RankingTable {
     const asideOf = (row: RankingRow): string => (view.compare ? changeText(row, measure) : '');
     const asideLetters = max(rows, (row) => asideOf(row).length) ?? 0;
     // The wide intervals of small places far down the list must not squeeze the leaders' into dots.
-    const ends = ranked.flatMap((row, at) => (at < LEADERS && intervalOf(row, measure)) || [row[measure] ?? 0]);
+    const ends = ranked.flatMap(
+      (row, at) => (at < LEADERS && intervalOf(row, measure)) || [row[measure] ?? 0],
+    );
     const x = scaleLinear([hasInterval(measure) ? (min(ends) ?? 0) : 0, max(ends) || 1], [0, 100]).clamp(
       true,
     );
