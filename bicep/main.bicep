@@ -34,9 +34,9 @@ param enableBackup bool = true
 
 // Event Hubs
 
-@description('With `ride`, one hub takes every record. With `none`, records come only by POST.')
-@allowed(['both', 'ride', 'none'])
-param hubs string = 'both'
+@description('Empty means both. With `ride`, one hub takes every record. With `none`, records come only by POST.')
+@allowed(['', 'both', 'ride', 'none'])
+param hubs string = ''
 
 @description('The resource id of a namespace that has the hubs. Empty makes a new one.')
 param existingNamespaceId string = ''
@@ -190,7 +190,7 @@ var network = { enabled: privateNetworking, allowed: privateNetworking ? entries
 var networkName = 'vnet-tipstream'
 
 // In a resource id, part 2 is the subscription, part 4 the group and part 8 the name.
-var hubCount = indexOf(['none', 'ride', 'both'], hubs)
+var hubCount = hubs == 'none' ? 0 : hubs == 'ride' ? 1 : 2
 var newHubs = hubCount > 0 && empty(existingNamespaceId)
 var namespaceId = empty(existingNamespaceId) ? '${groupId}/providers/Microsoft.EventHub/namespaces/evhns-tipstream-${suffix}' : existingNamespaceId
 var captures = newHubs && enableCapture
@@ -419,6 +419,7 @@ module functionApp 'modules/function-app.bicep' = {
       // For the code.
       AZURE_CLIENT_ID: identity.outputs.clientId
       RIDE_EVENT_HUB__fullyQualifiedNamespace: hubCount > 0 ? hubReaders[0]!.outputs.host : ''
+      HUBS: hubs
       RIDE_HUB_NAME: rideHubName
       RIDE_CONSUMER_GROUP: consumerGroups[0]
       FARE_EVENT_HUB__fullyQualifiedNamespace: hubCount > 1 ? hubReaders[1]!.outputs.host : ''
@@ -519,6 +520,7 @@ output CASSANDRA_TLS string = 'true'
 
 // `azd down` erases every output from the environment, so one that repeats an input must not have its name.
 
+output DEPLOYED_HUBS string = hubs
 output DEPLOYED_RIDE_HUB_NAME string = rideHubName
 output DEPLOYED_FARE_HUB_NAME string = fareHubName
 output DEPLOYED_TABLE_PREFIX string = tablePrefix

@@ -11,8 +11,8 @@ param alertOnUnusual bool
 param backsUp bool
 
 var alerts = [
-  { name: 'silent-hub', severity: 2, every: 'PT15M', kql: loadTextContent('../alerts/silent-hub.kql'), says: 'No event was read from one of the hubs for 30 minutes.' }
-  { name: 'falling-match-rate', severity: 2, every: 'PT15M', kql: loadTextContent('../alerts/falling-match-rate.kql'), says: 'Fewer than four in five events became a trip.' }
+  { name: 'silent-hub', severity: 2, every: 'PT15M', kql: loadTextContent('../alerts/silent-hub.kql'), says: 'No ride, or no fare, was read for 30 minutes.' }
+  { name: 'falling-match-rate', severity: 2, every: 'PT15M', kql: loadTextContent('../alerts/falling-match-rate.kql'), says: 'Fewer than four in five rides and fares became a trip.' }
   { name: 'stalled-watermark', severity: 2, every: 'PT15M', kql: loadTextContent('../alerts/stalled-watermark.kql'), says: 'Events arrive, but the watermark has not moved for 30 minutes.' }
   { name: 'backlog-near-retention', severity: 0, every: 'PT15M', kql: replace(loadTextContent('../alerts/backlog-near-retention.kql'), 'let retention = 3d;', 'let retention = ${retentionDays}d;'), says: 'Unread events have used up half of their time in the hub.' }
   { name: 'sequence-gap', severity: 1, every: 'PT15M', kql: loadTextContent('../alerts/sequence-gap.kql'), says: 'Events in a hub were skipped, and the timer could not read them again.' }

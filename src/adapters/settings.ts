@@ -39,6 +39,8 @@ export const DEFAULTS = {
   NEIGHBORHOOD_NAME_FIELD: undefined,
   NEIGHBORHOOD_ID_FIELD: undefined,
   NEIGHBORHOOD_LAYER: undefined,
+  EVENTS_KEY: undefined,
+  HUBS: undefined,
   RIDE_EVENT_HUB: undefined,
   RIDE_EVENT_HUB__fullyQualifiedNamespace: undefined,
   RIDE_HUB_NAME: 'taxi-ride-eh',
@@ -123,6 +125,11 @@ export interface CassandraSettings {
 
 export interface Settings extends PipelineSettings {
   boundaries: BoundarySettings;
+  /** What a sender must show to post. Without one, nothing can be posted. */
+  eventsKey: string | undefined;
+  /** The hubs that are read. */
+  hubSides: readonly Side[];
+  /** Where each side is sent. With no fare hub, both are the ride hub. */
   hubs: Record<Side, HubSettings>;
   /** A group that no trigger holds, through which events are read again. */
   rereadGroup: string;
@@ -218,6 +225,30 @@ function readHub(read: Reader, stream: 'RIDE' | 'FARE'): HubSettings {
   };
 }
 
+const HUB_SIDES = new Map<string, readonly Side[]>([
+  ['both', ['ride', 'fare']],
+  ['ride', ['ride']],
+  ['none', []],
+]);
+const SHORTEST_KEY = 32;
+
+function readWaysIn(read: Reader): Pick<Settings, 'eventsKey' | 'hubSides' | 'hubs'> {
+  const eventsKey = read.given('EVENTS_KEY');
+  if (eventsKey !== undefined && (eventsKey.length < SHORTEST_KEY || /[^!-~]/.test(eventsKey))) {
+    const wanted = `${SHORTEST_KEY} or more ASCII characters with no space`;
+    throw new SettingError('EVENTS_KEY', `it must be ${wanted}, as from \`openssl rand -hex 32\``);
+  }
+  const ride = readHub(read, 'RIDE');
+  const fare = readHub(read, 'FARE');
+  const isNamed = (hub: HubSettings): boolean => Boolean(hub.connectionString ?? hub.namespace);
+  // With no way in at all, both hubs are asked for, so that a lost setting is a fault and not a silence.
+  const named = isNamed(fare) ? 'both' : isNamed(ride) ? 'ride' : eventsKey ? 'none' : 'both';
+  const hubSides = read.parsed('HUBS', 'both, ride or none', (text) =>
+    HUB_SIDES.get(text.toLowerCase() || named),
+  );
+  return { eventsKey, hubSides, hubs: { ride, fare: hubSides.length === 1 ? ride : fare } };
+}
+
 function readEndpoint(read: Reader, name: SettingName): string | undefined {
   // A query would be a signature, which must not be shown.
   if (read.given(name)?.includes('?')) {
@@ -283,6 +314,8 @@ function readCassandra(read: Reader): CassandraSettings | undefined {
   };
 }
 
+export const MAPPING_SETTINGS = ['COLUMN_NAMES', 'DISTANCE_UNIT', 'DATE_ORDER', 'DECIMAL'] as const;
+
 export function readMapping(env: Environment): Mapping {
   const read = new Reader(env);
   const choice = <Value extends string>(
@@ -341,7 +374,7 @@ export function readSettings(env: Environment): Settings {
       idField: read.given('NEIGHBORHOOD_ID_FIELD'),
       layer: read.given('NEIGHBORHOOD_LAYER'),
     },
-    hubs: { ride: readHub(read, 'RIDE'), fare: readHub(read, 'FARE') },
+    ...readWaysIn(read),
     rereadGroup: read.matching('REREAD_CONSUMER_GROUP', ...ENTITY),
     storage: readStorage(read),
     backup: readBackup(read),

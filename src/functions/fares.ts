@@ -1,4 +1,5 @@
 import { app } from '@azure/functions';
 import { hubTrigger } from './hub-trigger.js';
+import { settings } from './runtime.js';
 
-app.eventHub('fares', hubTrigger('fare'));
+if (settings.hubSides.includes('fare')) app.eventHub('fares', hubTrigger('fare'));

@@ -1,4 +1,5 @@
 import { app } from '@azure/functions';
 import { hubTrigger } from './hub-trigger.js';
+import { settings } from './runtime.js';
 
-app.eventHub('rides', hubTrigger('ride'));
+if (settings.hubSides.includes('ride')) app.eventHub('rides', hubTrigger('ride'));

@@ -16,7 +16,7 @@ export interface Runtime {
 
 /** What a local host puts in the place of the parts that the settings would give. */
 export type Overrides = Partial<
-  Pick<Pipeline, 'hubs' | 'telemetry' | 'warn'> & Pick<Runtime, 'boundaries' | 'notes'>
+  Pick<Pipeline, 'hubs' | 'telemetry' | 'warn'> & Pick<Runtime, 'boundaries' | 'notes'> & { listens: boolean }
 >;
 
 /** Read as the app loads, so that a bad setting stops the start. */
@@ -29,6 +29,9 @@ let opening: Promise<Runtime> | undefined;
 export function override(parts: Overrides): void {
   overrides = parts;
 }
+
+/** Whether a local host lets anyone who reaches it post. It is never so in Azure. */
+export const listens = (): boolean => overrides.listens === true;
 
 /** The Functions host takes a line of standard error for a warning only if it has "warn" in it. */
 const warnHost = (message: string): void => console.warn(message.replace(/^/gm, 'Warning: '));
@@ -67,11 +70,11 @@ export async function closeRuntime(): Promise<void> {
   await Promise.allSettled([pipeline?.results.close(), pipeline?.hubs.close(), pipeline?.telemetry.close()]);
 }
 
-/** Runs the work of a trigger or the timer. Its metrics are sent whether it fails or not. */
-export async function invoke(work: (pipeline: Pipeline) => Promise<void>): Promise<void> {
+/** Runs the work of a trigger, a post or the timer. Its metrics are sent whether it fails or not. */
+export async function invoke<T>(work: (pipeline: Pipeline) => Promise<T>): Promise<T> {
   const { pipeline } = await runtime();
   try {
-    await work(pipeline);
+    return await work(pipeline);
   } finally {
     await pipeline.telemetry.flush();
   }

@@ -11,7 +11,7 @@ import { askHub, hubFault, withAdvice } from '../adapters/event-hubs/faults.js';
 import { receivedEventOf, type ReceivedEvent } from '../adapters/event-hubs/read-range.js';
 import type { Settings } from '../adapters/settings.js';
 import { messageOf, SettingError, StoreError } from '../domain/errors.js';
-import { SIDES, type Side } from '../domain/trip/records.js';
+import type { Side } from '../domain/trip/records.js';
 import type { EntityStore } from '../pipeline/ports/entity-store.js';
 import { checkpointEntity, isStale, readCheckpoint } from './event-hubs-checkpoints.js';
 
@@ -129,20 +129,21 @@ async function partitionsOf(settings: Settings, side: Side): Promise<string[]> {
 }
 
 /**
- * Hands both hubs' events to `deliver`, from each partition's checkpoint or else its start, until the
+ * Hands the hubs' events to `deliver`, from each partition's checkpoint or else its start, until the
  * signal aborts. A batch is checkpointed only after it was delivered. Rejects if it cannot begin.
  *
  * It reads with no epoch and no lease, so it can take no partition from another reader.
  */
 export async function feedFromEventHubs(options: FeedOptions): Promise<void> {
-  const reaching = SIDES.map((side) => partitionsOf(options.settings, side));
+  const { hubSides } = options.settings;
+  const reaching = hubSides.map((side) => partitionsOf(options.settings, side));
   await Promise.allSettled(reaching);
   const partitions = await Promise.all(reaching).catch((error: unknown) => {
     throw withAdvice(error);
   });
   setMaxListeners(0, options.signal);
   await Promise.all(
-    SIDES.flatMap((side, index) =>
+    hubSides.flatMap((side, index) =>
       partitions[index].map((partition) => keepReading(options, side, partition)),
     ),
   );

@@ -24,6 +24,7 @@ export interface HttpCall {
   method: string;
   url: string;
   headers: Record<string, string>;
+  body?: { bytes: Uint8Array };
 }
 
 export interface HttpReply {
@@ -37,7 +38,7 @@ const CONNECTIONS: Record<Side, string> = { ride: 'RIDE_EVENT_HUB', fare: 'FARE_
 const triggerOf = ({ metadata }: Registered): Binding =>
   Object.values(metadata.bindings).find(({ type }) => type.endsWith('Trigger')) as Binding;
 
-/** Calls an app's registered functions as the Functions host would. It checks no key, so serve it on 127.0.0.1 only. */
+/** Calls an app's registered functions as the Functions host would. It checks no function key, so serve it on 127.0.0.1 only. */
 export class LocalHost {
   constructor(
     private readonly registry: Registry,

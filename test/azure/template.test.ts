@@ -182,9 +182,11 @@ describe('stores', () => {
   });
 
   test('both hubs and Cosmos DB are the default, and nothing is made or read of one that is left out', () => {
-    expect(['hubs', 'enableCosmos'].map(defaultOf)).toEqual(['both', true]);
+    expect(['hubs', 'enableCosmos'].map(defaultOf)).toEqual(['', true]);
     const { variables, resources } = template;
-    expect(variables.hubCount).toBe("[indexOf(createArray('none', 'ride', 'both'), parameters('hubs'))]");
+    expect(variables.hubCount).toBe(
+      "[if(equals(parameters('hubs'), 'none'), 0, if(equals(parameters('hubs'), 'ride'), 1, 2))]",
+    );
     expect(variables.newHubs).toContain("and(greater(variables('hubCount'), 0)");
     expect(variables.newCosmos).toContain("and(parameters('enableCosmos')");
     expect(resources.hubReaders.condition).toBe("[less(copyIndex(), variables('hubCount'))]");

@@ -21,6 +21,7 @@ export function openHubs(settings: Settings, deadlineMs = DEADLINE_MS): Hubs {
   }
 
   async function partitions(side: Side): Promise<HubPartition[]> {
+    if (!settings.hubSides.includes(side)) return [];
     const opening = clients.get(side) ?? openProducer(settings, side);
     clients.set(side, opening);
     try {

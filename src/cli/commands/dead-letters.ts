@@ -6,6 +6,7 @@ import { canonical } from '../../domain/trip/trip-key.js';
 import { SIDES } from '../../domain/trip/records.js';
 import { addConnectFlags } from '../shared/connect/connect.js';
 import type { SubmitOptions } from './dead-letters/change-letters.js';
+import { addInputFlags } from '../shared/input-flags.js';
 import { formatOption } from '../shared/operation-flags.js';
 import type { LetterOptions } from './dead-letters/read-letters.js';
 import { wholeNumber } from '../shared/settings-flags.js';
@@ -15,6 +16,7 @@ Examples:
   tipstream dead-letters count
   tipstream dead-letters --reason malformed --side fare
   tipstream dead-letters remove --cab 2013000001 --yes
+  tipstream dead-letters submit --all --column tip=payment.gratuity
   tipstream dead-letters show ID --body > fare.csv
   tipstream dead-letters submit ID --body fare.csv
   tipstream dead-letters list --format jsonl | jq -c '.body |= sub("N/A"; "0")' | tipstream dead-letters submit --edited -`;
@@ -33,7 +35,7 @@ function cabOf(text: string): string[] {
 const addFilters = (command: Command): Command =>
   command
     .addOption(new Option('--reason <reason>', 'only letters with this reason').choices(DEAD_LETTER_REASONS))
-    .addOption(new Option('--side <side>', 'only letters of this hub').choices(SIDES))
+    .addOption(new Option('--side <side>', 'only letters of rides, or of fares').choices(SIDES))
     .option(
       '--cab <medallion>',
       'only letters of this cab; a hack license and a vendor may follow, after commas',
@@ -79,7 +81,7 @@ export function define(command: Command): void {
     .addOption(formatOption())
     .action(async (id: string, options: LetterOptions) => (await reading()).show(id, options));
 
-  addFilters(command.command('submit'))
+  addInputFlags(addFilters(command.command('submit')))
     .summary('count letters after a fix')
     .description(
       'Validates letters again, as they are or with edited bodies. One that is accepted is counted like any ' +

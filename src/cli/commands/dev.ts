@@ -27,9 +27,13 @@ export function define(command: Command): void {
       wholeNumber(1, 10_000_000),
     )
     .addOption(
-      new Option('--event-hubs', 'read the hubs that RIDE_EVENT_HUB and FARE_EVENT_HUB name').conflicts(
-        'rate',
-      ),
+      new Option('--listen', 'start with no input, and take records by POST /api/events').conflicts('rate'),
+    )
+    .addOption(
+      new Option(
+        '--event-hubs',
+        'read the hubs that RIDE_EVENT_HUB and, if it is set, FARE_EVENT_HUB name',
+      ).conflicts('rate'),
     );
   addInputFlags(addSettingsFlags(command))
     .addHelpText(
@@ -39,6 +43,7 @@ Examples:
   tipstream dev
   tipstream dev --rate 200
   tipstream dev trip_data_1.csv trip_fare_1.csv --window 15m --data-dir .tipstream
+  tipstream dev --listen --data-dir fleet --neighborhoods districts.geojson --column trip_id=booking
   tipstream dev --event-hubs`,
     )
     .action(async (paths: string[], options: DevOptions) =>

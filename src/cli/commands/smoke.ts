@@ -8,6 +8,7 @@ import { print, say } from '../shared/terminal.js';
 
 const EXAMPLES = `
 The hubs are those of RIDE_EVENT_HUB and FARE_EVENT_HUB, or of the azd environment.
+With HUBS=none it posts them, under EVENTS_KEY.
 
 Examples:
   tipstream smoke
@@ -22,7 +23,7 @@ async function smoke(options: AppOptions & { timeout: number }): Promise<void> {
   const azd = azdEnvironment();
   const deployed = azd.TIPSTREAM_URL === app.url ? azd : {};
   const settings = readSettings({ ...deployed, ...process.env, CASSANDRA_CONTACT_POINTS: '' });
-  Object.values(settings.hubs).forEach(requireHub);
+  for (const side of settings.hubSides) requireHub(settings.hubs[side]);
   const startedMs = Date.now();
   const totals = await runSmoke(app, settings, { timeoutSeconds: options.timeout, say }).finally(exitSoon);
   const seconds = ((Date.now() - startedMs) / 1000).toFixed(1);
@@ -33,7 +34,7 @@ export function define(command: Command): void {
   command
     .summary('send a few trips to a running app and check their totals')
     .description(
-      'Sends three trips through both hubs and waits until the HTTP API gives their exact totals. They are ' +
+      'Sends three trips through the hubs, or by POST if there is none, and waits until the HTTP API gives their exact totals. They are ' +
         'picked up in Unknown, after the year 9000, so no real window and no watermark is changed. ' +
         'Exits with 1 if the totals are wrong or do not come.',
     )

@@ -57,9 +57,12 @@ export function addInputFlags(command: Command): Command {
     .addOption(choice('--decimal <mark>', 'the decimal mark, when a file does not settle it', DECIMAL_MARKS));
 }
 
-/** The settings that these flags stand for, to be laid over the environment. */
-export function mappingFromFlags({ column, distanceUnit, dateOrder, decimal }: InputOptions): Environment {
-  const columns = formatColumnNames({ ...readMapping(process.env).columns, ...column });
+/** The settings that these flags stand for, to be laid over `env`. A `--column` adds to its names. */
+export function mappingFromFlags(
+  { column, distanceUnit, dateOrder, decimal }: InputOptions,
+  env: Environment = process.env,
+): Environment {
+  const columns = formatColumnNames({ ...readMapping(env).columns, ...column });
   const given = {
     COLUMN_NAMES: column && columns,
     DISTANCE_UNIT: distanceUnit,

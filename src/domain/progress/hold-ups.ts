@@ -1,6 +1,6 @@
 // What keeps windows from closing, in words. The timer logs these, and the status repeats them.
 import { formatTime } from '../time/time.js';
-import { isUnsequenced, storedAtMs, UNKNOWN_PARTITION, type Position } from './position.js';
+import { isUnsequenced, POSTED, storedAtMs, UNKNOWN_PARTITION, type Position } from './position.js';
 import { holderOf, type Holder, type WatermarkRules, type Watermarks } from './watermark.js';
 
 /** A quiet partition holds the watermark until it is idle. Only what lasts this much longer is warned of. */
@@ -25,7 +25,9 @@ const REASONS: Record<Holder['reason'], [what: string, advice: string]> = {
 
 /** Such as `partition 3 of the ride hub has the oldest pickup times`. */
 export const describeHolder = ({ side, partition, reason }: Holder): string =>
-  `${partition === null ? '' : `partition ${partition} of `}the ${side} hub ${REASONS[reason][0]}`;
+  partition === POSTED
+    ? `what is posted ${REASONS[reason][0]}`
+    : `${partition === null ? '' : `partition ${partition} of `}the ${side} hub ${REASONS[reason][0]}`;
 
 export function heldWatermark(
   { watermarks, atMs, advancedAtMs = atMs }: { watermarks: Watermarks; atMs: number; advancedAtMs?: number },

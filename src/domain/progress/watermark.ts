@@ -1,4 +1,4 @@
-import { clockOf, isUnsequenced, storedAtMs, UNKNOWN_PARTITION, type Position } from './position.js';
+import { clockOf, isUnsequenced, POSTED, storedAtMs, UNKNOWN_PARTITION, type Position } from './position.js';
 import { SIDES, type Side } from '../trip/records.js';
 import { highestSeen } from './sequence-log.js';
 import type { EpochSecond } from '../time/time.js';
@@ -76,12 +76,26 @@ function partitionsOf(
   });
 }
 
+/** Posts are like one more partition, which is never behind: a post is stored before it is answered. */
+function postsOf(positions: readonly Position[], idleBeforeMs: number): PartitionState[] {
+  return positions
+    .filter(({ partition }) => partition === POSTED)
+    .map((position) => ({
+      side: position.side,
+      partition: POSTED,
+      clock: clockOf(position) ?? null,
+      lag: 0,
+      retainedFrom: null,
+      idle: storedAtMs(position) < idleBeforeMs,
+    }));
+}
+
 /** How far an active partition has come. One that is caught up, and has had only bad records, has nothing to say. */
 const timeOf = ({ clock, lag }: PartitionState): number => clock ?? (lag === 0 ? Infinity : -Infinity);
 
 function streamTime(partitions: readonly PartitionState[], delaySeconds: number): number {
   const active = partitions.filter(({ idle }) => !idle);
-  if (active.length === 0) return partitions.length === 0 ? -Infinity : Infinity;
+  if (active.length === 0) return Infinity;
   const lowest = Math.min(...active.map(timeOf));
   return lowest === Infinity ? -Infinity : lowest - delaySeconds;
 }
@@ -93,10 +107,18 @@ export function watermarksOf(
   rules: WatermarkRules,
   nowMs: number,
 ): Watermarks {
-  const streams = SIDES.map((side) =>
-    partitionsOf(side, hubs[side], positions, nowMs - rules.idleSeconds * 1000),
+  const idleBeforeMs = nowMs - rules.idleSeconds * 1000;
+  const streams = SIDES.map((side) => partitionsOf(side, hubs[side], positions, idleBeforeMs));
+  const isUnknown = SIDES.map((side, index) => !hubs[side] && streams[index].length === 0);
+  const posts = postsOf(positions, idleBeforeMs);
+  streams[0].push(...posts);
+  // A stream that brings the fares too waits as long as either side may take.
+  const delays = { ...rules.delaySeconds };
+  if (hubs.fare?.length === 0 || posts.some(({ idle }) => !idle))
+    delays.ride = Math.max(delays.ride, delays.fare);
+  const [ride, fare] = SIDES.map((side, index) =>
+    isUnknown[index] ? -Infinity : streamTime(streams[index], delays[side]),
   );
-  const [ride, fare] = SIDES.map((side, index) => streamTime(streams[index], rules.delaySeconds[side]));
   return {
     ride: watermarkAt(ride),
     fare: watermarkAt(fare),

@@ -5,6 +5,7 @@ import { constants, createBrotliCompress, createGzip } from 'node:zlib';
 import type { HttpResponseInit } from '@azure/functions';
 import type { Answer } from '../../pipeline/query/api/answer.js';
 import { unpackText, type PackedText } from '../../pipeline/query/api/csv-answer.js';
+import { EVENTS_PATH } from '../../pipeline/query/api/route-names.js';
 
 export interface Asked {
   url: URL;
@@ -79,7 +80,9 @@ export async function respond(
     ...(label && { 'x-data-label': encodeURIComponent(label) }),
     ...(next && { link: nextPage(asked.url, next) }),
     ...(prunedBefore && { 'x-pruned-before': prunedBefore }),
-    ...(status === 405 && { allow: 'GET, HEAD' }),
+    ...(status === 405 && {
+      allow: asked.url.pathname.toLowerCase().startsWith(EVENTS_PATH) ? 'POST' : 'GET, HEAD',
+    }),
     ...(status === 503 && { 'retry-after': String(RETRY_AFTER_SECONDS) }),
   };
   if (status === 200) {

@@ -1,6 +1,6 @@
 import { existsSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import type { Environment, SettingName } from '../../adapters/settings.js';
+import { MAPPING_SETTINGS, type Environment, type SettingName } from '../../adapters/settings.js';
 import { DATABASE_FILE } from '../../adapters/sqlite/names.js';
 import { DamageError } from '../../domain/errors.js';
 import { readNote, writeNote } from './note.js';
@@ -32,14 +32,17 @@ const REMEMBERED: readonly SettingName[] = [
   ] as const),
 ];
 
-/** Keeps the settings of a folder whose database has been opened. */
+/** Keeps the settings of a folder whose database has been opened. A run that reads no messages leaves their mapping. */
 export function remember(dir: string, env: Environment): void {
   const settings = Object.fromEntries(REMEMBERED.map((name) => [name, env[name]]));
+  const before = readNote(dir)?.settings;
+  for (const name of MAPPING_SETTINGS) settings[name] = env[name] || before?.[name];
+  if (env.HUBS === 'none') settings.HUBS = env.HUBS;
   const file = settings.NEIGHBORHOOD_FILE;
   if (file)
     settings.NEIGHBORHOOD_FILE = existsSync(file) ? resolve(file) : file.replace(/^(https?:[^?]*)\?.*/, '$1');
   // A folder whose disk is full can still be served.
-  if (JSON.stringify(settings) !== JSON.stringify(readNote(dir)?.settings)) writeNote(dir, { settings });
+  if (JSON.stringify(settings) !== JSON.stringify(before)) writeNote(dir, { settings });
 }
 
 /** The settings that reach a folder, with those that it remembers. One of an earlier release is upgraded first. */

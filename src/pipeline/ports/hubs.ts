@@ -17,7 +17,7 @@ export interface SequenceRange {
 
 /** Asks a hub where its partitions end, which tells an idle partition from a stuck one. */
 export interface Hubs {
-  /** Throws a `StoreError` when the hub does not answer in time. */
+  /** A hub that is left out has none. Throws a `StoreError` when the hub does not answer in time. */
   partitions(side: Side): Promise<HubPartition[]>;
   /**
    * Hands over, a batch at a time, a range that the partition retains. No trigger is disturbed.

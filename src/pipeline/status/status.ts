@@ -5,6 +5,7 @@ import {
   eventsPerSecond,
   isUnsequenced,
   newPosition,
+  POSTED,
   type Position,
   type ReadCounts,
 } from '../../domain/progress/position.js';
@@ -52,7 +53,8 @@ function tallyOf(positions: readonly Position[], side: Side, prunedWaiting: numb
 function partitionsOf(positions: readonly Position[], states: readonly PartitionState[]): PartitionStatus[] {
   return SIDES.flatMap((side) => {
     const read = positions.filter(
-      (each) => each.side === side && (each.log.length > 0 || isUnsequenced(each)),
+      (each) =>
+        each.side === side && (each.log.length > 0 || isUnsequenced(each) || each.partition === POSTED),
     );
     const asked = states.filter((each) => each.side === side);
     const ids = [...new Set([...read, ...asked].map(({ partition }) => partition))];
@@ -65,7 +67,7 @@ function partitionsOf(positions: readonly Position[], states: readonly Partition
           side,
           partition,
           clock: timeOrNull(clockOf(position)),
-          read: position.read,
+          read: position.read + (position.otherSide?.read ?? 0),
           lastSequenceNumber: highestSeen(position.log) ?? null,
           lastEnqueuedAt: msOrNull(position.log.at(-1)?.lastEnqueuedMs),
           lag: state?.lag ?? null,

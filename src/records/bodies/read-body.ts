@@ -14,8 +14,12 @@ import { Shapes } from './shapes.js';
 
 /** Of a body as it comes, and of all that is unpacked from it. */
 export const MAX_BODY_BYTES = 8 * 1024 * 1024;
-const TOO_LONG = `longer than the limit of ${MAX_BODY_BYTES / 1024 / 1024} MiB`;
+export const TOO_LONG = `longer than the limit of ${MAX_BODY_BYTES / 1024 / 1024} MiB`;
 const MOST_WRAPPINGS = 8;
+/** A few bytes of gzip can hold millions of empty records, which no instance has the memory for. */
+const MOST_RECORDS = 100_000;
+
+class TooManyRecords extends Error {}
 
 const isGzip = (bytes: Uint8Array): boolean => bytes[0] === 0x1f && bytes[1] === 0x8b;
 
@@ -38,8 +42,14 @@ export class BodyReader {
   /** `hub` is the side of a record that does not show its own, such as a void. A record's `line` counts from 1. */
   read(body: unknown, hub?: Side, file = ''): SourceRecord[] {
     const reading = new Reading(this, hub, file);
-    reading.body(body, 0);
-    return reading.records;
+    try {
+      reading.body(body, 0);
+      return reading.records;
+    } catch (error) {
+      if (!(error instanceof TooManyRecords)) throw error;
+      const problem = `the body has more than the limit of ${MOST_RECORDS.toLocaleString('en-US')} records`;
+      return unreadable([hub ?? SIDES[0]], { file, line: 1 }, textOf(body), problem);
+    }
   }
 }
 
@@ -91,6 +101,7 @@ class Reading {
     const whole = parseJson(text);
     if (whole !== undefined) return this.json(whole, depth, text);
     const lines = text.split(/[\r\n]+/).filter((line) => bareLine(line) !== '');
+    this.expect(lines.length);
     const values = lines.map((line) => parseJson(line) ?? parseJson(bareLine(line)));
     const invalid = (some: string, what: string): void =>
       this.reject(some, `the ${what} is not valid ${some.includes('\uFFFD') ? 'UTF-8' : 'JSON'}`);
@@ -102,6 +113,7 @@ class Reading {
 
   private json(value: unknown, depth: number, text?: string): void {
     const items: unknown[] = Array.isArray(value) ? value : [value];
+    this.expect(items.length);
     for (const item of items) {
       const written = items === value ? undefined : text;
       if (isTooDeep(item)) this.reject(written ?? item, `the JSON is nested more than ${MAX_NESTING} deep`);
@@ -149,6 +161,8 @@ class Reading {
 
   private csv(text: string): void {
     let lines = text.split(/\r{0,2}\n|\r/);
+    // One line may be a header.
+    this.expect(lines.filter(Boolean).length - 1);
     while (lines.length > 0) {
       const shape = this.reader.shapes.ofFirstLine(lines[0]);
       const layout = shape.sides.length > 0 ? shape : { ...shape, sides: this.hub ? [this.hub] : [...SIDES] };
@@ -170,6 +184,10 @@ class Reading {
       if (record.line !== records[index - 1]?.line) this.line++;
       this.records.push({ ...record, line: this.line, text: header + record.text });
     });
+  }
+
+  private expect(records: number): void {
+    if (this.line + records > MOST_RECORDS) throw new TooManyRecords();
   }
 
   private reject(body: unknown, problem: string): void {

@@ -14,21 +14,22 @@ import {
   type NamedLetter,
 } from '../../../pipeline/operations/dead-letters/letters.js';
 import type { Pipeline } from '../../../pipeline/pipeline.js';
-import { withPipeline } from '../../shared/connect/connect.js';
+import { environmentFor, openPipeline, withMapping } from '../../shared/connect/connect.js';
 import { figure, left, right, Table } from '../../shared/output/table.js';
+import type { InputOptions } from '../../shared/input-flags.js';
 import { counted, print, printable, say } from '../../shared/terminal.js';
 import { linesOf, printResult, safeJson, type OperationOptions } from '../../shared/operation-flags.js';
 
-export type LetterOptions = OperationOptions & LetterFilter;
+export type LetterOptions = OperationOptions & LetterFilter & InputOptions;
 
 const ROWS_IN_A_TABLE = 100;
 
 /** The manifest is checked, or the wrong tables would pass for ones with no dead letter. */
-export const withLetters = <T>(
+export const withLetters = async <T>(
   options: LetterOptions,
   work: (pipeline: Pipeline) => Promise<T>,
 ): Promise<T> =>
-  withPipeline(options, async (pipeline) => {
+  openPipeline(withMapping(await environmentFor(options), options), async (pipeline) => {
     await storedManifest(pipeline);
     return work(pipeline);
   });

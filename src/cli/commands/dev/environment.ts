@@ -37,16 +37,21 @@ export async function devEnvironment(options: DevOptions): Promise<Environment> 
       throw new SettingError(account, 'it names a storage account, and so does --data-dir; leave one out');
   }
   const stored = dataDir === undefined ? {} : await openDataDir(dataDir, say);
+  const remembered = stillRemembered(stored, given);
   const env: Environment = {
     CLOSE_SCHEDULE: '*/2 * * * * *',
     ...(options.eventHubs && hubSettings(process.env, process.cwd())),
     // The groups of the defaults and of local.settings.json are an app's.
     RIDE_CONSUMER_GROUP: SPARE_GROUP,
     FARE_CONSUMER_GROUP: SPARE_GROUP,
-    ...stillRemembered(stored, given),
+    ...remembered,
     ...given,
     // Files are read by the mapping before they are sent, as messages of the reference.
-    ...(options.eventHubs ? mappingFromFlags(options) : NO_MAPPING),
+    ...(options.eventHubs || options.listen
+      ? mappingFromFlags(options, { ...remembered, ...given })
+      : NO_MAPPING),
+    HUBS: options.eventHubs ? (given.HUBS ?? '') : options.listen ? 'none' : 'both',
+    ...(!options.listen && { EVENTS_KEY: '' }),
     // A shell may hold AzureWebJobsStorage for other Functions apps, so only tipstream's own settings name an account.
     AzureWebJobsStorage: '',
     STORAGE_FOLDER: account ? '' : (stored.STORAGE_FOLDER ?? IN_MEMORY),

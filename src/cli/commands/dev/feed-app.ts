@@ -4,12 +4,14 @@ import { LATER_DAYS, laterDays } from '../../../../generator/sample/other-days.j
 import type { SourceRecord } from '../../../records/source-record.js';
 import { readSettings } from '../../../adapters/settings.js';
 import { InputError, StoreError } from '../../../domain/errors.js';
+import { POSTED, storedAtMs } from '../../../domain/progress/position.js';
 import { enqueuedTimeOf, setSampleUnfinished } from '../../../local/feed-identity.js';
 import { feedRecords } from '../../../local/file-feed.js';
 import type { LocalHubs } from '../../../local/local-hubs.js';
 import { startTimers, type Timers } from '../../../local/timers.js';
 import { readLastTick } from '../../../pipeline/stored/last-tick.js';
 import { readMarkers } from '../../../pipeline/stored/markers.js';
+import { readPositions } from '../../../pipeline/stored/positions.js';
 import { readLeftOut } from '../../../pipeline/status/left-out.js';
 import { readStatus } from '../../../pipeline/status/status.js';
 import { Batch } from '../../../records/batch.js';
@@ -145,33 +147,34 @@ async function streamLaterDays(
   hubs.end();
 }
 
-/** Hubs never end, so "caught up" is said each time that they fall idle with every window closed. */
-async function readHubs(
+/** Hubs and posts never end, so "caught up" is said each time that they fall idle with every window closed. */
+async function takeMessages(
   { app, signal }: Feeding,
   source: Source,
   afterEachTick: (() => Promise<void>)[],
 ): Promise<void> {
-  const { feedFromEventHubs } = await import('../../../local/event-hubs-feed.js');
   const { pipeline, host, warn } = app;
   await setSampleUnfinished(pipeline, false);
-  let [delivered, announced] = [0, -1];
+  let delivered = 0;
+  let announced: string | undefined;
   afterEachTick.push(async () => {
-    const marks = (await readLastTick(pipeline))?.watermarks;
-    const hasRead = marks?.partitions.some(({ retainedFrom }) => retainedFrom !== null);
-    if (
-      announced === delivered ||
-      marks?.pipeline !== 'idle' ||
-      !hasRead ||
-      (await readMarkers(pipeline)).length > 0
-    )
-      return;
-    announced = delivered;
+    const tick = await readLastTick(pipeline);
+    const posts = (await readPositions(pipeline)).find(({ partition }) => partition === POSTED);
+    const hasRead = posts ?? tick?.watermarks.partitions.some(({ retainedFrom }) => retainedFrom !== null);
+    const progress = `${delivered} ${storedAtMs(posts)}`;
+    // A post that came after the tick looked is not among what it found idle.
+    const isIdle = tick?.watermarks.pipeline === 'idle' && storedAtMs(posts) < tick.atMs;
+    if (announced === progress || !isIdle || !hasRead || (await readMarkers(pipeline)).length > 0) return;
+    announced = progress;
     await announceCaughtUp(app);
   });
+  const settings = readSettings(source.env);
+  if (settings.hubSides.length === 0) return;
+  const { feedFromEventHubs } = await import('../../../local/event-hubs-feed.js');
   const deliver = (batch: Parameters<typeof host.deliver>[0]): Promise<void> =>
     host.deliver(batch, signal).then(() => void delivered++);
   await feedFromEventHubs({
-    settings: readSettings(source.env),
+    settings,
     state: pipeline.state,
     deliver,
     signal,
@@ -195,7 +198,7 @@ export async function feedApp(
   });
   signal.addEventListener('abort', () => timers.stop());
   const feeding = { app, timers, signal };
-  if (!hubs) return readHubs(feeding, source, afterEachTick);
+  if (!hubs) return takeMessages(feeding, source, afterEachTick);
   const atOnce = source.goesLive ? { ...options, rate: undefined } : options;
   const watch = source.records && (await send(feeding, source.records, hubs, atOnce));
   hubs.end();

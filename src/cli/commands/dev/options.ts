@@ -6,4 +6,5 @@ export interface DevOptions extends InputOptions {
   dataDir?: string;
   rate?: number;
   eventHubs?: boolean;
+  listen?: boolean;
 }

@@ -8,6 +8,7 @@ import { InputNotes } from '../../../domain/progress/input-notes.js';
 import { remember } from '../../../local/data-folder/data-dir.js';
 import { serve } from '../../../local/http-server.js';
 import { LocalHubs } from '../../../local/local-hubs.js';
+import { EVENTS_PATH } from '../../../pipeline/query/api/route-names.js';
 import { noteFiles } from '../../shared/choose-calendar.js';
 import { exitSoon } from '../../shared/exit-soon.js';
 import { inputArguments } from '../../shared/input-arguments.js';
@@ -39,6 +40,10 @@ async function run(
   if (options.eventHubs && paths.length > 0) {
     throw new UsageError('--event-hubs takes no files; `tipstream generate` sends files to the hubs');
   }
+  if (options.listen && paths.length > 0)
+    throw new UsageError('--listen takes no files; post them, or `tipstream load` them into its --data-dir');
+  const listens = options.listen === true;
+  const takesMessages = listens || options.eventHubs === true;
   if (options.corrections && paths.length === 0) {
     throw new UsageError(
       '--corrections needs the files that it corrects. For stored trips, run `tipstream load --corrections FILE`',
@@ -51,7 +56,9 @@ async function run(
   if (ownStorage) {
     notes.local = {
       files: paths.length > 0,
-      arguments: options.eventHubs ? ['--event-hubs'] : inputArguments(paths, 'anywhere'),
+      arguments: takesMessages
+        ? [options.eventHubs ? '--event-hubs' : '--listen']
+        : inputArguments(paths, 'anywhere'),
       dataDir: options.dataDir === undefined ? null : resolve(options.dataDir),
     };
   }
@@ -63,13 +70,13 @@ async function run(
   requireKeys(input?.corrections.flat() ?? [], '--corrections');
 
   const source = await chooseSource(env, paths, input, {
-    eventHubs: options.eventHubs === true,
+    takesMessages,
     ownStorage,
     keeps: !ownStorage || options.dataDir !== undefined,
     warn: notes.keeping(say),
   });
-  const hubs = options.eventHubs ? undefined : new LocalHubs(readSettings(source.env).shards);
-  const app = await startApp(source.env, source.boundaries, hubs, notes);
+  const hubs = takesMessages ? undefined : new LocalHubs(readSettings(source.env).shards);
+  const app = await startApp(source.env, source.boundaries, hubs, notes, listens);
   cleanups.push(briefly(() => app.host.runHooks('appTerminate')));
   await checkStored(app, ownStorage && options.dataDir === undefined);
   if (options.dataDir !== undefined) remember(options.dataDir, source.env);
@@ -79,6 +86,13 @@ async function run(
   const server = await serve(app.host, options.port);
   cleanups.push(() => server.close());
   await print(`Listening on ${server.url}\n`);
+  if (listens) {
+    const keeping =
+      ownStorage && options.dataDir === undefined
+        ? ' They are kept only in memory, since there is no --data-dir.'
+        : '';
+    say(`Post records to ${server.url}${EVENTS_PATH}.${keeping}`);
+  }
   say(`${source.doing} The map is at that address, and the API under /api/. Ctrl-C stops.`);
   await feedApp(app, source, hubs, options, stop.signal);
 }

@@ -56,7 +56,7 @@ const isEmpty = async (env: Environment): Promise<boolean> =>
   (await (await storesOf(env)).state.get(MANIFEST_KEY)) === undefined;
 
 /**
- * The files if there are any, else the hubs if asked for, else what is stored, else the sample, until it has all been fed.
+ * The files if there are any, else the hubs or posts if asked for, else what is stored, else the sample, until it has all been fed.
  * Cells are fitted to files or the sample only in `dev`'s own storage: any other is shared with processes that could not know.
  */
 export async function chooseSource(
@@ -64,11 +64,11 @@ export async function chooseSource(
   paths: readonly string[],
   input: TripInput | undefined,
   {
-    eventHubs,
+    takesMessages,
     ownStorage,
     keeps,
     warn,
-  }: { eventHubs: boolean; ownStorage: boolean; keeps: boolean; warn: typeof say },
+  }: { takesMessages: boolean; ownStorage: boolean; keeps: boolean; warn: typeof say },
 ): Promise<Source> {
   const settings = readSettings(given);
   const boundaries = await chooseBoundaries(settings, input, { warn });
@@ -99,12 +99,11 @@ export async function chooseSource(
       },
     };
   }
-  if (eventHubs)
-    return {
-      env,
-      boundaries,
-      doing: `Reading the hubs ${settings.hubs.ride.name} and ${settings.hubs.fare.name}.`,
-    };
+  if (takesMessages) {
+    const names = settings.hubSides.map((side) => settings.hubs[side].name);
+    const reading = `Reading the ${names.length > 1 ? 'hubs' : 'hub'} ${names.join(' and ')}.`;
+    return { env, boundaries, doing: names.length > 0 ? reading : 'Waiting for records.' };
+  }
   const goesOn = await isSampleUnfinished(await storesOf(env));
   if (!goesOn && !(await isEmpty(env))) return { env, boundaries, doing: 'Serving what was stored.' };
   const { trips } = SAMPLE_DEFAULTS;

@@ -36,11 +36,12 @@ export async function startApp(
   boundaries: Boundaries,
   hubs: Hubs | undefined,
   notes: InputNotes,
+  listens: boolean,
 ): Promise<App> {
   for (const [name, value] of Object.entries(env)) if (value !== undefined) process.env[name] = value;
   const warn = sparingly();
   const { override, runtime } = await import('../../../functions/runtime.js');
-  override({ boundaries, hubs, notes, warn, telemetry: noTelemetry });
+  override({ boundaries, hubs, notes, warn, listens, telemetry: noTelemetry });
   const host = await loadFunctions(() => import('../../../functions/index.js'), warn);
   return { host, pipeline: (await runtime()).pipeline, notes, warn };
 }

@@ -9,7 +9,12 @@ import { faultOf, type Finding } from './finding.js';
 const placeOf = (hub: HubSettings): string => `${hub.name} at ${addressOf(hub)}`;
 
 export async function checkHub(settings: Settings, side: Side, deadlineMs: number): Promise<Finding[]> {
-  const [hub, part] = [settings.hubs[side], `${side} hub` as const];
+  const hub = settings.hubs[side];
+  const part = `${side} hub` as const;
+  if (!settings.hubSides.includes(side)) {
+    const way = settings.hubSides.length > 0 ? 'the ride hub takes fares too' : 'records come only by POST';
+    return [{ part, state: 'note', text: `there is none, so ${way}` }];
+  }
   const hubs = openHubs(settings, deadlineMs);
   const partitions = await hubs.partitions(side).finally(() => hubs.close());
   const events = partitions.reduce(
@@ -29,11 +34,12 @@ export async function checkHub(settings: Settings, side: Side, deadlineMs: numbe
     findings.push(faultOf(part, error, `Check ${side.toUpperCase()}_CONSUMER_GROUP.`));
   }
   if (side === 'fare' && placeOf(hub).toLowerCase() === placeOf(settings.hubs.ride).toLowerCase()) {
-    const mend = 'Give RIDE_EVENT_HUB and FARE_EVENT_HUB each its own EntityPath.';
+    const mend =
+      'Give RIDE_EVENT_HUB and FARE_EVENT_HUB each its own EntityPath, or leave FARE_EVENT_HUB out.';
     findings.push({
       part,
       state: 'fault',
-      text: 'it is the ride hub too, so every ride would be read as a fare',
+      text: 'it is the ride hub too, so every record would be read twice',
       mend,
     });
   }

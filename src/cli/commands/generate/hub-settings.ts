@@ -3,7 +3,7 @@ import { environmentFor } from '../../shared/connect/connect.js';
 import type { GenerateOptions } from './flags.js';
 
 /** A wrong setting that only the app uses must not stop the generator. */
-const USED = /^((RIDE|FARE)_(EVENT_HUB|HUB_NAME)|TIME_ZONE$|AZURE_CLIENT_ID$)/;
+const USED = /^((RIDE|FARE)_(EVENT_HUB|HUB_NAME)|HUBS$|TIME_ZONE$|AZURE_CLIENT_ID$)/;
 
 function namespaceSettings(name: string): Environment {
   const host = name.includes('.') ? name : `${name}.servicebus.windows.net`;

@@ -9,12 +9,14 @@ import { SIDES } from '../../../domain/trip/records.js';
 import { partitionOf } from '../../../domain/cells/shard.js';
 import { formatTime } from '../../../domain/time/time.js';
 import { TimeZone } from '../../../domain/time/time-zone.js';
+import { EVENTS_PATH } from '../../../pipeline/query/api/route-names.js';
 import type { StatsReply } from '../../../pipeline/query/api/replies.js';
 import type { StatusReport } from '../../../pipeline/query/api/status-report.js';
 import type { AppClient } from '../../shared/connect/app-client.js';
 import { smokeTrips, type SmokeTotals } from './trips.js';
 
 const POLL_MS = 500;
+const POST_MS = 60_000;
 const MOST_POLL_MS = 5_000;
 
 /** More than any change of the clocks. */
@@ -55,6 +57,22 @@ async function send(
   }
 }
 
+async function post(url: string, key: string | undefined, body: Buffer): Promise<void> {
+  const response = await fetch(url + EVENTS_PATH, {
+    method: 'POST',
+    headers: key ? { authorization: `Bearer ${key}` } : {},
+    body: new Uint8Array(body),
+    redirect: 'error',
+    signal: AbortSignal.timeout(POST_MS),
+  }).catch((cause: unknown) => {
+    throw new StoreError(`${url} did not answer a post`, { cause });
+  });
+  const { detail = '' } = (await response.json().catch(() => ({}))) as { detail?: string };
+  if (response.ok) return;
+  const Fault = response.status >= 500 ? StoreError : TipstreamError;
+  throw new Fault(`${url} answered a post with ${response.status}. ${detail}`);
+}
+
 async function readTotals(app: AppClient, local: number, windowSeconds: number): Promise<SmokeTotals> {
   const reach = windowSeconds + MARGIN_SECONDS;
   const [from, to] = [local - reach, local + reach].map((time) => formatTime(time).slice(0, -1));
@@ -69,7 +87,7 @@ async function readTotals(app: AppClient, local: number, windowSeconds: number):
   };
 }
 
-/** Sends a few trips through the hubs, and gives their totals once the app's API has exactly those. */
+/** Sends a few trips through the hubs or by POST, and gives their totals once the app's API has exactly those. */
 export async function runSmoke(
   app: AppClient,
   settings: Settings,
@@ -100,7 +118,8 @@ export async function runSmoke(
   const { local, messages, totals } = smokeTrips(TimeZone.named(timeZone) ?? TimeZone.UTC);
   const read = (): Promise<SmokeTotals> => patiently(() => readTotals(app, local, windowSeconds));
   const before = await read();
-  await send(settings, messages, say);
+  if (settings.hubSides.length > 0) await send(settings, messages, say);
+  else for (const { body } of messages) await patiently(() => post(app.url, settings.eventsKey, body));
   say(
     `Sent ${totals.rides} trips, picked up at ${formatTime(local).slice(0, -1)}. Waiting for them at ${app.url}`,
   );

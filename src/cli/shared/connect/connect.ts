@@ -2,6 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import {
+  MAPPING_SETTINGS,
   readSettings,
   type Environment,
   type SettingName,
@@ -12,6 +13,7 @@ import { openDataDir } from '../../../local/data-folder/data-dir.js';
 import { isDataDir } from '../../../local/data-folder/note.js';
 import type { Pipeline } from '../../../pipeline/pipeline.js';
 import { azdEnvironment, withAzdPassword } from './azd.js';
+import { mappingFromFlags, type InputOptions } from '../input-flags.js';
 import { addSettingsFlags, settingsFromFlags } from '../settings-flags.js';
 import { say } from '../terminal.js';
 
@@ -67,7 +69,7 @@ export function hubSettings(given: Environment, cwd: string): Environment {
   const all = { ...(!named && localSettings(resolve(cwd, LOCAL_SETTINGS))), ...given };
   return Object.fromEntries(
     Object.entries(all).filter(([name]) =>
-      /^(RIDE|FARE)_(EVENT_HUB|HUB|CONSUMER)|^AZURE_CLIENT_ID$/.test(name),
+      /^(RIDE|FARE)_(EVENT_HUB|HUB|CONSUMER)|^(HUBS|AZURE_CLIENT_ID)$/.test(name),
     ),
   );
 }
@@ -122,6 +124,13 @@ export async function environmentFor(
     env: { ...signIn, ...hubs, ...folder, ...flags },
     source: `the data folder ${options.dataDir}`,
   };
+}
+
+/** For a command that reads messages: its flags and the environment mend the mapping that is deployed or remembered. */
+export function withMapping({ env, source }: Target, options: InputOptions): Target {
+  const given = MAPPING_SETTINGS.map((name) => [name, process.env[name]?.trim() || env[name]] as const);
+  const mended = { ...env, ...Object.fromEntries(given) };
+  return { env: { ...mended, ...mappingFromFlags(options, mended) }, source };
 }
 
 /** Opens the pipeline that some settings name, says on standard error which it is, and closes it after `work`. */

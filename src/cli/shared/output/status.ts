@@ -3,6 +3,7 @@ import type { StatusReport } from '../../../pipeline/query/api/status-report.js'
 import { counted, printable } from '../terminal.js';
 import { figure, left, right, Table, type Heading } from './table.js';
 import { describeHolder } from '../../../domain/progress/hold-ups.js';
+import { POSTED } from '../../../domain/progress/position.js';
 import { latestText } from './unusual.js';
 
 const AGES = [
@@ -83,7 +84,7 @@ const partitions = ({ partitions, now }: StatusReport): string =>
       left('State'),
     ],
     partitions.map((each) => [
-      `${each.side}s`,
+      each.partition === POSTED ? '-' : `${each.side}s`,
       each.partition,
       figure(each.read),
       figure(each.lag),

@@ -14,3 +14,6 @@ export const ROUTES = [
 ] as const;
 
 export type Route = (typeof ROUTES)[number];
+
+/** The one route that takes records, by POST. */
+export const EVENTS_PATH = '/api/events';
