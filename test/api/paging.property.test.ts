@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { allStats, statsPage } from '../../src/pipeline/query/stats.js';
+import { allRows } from '../support/all-rows.js';
+import { statsPage } from '../../src/pipeline/query/stats.js';
 import { windowsPage } from '../../src/pipeline/query/windows.js';
 import { at, memorySource } from './memory-source.js';
 
@@ -96,7 +97,7 @@ async function follow(page, source, question, limits, between = () => undefined)
     rows.push(...reply.rows);
     if (!reply.next) return rows;
     between();
-    reply = await page(source, { cursor: reply.next, limit: question.limit }, limits);
+    reply = await page(source, { ...question, cursor: reply.next }, limits);
   }
 }
 
@@ -125,8 +126,7 @@ test('pages of any roll-up, in any zone, equal a naive sum over the trips', asyn
 
     const tight = { windows: window / HOUR + 1, hopping: 100 };
     expect((await follow(statsPage, source, named, tight)).map(brief)).toEqual(expected);
-    const unpaged = [];
-    for await (const rows of allStats(source, { ...named, limit: undefined })) unpaged.push(...rows);
+    const unpaged = await allRows(source, 'stats', { ...named, limit: undefined });
     expect(unpaged.map(brief)).toEqual(expected);
 
     const startsOf = (rows) => [...new Set(rows.map((row) => row[0]))];

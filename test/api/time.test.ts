@@ -124,15 +124,6 @@ describe('calendar windows', () => {
         `another \`${other.split('=')[0]}\``,
       );
   });
-
-  test('a cursor of version 1 goes on where it stopped', async () => {
-    const source = memorySource(hourly('2013-01-01T00:00Z', 8));
-    const cursor = '1_mfx6o0_mfxnc0_mfx6o0_0_5k0_5k0_2_0_606j';
-    expect(column(await json(source, 'stats', { cursor }), 'windowStart')).toEqual([
-      '2013-01-01T02:00:00Z',
-      '2013-01-01T04:00:00Z',
-    ]);
-  });
 });
 
 describe('the profile', () => {

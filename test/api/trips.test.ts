@@ -4,8 +4,9 @@ import { decodeFields } from '../support/halves.js';
 import { CAPS } from '../../src/pipeline/caps.js';
 import { prune } from '../../src/pipeline/operations/prune/prune.js';
 import { storedWindows } from '../../src/pipeline/query/stored-windows.js';
-import { answerTrips } from '../../src/pipeline/query/trips/answer-trips.js';
-import { allTrips, tripsPage } from '../../src/pipeline/query/trips/list-trips.js';
+import { answer } from '../../src/pipeline/query/api/answer.js';
+import { allRows } from '../support/all-rows.js';
+import { tripsPage } from '../../src/pipeline/query/trips/list-trips.js';
 import { storedTrips } from '../../src/pipeline/query/trips/stored-trips.js';
 import { LISTED_WIDTH, TRIP_SORTS } from '../../src/pipeline/query/trips/trip-columns.js';
 import { tripsReply } from '../../src/pipeline/query/trips/trip-schemas.js';
@@ -14,8 +15,8 @@ import { tableTrips } from '../../src/replay/table-trips.js';
 import { aFare, aRide, RULES, SEEDED, second } from '../domain/records.js';
 import { testPipeline, tripsAt } from '../pipeline/test-pipeline.js';
 
-const sourcesOf = ({ pipeline }) => ({ windows: storedWindows(pipeline), trips: storedTrips(pipeline) });
-const ask = (app, query) => answerTrips(sourcesOf(app), new URLSearchParams(query));
+const sourcesOf = ({ pipeline }) => ({ ...storedWindows(pipeline), trips: storedTrips(pipeline) });
+const ask = (app, query) => answer(sourcesOf(app), 'trips', new URLSearchParams(query));
 const json = async (app, query = '') => tripsReply.parse(JSON.parse((await ask(app, query)).body));
 
 const USUAL_CAPS = { ...CAPS };
@@ -89,14 +90,18 @@ describe('a list of trips', () => {
   test('refuses to sort too many, and names a range that fits', async () => {
     const app = testPipeline();
     await app.sendTrips([...tripsAt('08:10', 3), ...tripsAt('09:10', 3)]);
-    await expect(tripsPage(sourcesOf(app), { sort: 'tip' }, 5)).rejects.toThrow(
+    await expect(tripsPage(sourcesOf(app), { sort: 'tip' }, { listed: 5 })).rejects.toThrow(
       /^sort: .* more than 5 trips.* ends by 2013-01-01T09:00:00Z fits/,
     );
-    expect((await tripsPage(sourcesOf(app), { sort: 'tip', to: '2013-01-01T09:00' }, 5)).rows).toHaveLength(
-      3,
-    );
+    expect(
+      (await tripsPage(sourcesOf(app), { sort: 'tip', to: '2013-01-01T09:00' }, { listed: 5 })).rows,
+    ).toHaveLength(3);
     await expect(
-      tripsPage(sourcesOf(app), { sort: 'tip', from: '2013-01-01T08:05', to: '2013-01-01T08:15' }, 1),
+      tripsPage(
+        sourcesOf(app),
+        { sort: 'tip', from: '2013-01-01T08:05', to: '2013-01-01T08:15' },
+        { listed: 1 },
+      ),
     ).rejects.toThrow('too many to sort');
   });
 
@@ -105,9 +110,9 @@ describe('a list of trips', () => {
     await app.sendTrips(tripsAt('08:10', 3));
     const { next } = await json(app, 'limit=1&sort=tip');
     expect((await json(app, `cursor=${next}&sort=tip&order=desc`)).rows).toHaveLength(2);
-    await expect(ask(app, `cursor=${next}&sort=fare`)).rejects.toThrow('another `sort`');
+    expect((await ask(app, `cursor=${next}&sort=fare`)).body).toContain('another `sort`');
     for (const cursor of [next.slice(0, -1), next.slice(0, 20), '1_2_3'])
-      await expect(ask(app, `cursor=${cursor}`)).rejects.toThrow('cursor: it is not');
+      expect((await ask(app, `cursor=${cursor}`)).body).toContain('cursor: it is not');
   });
 });
 
@@ -144,10 +149,10 @@ test('pages by any sort give each trip once and in order, while trips arrive', a
         const most = question.sort === 'pickupTime' ? 2 : 100;
         const rows = [];
         for (let [next, n] = [{ ...question, from: '2013-01-01' }, 0]; next; n++) {
-          const page = await tripsPage(sourcesOf(app), next, most);
+          const page = await tripsPage(sourcesOf(app), next, { listed: most });
           rows.push(...page.rows);
           if (late[n]) await app.sendTrips([{ ...late[n], medallion: `L${n}` }]);
-          next = page.next && { cursor: page.next, limit: question.limit };
+          next = page.next && { ...question, cursor: page.next };
         }
         const after = await everything();
         for (const row of after) {
@@ -180,10 +185,9 @@ test('a replay lists the trips that the app does, however many passes that takes
       { side: 'ride', fields: decodeFields('ride', aRide(trip)) },
       { side: 'fare', fields: decodeFields('fare', aFare(trip)) },
     ]);
-  const sources = { windows: sourcesOf(app).windows, trips: tableTrips(replay.trips) };
+  const sources = { ...sourcesOf(app), trips: tableTrips(replay.trips) };
   for (const question of [{}, { order: 'desc' }, { sort: 'tip' }, { sort: 'vendor', limit: 3 }]) {
-    const rows = [];
-    for await (const some of allTrips(sources, question, 2)) rows.push(...some);
+    const rows = await allRows(sources, 'trips', question, 2);
     expect(rows).toHaveLength(question.limit ?? 4);
     expect(rows).toEqual((await tripsPage(sourcesOf(app), question)).rows);
   }

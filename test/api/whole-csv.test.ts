@@ -2,10 +2,10 @@ import { gunzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { respond } from '../../src/functions/http/respond.js';
 import { answer } from '../../src/pipeline/query/api/answer.js';
+import { pagesOf } from '../../src/pipeline/query/api/questions.js';
 import { csvAnswer } from '../../src/pipeline/query/api/csv-answer.js';
 import { statsPage } from '../../src/pipeline/query/stats.js';
 import { storedWindows } from '../../src/pipeline/query/stored-windows.js';
-import { answerTrips } from '../../src/pipeline/query/trips/answer-trips.js';
 import { storedTrips } from '../../src/pipeline/query/trips/stored-trips.js';
 import { testPipeline, tripsAt } from '../pipeline/test-pipeline.js';
 import { aTrip, memorySource } from './memory-source.js';
@@ -37,9 +37,9 @@ test.each([
 test('trips as CSV have every row in any order, and with a limit a page', async () => {
   const app = testPipeline();
   await app.sendTrips(tripsAt('08:10', 10_001).map((trip, n) => ({ ...trip, tip: n / 100 })));
-  const sources = { windows: storedWindows(app.pipeline), trips: storedTrips(app.pipeline) };
+  const sources = { ...storedWindows(app.pipeline), trips: storedTrips(app.pipeline) };
   const ask = async (query) =>
-    received(await answerTrips(sources, new URLSearchParams(`format=csv&${query}`)));
+    received(await answer(sources, 'trips', new URLSearchParams(`format=csv&${query}`)));
   for (const query of ['', 'sort=tip']) {
     const { rows, hasNext } = await ask(query);
     expect([rows.length, new Set(rows).size, hasNext]).toEqual([10_001, 10_001, false]);
@@ -49,7 +49,11 @@ test('trips as CSV have every row in any order, and with a limit a page', async 
 
 test('a CSV past its limit is refused, and never cut short', async () => {
   const upTo = (mostRows) =>
-    csvAnswer([['rides', 0]], { from: '1970-01-01' }, (page) => statsPage(source, page), { mostRows });
+    csvAnswer(
+      [['rides', 0]],
+      pagesOf((page) => statsPage(source, page), { from: '1970-01-01' }, 10_000),
+      mostRows,
+    );
   expect((await received(await upTo(10_201))).rows).toHaveLength(10_201);
   await expect(upTo(10_200)).rejects.toThrow(
     'more than 10,200 rows, which is the most in one CSV; ask for a shorter',

@@ -13,7 +13,7 @@ import { FARE_HEADER } from '../../src/domain/messages/fare-message.js';
 import { daysOf, DAY } from '../../src/domain/time/time.js';
 import { TimeZone } from '../../src/domain/time/time-zone.js';
 import { exportWindows } from '../../src/pipeline/operations/export/export.js';
-import { allStats } from '../../src/pipeline/query/stats.js';
+import { allRows } from '../support/all-rows.js';
 import { storedWindows } from '../../src/pipeline/query/stored-windows.js';
 import { useAzurite } from '../support/azurite.js';
 import { runCli, scratchFolder, startDev } from '../support/cli.js';
@@ -69,8 +69,7 @@ test('DuckDB reads the rows that the API gives', async () => {
       total_miles::DOUBLE AS totalMiles, average_fare AS averageFare, average_tip AS averageTip,
       tip_per_mile AS tipPerMile, card_tip_per_mile AS cardTipPerMile, revision::INT AS revision
     FROM ${filesIn(folder)}`);
-  const expected = [];
-  for await (const page of allStats(source, { from: '2013-01-01' })) expected.push(...page);
+  const expected = await allRows(source, 'stats', { from: '2013-01-01' });
   expect(rows.length).toBeGreaterThan(500);
   expect(expected).toMatchObject(rows);
 

@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { TimeZone } from '../../src/domain/time/time-zone.js';
 import { prune } from '../../src/pipeline/operations/prune/prune.js';
 import { verify } from '../../src/pipeline/operations/verify.js';
-import { allTrips } from '../../src/pipeline/query/trips/list-trips.js';
+import { allRows } from '../support/all-rows.js';
 import { storedTrips } from '../../src/pipeline/query/trips/stored-trips.js';
 import { storedWindows } from '../../src/pipeline/query/stored-windows.js';
 import { learnCalendar } from '../../src/pipeline/stored/results-pin.js';
@@ -112,9 +112,8 @@ describe('the hour that New York repeats', () => {
       const app = testPipeline({ env: { ...env, TIME_ZONE: 'America/New_York' } });
       for (const step of order) await step(app);
       await app.closeAll();
-      const listed = [];
-      const sources = { windows: storedWindows(app.pipeline), trips: storedTrips(app.pipeline) };
-      for await (const rows of allTrips(sources, { from: '0' })) listed.push(...rows);
+      const source = { ...storedWindows(app.pipeline), trips: storedTrips(app.pipeline) };
+      const listed = await allRows(source, 'trips', { from: '0' });
       expect(listed.map(({ pickupTime, miles, tip }) => [pickupTime, miles, tip])).toEqual(expected);
       const { total } = JSON.parse((await app.ask('ranking', 'from=0')).body);
       expect([total.rides, total.totalTip]).toEqual([

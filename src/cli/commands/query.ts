@@ -1,19 +1,9 @@
 import { Option, type Command } from 'commander';
-import { PAGE_ROWS, ROUTE_ROWS, type Question } from '../../pipeline/query/question.js';
-import type {
-  ProfileReply,
-  RankingReply,
-  RoutesReply,
-  StatsReply,
-} from '../../pipeline/query/api/replies.js';
-import type { TripsReply } from '../../pipeline/query/trips/trip-schemas.js';
-import { addAppFlags, connectToApp, type AppClient, type AppOptions } from '../shared/connect/app-client.js';
-import { printRoutes, printStats } from '../shared/output/answers.js';
-import { printProfile } from '../shared/output/profile.js';
-import { printRanking } from '../shared/output/ranking.js';
-import { printTrips } from '../shared/output/trips.js';
-import { printUnusual } from '../shared/output/unusual.js';
-import { addQuestionFlags, choose, type QuestionOptions } from '../shared/question-flags.js';
+import { entryOf, pagesOf, parseQuestion, type Page } from '../../pipeline/query/api/questions.js';
+import { queryOf, type Question } from '../../pipeline/query/question.js';
+import { addAppFlags, connectToApp, type AppOptions } from '../shared/connect/app-client.js';
+import { PRINTERS } from '../shared/output/answers.js';
+import { aboutFlag, addQuestionFlags, choose, type QuestionOptions } from '../shared/question-flags.js';
 import { say } from '../shared/terminal.js';
 
 const EXAMPLES = `
@@ -31,50 +21,27 @@ Examples:
   tipstream query --routes --neighborhood Gramercy --limit 10
   tipstream query --trips --last 1 --sort tip --limit 10`;
 
-function sayLabel({ label }: { label?: string }): void {
-  if (label) say(`The app's data is ${label}.`);
-}
-
-async function* pagesOf<Reply extends StatsReply | TripsReply>(
-  app: AppClient,
-  route: 'stats' | 'trips',
-  { cursor, ...question }: Question,
-): AsyncGenerator<Reply['rows']> {
-  let left = question.limit ?? Infinity;
-  for (let first = true; left > 0; first = false) {
-    const limit = Math.min(left, PAGE_ROWS.most);
-    const page = await app.get<Reply>(route, {
-      ...(first && question),
-      columns: question.columns,
-      cursor,
-      limit,
-    });
-    if (first) sayLabel(page);
-    if (first && 'prunedBefore' in page && page.prunedBefore)
-      say(`Trips before ${page.prunedBefore} are pruned, and only their totals are left.`);
-    yield page.rows;
-    if (!page.next) return;
-    left -= page.rows.length;
-    cursor = page.next;
-  }
-}
-
 async function query(options: QuestionOptions & AppOptions): Promise<void> {
-  const { kind, format, question } = choose(options);
-  const app = await connectToApp(options);
-  if (kind === 'stats')
-    return printStats(format, pagesOf<StatsReply>(app, 'stats', question), true, question);
-  if (kind === 'trips') return printTrips(format, pagesOf<TripsReply>(app, 'trips', question), question.sort);
-  if (kind === 'unusual') return printUnusual(format, question, (asked) => app.get(kind, asked));
-  const limit = Math.min(question.limit ?? Infinity, (kind === 'routes' ? ROUTE_ROWS : PAGE_ROWS).most);
-  async function ask<Reply extends { label?: string }>(): Promise<Reply> {
-    const reply = await app.get<Reply>(kind, { ...question, limit });
-    if (format !== 'table') sayLabel(reply);
-    return reply;
+  const { kind, format, question: given } = choose(options);
+  let question: Question;
+  try {
+    question = { ...parseQuestion(kind, queryOf({ ...given, limit: undefined })), limit: given.limit };
+  } catch (error) {
+    throw aboutFlag(error);
   }
-  if (kind === 'routes') return printRoutes(format, await ask<RoutesReply>(), question);
-  if (kind === 'profile') return printProfile(format, await ask<ProfileReply>(), question);
-  return printRanking(format, await ask<RankingReply>(), question);
+  const app = await connectToApp(options);
+  const printer = PRINTERS[kind];
+  const { limit } = entryOf(kind).request;
+  async function pageOf(asked: Question): Promise<Page> {
+    const page = await app.get<Page>(kind, asked);
+    if (asked.cursor !== question.cursor) return page;
+    if (page.label && !(printer.captioned && format === 'table')) say(`The app's data is ${page.label}.`);
+    if (page.prunedBefore)
+      say(`Trips before ${page.prunedBefore} are pruned, and only their totals are left.`);
+    return page;
+  }
+  const pages = pagesOf(pageOf, question, limit.type === 'integer' ? limit.maximum : Infinity);
+  await printer.print(format, pages, question, true);
 }
 
 export function define(command: Command): void {

@@ -1,12 +1,12 @@
 import { Option, type Command } from 'commander';
 import { UsageError } from '../../domain/errors.js';
-import { spelledWith, type Question } from '../../pipeline/query/question.js';
+import { entryOf } from '../../pipeline/query/api/questions.js';
+import { ParameterError, spelledWith, type Question } from '../../pipeline/query/question.js';
+import { PRINTERS, type PrintedKind as Kind } from './output/answers.js';
 import type { Format } from './output/rows.js';
 import { wholeNumber } from './settings-flags.js';
 
-const KINDS = ['stats', 'ranking', 'profile', 'routes', 'trips', 'unusual'] as const;
-
-export type Kind = (typeof KINDS)[number];
+const KINDS = Object.keys(PRINTERS) as Kind[];
 
 export interface QuestionOptions extends Question, Partial<Record<Kind, boolean>> {
   format?: Format;
@@ -18,28 +18,15 @@ export interface Choice {
   question: Question;
 }
 
-const EVERYWHERE = ['from', 'to', 'last', 'tz', 'days', 'hours', 'neighborhood', 'limit'] as const;
+const takes = (kind: Kind, name: string): boolean => name in entryOf(kind).request;
 
-/** The flags that only some answers take. */
-const TAKES: Record<Kind, readonly (keyof Question)[]> = {
-  stats: ['window', 'hop', 'state', 'cursor', 'columns'],
-  ranking: ['by', 'sort', 'order', 'minRides', 'compare', 'columns'],
-  profile: ['by', 'sort', 'order', 'columns'],
-  routes: ['by', 'minRides'],
-  trips: ['by', 'sort', 'order', 'cursor'],
-  unusual: ['cursor'],
-};
+const flagFor = (parameter: string): string => `--${spelledWith('-', parameter)}`;
 
-const KIND_HELP: Record<Kind, string> = {
-  stats: 'a row for each window and neighborhood (default when piped)',
-  ranking: 'a row for each neighborhood, best first (default on a terminal)',
-  profile: 'a row for each hour of the week; on a terminal, a heat map',
-  routes: 'the commonest pickup and drop-off pairs',
-  trips: 'a row for each counted trip, by pickup time unless --sort names a column',
-  unusual: 'the windows whose rides, fares or tips are far from usual',
-};
-
-export const flagFor = (parameter: string): string => `--${spelledWith('-', parameter)}`;
+/** An error about a parameter becomes one about its flag. */
+export const aboutFlag = (error: unknown): unknown =>
+  error instanceof ParameterError
+    ? new UsageError(`${flagFor(error.parameter)}: ${error.problem}`, { cause: error })
+    : error;
 
 /** Adds the flags that `query` and `replay` share. Each has a `--window` of its own. */
 export function addQuestionFlags(command: Command): Command {
@@ -47,7 +34,7 @@ export function addQuestionFlags(command: Command): Command {
   const many = wholeNumber(1, 1_000_000_000);
   for (const kind of KINDS)
     command.addOption(
-      new Option(`--${kind}`, KIND_HELP[kind]).conflicts(KINDS.filter((other) => other !== kind)),
+      new Option(`--${kind}`, PRINTERS[kind].help).conflicts(KINDS.filter((other) => other !== kind)),
     );
   return command
     .addOption(
@@ -95,22 +82,24 @@ export function choose(
   onTerminal: boolean = process.stdout.isTTY,
   wantsStats = false,
 ): Choice {
-  const given = (name: keyof QuestionOptions): boolean => options[name] !== undefined;
-  const kind =
-    KINDS.find(given) ??
-    (['ranking', 'stats'] as const).find((each) =>
-      TAKES[each].some((name) => name !== 'columns' && given(name)),
-    ) ??
-    (onTerminal && !given('format') && !wantsStats ? 'ranking' : 'stats');
-  const stray = Object.values(TAKES)
-    .flat()
-    .find((name) => given(name) && !TAKES[kind].includes(name));
-  if (stray) {
-    const home = TAKES.stats.includes(stray) ? 'stats' : 'ranking';
-    throw new UsageError(`${flagFor(stray)} goes with --${home}, and has no meaning for --${kind}`);
-  }
-  const question = Object.fromEntries(
-    [...EVERYWHERE, ...TAKES[kind]].filter(given).map((name) => [name, options[name]]),
+  const given = Object.entries(options).filter(
+    ([name, value]) => value !== undefined && name !== 'format' && KINDS.some((each) => takes(each, name)),
   );
-  return { kind, format: options.format ?? (onTerminal ? 'table' : 'csv'), question };
+  const implies = (one: Kind, other: Kind): Kind | false =>
+    given.some(([name]) => takes(one, name) && !takes(other, name)) && one;
+  const kind =
+    KINDS.find((each) => options[each]) ??
+    (implies('ranking', 'stats') ||
+      implies('stats', 'ranking') ||
+      (onTerminal && !options.format && !wantsStats ? 'ranking' : 'stats'));
+  for (const [name] of given) {
+    if (takes(kind, name)) continue;
+    const home = KINDS.find((each) => takes(each, name));
+    throw new UsageError(`${flagFor(name)} goes with --${home}, and has no meaning for --${kind}`);
+  }
+  return {
+    kind,
+    format: options.format ?? (onTerminal ? 'table' : 'csv'),
+    question: Object.fromEntries(given),
+  };
 }

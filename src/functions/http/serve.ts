@@ -15,8 +15,6 @@ import { readLeftOut } from '../../pipeline/status/left-out.js';
 import { readStatus } from '../../pipeline/status/status.js';
 import { learnCalendar } from '../../pipeline/stored/results-pin.js';
 import { cachedWindows } from '../../pipeline/query/cached-windows.js';
-import { answerTrips } from '../../pipeline/query/trips/answer-trips.js';
-import { storedTrips } from '../../pipeline/query/trips/stored-trips.js';
 import type { Runtime } from '../runtime.js';
 import { keepHeapTight } from './heap.js';
 
@@ -37,7 +35,7 @@ async function run(route: Route, query: URLSearchParams, { runtime }: Services):
       parseRequest(bareRequest, query);
       return jsonAnswer(await (await runtime()).boundaries.geojson());
     case 'status': {
-      const options = parseRequest(statusRequest, query);
+      const options = parseRequest<{ waiting?: number }>(statusRequest, query);
       const { pipeline, boundaries, notes } = await runtime();
       // Taken first, so that a status which says that the input has ended counts all of it.
       const { ended } = notes;
@@ -57,12 +55,6 @@ async function run(route: Route, query: URLSearchParams, { runtime }: Services):
       const leftOut = await readLeftOut(pipeline, status.summary, ended);
       const input = { ...notes.toStatus(status.summary, leftOut), ended };
       return jsonAnswer({ ...status, waiting, settings, input, leftOut } satisfies StatusReply);
-    }
-    case 'trips': {
-      const { pipeline } = await runtime();
-      await learnCalendar(pipeline);
-      const sources = { windows: cachedWindows(pipeline), trips: storedTrips(pipeline) };
-      return answerTrips(sources, query, pipeline.settings.label);
     }
     default: {
       const { pipeline } = await runtime();

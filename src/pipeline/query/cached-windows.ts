@@ -6,10 +6,11 @@ import { packSums, sumsUnpacker } from '../../domain/totals/packed-sums.js';
 import { addByPlace, type TotalsByPlace } from '../../domain/totals/totals.js';
 import { indexPickups } from '../../domain/totals/window-codec.js';
 import { CAPS } from '../caps.js';
-import type { KeptRow, Uses } from '../ports/parts.js';
+import type { KeptRow, Pages, Uses } from '../ports/parts.js';
 import { describeWindow } from '../stored/windows.js';
 import { windowsAtOnce } from './scan.js';
 import { storedWindows, type RowReader, type StoredWindowsParts } from './stored-windows.js';
+import { storedTrips } from './trips/stored-trips.js';
 import { totalsBy, type WindowEntry, type WindowSource } from './window-source.js';
 
 /** What the objects around a kept value take. */
@@ -120,9 +121,12 @@ async function sumByGroups(
   }
 }
 
-/** The windows of the running app, for a process that is asked many questions. */
-export const cachedWindows = (parts: StoredWindowsParts & Uses<'keptRows' | 'keptSums'>): WindowSource => ({
+/** The windows and trips of the running app, for a process that is asked many questions. */
+export const cachedWindows = (
+  parts: StoredWindowsParts & Uses<Pages | 'keptRows' | 'keptSums'>,
+): WindowSource => ({
   ...storedWindows(parts, cachedRows(parts)),
+  trips: storedTrips(parts),
   // A sum reads past the kept rows: a long range would push out those that are asked for.
   sum: (...asked) => sumByGroups(parts, storedWindows(parts), ...asked),
 });

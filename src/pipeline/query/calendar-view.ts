@@ -2,16 +2,8 @@
 import { formatDuration, formatTime, type EpochSecond } from '../../domain/time/time.js';
 import { TimeZone } from '../../domain/time/time-zone.js';
 import { Windowing } from '../../domain/time/windowing.js';
-import { ParameterError, quoted, type Question } from './question.js';
+import { ParameterError, quoted } from './question.js';
 import type { WindowSource } from './window-source.js';
-
-/** Parts a cursor from the zone that its question named. */
-const ZONE_MARK = '~~';
-
-export const withZone = (cursor: string, { tz }: WindowSource): string =>
-  tz === undefined ? cursor : cursor + ZONE_MARK + encodeURIComponent(tz).replaceAll('%', '~');
-
-export const withoutZone = (cursor: string): string => cursor.split(ZONE_MARK)[0];
 
 export function zoneOf(tz: string): TimeZone {
   const zone = TimeZone.named(tz);
@@ -19,18 +11,14 @@ export function zoneOf(tz: string): TimeZone {
   throw new ParameterError('tz', `${quoted(tz)} is not a time zone such as America/New_York`);
 }
 
-/** The same windows under the calendar that a question or its cursor names. */
-export function seenIn(source: WindowSource, { tz, cursor }: Pick<Question, 'tz' | 'cursor'>): WindowSource {
-  const kept = cursor?.split(ZONE_MARK).at(1)?.replaceAll('~2F', '/').replaceAll('~2B', '+');
-  const name = tz ?? kept;
-  if (!name) return source;
-  const zone = zoneOf(name);
+/** The same windows under the calendar that a question names. */
+export function seenIn(source: WindowSource, tz: string | undefined): WindowSource {
+  if (tz === undefined) return source;
+  const zone = zoneOf(tz);
   const { seconds, clock, zone: usual } = source.windowing;
-  if (cursor !== undefined && zone.name !== (kept ? zoneOf(kept) : usual).name)
-    throw new ParameterError('cursor', 'it belongs to a request with another `tz`');
   // What is usual goes by the hour of the week, so findings hold for one calendar only.
   const keptFindings = zone.name === usual.name ? source.keptFindings : undefined;
-  return { ...source, tz: zone.label, windowing: new Windowing(seconds, zone, clock), keptFindings };
+  return { ...source, windowing: new Windowing(seconds, zone, clock), keptFindings };
 }
 
 /** What to do about windows that were cut on another clock than the calendar's. Empty for any others. */

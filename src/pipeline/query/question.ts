@@ -22,9 +22,18 @@ export interface Question {
   minRides?: number;
   limit?: number;
   cursor?: string;
+  format?: string;
 }
 
-/** The most stored windows that one piece of work may take in. */
+/** An array is a repeated parameter, and `undefined` is none. */
+export const queryOf = (parameters: object): URLSearchParams =>
+  new URLSearchParams(
+    Object.entries(parameters as Record<string, string | number | string[] | undefined>).flatMap(
+      ([name, value]) => [value ?? []].flat().map((each): [string, string] => [name, String(each)]),
+    ),
+  );
+
+/** The most stored windows or trips that one piece of work may take in. */
 export interface Limits {
   /** In a ranking or a profile: more than a year of quarter hours. */
   summed: number;
@@ -32,16 +41,20 @@ export interface Limits {
   windows: number;
   /** In one hopping window, all of which are held in memory. */
   hopping: number;
+  /** The trips that are read for one page of a list. */
+  listed: number;
 }
 
-export const REQUEST_LIMITS: Limits = { summed: 50_000, windows: 10_000, hopping: 1_500 };
-export const NO_LIMITS: Limits = { summed: Infinity, windows: Infinity, hopping: Infinity };
+export const REQUEST_LIMITS: Limits = { summed: 50_000, windows: 10_000, hopping: 1_500, listed: 1_000_000 };
+export const NO_LIMITS: Limits = { summed: Infinity, windows: Infinity, hopping: Infinity, listed: Infinity };
 
 export const PAGE_ROWS = { usual: 1_000, most: 10_000 };
 /** `most` is above every pair of New York's 265 taxi zones. */
 export const ROUTE_ROWS = { usual: 1_000, most: 100_000 };
 /** A CSV reply with no `limit` has every row, up to so many. A spreadsheet holds few more. */
 export const CSV_ROWS = 1_000_000;
+/** Each page of trips in an order other than time reads its whole range, so a reader of all takes few and long ones. */
+export const SORTED_ROWS = { csv: 100_000, replay: 250_000 };
 export const MOST_WAITING = 1_000;
 
 /** `problem` reads well after the name of either the parameter or its flag. */

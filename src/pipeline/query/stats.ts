@@ -3,13 +3,14 @@ import { formatTime } from '../../domain/time/time.js';
 import { SlidingTotals } from '../../domain/totals/sliding-totals.js';
 import { MEASURE_NAMES } from '../../domain/totals/sums.js';
 import { blankMeasures, fillMeasures, type Totals } from '../../domain/totals/totals.js';
+import { pickedMeasures } from './columns.js';
 import type { RowKey } from './cursor.js';
 import type { WindowEntry, WindowSource, WindowView } from './window-source.js';
-import { NO_LIMITS, PAGE_ROWS, REQUEST_LIMITS, type Question } from './question.js';
+import { PAGE_ROWS, REQUEST_LIMITS, type Question } from './question.js';
 import type { StatsReply, StatsRow } from './api/replies.js';
 import { rollUp, type Rolled, type RunningSum } from './roll-up.js';
 import { listWindows, readWindows } from './scan.js';
-import { cursorOf, remainingSpan, select, type Selection } from './selection.js';
+import { cursorOf, select, type Selection } from './selection.js';
 
 interface SumsByPlace extends RunningSum<WindowView> {
   places(): Place[];
@@ -71,8 +72,11 @@ interface WindowRows {
 }
 
 async function* windowRows(selection: Selection, wantedRows: number): AsyncGenerator<WindowRows> {
-  const { source, grid, state, after, measures = MEASURE_NAMES } = selection;
-  const span = remainingSpan(selection, source.names.length);
+  const { source, grid, after } = selection;
+  const { state, columns } = selection.question;
+  const measures = pickedMeasures(columns) ?? MEASURE_NAMES;
+  const span = { ...selection.span };
+  if (after) span.start = after.start + (after.place + 1 >= source.names.length ? 1 : 0);
   const windows = Math.ceil(wantedRows / (selection.places ?? source.names).length) + 1;
   const expected = Math.ceil(((windows - 1) * grid.hop + grid.seconds) / grid.stored.seconds);
   const unwanted = (entry: WindowEntry): boolean => !grid.rollsUp && !!state && entry.state !== state;
@@ -142,15 +146,4 @@ export async function statsPage(
     }
   }
   return { rows: page, next: null };
-}
-
-/** Every row, a window at a time, with no limit on the work. */
-export async function* allStats(source: WindowSource, question: Question): AsyncGenerator<StatsRow[]> {
-  let left = question.limit ?? Infinity;
-  const selection = await select(source, question, NO_LIMITS);
-  for await (const { rows } of windowRows(selection, Math.min(left, PAGE_ROWS.most))) {
-    yield rows.slice(0, left);
-    left -= rows.length;
-    if (left <= 0) return;
-  }
 }

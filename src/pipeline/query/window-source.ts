@@ -5,6 +5,7 @@ import type { LedgerEntry } from '../../domain/totals/ledger-codec.js';
 import type { Details, Totals, TotalsByPlace } from '../../domain/totals/totals.js';
 import type { Windowing } from '../../domain/time/windowing.js';
 import type { KeptFindings } from '../../domain/unusual/detect.js';
+import type { TripSource } from './trips/trip-source.js';
 
 export interface WindowEntry extends Span, Counts {
   state: 'open' | 'closed';
@@ -39,11 +40,11 @@ export type End = 'pickup' | 'dropoff';
 export const totalsBy = ({ pickups, details }: WindowView, end: End): TotalsByPlace =>
   end === 'pickup' ? pickups : (details?.dropoffs ?? new Map<Place, Totals>());
 
-/** The windows that questions are answered from: the running app's stores, or a replay's memory. */
+/** What every question is answered from: the running app's stores, a replay's memory, or a report. */
 export interface WindowSource {
   readonly windowing: Windowing;
-  /** The calendar that the question named, if it named one. */
-  readonly tz?: string;
+  /** The trips behind the windows. A report has them only on request. */
+  readonly trips?: TripSource;
   /** The source that this one keeps some hours of. */
   readonly unfiltered?: WindowSource;
   /** What each `Place` is called. */

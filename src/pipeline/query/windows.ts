@@ -24,10 +24,11 @@ async function listRows(
     Math.ceil((limit * grid.hop + grid.seconds) / grid.stored.seconds),
   );
   const rows: WindowRow[] = [];
-  let [windowsSeen, next] = [0, ''];
+  let windowsSeen = 0;
+  let next = '';
   for await (const window of rollUp(entries, { ...selection, span })) {
     const { start, end, trips, state, revision, revised } = window;
-    if ((selection.state ?? state) === state) {
+    if ((selection.question.state ?? state) === state) {
       if (rows.length === limit) return { rows, next };
       rows.push({
         windowStart: formatTime(start),

@@ -5,27 +5,15 @@ import { TimeZone } from '../../../domain/time/time-zone.js';
 import { cutAlike, fitsDays, Windowing } from '../../../domain/time/windowing.js';
 import type { PipelineSettings } from '../../../pipeline/ports/parts.js';
 import { answerWindowsOf, lengthOf } from '../../../pipeline/query/answer-windows.js';
+import { ask, pagesOf, rowsAtOnce, type Page } from '../../../pipeline/query/api/questions.js';
 import { zoneOf } from '../../../pipeline/query/calendar-view.js';
 import { shiftOf } from '../../../pipeline/query/comparison.js';
-import { weekProfile } from '../../../pipeline/query/profile.js';
 import { weekFilterOf } from '../../../pipeline/query/week-filter.js';
 import { placesOf } from '../../../pipeline/query/names.js';
-import { NO_LIMITS, ParameterError, type Question } from '../../../pipeline/query/question.js';
+import { NO_LIMITS, SORTED_ROWS, type Question } from '../../../pipeline/query/question.js';
 import { isOpenEnd, lastOf, namedSpan } from '../../../pipeline/query/range.js';
-import { rank } from '../../../pipeline/query/ranking.js';
-import { commonestRoutes } from '../../../pipeline/query/routes.js';
-import { allStats } from '../../../pipeline/query/stats.js';
-import { allTrips } from '../../../pipeline/query/trips/list-trips.js';
 import { tripSortOf } from '../../../pipeline/query/trips/trip-selection.js';
-import type { TripSource } from '../../../pipeline/query/trips/trip-source.js';
 import type { WindowSource } from '../../../pipeline/query/window-source.js';
-import { choose, flagFor, type Kind, type QuestionOptions } from '../../shared/question-flags.js';
-import { marksTrends, printRoutes, printStats } from '../../shared/output/answers.js';
-import { printProfile } from '../../shared/output/profile.js';
-import { printRanking } from '../../shared/output/ranking.js';
-import { printTrips } from '../../shared/output/trips.js';
-import { printUnusual } from '../../shared/output/unusual.js';
-import { unusualPage } from '../../../pipeline/query/unusual/unusual.js';
 import { WATCHED_MEASURES } from '../../../domain/unusual/figures.js';
 import type { MeasureName } from '../../../domain/totals/measures.js';
 import { MEASURE_NAMES, sampleOf, slotsFor } from '../../../domain/totals/sums.js';
@@ -35,7 +23,10 @@ import {
   pickedMeasures,
   sortColumnOf,
 } from '../../../pipeline/query/columns.js';
+import { PRINTERS, type PrintedKind as Kind } from '../../shared/output/answers.js';
 import type { Format } from '../../shared/output/rows.js';
+import { marksTrends } from '../../shared/output/stats.js';
+import { aboutFlag, choose, type QuestionOptions } from '../../shared/question-flags.js';
 
 export interface LocalAnswer {
   /** The windows that the source must be cut into: shorter than `--window` when the question needs that. */
@@ -46,7 +37,7 @@ export interface LocalAnswer {
   slots: number;
   /** Whether the trips themselves will be asked for. */
   listsTrips: boolean;
-  print(source: WindowSource, trips: TripSource): Promise<void>;
+  print(source: WindowSource, label?: string): Promise<void>;
 }
 
 const BEFORE_ALL = '0001-01-01T00:00:00+18:00';
@@ -85,7 +76,8 @@ function storedSeconds(seconds: number, kind: Kind, question: Question, zone: Ti
 /** What an answer shows, or needs in order to rank. */
 function measuresFor(kind: Kind, format: Format, question: Question): MeasureName[] {
   if (kind === 'trips') return [];
-  const [picked, sort] = [pickedMeasures(question.columns), sortColumnOf(question.sort)];
+  const picked = pickedMeasures(question.columns);
+  const sort = sortColumnOf(question.sort);
   if (kind === 'unusual') return WATCHED_MEASURES;
   if (kind === 'routes' || (kind === 'stats' && !marksTrends(format, question)))
     return picked ?? CSV_MEASURES;
@@ -100,11 +92,7 @@ function measuresFor(kind: Kind, format: Format, question: Question): MeasureNam
  */
 export function prepareAnswer(
   options: QuestionOptions,
-  {
-    windowSeconds,
-    calendar = TimeZone.UTC,
-    label,
-  }: Pick<PipelineSettings, 'windowSeconds' | 'calendar' | 'label'>,
+  { windowSeconds, calendar = TimeZone.UTC }: Pick<PipelineSettings, 'windowSeconds' | 'calendar'>,
   names: readonly string[],
 ): LocalAnswer {
   // Here --window is the setting, which every kind of answer has. Weeks and months are summed from days.
@@ -123,7 +111,8 @@ export function prepareAnswer(
     const zone = question.tz === undefined ? calendar : zoneOf(question.tz);
     windowing = new Windowing(storedSeconds(windowSeconds, kind, question, zone), zone);
     // Only a count of windows needs their length, in an answer that has no row for each.
-    if (!lastOf(question.last).windows && kind !== 'stats') question.window = undefined;
+    if (kind === 'unusual' || (!lastOf(question.last).windows && kind !== 'stats'))
+      question.window = undefined;
     weekFilterOf(question);
     if (question.compare !== undefined) shiftOf(question.compare, windowing);
     answerWindowsOf(question, windowing, NO_LIMITS);
@@ -131,39 +120,21 @@ export function prepareAnswer(
     if (kind === 'trips') tripSortOf(question.sort);
     measures = measuresFor(kind, format, question);
   } catch (error) {
-    if (!(error instanceof ParameterError)) throw error;
-    throw new UsageError(`${flagFor(error.parameter)}: ${error.problem}`, { cause: error });
+    throw aboutFlag(error);
   }
-  const tz = windowing.zone.label;
   return {
     windowing,
     withDetails: kind === 'routes' || (kind !== 'trips' && question.by === 'dropoff'),
     slots: slotsFor(measures),
     listsTrips: kind === 'trips',
-    async print(source, trips) {
-      if (kind === 'trips')
-        return printTrips(format, allTrips({ windows: source, trips }, question), question.sort);
-      if (kind === 'stats')
-        return printStats(
-          format,
-          allStats(source, { ...question, columns: measures.join() }),
-          false,
-          question,
-        );
-      if (kind === 'ranking') {
-        const ranking = await rank(source, question, NO_LIMITS);
-        return printRanking(format, { ...ranking, tz, label }, question);
-      }
-      if (kind === 'profile') {
-        const profile = await weekProfile(source, question, NO_LIMITS);
-        return printProfile(format, { ...profile, tz, label }, question);
-      }
-      if (kind === 'unusual') {
-        const asked = { ...question, window: undefined };
-        return printUnusual(format, asked, (page) => unusualPage(source, page, NO_LIMITS), Infinity);
-      }
-      const routes = await commonestRoutes(source, { limit: Infinity, ...question }, NO_LIMITS);
-      return printRoutes(format, { ...routes, tz, label }, question);
+    print(source, label) {
+      const asked = kind === 'stats' ? { ...question, columns: measures.join() } : question;
+      const pageOf = async (page: Question): Promise<Page> => ({
+        ...(await ask(source, kind, page, NO_LIMITS)),
+        label,
+      });
+      const pages = pagesOf(pageOf, asked, rowsAtOnce(kind, question, SORTED_ROWS.replay));
+      return PRINTERS[kind].print(format, pages, question, false);
     },
   };
 }

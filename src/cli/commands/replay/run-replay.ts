@@ -141,10 +141,7 @@ async function replayInput(
     say(`Wrote the report to ${options.report}.`);
   }
   // Last, because the process ends as soon as the reader of a pipe does.
-  await prepareAnswer(options, { ...settings, calendar, label }, locator.names).print(
-    source,
-    tableTrips(replay.trips),
-  );
+  await answer.print({ ...source, trips: tableTrips(replay.trips) }, label);
 }
 
 export async function runReplay(paths: string[], options: ReplayOptions): Promise<void> {

@@ -3,8 +3,8 @@ import type { Environment } from '../../../adapters/settings.js';
 import { messageOf, StoreError, UsageError } from '../../../domain/errors.js';
 import type { Problem } from '../../../pipeline/query/api/replies.js';
 import type { Route } from '../../../pipeline/query/api/route-names.js';
+import { queryOf, spelledWith } from '../../../pipeline/query/question.js';
 import { azdEnvironment, azdFunctionKey } from './azd.js';
-import { flagFor } from '../question-flags.js';
 
 export interface AppOptions {
   url?: string;
@@ -20,17 +20,6 @@ export interface AppClient {
 
 const LOCAL_URL = 'http://127.0.0.1:7071';
 const DEADLINE_SECONDS = 120;
-
-/** A member that tells each reply from that of some other server. */
-const MARKS: Partial<Record<Route, string>> = {
-  stats: 'rows',
-  windows: 'rows',
-  ranking: 'rows',
-  routes: 'rows',
-  trips: 'rows',
-  unusual: 'rows',
-  status: 'summary',
-};
 
 export const addAppFlags = (command: Command): Command =>
   command
@@ -89,7 +78,7 @@ function refusal(
   }
   if (status !== 400) return new StoreError(`${url} answered ${status}: ${detail}`);
   const named = typeof parameter === 'string' && detail.startsWith(`${parameter}:`);
-  return new UsageError(named ? flagFor(parameter) + detail.slice(parameter.length) : detail);
+  return new UsageError(named ? `--${spelledWith('-', parameter)}${detail.slice(parameter.length)}` : detail);
 }
 
 export async function connectToApp(options: AppOptions, env: Environment = process.env): Promise<AppClient> {
@@ -106,17 +95,10 @@ export async function connectToApp(options: AppOptions, env: Environment = proce
     throw new UsageError('--key (TIPSTREAM_KEY): it has characters that no key has');
 
   async function get<Reply>(route: Route, parameters: object = {}): Promise<Reply> {
-    const query = new URLSearchParams();
-    for (const [name, value] of Object.entries(parameters) as [
-      string,
-      string | number | string[] | undefined,
-    ][]) {
-      for (const each of [value ?? []].flat()) query.append(name, String(each));
-    }
     let status: number;
     let body: Record<string, unknown>;
     try {
-      const response = await fetch(`${url}/api/${route}?${query.toString()}`, {
+      const response = await fetch(`${url}/api/${route}?${queryOf(parameters).toString()}`, {
         headers: key ? { 'x-functions-key': key } : {},
         // Following a redirect would hand the key to another address.
         redirect: 'manual',
@@ -126,8 +108,9 @@ export async function connectToApp(options: AppOptions, env: Environment = proce
     } catch (error) {
       throw unreachable(url, error);
     }
-    const mark = MARKS[route];
-    if (status === 200 && (mark ? mark in body : Object.keys(body).length > 0)) return body as Reply;
+    // These members tell a reply from that of some other server.
+    if (status === 200 && ['rows', 'summary', 'features', 'status'].some((mark) => mark in body))
+      return body as Reply;
     throw refusal(url, status, body, Boolean(key));
   }
   return { url, get };

@@ -1,93 +1,54 @@
-import { parsePeriod } from '../../../domain/time/calendar.js';
-import type { MeasureName } from '../../../domain/totals/measures.js';
-import { changeInRatio, hasInterval } from '../../../domain/totals/noise.js';
-import { ROUTE_COLUMNS, statsColumns } from '../../../pipeline/query/api/csv.js';
-import type { RoutesReply, StatsRow } from '../../../pipeline/query/api/replies.js';
-import { pickedMeasures } from '../../../pipeline/query/columns.js';
-import { columnsOf } from '../../../pipeline/query/cursor.js';
+// How `replay` and `query` print each kind of answer.
+import type { Kind, Page, ReplyOf } from '../../../pipeline/query/api/questions.js';
 import type { Question } from '../../../pipeline/query/question.js';
-import { counted, print, say } from '../terminal.js';
-import { caption, markOf, measureColumn, NO_TRIPS, sayIfOpenLeftOut, spareOf } from './columns.js';
-import { printRows, type Batches, type Format, type TableColumn } from './rows.js';
-import { figure, left, right } from './table.js';
+import { printProfile } from './profile.js';
+import { printRanking } from './ranking.js';
+import { printRoutes } from './routes.js';
+import type { Format } from './rows.js';
+import { printStats } from './stats.js';
+import { printTrips } from './trips.js';
+import { printUnusual } from './unusual.js';
 
-const STATS_TABLE: MeasureName[] = [
-  'rides',
-  'totalFare',
-  'totalTip',
-  'totalMiles',
-  'tipPerMile',
-  'cardTipPerMile',
-];
-
-type Trending = StatsRow & { before?: StatsRow };
-
-/** Gives each row its neighborhood's row of the window just before. */
-async function* withRowsBefore(batches: Batches<StatsRow>): AsyncGenerator<Trending[]> {
-  const latest = new Map<string, StatsRow>();
-  for await (const rows of batches) {
-    yield rows.map((row) => {
-      const before = latest.get(row.neighborhood);
-      latest.set(row.neighborhood, row);
-      return before?.windowEnd === row.windowStart ? { ...row, before } : row;
-    });
-  }
+interface Printer<Reply> {
+  /** Of its flag. */
+  help: string;
+  /** Its table has a caption, which names the data's label. */
+  captioned?: true;
+  /** `live` pages come from a running app. */
+  print(format: Format, pages: AsyncIterable<Reply>, question: Question, live: boolean): Promise<void>;
 }
 
-function trendColumn(measure: MeasureName): TableColumn<Trending> {
-  const [heading, cell] = measureColumn(measure);
-  if (!hasInterval(measure)) return [heading, cell];
-  return [heading, (row) => `${cell(row)} ${markOf(row.before && changeInRatio(measure, row, row.before))}`];
+export type PrintedKind = Exclude<Kind, 'windows'>;
+
+async function* rowsOf<Row>(pages: AsyncIterable<Page<Row>>): AsyncGenerator<Row[]> {
+  for await (const { rows } of pages) yield rows;
 }
 
-/** Whether a table of statistics marks changes, for which its rows need their intervals. */
-export const marksTrends = (format: Format, { window = '', columns }: Question): boolean =>
-  format === 'table' && columns === undefined && parsePeriod(window) !== undefined;
+/** For an answer that has one page. */
+const whole = <Reply>(
+  help: string,
+  print: (format: Format, reply: Reply, question: Question) => Promise<void>,
+): Printer<Reply> => ({
+  help,
+  captioned: true,
+  async print(format, pages, question) {
+    for await (const reply of pages) await print(format, reply, question);
+  },
+});
 
-const WHOLE_WINDOWS = 'A week or a month is given only if all of it lies between --from and --to.';
-
-const isCutByRange = ({ window = '', from, to }: Question): boolean =>
-  parsePeriod(window) !== undefined && (from ?? to) !== undefined;
-
-/** `live` rows come from a running app, and so have a state worth showing. */
-export async function printStats(
-  format: Format,
-  batches: Batches<StatsRow>,
-  live: boolean,
-  question: Question,
-): Promise<void> {
-  const columns = columnsOf(question);
-  const trends = marksTrends(format, question);
-  const csv = statsColumns(columns);
-  const table: TableColumn<StatsRow>[] = [
-    [left('Window start'), (row) => row.windowStart],
-    [left('Neighborhood'), (row) => row.neighborhood],
-    ...(pickedMeasures(columns) ?? STATS_TABLE).map(trends ? trendColumn : measureColumn),
-  ];
-  if (live) table.push([left('State'), (row) => row.state]);
-  const json = live ? undefined : csv.map(([field]) => field);
-  const spare = spareOf(table, ['totalFare', 'totalMiles', 'totalTip', 'cardTipPerMile']);
-  const count = await printRows(
-    format,
-    { csv, table, spare, json },
-    trends ? withRowsBefore(batches) : batches,
-  );
-  if (count === 0) say(isCutByRange(question) ? `${NO_TRIPS} ${WHOLE_WINDOWS}` : NO_TRIPS);
-  else if (trends) await print('\n▲ and ▼ mark a change from the window before that is beyond noise.\n');
-}
-
-export async function printRoutes(format: Format, reply: RoutesReply, question: Question): Promise<void> {
-  if (format === 'table' && reply.rows.length > 0) {
-    await print(caption('Commonest routes', reply, question));
-  }
-  const table: TableColumn<RoutesReply['rows'][number]>[] = [
-    [left('Pickup'), (row) => row.pickup],
-    [left('Drop-off'), (row) => row.dropoff],
-    [right('Rides'), (row) => figure(row.rides)],
-  ];
-  const count = await printRows(format, { csv: ROUTE_COLUMNS, table }, [reply.rows]);
-  if (count === 0) say(NO_TRIPS);
-  if (count < reply.pairs) say(`These are the first ${figure(count)} of ${counted(reply.pairs, 'pair')}.`);
-  if (!reply.exact) say('Some windows had too many pairs to store, so the rarest are undercounted.');
-  sayIfOpenLeftOut(reply);
-}
+export const PRINTERS: Record<PrintedKind, Printer<Page>> = {
+  stats: {
+    help: 'a row for each window and neighborhood (default when piped)',
+    print: (format, pages: AsyncIterable<ReplyOf<'stats'>>, question, live) =>
+      printStats(format, rowsOf(pages), live, question),
+  },
+  ranking: whole('a row for each neighborhood, best first (default on a terminal)', printRanking),
+  profile: whole('a row for each hour of the week; on a terminal, a heat map', printProfile),
+  routes: whole('the commonest pickup and drop-off pairs', printRoutes),
+  trips: {
+    help: 'a row for each counted trip, by pickup time unless --sort names a column',
+    print: (format, pages: AsyncIterable<ReplyOf<'trips'>>, { sort }) =>
+      printTrips(format, rowsOf(pages), sort),
+  },
+  unusual: { help: 'the windows whose rides, fares or tips are far from usual', print: printUnusual },
+};

@@ -71,7 +71,7 @@ export async function printProfile(format: Format, reply: ProfileReply, question
       [right('Dates'), (row) => figure(row.dates)],
       ...measures.flatMap(columnsOf),
     ];
-    await printRows(format, { csv: profileColumns(question.columns), table }, [rows]);
+    await printRows(format, { csv: profileColumns(question), table }, [rows]);
   }
   if (rows.length === 0) say(NO_TRIPS);
   if (question.by === 'dropoff') sayIfOpenLeftOut(reply);

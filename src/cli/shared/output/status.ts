@@ -48,13 +48,11 @@ function accounting({ summary }: StatusReport): string {
 }
 
 function progress(report: StatusReport): string {
-  const { watermarks, openWindows, now } = report;
+  const { watermarks, openWindowCount, oldestOpenWindow, now } = report;
   const streams = `rides ${watermarks.rides ?? 'none'}, fares ${watermarks.fares ?? 'none'}`;
   const watermark = watermarks.idle
     ? 'every partition is idle, so every window closes'
     : `${watermarks.pipeline ?? 'held'} (${streams})`;
-  // An app of an earlier release gives only the list.
-  const { openWindowCount = openWindows.length, oldestOpenWindow = openWindows.at(0)?.windowStart } = report;
   const oldestOpen = oldestOpenWindow ? `, from ${oldestOpenWindow}` : '';
   const letters = Object.entries(report.deadLetters).filter(([, count]) => count > 0);
   return lines([

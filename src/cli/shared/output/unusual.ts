@@ -2,7 +2,6 @@ import { MEASURES } from '../../../domain/totals/measures.js';
 import { WEEKS } from '../../../domain/unusual/detect.js';
 import { UNUSUAL_COLUMNS } from '../../../pipeline/query/api/csv.js';
 import type { UnusualLatest, UnusualReply, UnusualRow } from '../../../pipeline/query/api/unusual-reply.js';
-import { PAGE_ROWS, type Question } from '../../../pipeline/query/question.js';
 import { historyNote } from '../../../pipeline/query/unusual/unusual.js';
 import { counted, printable, say } from '../terminal.js';
 import { measureText } from './columns.js';
@@ -39,33 +38,24 @@ function followsCity(): (row: UnusualRow) => boolean {
   };
 }
 
-/** Prints every page that `ask` gives, and then says how things stand. */
-export async function printUnusual(
-  format: Format,
-  question: Question,
-  ask: (question: Question) => Promise<UnusualReply>,
-  pageRows = PAGE_ROWS.most,
-): Promise<void> {
+/** Prints every page, and then says how things stand. */
+export async function printUnusual(format: Format, replies: AsyncIterable<UnusualReply>): Promise<void> {
   const pages: Omit<UnusualReply, 'rows'>[] = [];
   const isRepeat = followsCity();
   let repeats = 0;
   async function* batches(): AsyncGenerator<UnusualRow[]> {
-    let [asked, wanted] = [question, question.limit ?? Infinity];
-    while (wanted > 0) {
-      const { rows, ...page } = await ask({ ...asked, limit: Math.min(wanted, pageRows) });
+    for await (const { rows, ...page } of replies) {
       pages.push(page);
       const shown = format === 'table' ? rows.filter((row) => !isRepeat(row)) : rows;
       repeats += rows.length - shown.length;
       yield shown;
-      if (page.next === null) return;
-      [asked, wanted] = [{ cursor: page.next }, wanted - rows.length];
     }
   }
   const count = await printRows(format, { csv: UNUSUAL_COLUMNS, table: TABLE }, batches());
   const [windows, lacking] = (['windows', 'tooLittleHistory'] as const).map((name) =>
     pages.reduce((sum, page) => sum + page[name], 0),
   );
-  const { latest, label } = pages[pages.length - 1];
+  const { latest } = pages[pages.length - 1];
   const notes = [
     windows === 0 && 'No closed window matches.',
     count === 0 && windows > lacking && `Nothing is unusual in ${counted(windows - lacking, 'window')}.`,
@@ -73,7 +63,6 @@ export async function printUnusual(
       `Not shown: ${counted(repeats, 'row')} of neighborhoods that follow the city. --format csv has them.`,
     historyNote(lacking, windows),
     (latest.last ?? latest.since) && `Unusual: ${latestText(latest)}.`,
-    label && `The data is ${label}.`,
   ];
   for (const note of notes) if (note) say(printable(note));
 }

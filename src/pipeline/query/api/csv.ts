@@ -21,7 +21,7 @@ type Form = 0 | 2 | 4 | 'time' | 'name';
 export const measureColumns = (columns?: string): (readonly [keyof Measures, Form])[] =>
   (pickedMeasures(columns) ?? CSV_MEASURES).map((name) => [name, MEASURES[name].formula.decimals]);
 
-export const statsColumns = (columns?: string): Column<StatsRow>[] => [
+export const statsColumns = ({ columns }: Question = {}): Column<StatsRow>[] => [
   ['windowStart', 'time'],
   ['windowEnd', 'time'],
   ['neighborhood', 'name'],
@@ -42,7 +42,7 @@ export function rankingColumns({ columns, compare }: Question = {}): Column<Rank
   ];
 }
 
-export const profileColumns = (columns?: string): Column<ProfileRow>[] => [
+export const profileColumns = ({ columns }: Question): Column<ProfileRow>[] => [
   ['day', 'name'],
   ['hour', 0],
   ...measureColumns(columns),

@@ -3,12 +3,11 @@ import * as replies from './replies.js';
 import * as requests from './requests.js';
 import { ROUTES, type Route } from './route-names.js';
 import { statusReply } from './status-reply.js';
-import { tripsRequest } from '../trips/trip-request.js';
 import { tripsReply } from '../trips/trip-schemas.js';
 import { unusualReply } from './unusual-reply.js';
 
 type Json = Record<string, unknown>;
-type Operation = readonly [summary: string, request: z.ZodObject, reply: z.ZodType];
+type Operation = readonly [summary: string, request: requests.Request, reply: z.ZodType];
 
 const OPERATIONS: Record<Route, Operation> = {
   stats: ['Statistics, by window and then by neighborhood', requests.statsRequest, replies.statsReply],
@@ -16,7 +15,7 @@ const OPERATIONS: Record<Route, Operation> = {
   ranking: ['Neighborhoods over a range, best first', requests.rankingRequest, replies.rankingReply],
   profile: ['The hours of the week, over a range', requests.profileRequest, replies.profileReply],
   routes: ['The commonest pickup and drop-off pairs', requests.routesRequest, replies.routesReply],
-  trips: ['The counted trips of a range', tripsRequest, tripsReply],
+  trips: ['The counted trips of a range', requests.tripsRequest, tripsReply],
   unusual: ['What is far from usual, by closed window', requests.unusualRequest, unusualReply],
   neighborhoods: ['The boundaries, as GeoJSON', requests.bareRequest, replies.neighborhoodsReply],
   status: ['The accounting, watermarks, lag and warnings', requests.statusRequest, statusReply],
@@ -47,10 +46,12 @@ const problem = (description: string): Json => ({
 
 function operationOf(route: Route): Json {
   const [summary, request] = OPERATIONS[route];
-  const parameters = Object.entries(jsonSchemaOf(request).properties ?? {}).map(([name, property]) => {
-    const { description, ...schema } = property as Json;
-    return { name, in: 'query', description, schema };
-  });
+  const parameters = Object.entries(request).map(([name, { description, ...schema }]) => ({
+    name,
+    in: 'query',
+    description,
+    schema,
+  }));
   const open = route === 'health';
   return {
     operationId: idOf(route),
@@ -64,13 +65,13 @@ function operationOf(route: Route): Json {
           ETag: header('Send it as If-None-Match to get a 304 while nothing has changed.'),
           'X-Data-Label': header('Present when the data needs a word, such as `synthetic`. Percent-encoded.'),
           ...(route === 'trips' && { 'X-Pruned-Before': header('`prunedBefore`, when it is not null.') }),
-          ...('cursor' in request.shape && {
+          ...('cursor' in request && {
             Link: header('The next page, as `rel="next"`, if there is one.'),
           }),
         },
         content: {
           'application/json': named(idOf(route)),
-          ...('format' in request.shape && { 'text/csv': { schema: { type: 'string' } } }),
+          ...('format' in request && { 'text/csv': { schema: { type: 'string' } } }),
         },
       },
       304: { description: 'Not changed.' },
@@ -84,7 +85,7 @@ function operationOf(route: Route): Json {
   };
 }
 
-/** OpenAPI 3.1, from the schemas that check requests and that give replies their types. */
+/** OpenAPI 3.1, from the tables that check requests and the schemas that give replies their types. */
 export const openApiDocument = (): Json => ({
   openapi: '3.1.0',
   info: {

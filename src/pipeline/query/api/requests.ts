@@ -1,23 +1,51 @@
-import { z } from 'zod';
+// The parameters of each route. The API, the command line and a report are all checked by these tables.
 import { nearestNames } from '../names.js';
-import { CSV_ROWS, MOST_WAITING, PAGE_ROWS, ParameterError, quoted, ROUTE_ROWS } from '../question.js';
+import {
+  CSV_ROWS,
+  MOST_WAITING,
+  PAGE_ROWS,
+  ParameterError,
+  quoted,
+  ROUTE_ROWS,
+  type Question,
+} from '../question.js';
 import { PROFILE_WEEKS } from '../profile.js';
 import { RECENT_WINDOWS } from '../range.js';
 import { SORT_COLUMNS } from '../columns.js';
+import { TRIP_SORTS } from '../trips/trip-columns.js';
 
 const MOST_NAMES = 300;
 
-const text = (description: string): z.ZodOptional<z.ZodString> =>
-  z.string().min(1).optional().describe(description);
+/** In the words of JSON Schema, so that OpenAPI can show it as it is. */
+type Parameter = { description: string } & (
+  | { type: 'string'; enum?: readonly string[] }
+  | { type: 'integer'; minimum: number; maximum: number }
+  | { type: 'array'; items: { type: 'string' }; maxItems: number }
+);
 
-const whole = (least: number, most: number, description: string): z.ZodOptional<z.ZodInt> =>
-  z.int(`a whole number from ${least} to ${most}`).min(least).max(most).optional().describe(description);
+export type Request = Readonly<Record<string, Parameter>>;
 
-const choice = <const Choice extends string>(
-  choices: readonly Choice[],
-  description: string,
-): z.ZodOptional<z.ZodEnum<{ [Key in Choice]: Key }>> =>
-  z.enum(choices, choices.join(' or ')).optional().describe(description);
+const text = (description: string): Parameter => ({ type: 'string', description });
+
+const whole = (minimum: number, maximum: number, description: string): Parameter => ({
+  type: 'integer',
+  minimum,
+  maximum,
+  description,
+});
+
+const choice = (choices: readonly string[], description: string): Parameter => ({
+  type: 'string',
+  enum: choices,
+  description,
+});
+
+const names = (description: string): Parameter => ({
+  type: 'array',
+  items: { type: 'string' },
+  maxItems: MOST_NAMES,
+  description,
+});
 
 const range = {
   from: text(
@@ -50,27 +78,23 @@ const paged = {
   cursor: text('The `next` of the page before. It holds the range and the filters.'),
 };
 
-const neighborhood = z
-  .array(z.string())
-  .max(MOST_NAMES, `a list of at most ${MOST_NAMES} names`)
-  .optional()
-  .describe('Only these neighborhoods. Repeat it for each.');
+const neighborhood = names('Only these neighborhoods. Repeat it for each.');
 const format = choice(['json', 'csv'], 'Default `json`.');
 const columns = text(
   'The measures to give, with commas between them, as JSON or CSV names them. By default JSON has all.',
 );
 const MOST_RIDES = 1_000_000_000;
 
-export const statsRequest = z.strictObject({ ...range, neighborhood, ...paged, columns, format });
+export const statsRequest = { ...range, neighborhood, ...paged, columns, format };
 
-export const windowsRequest = z.strictObject({ ...range, ...paged });
+export const windowsRequest = { ...range, ...paged };
 
 const by = choice(
   ['pickup', 'dropoff'],
   'The end of a trip that it counts for. Default `pickup`; `dropoff` covers closed windows only.',
 );
 
-export const rankingRequest = z.strictObject({
+export const rankingRequest = {
   ...range,
   compare: text(
     'Gives each row `previous` and `change`, against the range this much earlier: `7d` or `1mo`.',
@@ -89,9 +113,9 @@ export const rankingRequest = z.strictObject({
   limit: whole(1, PAGE_ROWS.most, 'The most rows. Default all.'),
   columns,
   format,
-});
+};
 
-export const profileRequest = z.strictObject({
+export const profileRequest = {
   ...range,
   neighborhood,
   by,
@@ -102,9 +126,9 @@ export const profileRequest = z.strictObject({
   limit: whole(1, PAGE_ROWS.most, 'The most rows. Default all.'),
   columns,
   format,
-});
+};
 
-export const routesRequest = z.strictObject({
+export const routesRequest = {
   ...range,
   neighborhood,
   by: choice(['pickup', 'dropoff'], 'The end of a route that `neighborhood` filters. Default `pickup`.'),
@@ -115,21 +139,36 @@ export const routesRequest = z.strictObject({
     `The most rows. Default ${ROUTE_ROWS.usual}, but CSV then has every row, up to ${CSV_ROWS}.`,
   ),
   format,
-});
+};
 
-export const unusualRequest = z.strictObject({
+export const tripsRequest = {
+  ...range,
+  from: text('Pickups at or after this date, ISO time or count of milliseconds since 1970.'),
+  to: text('Pickups before this time.'),
+  days: text('Only pickups on these days of the calendar, such as `fri,sat` or `mon-fri`.'),
+  hours: text('Only pickups from one hour up to another in the calendar, such as `18-22`.'),
+  neighborhood,
+  by: choice(['pickup', 'dropoff'], 'The end of a trip that `neighborhood` filters. Default `pickup`.'),
+  sort: text(`One of ${TRIP_SORTS.join(', ')}, or its name in CSV. Default pickupTime.`),
+  order: choice(['desc', 'asc'], 'Default `desc` for numbers, and `asc` for times and names.'),
+  limit: paged.limit,
+  cursor: paged.cursor,
+  format,
+};
+
+export const unusualRequest = {
   ...range,
   neighborhood,
   limit: paged.limit,
   cursor: paged.cursor,
   format,
-});
+};
 
-export const statusRequest = z.strictObject({
+export const statusRequest = {
   waiting: whole(0, MOST_WAITING, 'Lists so many of the oldest halves that wait for a partner. Default 0.'),
-});
+};
 
-export const bareRequest = z.strictObject({});
+export const bareRequest = {};
 
 /** The Functions host reads a key from this parameter. */
 export const KEY_PARAMETER = 'code';
@@ -140,26 +179,33 @@ function unknownParameter(name: string, known: string[]): ParameterError {
   return new ParameterError(name, `there is no such parameter; this route takes ${nearestFirst.join(', ')}`);
 }
 
-/** Checks a query string against a request's schema, and throws a `ParameterError` for the first fault. */
-export function parseRequest<Schema extends z.ZodObject>(
-  schema: Schema,
-  query: URLSearchParams,
-): z.infer<Schema> {
-  const shape = schema.shape as Record<string, z.ZodOptional>;
+function valueOf(name: string, parameter: Parameter, values: string[]): string | number | string[] {
+  const refuse = (wanted: string): never => {
+    throw new ParameterError(name, `${quoted(values.join())} is not ${wanted}`);
+  };
+  if (values.includes('')) throw new ParameterError(name, 'it is empty; give it a value, or leave it out');
+  if (parameter.type === 'array')
+    return values.length > parameter.maxItems
+      ? refuse(`a list of at most ${parameter.maxItems} names`)
+      : values;
+  if (values.length > 1) throw new ParameterError(name, 'it is given more than once');
+  const [value] = values;
+  if (parameter.type === 'string')
+    return parameter.enum?.includes(value) === false ? refuse(parameter.enum.join(' or ')) : value;
+  const { minimum, maximum } = parameter;
+  const number = /^\d+$/.test(value) ? Number(value) : NaN;
+  return number >= minimum && number <= maximum
+    ? number
+    : refuse(`a whole number from ${minimum} to ${maximum}`);
+}
+
+/** Checks a query string against a request's table, and throws a `ParameterError` for the first fault. */
+export function parseRequest<Parsed = Question>(request: Request, query: URLSearchParams): Parsed {
   const given: Record<string, unknown> = {};
   for (const name of new Set(query.keys())) {
     if (name === KEY_PARAMETER) continue;
-    if (!Object.hasOwn(shape, name)) throw unknownParameter(name.slice(0, 80), Object.keys(shape));
-    const values = query.getAll(name);
-    const type = shape[name].unwrap();
-    if (values.includes('')) throw new ParameterError(name, 'it is empty; give it a value, or leave it out');
-    if (type instanceof z.ZodArray) given[name] = values;
-    else if (values.length > 1) throw new ParameterError(name, 'it is given more than once');
-    else given[name] = type instanceof z.ZodNumber && /^\d+$/.test(values[0]) ? Number(values[0]) : values[0];
+    if (!Object.hasOwn(request, name)) throw unknownParameter(name.slice(0, 80), Object.keys(request));
+    given[name] = valueOf(name, request[name], query.getAll(name));
   }
-  const parsed = schema.safeParse(given);
-  if (parsed.success) return parsed.data;
-  const [{ path, message }] = parsed.error.issues;
-  const name = String(path[0]);
-  throw new ParameterError(name, `${quoted(query.getAll(name).join())} is not ${message}`);
+  return given as Parsed;
 }

@@ -2,27 +2,16 @@ import { hourOfWeek } from '../../../domain/time/calendar.js';
 import { formatTime, type EpochSecond, type Span } from '../../../domain/time/time.js';
 import { isCounted, pickupOf } from '../../../domain/trip/packed-trip.js';
 import { CAPS } from '../../caps.js';
-import { withZone } from '../calendar-view.js';
-import { PAGE_ROWS, ParameterError, type Question } from '../question.js';
+import { writeCursor } from '../cursor.js';
+import { PAGE_ROWS, ParameterError, REQUEST_LIMITS, type Question } from '../question.js';
 import { listWindows } from '../scan.js';
 import { isWholeWeek, keepsHour, type WeekFilter } from '../week-filter.js';
 import type { WindowSource } from '../window-source.js';
 import { TRIP_COLUMNS, tripRowOf } from './trip-columns.js';
 import { FirstTrips, type Entry } from './trip-order.js';
-import type { TripRow, TripsReply } from './trip-schemas.js';
-import { selectTrips, tripCursorOf, type TripSelection } from './trip-selection.js';
-import type { TripSource } from './trip-source.js';
-
-/** The most trips that one request reads. Each page of a sort other than by time reads its whole range. */
-export const TRIPS_READ = 1_000_000;
-
-/** A replay sorts so many trips with each pass over its memory. */
-const ROWS_A_PASS = 250_000;
-
-export interface TripSources {
-  windows: WindowSource;
-  trips: TripSource;
-}
+import type { TripsReply } from './trip-schemas.js';
+import { selectTrips, type TripSelection } from './trip-selection.js';
+import { tripsOf, type TripSource } from './trip-source.js';
 
 interface Page {
   entries: Entry[];
@@ -66,7 +55,8 @@ async function checkSortable(
 }
 
 async function readPage(
-  { windows, trips: source }: TripSources,
+  windows: WindowSource,
+  source: TripSource,
   selection: TripSelection,
   limit: number,
   most: number,
@@ -76,12 +66,11 @@ async function readPage(
   const byTime = sort === 'pickupTime';
   const forward = !byTime || order === 'asc';
   const from = (time: EpochSecond): Span => (forward ? { ...rest, start: time } : { ...rest, end: time });
-  const [places, placeOf] = [
-    selection.places && new Set<unknown>(selection.places),
-    TRIP_COLUMNS[selection.by].read,
-  ];
+  const places = selection.places && new Set<unknown>(selection.places);
+  const placeOf = TRIP_COLUMNS[selection.by].read;
   const first = new FirstTrips(selection, limit, after);
-  let [read, reached] = [0, forward ? rest.start : rest.end];
+  let read = 0;
+  let reached = forward ? rest.start : rest.end;
   for await (const run of source.runs(rest, forward ? 'oldest' : 'newest', wanted)) {
     if (byTime && read >= most) {
       const { entries, mark } = first.finish();
@@ -113,10 +102,11 @@ async function readPage(
 
 /** One page of counted trips. By time, it ends early, with a `next`, when a filter lets few trips through. */
 export async function tripsPage(
-  { windows, trips }: TripSources,
+  windows: WindowSource,
   question: Question,
-  most = TRIPS_READ,
+  { listed: most } = REQUEST_LIMITS,
 ): Promise<TripsReply> {
+  const trips = tripsOf(windows);
   const [asked, prunedAtFirst = -Infinity] = await Promise.all([
     selectTrips(windows, question),
     trips.prunedBefore(),
@@ -127,7 +117,8 @@ export async function tripsPage(
   if (sort !== 'pickupTime' && question.cursor === undefined)
     await checkSortable(windows, { ...asked, rest }, most);
   const { entries, next } = await readPage(
-    { windows, trips },
+    windows,
+    trips,
     { ...asked, rest },
     question.limit ?? PAGE_ROWS.usual,
     most,
@@ -135,31 +126,10 @@ export async function tripsPage(
   const pruned = (await trips.prunedBefore()) ?? -Infinity;
   return {
     rows: entries.map(([, values]) => tripRowOf(values, windows.names)),
-    next: next ? withZone(tripCursorOf(next), windows) : null,
+    next: next ? writeCursor({ ...question, by, order }, span, { rest: next.rest, after: next.after }) : null,
     by,
     sort,
     order,
     prunedBefore: span.start < pruned && span.start < span.end ? formatTime(pruned) : null,
   };
-}
-
-/** Every counted trip, some at a time, with no limit on the work. */
-export async function* allTrips(
-  { windows, trips }: TripSources,
-  question: Question,
-  rowsAPass = ROWS_A_PASS,
-): AsyncGenerator<TripRow[]> {
-  let selection: TripSelection | undefined = await selectTrips(windows, question);
-  const atOnce = Math.min(rowsAPass, selection.sort === 'pickupTime' ? PAGE_ROWS.most : Infinity);
-  for (let left = question.limit ?? Infinity; selection && left > 0; left -= atOnce) {
-    const { entries, next }: Page = await readPage(
-      { windows, trips },
-      selection,
-      Math.min(left, atOnce),
-      Infinity,
-    );
-    for (let at = 0; at < entries.length; at += PAGE_ROWS.most)
-      yield entries.slice(at, at + PAGE_ROWS.most).map(([, values]) => tripRowOf(values, windows.names));
-    selection = next;
-  }
 }

@@ -1,3 +1,4 @@
+import { UsageError } from '../../../domain/errors.js';
 import type { EpochSecond, Span } from '../../../domain/time/time.js';
 import type { Packed } from '../../../domain/trip/versions.js';
 
@@ -25,4 +26,12 @@ export interface TripSource {
   ): AsyncIterable<Run> | Iterable<Run>;
   /** Trips before this time are gone, or are going. */
   prunedBefore(): Promise<EpochSecond | undefined>;
+}
+
+/** A question needs single trips, and its source has totals alone. */
+export class NoTripsError extends UsageError {}
+
+export function tripsOf({ trips }: { trips?: TripSource }): TripSource {
+  if (trips) return trips;
+  throw new NoTripsError('This question needs single trips, and there are only totals.');
 }

@@ -1,20 +1,12 @@
 // Runs in the browser: answers the dashboard's requests from a report's data, with the API's own code.
-import './no-eval.js';
 import { gunzipSync } from 'fflate';
 import { TimeZone } from '../../../../domain/time/time-zone.js';
 import { decodeDetails, decodePickups } from '../../../../domain/totals/window-codec.js';
 import { Windowing } from '../../../../domain/time/windowing.js';
-import {
-  answer,
-  badRequest,
-  jsonAnswer,
-  type Answer,
-  type QuestionRoute,
-} from '../../../../pipeline/query/api/answer.js';
+import { answer, jsonAnswer, type Answer } from '../../../../pipeline/query/api/answer.js';
 import { unpackText } from '../../../../pipeline/query/api/csv-answer.js';
-import { ParameterError } from '../../../../pipeline/query/question.js';
-import { answerTrips } from '../../../../pipeline/query/trips/answer-trips.js';
-import type { TripSource } from '../../../../pipeline/query/trips/trip-source.js';
+import type { Kind } from '../../../../pipeline/query/api/questions.js';
+import { NoTripsError } from '../../../../pipeline/query/trips/trip-source.js';
 import type { WindowEntry, WindowSource } from '../../../../pipeline/query/window-source.js';
 import { decodeContents, type PackedWindow, type ReportContents } from './contents.js';
 import { noTrips } from './no-trips.js';
@@ -23,7 +15,7 @@ const NAME = 'A window of this report';
 
 type Entry = PackedWindow & WindowEntry;
 
-function sourceOf({ head: { status, names }, windows }: ReportContents): WindowSource {
+function sourceOf({ head: { status, names }, windows, trips }: ReportContents): WindowSource {
   const entries = windows.map((window): Entry => ({
     ...window,
     state: 'closed',
@@ -36,6 +28,10 @@ function sourceOf({ head: { status, names }, windows }: ReportContents): WindowS
     windowing: new Windowing(status.settings.windowSeconds, zone),
     names,
     keptFindings: new Map(),
+    trips: trips && {
+      runs: (span) => [{ ...span, sets: () => [trips] }],
+      prunedBefore: () => Promise.resolve(undefined),
+    },
     list(span, limit, from) {
       const within = entries.filter(({ start, end }) => start >= span.start && end <= span.end);
       return Promise.resolve(from === 'oldest' ? within.slice(0, limit) : within.reverse().slice(0, limit));
@@ -51,22 +47,6 @@ function sourceOf({ head: { status, names }, windows }: ReportContents): WindowS
       ),
     horizon: () => Promise.resolve({ passed: Infinity, highestClock: undefined }),
   };
-}
-
-async function tripsAnswer(
-  { head, trips: set }: ReportContents,
-  windows: WindowSource,
-  query: URLSearchParams,
-): Promise<Answer> {
-  if (!set) return noTrips(query, head.status.input.local?.arguments);
-  const trips: TripSource = {
-    runs: (span) => [{ ...span, sets: () => [set] }],
-    prunedBefore: () => Promise.resolve(undefined),
-  };
-  return answerTrips({ windows, trips }, query).catch((error: unknown) => {
-    if (error instanceof ParameterError) return badRequest(error);
-    throw error;
-  });
 }
 
 function unpack(base64: string): ReportContents {
@@ -86,8 +66,13 @@ export function openReport(base64: string): (path: string) => Promise<Response> 
     contents ??= unpack(base64);
     if (route === 'status' || route === 'neighborhoods') return jsonAnswer(contents.head[route]);
     source ??= sourceOf(contents);
-    if (route === 'trips') return tripsAnswer(contents, source, searchParams);
-    return answer(source, route as QuestionRoute, searchParams);
+    try {
+      return await answer(source, route as Kind, searchParams);
+    } catch (error) {
+      if (error instanceof NoTripsError)
+        return noTrips(searchParams, contents.head.status.input.local?.arguments);
+      throw error;
+    }
   }
 
   return async (path) => {

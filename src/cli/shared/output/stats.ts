@@ -1,0 +1,75 @@
+import { parsePeriod } from '../../../domain/time/calendar.js';
+import type { MeasureName } from '../../../domain/totals/measures.js';
+import { changeInRatio, hasInterval } from '../../../domain/totals/noise.js';
+import { statsColumns } from '../../../pipeline/query/api/csv.js';
+import type { StatsRow } from '../../../pipeline/query/api/replies.js';
+import { pickedMeasures } from '../../../pipeline/query/columns.js';
+import type { Question } from '../../../pipeline/query/question.js';
+import { print, say } from '../terminal.js';
+import { markOf, measureColumn, NO_TRIPS, spareOf } from './columns.js';
+import { printRows, type Batches, type Format, type TableColumn } from './rows.js';
+import { left } from './table.js';
+
+const STATS_TABLE: MeasureName[] = [
+  'rides',
+  'totalFare',
+  'totalTip',
+  'totalMiles',
+  'tipPerMile',
+  'cardTipPerMile',
+];
+
+type Trending = StatsRow & { before?: StatsRow };
+
+/** Gives each row its neighborhood's row of the window just before. */
+async function* withRowsBefore(batches: Batches<StatsRow>): AsyncGenerator<Trending[]> {
+  const latest = new Map<string, StatsRow>();
+  for await (const rows of batches) {
+    yield rows.map((row) => {
+      const before = latest.get(row.neighborhood);
+      latest.set(row.neighborhood, row);
+      return before?.windowEnd === row.windowStart ? { ...row, before } : row;
+    });
+  }
+}
+
+function trendColumn(measure: MeasureName): TableColumn<Trending> {
+  const [heading, cell] = measureColumn(measure);
+  if (!hasInterval(measure)) return [heading, cell];
+  return [heading, (row) => `${cell(row)} ${markOf(row.before && changeInRatio(measure, row, row.before))}`];
+}
+
+/** Whether a table of statistics marks changes, for which its rows need their intervals. */
+export const marksTrends = (format: Format, { window = '', columns }: Question): boolean =>
+  format === 'table' && columns === undefined && parsePeriod(window) !== undefined;
+
+const WHOLE_WINDOWS = 'A week or a month is given only if all of it lies between --from and --to.';
+
+const isCutByRange = ({ window = '', from, to }: Question): boolean =>
+  parsePeriod(window) !== undefined && (from ?? to) !== undefined;
+
+/** `live` rows come from a running app, and so have a state worth showing. */
+export async function printStats(
+  format: Format,
+  batches: Batches<StatsRow>,
+  live: boolean,
+  question: Question,
+): Promise<void> {
+  const trends = marksTrends(format, question);
+  const csv = statsColumns(question);
+  const table: TableColumn<StatsRow>[] = [
+    [left('Window start'), (row) => row.windowStart],
+    [left('Neighborhood'), (row) => row.neighborhood],
+    ...(pickedMeasures(question.columns) ?? STATS_TABLE).map(trends ? trendColumn : measureColumn),
+  ];
+  if (live) table.push([left('State'), (row) => row.state]);
+  const json = live ? undefined : csv.map(([field]) => field);
+  const spare = spareOf(table, ['totalFare', 'totalMiles', 'totalTip', 'cardTipPerMile']);
+  const count = await printRows(
+    format,
+    { csv, table, spare, json },
+    trends ? withRowsBefore(batches) : batches,
+  );
+  if (count === 0) say(isCutByRange(question) ? `${NO_TRIPS} ${WHOLE_WINDOWS}` : NO_TRIPS);
+  else if (trends) await print('\n▲ and ▼ mark a change from the window before that is beyond noise.\n');
+}
