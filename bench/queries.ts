@@ -58,8 +58,8 @@ function busyWindow(places: number, roll: Roll): WindowTotals {
     const rides = roll(1, 200);
     // Sums of the size that so many rides give, and larger still where they are of products.
     const totals = totalsAt(hour.pickups, place);
-    for (const { slot, wide } of SUMS)
-      totals.sums[slot] = rides * (slot === 0 ? 1 : roll(50, wide ? 200_000 : 2000));
+    for (const { slot, parts } of SUMS)
+      totals.sums[slot] = rides * (slot === 0 ? 1 : roll(50, parts > 1 ? 200_000 : 2000));
     for (let n = 0; n < ROUTES_A_PLACE; n++)
       hour.routes.set(routeOf(place, roll(0, places - 1)), roll(1, 20));
     hour.trips += rides;

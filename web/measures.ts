@@ -33,7 +33,8 @@ export const counted = (value: number, noun: string): string =>
 
 const UNITS: Record<Entry['unit'], Pick<Measure, 'format' | 'decimals'>> = {
   count: { format: count, decimals: 0 },
-  dollars: { format: formatter({ style: 'currency', currency: 'USD' }), decimals: 2 },
+  km: { format: formatter({ style: 'unit', unit: 'kilometer', maximumFractionDigits: 1 }), decimals: 1 },
+  money: { format: formatter({ style: 'currency', currency: 'USD' }), decimals: 2 },
   miles: { format: formatter({ style: 'unit', unit: 'mile', maximumFractionDigits: 1 }), decimals: 1 },
   share: { format: formatter({ style: 'percent', minimumFractionDigits: 1 }), decimals: 3 },
 };

@@ -1,10 +1,12 @@
 import { SettingError } from '../domain/errors.js';
 import { parsePayments } from '../domain/trip/cards.js';
-import { MAX_TEXT_BYTES } from '../domain/trip/fields.js';
+import type { Conventions } from '../domain/trip/conventions.js';
+import { MAX_CENTS, MAX_TEXT_BYTES, usualMaxCents } from '../domain/trip/fields.js';
 import type { Side } from '../domain/trip/records.js';
 import { ambiguityOf, DAY, parseDuration } from '../domain/time/time.js';
 import { TimeZone } from '../domain/time/time-zone.js';
 import type { PipelineSettings } from '../pipeline/ports/parts.js';
+import { isCurrencyCode } from '../records/mapping/currencies.js';
 import {
   choiceOf,
   COLUMN_NAMES_FORM,
@@ -34,6 +36,9 @@ export const DEFAULTS = {
   DISTANCE_UNIT: undefined,
   DATE_ORDER: undefined,
   DECIMAL: undefined,
+  UNITS: undefined,
+  CURRENCY: undefined,
+  MAX_FARE: undefined,
   PUBLISH_FROM: undefined,
   NEIGHBORHOOD_FILE: undefined,
   NEIGHBORHOOD_NAME_FIELD: undefined,
@@ -171,6 +176,11 @@ class Reader {
 
   optional(name: SettingName, pattern: RegExp, wanted: string): string | undefined {
     return this.given(name) && this.matching(name, pattern, wanted);
+  }
+
+  choice<Value extends string>(name: SettingName, spellings: Record<Value, RegExp>): Value | undefined {
+    if (this.given(name) === undefined) return undefined;
+    return this.parsed(name, Object.keys(spellings).join(' or '), (text) => choiceOf(spellings, text));
   }
 
   zone(name: SettingName): TimeZone {
@@ -316,22 +326,36 @@ function readCassandra(read: Reader): CassandraSettings | undefined {
 
 export const MAPPING_SETTINGS = ['COLUMN_NAMES', 'DISTANCE_UNIT', 'DATE_ORDER', 'DECIMAL'] as const;
 
+const UNITS = { mi: DISTANCE_UNITS.mi, km: DISTANCE_UNITS.km };
+
+function readConventions(read: Reader): Conventions {
+  const currency =
+    read.given('CURRENCY') &&
+    read.parsed('CURRENCY', 'an ISO 4217 code, such as EUR', (text) =>
+      isCurrencyCode(text.toUpperCase()) ? text.toUpperCase() : undefined,
+    );
+  return { units: read.choice('UNITS', UNITS), currency };
+}
+
+function readMaxCents(read: Reader): number | undefined {
+  const { currency } = readConventions(read);
+  if (!read.given('MAX_FARE')) return currency === undefined ? undefined : usualMaxCents(currency);
+  const wanted = `a whole number from 1 to ${(MAX_CENTS / 100).toLocaleString('en-US')}, the largest amount that a trip can hold`;
+  return read.parsed('MAX_FARE', wanted, (text) => {
+    const cents = /^\d+([,_]\d{3})*$/.test(text) ? Number(text.replace(/\D/g, '')) * 100 : 0;
+    return cents > 0 && cents <= MAX_CENTS ? cents : undefined;
+  });
+}
+
 export function readMapping(env: Environment): Mapping {
   const read = new Reader(env);
-  const choice = <Value extends string>(
-    name: SettingName,
-    spellings: Record<Value, RegExp>,
-  ): Value | undefined =>
-    read.given(name) === undefined
-      ? undefined
-      : read.parsed(name, Object.keys(spellings).join(' or '), (text) => choiceOf(spellings, text));
   return {
     columns: read.given('COLUMN_NAMES')
       ? read.parsed('COLUMN_NAMES', `a list of ${COLUMN_NAMES_FORM}`, parseColumnNames)
       : undefined,
-    distanceUnit: choice('DISTANCE_UNIT', DISTANCE_UNITS),
-    dateOrder: choice('DATE_ORDER', DATE_ORDERS),
-    decimal: choice('DECIMAL', DECIMAL_MARKS),
+    distanceUnit: read.choice('DISTANCE_UNIT', DISTANCE_UNITS) ?? read.choice('UNITS', UNITS),
+    dateOrder: read.choice('DATE_ORDER', DATE_ORDERS),
+    decimal: read.choice('DECIMAL', DECIMAL_MARKS),
   };
 }
 
@@ -358,6 +382,8 @@ export function readSettings(env: Environment): Settings {
       (['honor', 'ignore'] as const).find((choice) => choice === text.toLowerCase()),
     ),
     mapping: readMapping(env),
+    conventions: readConventions(read),
+    maxCents: readMaxCents(read),
     cardPayments: read.parsed(
       'CARD_PAYMENTS',
       `a list of payments of up to ${MAX_TEXT_BYTES} bytes each, such as "Apple Pay,3"`,

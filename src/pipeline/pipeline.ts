@@ -25,13 +25,13 @@ function cachedPins(results: ResultsStore, windowing: Windowing): Parts['pins'] 
 }
 
 export function createPipeline(supplied: Supplied): Pipeline {
-  const { zone, calendar = zone, rideOffset, windowSeconds } = supplied.settings;
+  const { zone, calendar = zone, rideOffset, windowSeconds, cardPayments, maxCents } = supplied.settings;
   const pins = cachedPins(supplied.results, new Windowing(windowSeconds, calendar));
   return {
     ...supplied,
     pageCapacity: supplied.pageCapacity ?? PAGE_CAPACITY,
     bodyReader: new BodyReader(supplied.settings.mapping),
-    rules: { zone, rideOffset, locator: supplied.locator, cardPayments: supplied.settings.cardPayments },
+    rules: { zone, rideOffset, locator: supplied.locator, cardPayments, maxCents },
     get windowing(): Windowing {
       return pins.windowing;
     },

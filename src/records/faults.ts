@@ -1,10 +1,11 @@
 // The words in which the validator says why it rejects a record.
+import { KM_PER_MILE, type Conventions } from '../domain/trip/conventions.js';
 import type { Rejection } from '../domain/trip/records.js';
 import { MAX_KEY_BYTES } from '../domain/trip/trip-key.js';
 import type { Field } from './mapping/kinds.js';
 
 /** Gives the rejection, from the record's fields as they were written. */
-export type Fault = (fields: Partial<Record<Field, string>>) => Rejection;
+export type Fault = (fields: Partial<Record<Field, string>>, shows?: Conventions) => Rejection;
 
 export const malformed = (detail: string): Rejection => ({ reason: 'malformed', detail });
 
@@ -21,6 +22,23 @@ const implausible =
   (field: Field, name: string, problem: string): Fault =>
   ({ [field]: text = '' }) => ({ reason: 'implausible', detail: `${name} ${quoted(text)} is ${problem}` });
 
+export const largeAmount = (field: Field, name: string, maxCents: number): Fault =>
+  implausible(
+    field,
+    name,
+    `beyond ±${(maxCents / 100).toLocaleString('en-US')}, the bound that MAX_FARE and CURRENCY set`,
+  );
+
+const farDistance: Fault = ({ tripDistanceInMiles: miles }, shows) => {
+  const [distance, most] =
+    shows?.units === 'km' ? [(Number(miles) * KM_PER_MILE).toFixed(2), '1,609 km'] : [miles, '1,000 miles'];
+  return implausible(
+    'tripDistanceInMiles',
+    'distance',
+    `outside 0 to ${most}`,
+  )({ tripDistanceInMiles: distance });
+};
+
 export const FAULTS = {
   noMedallion: () => malformed('medallion is missing'),
   noLicense: () => malformed('hack license is missing'),
@@ -33,9 +51,7 @@ export const FAULTS = {
   distance: notA('tripDistanceInMiles', 'distance', 'a number'),
   fare: notA('fareAmount', 'fare', 'a number'),
   tip: notA('tipAmount', 'tip', 'a number'),
-  farDistance: implausible('tripDistanceInMiles', 'distance', 'outside 0 to 1,000 miles'),
-  largeFare: implausible('fareAmount', 'fare', 'beyond ±$10,000'),
-  largeTip: implausible('tipAmount', 'tip', 'beyond ±$10,000'),
+  farDistance,
   correctsNothing: () => ({
     reason: 'implausible',
     detail:

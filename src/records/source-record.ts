@@ -1,3 +1,4 @@
+import type { Conventions } from '../domain/trip/conventions.js';
 import type { FareFields, RideFields, Side } from '../domain/trip/records.js';
 
 export interface Origin {
@@ -10,6 +11,8 @@ export interface Origin {
 interface Read extends Origin {
   /** The row as it stands in the file, for a dead letter. */
   text: string;
+  /** Its distance was metric, or its fare had a sign, which the fields no longer tell. */
+  shows?: Conventions;
 }
 
 /** A row that has the right shape. Whether its values are good is for the validator to say. */

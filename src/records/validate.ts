@@ -6,7 +6,7 @@ import { parseRevision, parseVoid } from '../domain/messages/revision.js';
 import type { EpochSecond } from '../domain/time/time.js';
 import type { TimeZone } from '../domain/time/time-zone.js';
 import { isCard } from '../domain/trip/cards.js';
-import { MAX_CENTIMILES, MAX_CENTS, MAX_TEXT_BYTES, type NumberField } from '../domain/trip/fields.js';
+import { MAX_CENTIMILES, MAX_TEXT_BYTES, usualMaxCents, type NumberField } from '../domain/trip/fields.js';
 import { FIELD, fieldsOf, isText, packDegrees, wordOfWhole, WORDS } from '../domain/trip/packed-fields.js';
 import type { PackedField } from '../domain/trip/packed-fields.js';
 import {
@@ -21,7 +21,7 @@ import type { Place, Rejection, Side, TripKey } from '../domain/trip/records.js'
 import { Texts } from '../domain/trip/texts.js';
 import { canonical, keyOfCab, MAX_KEY_BYTES } from '../domain/trip/trip-key.js';
 import { CAB_END, CAB_START, COLUMN, FARE, lengthOfId, RIDE, SIDES, STRIDE, type Batch } from './batch.js';
-import { FAULTS, malformed, type Fault } from './faults.js';
+import { FAULTS, largeAmount, malformed, type Fault } from './faults.js';
 import { Halves } from './halves.js';
 import type { SourceRecord } from './source-record.js';
 import { TextMeanings } from './text-meanings.js';
@@ -33,6 +33,8 @@ export interface Rules {
   locator: Locator;
   /** The payments that are cards beside the built-in ones. The fold decides that, and no half depends on it. */
   cardPayments?: readonly string[];
+  /** The bound of a plausible amount, if the settings give one. Otherwise the sign of each fare decides. */
+  maxCents?: number;
 }
 
 export type IsKnown = (key: TripKey) => boolean;
@@ -59,6 +61,8 @@ interface StoredColumn {
   /** For a text, its word. */
   words: TextMeanings | undefined;
 }
+
+const BOUNDED = [COLUMN.fareAmount, COLUMN.tipAmount, COLUMN.tollsAmount, COLUMN.totalAmount];
 
 /** The instant of a time in a batch, or NaN. */
 export function instantAt(values: Float64Array, column: number, side: Side, rules: Rules): EpochSecond {
@@ -135,7 +139,7 @@ export class Validator {
     // A void needs only its key, and all its values are zero.
     else if (isVoid) packVoids([side], words, to, this.width);
     else if (side === 'ride') fault = this.takeRide(values, at, pickup, words, to);
-    else fault = this.takeFare(values, at, words, to);
+    else fault = this.takeFare(batch, row, words, to);
     if (!fault && isKnown && !isKnown(keyOfCab(batch.cabOf(row), pickup))) fault = FAULTS.correctsNothing;
 
     if (fault) {
@@ -145,7 +149,8 @@ export class Validator {
   }
 
   /** Takes a row that has no key as one whole trip, if both its halves are good and have one pickup. */
-  private takeUnkeyed({ values, size }: Batch, row: number): boolean {
+  private takeUnkeyed(batch: Batch, row: number): boolean {
+    const { values, size } = batch;
     const at = row * STRIDE;
     const pickup = instantAt(values, at + COLUMN.pickupTime, 'ride', this.rules);
     const mayDiffer = this.rules.rideOffset === 'ignore';
@@ -154,7 +159,7 @@ export class Validator {
     const to = this.unkeyed.add(row, size);
     const { words } = this.unkeyed;
     packPickup(pickup, words, to);
-    const fault = this.takeRide(values, at, pickup, words, to) ?? this.takeFare(values, at, words, to);
+    const fault = this.takeRide(values, at, pickup, words, to) ?? this.takeFare(batch, row, words, to);
     if (fault) this.unkeyed.size--;
     return !fault;
   }
@@ -199,16 +204,29 @@ export class Validator {
     return undefined;
   }
 
-  private takeFare(values: Float64Array, at: number, words: Int32Array, to: number): Fault | undefined {
+  private takeFare(batch: Batch, row: number, words: Int32Array, to: number): Fault | undefined {
+    const { values } = batch;
+    const at = row * STRIDE;
     const fare = hundredthsOf(values[at + COLUMN.fareAmount]);
     const tip = hundredthsOf(values[at + COLUMN.tipAmount]);
     if (Number.isNaN(fare)) return FAULTS.fare;
     if (Number.isNaN(tip)) return FAULTS.tip;
-    if (Math.abs(fare) > MAX_CENTS) return FAULTS.largeFare;
-    if (Math.abs(tip) > MAX_CENTS) return FAULTS.largeTip;
+    const most = this.maxCentsOf(batch, row);
+    if (Math.abs(fare) > most) return largeAmount('fareAmount', 'fare', most);
+    if (Math.abs(tip) > most) return largeAmount('tipAmount', 'tip', most);
     packFare(fare, tip, this.cards.of(values[at + COLUMN.paymentType]) === 1, words, to);
-    takeStored(this.stored.fare, values, at, words, to);
+    takeStored(this.stored.fare, values, at, words, to, most);
     return undefined;
+  }
+
+  /** A record is read again for its sign only if it has an amount that would be too large in dollars. */
+  private maxCentsOf(batch: Batch, row: number): number {
+    if (this.rules.maxCents !== undefined) return this.rules.maxCents;
+    const usual = usualMaxCents();
+    for (const column of BOUNDED)
+      if (Math.abs(batch.values[row * STRIDE + column]) * 100 > usual)
+        return usualMaxCents(batch.recordOf(row, 'fare').shows?.currency);
+    return usual;
   }
 
   private placeOf(zone: number, lon: number, lat: number): Place {
@@ -244,6 +262,7 @@ function takeStored(
   at: number,
   out: Int32Array,
   to: number,
+  maxCents = Infinity,
 ): void {
   for (const { field, column, words } of stored) {
     const value = values[at + column];
@@ -253,6 +272,7 @@ function takeStored(
       if (isWithin(field, value)) packDegrees(value, out, to + field.word);
     } else {
       const whole = field.type === 'whole' ? Math.round(value) : hundredthsOf(value);
+      if (field.type === 'hundredths' && Math.abs(whole) > maxCents) continue;
       if (isWithin(field, whole)) out[to + field.word] = wordOfWhole(whole);
     }
   }
@@ -260,5 +280,10 @@ function takeStored(
 
 function rejection(batch: Batch, row: number, side: Side, fault: Fault, key: TripKey | undefined): Rejected {
   const record = batch.recordOf(row, side);
-  return { row, record, key, ...(record.fields ? fault(record.fields) : malformed(record.problem)) };
+  return {
+    row,
+    record,
+    key,
+    ...(record.fields ? fault(record.fields, record.shows) : malformed(record.problem)),
+  };
 }

@@ -112,7 +112,9 @@ describe('amounts', () => {
     );
     expect(reasons(dollars, (fare) => fareOf({ fare }))).toEqual(edges);
     expect(reasons(dollars, (tip) => fareOf({ tip }))).toEqual(edges);
-    expect(fareOf({ tip: '1e30' }).detail).toBe('tip "1e30" is beyond ±$10,000');
+    expect(fareOf({ tip: '1e30' }).detail).toBe(
+      'tip "1e30" is beyond ±10,000, the bound that MAX_FARE and CURRENCY set',
+    );
   });
 
   test('at the edges are summed exactly', () => {

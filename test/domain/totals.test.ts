@@ -44,9 +44,9 @@ test('the interval counts the high part of each sum of products', () => {
   // Ten trips of 20 miles, half with a tip of $10 and half with $30: $1 a mile, with a standard error of 1/6.
   const sums = [10, 20_000, 20_000, 50_000_000, 40_000_000, 40_000_000];
   const totals = zeroTotals();
-  SUMS_OF.tipPerMileHigh.forEach(({ slot, wide }, at) => {
-    totals.sums[slot] = wide ? sums[at] % LIMB : sums[at];
-    if (wide) totals.sums[slot + 1] = Math.floor(sums[at] / LIMB);
+  SUMS_OF.tipPerMileHigh.forEach(({ slot, parts }, at) => {
+    totals.sums[slot] = parts > 1 ? sums[at] % LIMB : sums[at];
+    if (parts > 1) totals.sums[slot + 1] = Math.floor(sums[at] / LIMB);
   });
   expect([measureOf(totals, 'tipPerMileLow'), measureOf(totals, 'tipPerMileHigh')]).toEqual([0.6733, 1.3267]);
 });

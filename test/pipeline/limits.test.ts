@@ -58,7 +58,7 @@ test('JSON may be nested 100 deep, and brackets in text do not count', () => {
 
 test('a long value is cut short in the reason for its rejection', () => {
   expect(decode('fare', aFare({ tip: '9'.repeat(MIB) }), RULES).detail).toBe(
-    `tip "${'9'.repeat(60)}…" is beyond ±$10,000`,
+    `tip "${'9'.repeat(60)}…" is beyond ±10,000, the bound that MAX_FARE and CURRENCY set`,
   );
 });
 

@@ -1,6 +1,6 @@
 // What the product shows of a window, in the oracle's terms.
 import { ALL_TIME } from '../../src/domain/time/time.js';
-import { LIMB, SLOTS, SUMS_OF } from '../../src/domain/totals/sums.js';
+import { LIMB, SLOTS, SUMS_OF, TOP_LIMB } from '../../src/domain/totals/sums.js';
 import { routeEnds, type TotalsByPlace } from '../../src/domain/totals/totals.js';
 import type { Pipeline } from '../../src/pipeline/pipeline.js';
 import { cachedWindows } from '../../src/pipeline/query/cached-windows.js';
@@ -40,13 +40,16 @@ const SUMS = Object.entries(NAMES_BY_MEASURE).flatMap(([measure, names]) =>
 
 /** How many of the product's slots the oracle has no sum for. */
 export const UNCHECKED_SLOTS =
-  SLOTS - new Set(SUMS.flatMap(({ slot, wide }) => (wide ? [slot, slot + 1] : [slot]))).size;
+  SLOTS - new Set(SUMS.flatMap(({ slot, parts }) => [slot, slot + 1, slot + 2].slice(0, parts))).size;
 
 export function sumsByPlace(byPlace: TotalsByPlace | undefined) {
   const named: Record<string, Record<string, number>> = {};
   for (const [place, { sums }] of byPlace ?? []) {
     const own = (named[place] = {});
-    for (const { name, slot, wide } of SUMS) own[name] = sums[slot] + (wide ? sums[slot + 1] * LIMB : 0);
+    for (const { name, slot, parts } of SUMS)
+      own[name] = [1, LIMB, TOP_LIMB]
+        .slice(0, parts)
+        .reduce((sum, weight, part) => sum + sums[slot + part] * weight, 0);
   }
   return named;
 }

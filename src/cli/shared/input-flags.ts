@@ -19,6 +19,8 @@ export interface InputOptions {
   distanceUnit?: DistanceUnit;
   dateOrder?: DateOrder;
   decimal?: DecimalMark;
+  /** The flag of the setting, which is the default of `distanceUnit`. */
+  units?: string;
 }
 
 function addColumn(text: string, columns: ReadOptions['columns']): ReadOptions['columns'] {
@@ -47,7 +49,7 @@ export function addInputFlags(command: Command): Command {
     .addOption(
       choice(
         '--distance-unit <unit>',
-        'unit of the distances, if not miles or what their name says',
+        'unit of the distances (default: what their name says, or else UNITS, or else mi)',
         DISTANCE_UNITS,
       ),
     )
@@ -59,7 +61,7 @@ export function addInputFlags(command: Command): Command {
 
 /** The settings that these flags stand for, to be laid over `env`. A `--column` adds to its names. */
 export function mappingFromFlags(
-  { column, distanceUnit, dateOrder, decimal }: InputOptions,
+  { column, distanceUnit, dateOrder, decimal, units }: InputOptions,
   env: Environment = process.env,
 ): Environment {
   const columns = formatColumnNames({ ...readMapping(env).columns, ...column });
@@ -68,6 +70,7 @@ export function mappingFromFlags(
     DISTANCE_UNIT: distanceUnit,
     DATE_ORDER: dateOrder,
     DECIMAL: decimal,
+    UNITS: units,
   };
   return Object.fromEntries(Object.entries(given).filter(([, value]) => value));
 }

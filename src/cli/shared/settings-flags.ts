@@ -23,6 +23,19 @@ const FLAGS: readonly (readonly [SettingName, flag: string, value: string, help:
   ],
   ['CARD_PAYMENTS', '--card-payments', 'list', 'more payments that are cards, such as "Apple Pay,3"'],
   [
+    'UNITS',
+    '--units',
+    'unit',
+    "mi or km, in tables and on the page (default: km if the input's distances are metric)",
+  ],
+  ['CURRENCY', '--currency', 'code', "currency to show, such as EUR (default: that of the amounts' sign)"],
+  [
+    'MAX_FARE',
+    '--max-fare',
+    'amount',
+    'largest plausible amount (default: 10000, or 20000000 in a currency other than USD)',
+  ],
+  [
     'NEIGHBORHOOD_FILE',
     '--neighborhoods',
     'file',

@@ -20,7 +20,7 @@ import {
   TIP,
 } from '../trip/packed-trip.js';
 import { isRated, isTimed } from './conditions.js';
-import { FACTOR_IDS, factorOfField, FACTORS, LIMB, SLOTS, SUMS, widthFor } from './sums.js';
+import { FACTOR_IDS, factorOfField, FACTORS, LIMB, SLOTS, SUMS, TOP_LIMB, widthFor } from './sums.js';
 import { emptyWindow, totalsAt, type TotalsByPlace, type WindowTotals } from './totals.js';
 import { COUNT_NAMES, halvesOf } from './counts.js';
 
@@ -37,8 +37,8 @@ export interface Trips {
 
 const PASSENGERS = factorOfField(FIELD.passengers.id);
 
-/** For each sum, its three factors and whether it is wide. */
-const PROGRAM = Int32Array.from(SUMS.flatMap(({ factors, wide }) => [...factors, wide ? 1 : 0]));
+/** For each sum, its three factors and the number of its parts. */
+const PROGRAM = Int32Array.from(SUMS.flatMap(({ factors, parts }) => [...factors, parts]));
 
 const SUMMED_FIELDS = PACKED_FIELDS.filter(({ id }) =>
   SUMS.some(({ factors }) => factors.some((factor) => factor >> 1 === factorOfField(id) >> 1)),
@@ -70,12 +70,23 @@ function readFactors(words: Int32Array, at: number, width: number, card: boolean
   if (fare < 0) factors[PASSENGERS] = 0;
 }
 
+/** What is left of a product beside its top part. The product itself may be past what a double holds exactly. */
+function restOf(step: number, top: number): number {
+  const first = factors[PROGRAM[step]];
+  const others = factors[PROGRAM[step + 1]] * factors[PROGRAM[step + 2]];
+  return Number(BigInt(first) * BigInt(others) - BigInt(top) * BigInt(TOP_LIMB));
+}
+
 function workOutTerms(slots: number): void {
   for (let slot = 0, step = 0; slot < slots; step += 4) {
     const product = factors[PROGRAM[step]] * factors[PROGRAM[step + 1]] * factors[PROGRAM[step + 2]];
-    const high = PROGRAM[step + 3] === 1 ? Math.trunc(product / LIMB) : 0;
-    terms[slot++] = product - high * LIMB;
-    if (PROGRAM[step + 3] === 1) terms[slot++] = high;
+    const parts = PROGRAM[step + 3];
+    const top = parts === 3 ? Math.trunc(product / TOP_LIMB) : 0;
+    const rest = top === 0 ? product : restOf(step, top);
+    const high = parts > 1 ? Math.trunc(rest / LIMB) : 0;
+    terms[slot++] = rest - high * LIMB;
+    if (parts > 1) terms[slot++] = high;
+    if (parts > 2) terms[slot++] = top;
   }
 }
 

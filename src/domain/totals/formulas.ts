@@ -58,6 +58,15 @@ export function total(quantity: Quantity, decimals: 0 | 2, ...where: Condition[]
   };
 }
 
+/** A total in another unit, to the same decimals. */
+export const scaled = (formula: Formula, times: number): Formula => ({
+  ...formula,
+  value(sums) {
+    const [value, scale] = [formula.value(sums), 10 ** formula.decimals];
+    return value === null ? null : Math.round(value * times * scale) / scale;
+  },
+});
+
 /** `times` some sums, over `per` times another. It is null when that other is zero. */
 export function ratio(dividends: readonly Sum[], divisor: Sum, { times = 1, per = 1 } = {}): Formula {
   return {

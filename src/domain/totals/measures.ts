@@ -1,10 +1,11 @@
 // Every figure that is given for a window, a neighborhood or a range. This table drives the fold, the stored
 // rows, CSV, JSON, OpenAPI, Parquet, sorting and the page's menus. docs/extending.md shows how to add one.
-import { count, intervalEnd, LEAST_FOR_INTERVAL, ratio, total, type Formula } from './formulas.js';
+import { KM_PER_MILE } from '../trip/conventions.js';
+import { count, intervalEnd, LEAST_FOR_INTERVAL, ratio, scaled, total, type Formula } from './formulas.js';
 
 export interface Measure {
   formula: Formula;
-  unit: 'count' | 'dollars' | 'miles' | 'share';
+  unit: 'count' | 'money' | 'miles' | 'km' | 'share';
   /** Over a column of a table. */
   heading: string;
   /** In a sentence or a menu. */
@@ -21,7 +22,7 @@ export interface Measure {
 const interval = (end: string, of: string): string =>
   `The ${end} end of an approximate 95% interval of ${of}; null under ${LEAST_FOR_INTERVAL} trips.`;
 
-/** Cents for each second, times this, are dollars for each hour. */
+/** Cents for each second, times this, are whole units of money for each hour. */
 const HOURLY = 36;
 
 export const MEASURES = {
@@ -35,7 +36,7 @@ export const MEASURES = {
   },
   totalFare: {
     formula: total('fare', 2),
-    unit: 'dollars',
+    unit: 'money',
     heading: 'Fares',
     words: 'total fare',
     description: 'The sum of the fares, less refunds.',
@@ -43,7 +44,7 @@ export const MEASURES = {
   },
   totalTip: {
     formula: total('tip', 2),
-    unit: 'dollars',
+    unit: 'money',
     heading: 'Tips',
     words: 'total tip',
     description: 'The sum of the tips, less refunds.',
@@ -59,28 +60,28 @@ export const MEASURES = {
   },
   averageFare: {
     formula: ratio([['fare']], [], { per: 100 }),
-    unit: 'dollars',
+    unit: 'money',
     heading: 'Avg fare',
     words: 'average fare',
     description: 'Total fare over rides.',
   },
   averageTip: {
     formula: ratio([['tip']], [], { per: 100 }),
-    unit: 'dollars',
+    unit: 'money',
     heading: 'Avg tip',
     words: 'average tip',
     description: 'Total tip over rides.',
   },
   tipPerMile: {
     formula: ratio([['tip']], ['miles']),
-    unit: 'dollars',
+    unit: 'money',
     heading: 'Tip/mile',
     words: 'tip per mile',
     description: 'Total tip over total miles.',
   },
   cardTipPerMile: {
     formula: ratio([['tip', 'card']], ['miles', 'card']),
-    unit: 'dollars',
+    unit: 'money',
     heading: 'Card tip/mile',
     words: 'card tip per mile',
     description: 'Tips over miles, of the `cardRides`.',
@@ -88,7 +89,7 @@ export const MEASURES = {
   },
   cardTip: {
     formula: total('tip', 2, 'card'),
-    unit: 'dollars',
+    unit: 'money',
     heading: 'Card tips',
     words: 'tips paid by card',
     description: 'The tips behind `cardTipPerMile`.',
@@ -119,7 +120,7 @@ export const MEASURES = {
   },
   tipPerMileLow: {
     formula: intervalEnd(-1, ['tip', 'miles']),
-    unit: 'dollars',
+    unit: 'money',
     heading: 'Low',
     words: 'the low end of tip per mile',
     description: interval('low', '`tipPerMile`'),
@@ -127,7 +128,7 @@ export const MEASURES = {
   },
   tipPerMileHigh: {
     formula: intervalEnd(1, ['tip', 'miles']),
-    unit: 'dollars',
+    unit: 'money',
     heading: 'High',
     words: 'the high end of tip per mile',
     description: interval('high', '`tipPerMile`'),
@@ -135,7 +136,7 @@ export const MEASURES = {
   },
   cardTipPerMileLow: {
     formula: intervalEnd(-1, ['tip', 'miles'], ['card']),
-    unit: 'dollars',
+    unit: 'money',
     heading: 'Card low',
     words: 'the low end of card tip per mile',
     description: interval('low', '`cardTipPerMile`'),
@@ -144,7 +145,7 @@ export const MEASURES = {
   },
   cardTipPerMileHigh: {
     formula: intervalEnd(1, ['tip', 'miles'], ['card']),
-    unit: 'dollars',
+    unit: 'money',
     heading: 'Card high',
     words: 'the high end of card tip per mile',
     description: interval('high', '`cardTipPerMile`'),
@@ -167,7 +168,7 @@ export const MEASURES = {
       ['seconds', 'timed'],
       { times: HOURLY },
     ),
-    unit: 'dollars',
+    unit: 'money',
     heading: 'Earned/hour',
     words: 'earnings per hour',
     description: 'Fare plus tip of the timed trips, over their hours.',
@@ -175,7 +176,7 @@ export const MEASURES = {
   },
   totalTolls: {
     formula: total('tolls', 2),
-    unit: 'dollars',
+    unit: 'money',
     heading: 'Tolls',
     words: 'total tolls',
     description: 'The sum of the tolls, over the trips that have the value.',
@@ -196,7 +197,7 @@ export const MEASURES = {
   },
   earningsPerHourLow: {
     formula: intervalEnd(-1, ['earnings', 'seconds'], ['timed'], HOURLY),
-    unit: 'dollars',
+    unit: 'money',
     heading: 'Earned low',
     words: 'the low end of earnings per hour',
     description: interval('low', '`earningsPerHour`'),
@@ -205,12 +206,77 @@ export const MEASURES = {
   },
   earningsPerHourHigh: {
     formula: intervalEnd(1, ['earnings', 'seconds'], ['timed'], HOURLY),
-    unit: 'dollars',
+    unit: 'money',
     heading: 'Earned high',
     words: 'the high end of earnings per hour',
     description: interval('high', '`earningsPerHour`'),
     bound: true,
     sample: 'timedRides',
+  },
+  totalKm: {
+    formula: scaled(total('miles', 2), KM_PER_MILE),
+    unit: 'km',
+    heading: 'Km',
+    words: 'total km',
+    description: '`totalMiles` in kilometers.',
+    neverNull: true,
+  },
+  cardKm: {
+    formula: scaled(total('miles', 2, 'card'), KM_PER_MILE),
+    unit: 'km',
+    heading: 'Card km',
+    words: 'km paid by card',
+    description: 'The kilometers behind `cardTipPerKm`.',
+    neverNull: true,
+  },
+  tipPerKm: {
+    formula: ratio([['tip']], ['miles'], { per: KM_PER_MILE }),
+    unit: 'money',
+    heading: 'Tip/km',
+    words: 'tip per km',
+    description: 'Total tip over total kilometers.',
+  },
+  cardTipPerKm: {
+    formula: ratio([['tip', 'card']], ['miles', 'card'], { per: KM_PER_MILE }),
+    unit: 'money',
+    heading: 'Card tip/km',
+    words: 'card tip per km',
+    description: 'Tips over kilometers, of the `cardRides`.',
+    sample: 'cardRides',
+  },
+  tipPerKmLow: {
+    formula: intervalEnd(-1, ['tip', 'miles'], [], 1 / KM_PER_MILE),
+    unit: 'money',
+    heading: 'Low',
+    words: 'the low end of tip per km',
+    description: interval('low', '`tipPerKm`'),
+    bound: true,
+  },
+  tipPerKmHigh: {
+    formula: intervalEnd(1, ['tip', 'miles'], [], 1 / KM_PER_MILE),
+    unit: 'money',
+    heading: 'High',
+    words: 'the high end of tip per km',
+    description: interval('high', '`tipPerKm`'),
+    bound: true,
+  },
+  cardTipPerKmLow: {
+    formula: intervalEnd(-1, ['tip', 'miles'], ['card'], 1 / KM_PER_MILE),
+    unit: 'money',
+    heading: 'Card low',
+    words: 'the low end of card tip per km',
+    description: interval('low', '`cardTipPerKm`'),
+    bound: true,
+    sample: 'cardRides',
+  },
+  cardTipPerKmHigh: {
+    formula: intervalEnd(1, ['tip', 'miles'], ['card'], 1 / KM_PER_MILE),
+    unit: 'money',
+    heading: 'Card high',
+    words: 'the high end of card tip per km',
+    description: interval('high', '`cardTipPerKm`'),
+    bound: true,
+    sample: 'cardRides',
   },
 } as const satisfies Record<string, Measure>;
 

@@ -7,6 +7,8 @@ import type { MeasureName, Measures } from './measures.js';
 export const INTERVALS = {
   tipPerMile: ['tipPerMileLow', 'tipPerMileHigh'],
   cardTipPerMile: ['cardTipPerMileLow', 'cardTipPerMileHigh'],
+  tipPerKm: ['tipPerKmLow', 'tipPerKmHigh'],
+  cardTipPerKm: ['cardTipPerKmLow', 'cardTipPerKmHigh'],
   earningsPerHour: ['earningsPerHourLow', 'earningsPerHourHigh'],
 } as const satisfies Partial<Record<MeasureName, readonly [MeasureName, MeasureName]>>;
 

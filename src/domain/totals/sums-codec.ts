@@ -2,7 +2,7 @@
 // version: a reader passes over a sum that it does not know, and takes one that is missing as unknown.
 import type { ByteReader, ByteWriter } from '../binary/bytes.js';
 import type { Place } from '../trip/records.js';
-import { BASIC_SLOTS, SLOT_IDS } from './sums.js';
+import { BASIC_SLOTS, SLOT_IDS, TOP_SLOTS } from './sums.js';
 import { Totals, zeroTotals, type TotalsByPlace } from './totals.js';
 
 const SLOT_OF_ID = new Map(SLOT_IDS.map((id, slot) => [id, slot]));
@@ -20,7 +20,9 @@ export function writeByPlace(out: ByteWriter, byPlace: TotalsByPlace): void {
     if (sums.length < sizes.length) sizes.length = sums.length;
     for (let slot = 0; slot < sizes.length; slot++) sizes[slot] += Math.abs(sums[slot]);
   }
-  const known = [...sizes.keys()].filter((slot) => !Number.isNaN(sizes[slot]));
+  const known = [...sizes.keys()].filter(
+    (slot) => sizes[slot] > 0 || (sizes[slot] === 0 && !TOP_SLOTS.includes(slot)),
+  );
   const written = known.filter((slot) => sizes[slot] > 0);
   out.unsigned(known.length);
   for (const slot of known) out.unsigned(SLOT_IDS[slot] * 2 + (sizes[slot] > 0 ? 0 : 1));
@@ -47,6 +49,7 @@ function readHead(input: ByteReader): Head {
     if (slot >= 0) blank[slot] = 0;
     if (entry % 2 === 0) slots.push(slot);
   }
+  for (const slot of TOP_SLOTS) blank[slot] = blank[slot - 1];
   return { slots, blank: blank.slice(0, blank.lastIndexOf(0) + 1) };
 }
 

@@ -40,14 +40,19 @@ function factorId(factor: Sum[number]): number {
 /** A product of two quantities is added in two parts, split at this, so that both stay exact past 2^53. */
 export const LIMB = 2 ** 20;
 
+/** A product of two amounts has a third part, split at this. No amounts of up to 10,000 reach it. */
+export const TOP_LIMB = 2 ** 42;
+
+const isAmount = (factor: Sum[number]): boolean => /^(fare|tip|earnings|tolls|total)$/.test(factor);
+
 export interface PlacedSum {
   /** Follows from its factors, so it never changes. */
   id: number;
   /** Three ids. */
   factors: readonly number[];
-  /** Its index in a `Totals`. The high part of a `wide` sum comes next. */
+  /** Its index in a `Totals`. Its higher parts come next. */
   slot: number;
-  wide: boolean;
+  parts: number;
   /** The words of a packed trip that it and the sums before it read. */
   width: number;
 }
@@ -66,14 +71,15 @@ function place(sum: Sum): PlacedSum {
     placed.at(-1)?.width ?? CORE_WORDS,
     ...sum.map((factor) => fieldOf(factor)?.end ?? 0),
   );
+  const parts = quantities < 2 ? 1 : sum.filter(isAmount).length < 2 ? 2 : 3;
   const added = {
     id,
     factors: id === 0 ? [FACTORS.ride, 0, 0] : factors,
     slot: slotIds.length,
-    wide: quantities === 2,
+    parts,
     width,
   };
-  slotIds.push(id * 2, ...(added.wide ? [id * 2 + 1] : []));
+  slotIds.push(...[id * 2, id * 2 + 1, (id + FACTOR_IDS ** 3) * 2].slice(0, parts));
   placed.push(added);
   return added;
 }
@@ -98,11 +104,14 @@ export const SUMS: readonly PlacedSum[] = placed;
 export const SLOT_IDS: readonly number[] = slotIds;
 export const SLOTS = slotIds.length;
 
+/** The slots of third parts. A stored row leaves out one that is 0, as every row of an earlier release does. */
+export const TOP_SLOTS = placed.filter(({ parts }) => parts === 3).map(({ slot }) => slot + 2);
+
 /** So many of the first slots give these measures. */
 export const slotsFor = (names: readonly MeasureName[]): number =>
   Math.max(
     REFUNDS_SLOT + 1,
-    ...names.flatMap((name) => SUMS_OF[name].map(({ slot, wide }) => slot + (wide ? 2 : 1))),
+    ...names.flatMap((name) => SUMS_OF[name].map(({ slot, parts }) => slot + parts)),
   );
 
 /** So many of a packed trip's words give the first `slots`. */

@@ -1,7 +1,7 @@
 import type { Place } from '../trip/records.js';
 import { halvesOf, zeroCounts, type Counts } from './counts.js';
 import { MEASURES, type MeasureName, type Measures } from './measures.js';
-import { LIMB, MEASURE_NAMES, REFUNDS_SLOT, SLOTS, SUMS_OF } from './sums.js';
+import { LIMB, MEASURE_NAMES, REFUNDS_SLOT, SLOTS, SUMS_OF, TOP_LIMB } from './sums.js';
 
 /** Exact sums over trips. Averages and ratios are derived from these only when they are shown. */
 export class Totals {
@@ -92,8 +92,10 @@ const values = new Float64Array(Math.max(...MEASURE_NAMES.map((name) => SUMS_OF[
 export function measureOf<Name extends MeasureName>({ sums }: Totals, name: Name): Measures[Name] {
   const needed = SUMS_OF[name];
   for (let at = 0; at < needed.length; at++) {
-    const { slot, wide } = needed[at];
-    values[at] = slot >= sums.length ? NaN : wide ? sums[slot] + sums[slot + 1] * LIMB : sums[slot];
+    const { slot, parts } = needed[at];
+    values[at] = slot >= sums.length ? NaN : sums[slot];
+    if (parts > 1) values[at] += sums[slot + 1] * LIMB;
+    if (parts > 2) values[at] += sums[slot + 2] * TOP_LIMB;
     if (Number.isNaN(values[at])) return null as Measures[Name];
   }
   return MEASURES[name].formula.value(values) as Measures[Name];

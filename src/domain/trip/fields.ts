@@ -45,7 +45,14 @@ export const FARE_MESSAGE = {
 export type MessageField = keyof typeof RIDE_MESSAGE | keyof typeof FARE_MESSAGE;
 
 export const MAX_CENTIMILES = 100_000;
-export const MAX_CENTS = 1_000_000;
+/** The most that a word of a packed trip is asked to hold, and the bound of an amount in any currency but dollars. */
+export const MAX_CENTS = 2_000_000_000;
+const MAX_DOLLAR_CENTS = 1_000_000;
+
+/** The bound of a plausible amount, where MAX_FARE names none. */
+export const usualMaxCents = (currency = 'USD'): number =>
+  currency === 'USD' ? MAX_DOLLAR_CENTS : MAX_CENTS;
+
 export const MAX_TEXT_BYTES = 32;
 
 interface Stored {

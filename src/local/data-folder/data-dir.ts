@@ -15,6 +15,9 @@ const REMEMBERED: readonly SettingName[] = [
     'CALENDAR_ZONE',
     'RIDE_TIME_OFFSET',
     'CARD_PAYMENTS',
+    'UNITS',
+    'CURRENCY',
+    'MAX_FARE',
     'PUBLISH_FROM',
   ] as const),
   ...([

@@ -1,4 +1,5 @@
 import type { LRUCache } from 'lru-cache';
+import type { Conventions } from '../../domain/trip/conventions.js';
 import type { Rules } from '../../records/validate.js';
 import type { BodyReader } from '../../records/bodies/read-body.js';
 import type { Mapping } from '../../records/options.js';
@@ -33,6 +34,9 @@ export interface PipelineSettings {
   mapping: Mapping;
   /** The payments that are cards beside the built-in ones, as `isCard` takes them. */
   cardPayments: readonly string[];
+  /** The units and currency that the settings name. */
+  conventions?: Conventions;
+  maxCents?: Rules['maxCents'];
   publishFrom: EpochSecond | undefined;
   /** The settings that must be given before sharing `neighborhoodstats` with another writer, and were not. */
   unsetForTakeover: readonly string[];

@@ -1,11 +1,11 @@
 import type { DecimalMark } from '../options.js';
+import { splitCurrency } from './currencies.js';
 
 const PLAIN = /^-?(?:0|[1-9]\d*)(?:\.\d+)?$/;
 /** `1,234` is a thousand or so in New York, and a little over one in Berlin. */
 const EITHER = /^-?[1-9]\d{0,2}[.,]\d{3}$/;
 const WITH_POINT = /^(?:\d*|[1-9]\d{0,2}(?:,\d{3})+)(?:\.\d*)?(?:e[+-]?\d+)?$/i;
 const WITH_COMMA = /^(?:\d*|[1-9]\d{0,2}(?:\.\d{3})+)(?:,\d*)?(?:e[+-]?\d+)?$/i;
-const CURRENCY = /US\$|USD|EUR|GBP|[$€£]/;
 const LONGEST_NUMBER = 400;
 
 /** East Asian keyboards type digits and signs at full width. NFKC would also make `5²` fifty-two. */
@@ -15,9 +15,10 @@ const narrowed = (text: string): string =>
 /** The sign and digits of a number as people write it: `-$3.50`, `(3.50)`, `1 234,50 €`. */
 function undress(text: string): [sign: string, digits: string] | undefined {
   if (text.length > LONGEST_NUMBER) return undefined;
-  const bare = narrowed(text).replace(CURRENCY, '').replace('−', '-').trim().replace(/^'/, '');
+  const [amount, currency] = splitCurrency(narrowed(text));
+  const bare = amount.replace('−', '-').trim().replace(/^'/, '');
   // A spreadsheet's accounting format shows zero as "$ -".
-  if (bare === '-' && CURRENCY.test(text)) return ['', '0'];
+  if (bare === '-' && currency) return ['', '0'];
   const parts = /^\((.+)\)$|^-(.+)$|^(.+)-$|^\+?(.+)$/.exec(bare) as (string | undefined)[] | null;
   if (!parts) return undefined;
   const digits = (parts[1] ?? parts[2] ?? parts[3] ?? parts[4] ?? '').trim();
@@ -25,6 +26,10 @@ function undress(text: string): [sign: string, digits: string] | undefined {
   const spaced = /^\d{1,3}(?:[\s'’]\d{3})+(?:[.,]\d*)?$/.test(digits);
   return [parts[4] === undefined ? '-' : '', spaced ? digits.replace(/[\s'’]/g, '') : digits];
 }
+
+/** The currency that an amount's sign or code names. */
+export const currencyShown = (text = ''): string | undefined =>
+  PLAIN.test(text) || text.length > LONGEST_NUMBER ? undefined : splitCurrency(narrowed(text))[1];
 
 /** The decimal mark that a number shows, `either` if it reads two ways, and nothing if it has no mark. */
 export function markShown(text: string): DecimalMark | 'either' | undefined {

@@ -1,3 +1,4 @@
+import type { Conventions } from '../../domain/trip/conventions.js';
 import { FARE_MESSAGE, RIDE_MESSAGE } from '../../domain/trip/fields.js';
 import type { Side } from '../../domain/trip/records.js';
 import { quoted } from '../faults.js';
@@ -6,7 +7,7 @@ import { isKeyedById, type Columns } from './columns.js';
 import { orderShown } from './dates.js';
 import { FIELDS, type Field } from './kinds.js';
 import type { Numbering } from './numbering.js';
-import { isRoundedId, optionalId } from './numbers.js';
+import { currencyShown, isRoundedId, optionalId } from './numbers.js';
 import { plainText, type Style } from './plain-text.js';
 import { medallionOfTexts, NO_LICENSE } from './row-identity.js';
 
@@ -51,6 +52,17 @@ function keyProblem(format: RowFormat, { medallion, hackLicense, pickupTime }: T
   }
   if (shown === 'either') return undefined;
   return `pickup time ${quoted(pickupTime)} is not ${format.dateOrder}, as the file is read (see --date-order)`;
+}
+
+/** The conventions that one side of a row shows. Miles and a bare number show none. */
+export function conventionsShown(
+  { columns, distanceUnit }: Pick<RowFormat, 'columns' | 'distanceUnit'>,
+  cells: readonly string[],
+  side: Side,
+): Conventions | undefined {
+  if (side === 'ride') return distanceUnit === 'mi' ? undefined : { units: 'km' };
+  const currency = currencyShown(cells[columns.fareAmount]);
+  return currency === undefined ? undefined : { currency };
 }
 
 /** A row that counts as malformed on each of its sides. */
@@ -100,6 +112,7 @@ export function recordsOfCells(
     }
     const fields: Partial<Texts> = {};
     for (const each of MESSAGE_FIELDS[side]) fields[each] = texts[each];
-    return { side, file: origin.file, line: origin.line, text, fields };
+    const shows = conventionsShown(format, cells, side);
+    return { side, file: origin.file, line: origin.line, text, fields, ...(shows && { shows }) };
   });
 }

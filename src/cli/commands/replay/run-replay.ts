@@ -70,7 +70,13 @@ async function replayInput(
   );
   const folded: Folded = new Map();
   const replay: Replay = new Replay(
-    { zone: settings.zone, rideOffset: settings.rideOffset, locator, cardPayments: settings.cardPayments },
+    {
+      zone: settings.zone,
+      rideOffset: settings.rideOffset,
+      locator,
+      cardPayments: settings.cardPayments,
+      maxCents: settings.maxCents,
+    },
     (letter, { file, line }) => {
       const { side, reason, detail } = letter;
       if (reason === 'malformed' || reason === 'implausible') {

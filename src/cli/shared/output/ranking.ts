@@ -90,7 +90,7 @@ function comparisonNotes({ previous, total, from, to, sort }: RankingReply): str
     ];
   if (previous.to === null) return ['The earlier range has no trips.'];
   const overall = (['rides', hasInterval(sort) ? sort : 'tipPerMile'] as const).map((measure) =>
-    `${MEASURES[measure].words} ${percentText(total[measure], previous.total[measure])} ${markOf(previous.change[measure])}`.trim(),
+    `${MEASURES[measure].words} ${percentText(total[measure], previous.total[measure])} ${markOf(changeOf(previous.change, measure))}`.trim(),
   );
   return [
     `Against ${previous.from} to ${previous.to}: ${overall.join(', ')}.`,
