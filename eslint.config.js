@@ -23,7 +23,7 @@ const layer = (files, folders, more = []) => ({
   },
 });
 const OUTER = ['replay', 'cli', 'local', 'web'];
-const ROOMS = ['stored', 'ingest', 'close', 'query', 'status', 'operations'];
+const ROOMS = ['stored', 'ingest', 'close', 'query', 'status', 'notify', 'operations'];
 
 /** Keeps files of `src/pipeline` from outer layers, from SDKs, and from all its rooms but those in `open`. */
 function room(files, open) {
@@ -77,6 +77,7 @@ export default defineConfig(
   room('**', []),
   ...['stored', 'ingest', 'close', 'query'].map((name) => room(`${name}/**`, ['stored', name])),
   room('status/**', ['stored', 'query']),
+  room('notify/**', ['stored', 'query', 'status']),
   room('operations/**', ROOMS),
   layer(['src/adapters/**'], ['functions', 'generator', ...OUTER]),
   layer(['src/functions/**'], ['generator', ...OUTER]),

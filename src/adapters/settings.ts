@@ -75,6 +75,9 @@ export const DEFAULTS = {
   CLOSE_SCHEDULE: '*/30 * * * * *',
   EXPORT_SCHEDULE: undefined,
   DATA_LABEL: undefined,
+  WEBHOOK_URL: undefined,
+  WEBHOOK_FORMAT: 'json',
+  WEBHOOK_SECRET: undefined,
   APPLICATIONINSIGHTS_CONNECTION_STRING: undefined,
 } as const;
 
@@ -128,6 +131,15 @@ export interface CassandraSettings {
   tls: boolean;
 }
 
+const WEBHOOK_FORMATS = ['json', 'slack', 'teams'] as const;
+
+/** The address is as secret as the secret. */
+export interface WebhookSettings {
+  url: string;
+  format: (typeof WEBHOOK_FORMATS)[number];
+  secret: string | undefined;
+}
+
 export interface Settings extends PipelineSettings {
   boundaries: BoundarySettings;
   /** What a sender must show to post. Without one, nothing can be posted. */
@@ -142,6 +154,7 @@ export interface Settings extends PipelineSettings {
   backup: BackupSettings | undefined;
   /** None puts the results in Table Storage. */
   cassandra: CassandraSettings | undefined;
+  webhook: WebhookSettings | undefined;
   managedIdentityClientId: string | undefined;
   closeSchedule: string;
   exportSchedule: string | undefined;
@@ -347,6 +360,28 @@ function readMaxCents(read: Reader): number | undefined {
   });
 }
 
+/** No error shows a value, since any of the three may have been given another's. */
+function readWebhook(read: Reader): WebhookSettings | undefined {
+  const url = read.given('WEBHOOK_URL');
+  if (url === undefined) return undefined;
+  const { protocol, hostname = '', username, password } = URL.parse(url) ?? {};
+  const isLocal = /^(localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);
+  if (protocol !== 'https:' && !(protocol === 'http:' && isLocal))
+    throw new SettingError('WEBHOOK_URL', 'it is not an https address, or an http one on this machine');
+  if (username || password)
+    throw new SettingError('WEBHOOK_URL', 'it has a user name or password; put a token in its path or query');
+  const named = read.given('WEBHOOK_FORMAT')?.toLowerCase() ?? DEFAULTS.WEBHOOK_FORMAT;
+  const format = WEBHOOK_FORMATS.find((each) => each === named);
+  if (!format) throw new SettingError('WEBHOOK_FORMAT', 'it is not json, slack or teams');
+  const secret = read.given('WEBHOOK_SECRET');
+  const key = secret?.replace(/^whsec_/, '');
+  if (key !== undefined && (key === '' || Buffer.from(key, 'base64').toString('base64') !== key)) {
+    const advice = 'make one with `echo whsec_$(openssl rand -base64 32)`';
+    throw new SettingError('WEBHOOK_SECRET', `it is not whsec_ and then base64; ${advice}`);
+  }
+  return { url, format, secret };
+}
+
 export function readMapping(env: Environment): Mapping {
   const read = new Reader(env);
   return {
@@ -405,6 +440,7 @@ export function readSettings(env: Environment): Settings {
     storage: readStorage(read),
     backup: readBackup(read),
     cassandra: readCassandra(read),
+    webhook: readWebhook(read),
     managedIdentityClientId: read.given('AZURE_CLIENT_ID'),
     closeSchedule: read.schedule('CLOSE_SCHEDULE'),
     exportSchedule: read.given('EXPORT_SCHEDULE') && read.schedule('EXPORT_SCHEDULE'),

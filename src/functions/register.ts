@@ -4,5 +4,6 @@ import './fares.js';
 import './close-windows.js';
 import './export-windows.js';
 import './back-up.js';
+import './notify.js';
 import './http.js';
 import './dashboard.js';

@@ -2,7 +2,7 @@ import { Option, type Command } from 'commander';
 import type { DevOptions } from './dev/options.js';
 import { addInputFlags } from '../shared/input-flags.js';
 import { correctionsOption } from '../shared/revision-flag.js';
-import { addSettingsFlags, wholeNumber } from '../shared/settings-flags.js';
+import { addSettingsFlags, WEBHOOK_FLAGS, wholeNumber } from '../shared/settings-flags.js';
 
 export function define(command: Command): void {
   command
@@ -35,6 +35,7 @@ export function define(command: Command): void {
         'read the hubs that RIDE_EVENT_HUB and, if it is set, FARE_EVENT_HUB name',
       ).conflicts('rate'),
     );
+  addSettingsFlags(command, WEBHOOK_FLAGS);
   addInputFlags(addSettingsFlags(command))
     .addHelpText(
       'after',

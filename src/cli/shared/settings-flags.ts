@@ -1,7 +1,9 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import type { SettingName } from '../../adapters/settings.js';
 
-const FLAGS: readonly (readonly [SettingName, flag: string, value: string, help: string])[] = [
+type Flag = readonly [SettingName, flag: string, value: string, help: string];
+
+const COUNTING_FLAGS: readonly Flag[] = [
   ['WINDOW_INTERVAL', '--window', 'length', 'window length, such as 1m, 1h or 1d (default: 1h)'],
   [
     'TIME_ZONE',
@@ -46,6 +48,14 @@ const FLAGS: readonly (readonly [SettingName, flag: string, value: string, help:
   ['NEIGHBORHOOD_LAYER', '--layer', 'name', 'layer of the boundaries to use when there are several'],
 ];
 
+export const WEBHOOK_FLAGS: readonly Flag[] = [
+  ['WEBHOOK_URL', '--webhook-url', 'url', 'post what is unusual, and warnings, to this address'],
+  ['WEBHOOK_FORMAT', '--webhook-format', 'format', 'json, slack or teams (default: json)'],
+  ['WEBHOOK_SECRET', '--webhook-secret', 'secret', 'sign each post with this whsec_ secret'],
+];
+
+const FLAGS = [...COUNTING_FLAGS, ...WEBHOOK_FLAGS];
+
 export const BOUNDARY_SETTINGS = [
   'NEIGHBORHOOD_FILE',
   'NEIGHBORHOOD_NAME_FIELD',
@@ -53,9 +63,9 @@ export const BOUNDARY_SETTINGS = [
   'NEIGHBORHOOD_LAYER',
 ] as const;
 
-/** Adds the flags that stand for the counting settings. */
-export function addSettingsFlags(command: Command): Command {
-  for (const [, flag, value, help] of FLAGS) command.option(`${flag} <${value}>`, help);
+/** Adds the flags that stand for settings: the counting ones, unless others are given. */
+export function addSettingsFlags(command: Command, flags = COUNTING_FLAGS): Command {
+  for (const [, flag, value, help] of flags) command.option(`${flag} <${value}>`, help);
   return command;
 }
 

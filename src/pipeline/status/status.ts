@@ -21,6 +21,7 @@ import { readLastCatchUp } from '../stored/last-catch-up.js';
 import { readLastTick } from '../stored/last-tick.js';
 import { readLastWatch } from '../stored/last-watch.js';
 import { readManifest } from '../stored/manifest.js';
+import { readOutbox } from '../stored/outbox.js';
 import type { Pages, Uses } from '../ports/parts.js';
 import { gapsOf, readPositions } from '../stored/positions.js';
 import type { PartitionStatus, StatusReport } from '../query/api/status-report.js';
@@ -28,7 +29,9 @@ import type { UnusualLatest } from '../query/api/unusual-reply.js';
 import { oldestWaiting } from './waiting.js';
 import { warningsOf } from './warnings.js';
 
-type StatusParts = Uses<Pages | 'clock' | 'pins' | 'results' | 'settings' | 'shiftSearch' | 'windowing'>;
+export type StatusParts = Uses<
+  Pages | 'clock' | 'pins' | 'results' | 'settings' | 'shiftSearch' | 'windowing'
+>;
 
 const MAX_LISTED = 200;
 
@@ -83,13 +86,14 @@ export async function readStatus(
   { waiting = 0, boundaries = '' }: { waiting?: number; boundaries?: string } = {},
 ): Promise<StatusReport> {
   const { settings, clock } = parts;
-  const [census, tick, manifest, watch, catchUp, backup] = await Promise.all([
+  const [census, tick, manifest, watch, catchUp, backup, { outbox }] = await Promise.all([
     takeCensus(parts),
     readLastTick(parts),
     readManifest(parts),
     readLastWatch<UnusualLatest>(parts),
     readLastCatchUp(parts),
     settings.backup && readLastBackup(parts),
+    readOutbox(parts),
   ]);
   // After the census, since a batch is tallied after its trips are stored.
   const positions = await readPositions(parts);
@@ -169,6 +173,7 @@ export async function readStatus(
       tick,
       catchUp,
       backup,
+      outbox,
       watchFault: watch?.fault,
     }),
   };

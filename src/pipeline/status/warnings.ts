@@ -7,6 +7,7 @@ import { backupAgeMs, type LastBackup } from '../stored/last-backup.js';
 import type { LastCatchUp } from '../stored/last-catch-up.js';
 import type { LastTick } from '../stored/last-tick.js';
 import type { Manifest } from '../stored/manifest.js';
+import type { Outbox } from '../stored/outbox.js';
 import type { Pages, Uses } from '../ports/parts.js';
 import type { StatusReport, StatusWarning } from '../query/api/status-report.js';
 import { findShift, oldestWaiting } from './waiting.js';
@@ -23,6 +24,7 @@ export interface Findings {
   tick: LastTick | undefined;
   catchUp: LastCatchUp | undefined;
   backup: LastBackup | undefined;
+  outbox: Outbox;
   watchFault: string | undefined;
 }
 
@@ -137,6 +139,12 @@ function staleBackup({ backup }: Findings, nowMs: number): string | undefined {
   return `No nightly backup has finished for ${Math.floor(ageMs / 3_600_000)} hours. ${advice}`;
 }
 
+/** A retry that is long overdue means that the webhook has been turned off. */
+function failingWebhook({ sending }: Outbox, nowMs: number): string | undefined {
+  if (!sending?.fault || nowMs > sending.retryAtMs + STALE_TICK_MS) return undefined;
+  return `The webhook has not taken the news of ${sending.message.events[0].timestamp}: ${sending.fault}. It will be tried again. Check the receiver, WEBHOOK_URL and WEBHOOK_FORMAT.`;
+}
+
 export async function warningsOf(
   parts: Uses<Pages | 'clock' | 'settings' | 'shiftSearch'>,
   findings: Findings,
@@ -167,6 +175,7 @@ export async function warningsOf(
       findings.catchUp?.fault &&
       `The timer could not read what the triggers missed: ${findings.catchUp.fault}`,
     'backup-stale': staleBackup(findings, parts.clock.nowMs()),
+    'webhook-failing': failingWebhook(findings.outbox, parts.clock.nowMs()),
     'few-matches': few,
     unmatched: few ? undefined : unmatched(census),
     paging: paging(positions),

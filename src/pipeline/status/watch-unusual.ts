@@ -5,7 +5,7 @@ import { SUBMITTED, type Position } from '../../domain/progress/position.js';
 import type { Watermark } from '../../domain/progress/watermark.js';
 import { ALL_TIME, formatTime } from '../../domain/time/time.js';
 import type { Uses } from '../ports/parts.js';
-import type { UnusualLatest } from '../query/api/unusual-reply.js';
+import type { UnusualLatest, UnusualRow } from '../query/api/unusual-reply.js';
 import { storedWindows, type StoredWindowsParts } from '../query/stored-windows.js';
 import { reachOf, SETTLING_SECONDS } from '../query/unusual/detections.js';
 import { latestUnusual, presentOf } from '../query/unusual/latest.js';
@@ -14,10 +14,16 @@ import { readLastWatch, saveLastWatch, type LastWatch } from '../stored/last-wat
 import { readPositions } from '../stored/positions.js';
 
 type WatchParts = StoredWindowsParts & Uses<'clock' | 'telemetry' | 'warn'>;
-type Watch = Pick<LastWatch<UnusualLatest>, 'occasion' | 'done' | 'latest' | 'fault'>;
+type Watch = Pick<LastWatch<UnusualLatest>, 'occasion' | 'done' | 'latest' | 'rows' | 'fault'>;
 
 /** A look that failed may have read many rows, so it is not tried at every tick. */
 const RETRY_MS = 15 * 60_000;
+
+/** This keeps the record well inside one entity. */
+const MOST_ROWS = 500;
+
+const weightier = (a: UnusualRow, b: UnusualRow): number =>
+  Number(b.neighborhood === null) - Number(a.neighborhood === null) || Math.abs(b.score) - Math.abs(a.score);
 
 const readOf = (positions: readonly Position[]): number => positions.reduce((sum, { read }) => sum + read, 0);
 
@@ -28,12 +34,17 @@ async function look(
 ): Promise<Watch> {
   const source = storedWindows(parts);
   const reach = await reachOf(source);
-  if (reach.hasBacklog) return { done: before.done, latest: before.latest };
+  if (reach.hasBacklog) return { done: before.done, latest: before.latest, rows: before.rows };
   // A load, or a feed of older trips, may have changed any window.
   const wentBack = typeof watermark === 'number' && watermark < (before.done?.through ?? -Infinity);
   const done = before.done?.loaded === loaded && !wentBack ? before.done : undefined;
   const { last = null, since = null } = before.latest ?? {};
-  let latest = await latestUnusual(source, reach, { notBefore: done?.through });
+  const found: UnusualRow[] = [];
+  let latest = await latestUnusual(source, reach, {
+    notBefore: done?.through,
+    onRowNow: (row) => found.push(row),
+  });
+  const rows = found.sort(weightier).slice(0, MOST_ROWS);
   if (done && !latest.last) {
     const wasTakenBack = last !== null && last.windowStart >= formatTime(done.through);
     latest = wasTakenBack
@@ -43,8 +54,8 @@ async function look(
 
   // A newer window may well have records waiting, since it is still getting its long trips.
   const end = watermark === 'idle' ? ALL_TIME.end : parts.windowing.at(reach.time - SETTLING_SECONDS).start;
-  if (reach.isPending({ start: ALL_TIME.start, end })) return { done, latest };
-  return { occasion, done: { through: presentOf(parts.windowing, reach), loaded }, latest };
+  if (reach.isPending({ start: ALL_TIME.start, end })) return { done, latest, rows };
+  return { occasion, done: { through: presentOf(parts.windowing, reach), loaded }, latest, rows };
 }
 
 async function watch(parts: WatchParts): Promise<void> {
@@ -67,7 +78,7 @@ async function watch(parts: WatchParts): Promise<void> {
   if (stored?.fault === undefined ? stored?.occasion !== occasion : clock.nowMs() > stored.atMs + RETRY_MS) {
     now = await look(parts, now, { watermark, loaded, occasion }).catch((error: unknown) => {
       parts.warn(`Looking for the unusual failed, and is tried again in 15 minutes: ${messageOf(error)}`);
-      return { done: now.done, latest: now.latest, fault: messageOf(error) };
+      return { done: now.done, latest: now.latest, rows: now.rows, fault: messageOf(error) };
     });
     await saveLastWatch(parts, { ...now, atMs: clock.nowMs() });
   }

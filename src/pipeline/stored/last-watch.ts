@@ -2,6 +2,7 @@ import { decodeJson, encodeJson } from '../../domain/binary/bytes.js';
 import { FormatError } from '../../domain/errors.js';
 import type { EpochSecond } from '../../domain/time/time.js';
 import type { Uses } from '../ports/parts.js';
+import type { EventRow } from '../ports/webhook.js';
 import { viewOf } from './manifest.js';
 
 /** What the timer last found when it looked for the unusual. All of it can be worked out again. */
@@ -14,6 +15,8 @@ export interface LastWatch<Latest> {
   /** The windows before this time were judged for good, when so many records had been loaded. */
   done?: { through: EpochSecond; loaded: number };
   latest?: Latest;
+  /** The weightiest of the rows that are unusual now, for the webhook. */
+  rows?: EventRow[];
   fault?: string;
 }
 

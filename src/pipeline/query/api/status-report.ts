@@ -83,6 +83,7 @@ export interface StatusWarning {
     | 'unsequenced'
     | 'unbalanced'
     | 'watch-failed'
+    | 'webhook-failing'
     | 'close-failed';
   message: string;
 }

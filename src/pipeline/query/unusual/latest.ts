@@ -25,11 +25,19 @@ const weightier = (a: Finding, b: Finding): number =>
 export const presentOf = (windowing: Windowing, { time }: Reach): EpochSecond =>
   windowing.at(windowing.at(time - SETTLING_SECONDS).start - 1).start;
 
-/** Whether anything is unusual now, and when something last was. No window before `notBefore` is searched. */
+interface Search {
+  places?: readonly Place[];
+  /** No earlier window is searched. */
+  notBefore?: EpochSecond;
+  /** Is given each row that is unusual now, newest first. */
+  onRowNow?: (row: UnusualRow) => void;
+}
+
+/** Whether anything is unusual now, and when something last was. */
 export async function latestUnusual(
   source: WindowSource,
   reach: Reach,
-  { places, notBefore = -Infinity }: { places?: readonly Place[]; notBefore?: EpochSecond } = {},
+  { places, notBefore = -Infinity, onRowNow }: Search = {},
 ): Promise<UnusualLatest> {
   const { windowing, names } = source;
   const rowsNow = { city: 0, neighborhoods: 0 };
@@ -41,8 +49,10 @@ export async function latestUnusual(
     if (window.start < present && latest.last) break;
     if (latest.asOf === null) [latest.asOf, latest.weeks] = [formatTime(window.end), window.weeks];
     const findings = window.findings.filter(({ place }) => places?.includes(place) ?? true);
-    if (window.start >= present)
-      for (const { place } of findings) rowsNow[place === CITY ? 'city' : 'neighborhoods']++;
+    for (const finding of window.start >= present ? findings : []) {
+      rowsNow[finding.place === CITY ? 'city' : 'neighborhoods']++;
+      onRowNow?.(rowOf(window, finding, names));
+    }
     if (findings.length > 0) latest.last ??= rowOf(window, findings.sort(weightier)[0], names);
     if (window.weeks >= WEEKS.least) latest.since = formatTime(window.start);
   }
