@@ -1,9 +1,7 @@
-import { foldTrips, type Folded } from '../domain/totals/fold.js';
+import type { Trips } from '../domain/totals/fold.js';
 import { pickupOf, WORDS } from '../domain/trip/packed-trip.js';
 import { TripSet, type OnConflict } from '../domain/cells/trip-set.js';
-import type { Windowing } from '../domain/time/windowing.js';
 import { CORE_WORDS } from '../domain/trip/packed-fields.js';
-import type { Trips } from '../pipeline/query/trips/trip-source.js';
 import type { Packed } from '../domain/trip/versions.js';
 
 /** Small sets grow without a pause, and those in use stay in the processor's cache. */
@@ -46,17 +44,6 @@ export class TripTable {
   append(trips: Trips): void {
     for (let at = 0; at < trips.size * trips.width; at += trips.width)
       this.unkeyedSetOf(Math.floor(pickupOf(trips.words, at) / SECONDS_PER_SET)).add(trips, at);
-  }
-
-  fold(
-    windowing: Windowing,
-    withDetails: boolean,
-    slots?: number,
-    folded: Folded = new Map(),
-    cardPayments?: readonly string[],
-  ): Folded {
-    for (const set of this.sets.values()) foldTrips(set, windowing, folded, withDetails, slots, cardPayments);
-    return folded;
   }
 
   private readonly onConflict: OnConflict = (_side, words, at) => {

@@ -33,7 +33,7 @@ function addTrip(byPlace, place, { fare, tip, miles, card, seconds }) {
     arrivalsOf([ride, { side: 'fare', key: KEY, fareCents: fare, tipCents: tip, card }]),
     1,
   );
-  foldTrips(page.trips, new Windowing(3600, TimeZone.UTC), folded, false);
+  foldTrips(page.trips, new Windowing(3600, TimeZone.UTC), folded);
   addByPlace(byPlace, folded.get(0).pickups);
 }
 

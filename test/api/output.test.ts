@@ -40,7 +40,7 @@ test.each([
   [{ hop: '2h' }, /^--hop: 2h is longer than the window, 1h/],
   [{ from: 'May' }, /^--from: "May" is not a date/],
   [{ days: 'fry' }, /^--days: /],
-  [{ compare: '90m' }, /^--compare: /],
+  [{ compare: 'soon' }, /^--compare: /],
   [{ stats: true, compare: '7d' }, /^--compare goes with --ranking/],
   [{ sort: 'luck' }, /^--sort: /],
   [{ neighborhood: ['b'] }, /^--neighborhood: .*nearest names are "B"/],

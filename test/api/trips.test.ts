@@ -10,6 +10,7 @@ import { tripsPage } from '../../src/pipeline/query/trips/list-trips.js';
 import { storedTrips } from '../../src/pipeline/query/trips/stored-trips.js';
 import { LISTED_WIDTH, TRIP_SORTS } from '../../src/pipeline/query/trips/trip-columns.js';
 import { tripsReply } from '../../src/pipeline/query/trips/trip-schemas.js';
+import { Batch } from '../../src/records/batch.js';
 import { Replay } from '../../src/replay/replay.js';
 import { tableTrips } from '../../src/replay/table-trips.js';
 import { aFare, aRide, RULES, SEEDED, second } from '../domain/records.js';
@@ -181,10 +182,12 @@ test('a replay lists the trips that the app does, however many passes that takes
   await app.sendTrips(trips);
   const replay = new Replay(RULES, () => undefined, LISTED_WIDTH);
   for (const trip of trips)
-    replay.add([
-      { side: 'ride', fields: decodeFields('ride', aRide(trip)) },
-      { side: 'fare', fields: decodeFields('fare', aFare(trip)) },
-    ]);
+    replay.add(
+      Batch.of([
+        { side: 'ride', fields: decodeFields('ride', aRide(trip)) },
+        { side: 'fare', fields: decodeFields('fare', aFare(trip)) },
+      ]),
+    );
   const sources = { ...sourcesOf(app), trips: tableTrips(replay.trips) };
   for (const question of [{}, { order: 'desc' }, { sort: 'tip' }, { sort: 'vendor', limit: 3 }]) {
     const rows = await allRows(sources, 'trips', question, 2);

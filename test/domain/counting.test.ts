@@ -23,7 +23,7 @@ function merged(...halves) {
   const page = emptyPage();
   const { losers } = mergeIntoPage(page, arrivalsOf(halves), 100);
   const folded = new Map();
-  foldTrips(page.trips, new Windowing(3600, TimeZone.UTC), folded, true);
+  foldTrips(page.trips, new Windowing(3600, TimeZone.UTC), folded, { withDetails: true });
   return { page, losers, window: [...folded.values()][0] };
 }
 

@@ -31,7 +31,7 @@ function merged(halves) {
     page = decodePage(encodePage(page), 'the page');
   }
   const folded = new Map();
-  foldTrips(page.trips, new Windowing(3600, TimeZone.UTC), folded, true);
+  foldTrips(page.trips, new Windowing(3600, TimeZone.UTC), folded, { withDetails: true });
   const [window] = folded.values();
   const { words, texts } = page.trips;
   const measures = measuresOf(window.pickups.get(HELLS) ?? zeroTotals());

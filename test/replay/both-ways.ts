@@ -42,7 +42,7 @@ export async function replayOf(
     width,
     (some) => {
       unkeyed += some.size;
-      foldTrips(some, windowing, folded, whole, slots);
+      foldTrips(some, windowing, folded, { withDetails: whole, slots });
       list(some);
     },
   );
@@ -72,7 +72,8 @@ export async function replayOf(
   } finally {
     await input.close();
   }
-  replay.trips.fold(windowing, whole, slots, folded);
+  for (const set of replay.trips.sets.values())
+    foldTrips(set, windowing, folded, { withDetails: whole, slots });
   replay.trips.sets.forEach(list);
   const summary = replay.summarize(folded);
   const { watch } = replay;

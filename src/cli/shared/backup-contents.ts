@@ -28,7 +28,7 @@ export const noContents = (): Contents => ({
 export function addItem(contents: Contents, item: BackupItem, file: string): void {
   if (item.kind === 'page') {
     const folded: Folded = new Map();
-    foldTrips(decodePage(item.data, `${describePage(item)} in ${file}`).trips, ANY_WINDOWS, folded, false);
+    foldTrips(decodePage(item.data, `${describePage(item)} in ${file}`).trips, ANY_WINDOWS, folded);
     for (const counts of folded.values()) addCounts(contents, counts);
     contents.pages++;
   } else if (item.kind === 'window') {

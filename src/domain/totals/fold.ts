@@ -105,18 +105,30 @@ function countUncounted(window: WindowTotals, words: Int32Array, at: number): vo
   if (sides & HAS_FARE) window.voidedFares++;
 }
 
-/**
- * Adds trips to the totals of their windows. Drop-offs and routes are added only `withDetails`. Whoever needs
- * only some measures may ask for only the first `slots`. `cardPayments` are those of the setting.
- */
+/** The number of the group that a counted trip is added to, or -1 to leave it out. */
+export type GroupOf = (trips: Trips, at: number) => number;
+
+export const pickupPlaceOf: GroupOf = ({ words }, at) => words[at + PLACES] >>> 16;
+
+export interface FoldOptions {
+  /** Whether drop-offs and routes are added too. */
+  withDetails?: boolean;
+  /** Whoever needs only some measures may ask for only so many of the first sums. */
+  slots?: number;
+  /** Those of the setting. */
+  cardPayments?: readonly string[];
+  /** What `pickups` are kept by. A trip that it leaves out is still in its window's counts. */
+  groupOf?: GroupOf;
+}
+
+/** Adds trips to the totals of their windows. */
 export function foldTrips(
-  { words, texts, size, width }: Trips,
+  trips: Trips,
   windowing: Windowing,
   into: Folded,
-  withDetails: boolean,
-  slots = SLOTS,
-  cardPayments: readonly string[] = [],
+  { withDetails, slots = SLOTS, cardPayments = [], groupOf = pickupPlaceOf }: FoldOptions = {},
 ): void {
+  const { words, texts, size, width } = trips;
   const read = widthFor(slots);
   const isListed = cardPayments.length > 0 ? cardWords(texts, cardPayments) : undefined;
   if (width < Math.max(read, widthForCards(cardPayments)))
@@ -140,13 +152,15 @@ export function foldTrips(
       countUncounted(window, words, at);
       continue;
     }
-    const route = words[at + PLACES];
     window.trips++;
+    const group = groupOf(trips, at);
+    if (group < 0) continue;
     const card = (words[at + BITS] & CARD) !== 0 || isListed?.(words[at + FIELD.payment.word]) === true;
     readFactors(words, at, read, card);
     workOutTerms(slots);
-    addTerms(totalsAt(window.pickups, route >>> 16, slots).sums);
+    addTerms(totalsAt(window.pickups, group, slots).sums);
     if (withDetails) {
+      const route = words[at + PLACES];
       addTerms(totalsAt(window.dropoffs, route & 0xffff, slots).sums);
       if (words[at + FARE] >= 0) window.routes.set(route, (window.routes.get(route) ?? 0) + 1);
     }

@@ -2,7 +2,6 @@ import { decodePage } from '../../domain/cells/page-codec.js';
 import { emptyPage, type Page } from '../../domain/cells/page.js';
 import { formatTime, type EpochSecond, type Span } from '../../domain/time/time.js';
 import { foldTrips, type Folded } from '../../domain/totals/fold.js';
-import { SLOTS } from '../../domain/totals/sums.js';
 import { digestText } from '../../domain/binary/digest.js';
 import { newPageId } from '../../domain/totals/sources.js';
 import { CAPS } from '../caps.js';
@@ -79,7 +78,7 @@ export function foldPage(
   into: Folded,
   withDetails: boolean,
 ): void {
-  foldTrips(trips, windowing, into, withDetails, SLOTS, settings.cardPayments);
+  foldTrips(trips, windowing, into, { withDetails, cardPayments: settings.cardPayments });
 }
 
 export const unstoredPage = ({ locator }: Uses<'locator'>, name: PageName): StoredPage => ({

@@ -4,7 +4,7 @@ import { InputError, UsageError } from '../../../domain/errors.js';
 import { InputNotes } from '../../../domain/progress/input-notes.js';
 import { parsePeriod } from '../../../domain/time/calendar.js';
 import { formatDuration } from '../../../domain/time/time.js';
-import { foldTrips, type Folded } from '../../../domain/totals/fold.js';
+import { foldTrips, type Folded, type Trips } from '../../../domain/totals/fold.js';
 import { widthForCards } from '../../../domain/trip/cards.js';
 import { LISTED_WIDTH } from '../../../pipeline/query/trips/trip-columns.js';
 import { Draft, OWNER_ONLY, replaceFile } from '../../../files/draft.js';
@@ -69,6 +69,8 @@ async function replayInput(
     letterFile ? `${options.deadLetters} has them all.` : '--dead-letters FILE lists them all.',
   );
   const folded: Folded = new Map();
+  const fold = (trips: Trips): void =>
+    foldTrips(trips, windowing, folded, { withDetails, slots, cardPayments: settings.cardPayments });
   const replay: Replay = new Replay(
     {
       zone: settings.zone,
@@ -86,7 +88,7 @@ async function replayInput(
     },
     Math.max(widthFor(slots), widthForCards(settings.cardPayments), listsTrips ? LISTED_WIDTH : 0),
     (trips) => {
-      foldTrips(trips, windowing, folded, withDetails, slots, settings.cardPayments);
+      fold(trips);
       if (listsTrips) replay.trips.append(trips);
     },
   );
@@ -112,7 +114,7 @@ async function replayInput(
   }
 
   joinRepeatedHours(replay.trips, settings.zone);
-  replay.trips.fold(windowing, withDetails, slots, folded, settings.cardPayments);
+  for (const set of replay.trips.sets.values()) fold(set);
   const summary = replay.summarize(folded);
   if (options.summary !== undefined)
     replaceFile(options.summary, `${JSON.stringify(summary, undefined, 2)}\n`);

@@ -1,12 +1,8 @@
 import { UsageError } from '../../../domain/errors.js';
 import type { EpochSecond, Span } from '../../../domain/time/time.js';
-import type { Packed } from '../../../domain/trip/versions.js';
+import type { Trips } from '../../../domain/totals/fold.js';
 
-/** Packed trips in no order, counted or not. */
-export interface Trips extends Packed {
-  size: number;
-  width: number;
-}
+export type { Trips };
 
 /** A stretch of time, and sets that hold all its trips. They may hold trips from outside it too. */
 export interface Run extends Span {
