@@ -64,7 +64,7 @@ export function changeLeadOf(scene: Scene, by: Comparison, when: string): Lead {
   if (!ranking.previous?.covered || ranking.previous.total[measure] === null) {
     return {
       headline: `Nothing to compare with ${earlier}`,
-      dek: `The data has no ${title.toLowerCase()} for all of the time ${earlier} than the ${rides}. Pick a later range, or no comparison.`,
+      dek: `The range holds the ${rides}. The data does not cover the same time ${earlier}${ranking.previous?.covered ? ' for this measure' : ''}. Pick a later range, or no comparison.`,
     };
   }
   const row = subject?.row;
