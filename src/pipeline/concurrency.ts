@@ -13,7 +13,10 @@ export async function mapFew<T, R>(items: Iterable<T>, work: (item: T) => Promis
   return results as R[];
 }
 
-/** Runs a read, decide and compare-and-set until it gives a result. Undefined means that it lost a race. */
+/**
+ * Runs a read, decide and compare-and-set until it gives a result. Undefined means that it lost a race.
+ * It waits on the pipeline's clock, which a library's timers would not, so that the simulation owns time.
+ */
 export async function untilWon<T>(
   clock: Clock,
   what: string,

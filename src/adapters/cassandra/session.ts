@@ -30,7 +30,8 @@ export class Session {
 
   /**
    * Gives an attempt a connected client. An overloaded server is waited out until the deadline, and
-   * a passing fault is tried again a few times. Every failure is a `StoreError`.
+   * a passing fault is tried again a few times. Every failure is a `StoreError`. The loop is our own, since
+   * p-retry does not back off before a try that it does not count, as those of an overloaded server are.
    */
   async call<T>(attempt: (client: Client) => Promise<T>): Promise<T> {
     const { deadlineMs, tries, backOffMs } = this.limits;

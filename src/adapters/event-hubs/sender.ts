@@ -31,6 +31,7 @@ export async function openSender(settings: Settings, side: Side, options: Sender
   const client = await openProducer(settings, side);
   let [answeredMs, told] = [0, false];
 
+  /** Each answer to any call moves the deadline on, which the fixed time limit of p-retry cannot express. */
   async function patiently<T>(mostMs: number, ask: Parameters<typeof askHub<T>>[2]): Promise<T> {
     const startedMs = Date.now();
     let reachableMs = startedMs;

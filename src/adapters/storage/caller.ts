@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import pRetry from 'p-retry';
 import { messageOf, StoreError } from '../../domain/errors.js';
 import type { Telemetry } from '../../pipeline/ports/telemetry.js';
 
@@ -33,6 +34,9 @@ export const isMissing = (error: unknown): boolean =>
   statusOf(error) === 404 && /NotFound$/.test(codeOf(error) ?? '');
 
 const isThrottling = (error: unknown): boolean => statusOf(error) === 429 || statusOf(error) === 503;
+
+const askedWaitMs = (error: unknown): number =>
+  Number((error as Fault).response?.headers?.get('retry-after')) * 1000 || 0;
 
 function isTransient(error: unknown): boolean {
   // The Blob SDK's word for a body that broke off. After our own abort, the wait for the next try throws.
@@ -97,21 +101,17 @@ export class StorageCaller {
     }
   }
 
-  private async retry<T>(
-    attempt: (options: { abortSignal: AbortSignal }) => Promise<T>,
-    signal: AbortSignal,
-  ): Promise<T> {
-    for (let tries = 1; ; tries++) {
-      try {
-        return await attempt({ abortSignal: signal });
-      } catch (error) {
+  private retry<T>(attempt: (options: { abortSignal: AbortSignal }) => Promise<T>, signal: AbortSignal): Promise<T> {
+    return pRetry(() => attempt({ abortSignal: signal }), {
+      retries: this.limits.tries - 1,
+      minTimeout: this.limits.backOffMs / 2,
+      randomize: true,
+      signal,
+      onFailedAttempt: ({ error }) => {
         if (isThrottling(error)) this.telemetry.record('throttled', 1, { store: this.target.store });
-        if (tries >= this.limits.tries || !isTransient(error)) throw error;
-        const askedMs = Number((error as Fault).response?.headers?.get('retry-after')) * 1000 || 0;
-        const ownMs = this.limits.backOffMs * 2 ** (tries - 1) * (0.5 + Math.random() / 2);
-        await sleep(Math.max(askedMs, ownMs), undefined, { signal });
-      }
-    }
+      },
+      shouldRetry: ({ error }) => isTransient(error) && sleep(askedWaitMs(error), true, { signal }),
+    });
   }
 }
 
