@@ -4,8 +4,9 @@ import { parquetWriteBuffer } from 'hyparquet-writer';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { sampleRecords } from '../../generator/sample/sample.js';
 import { toWire } from '../../generator/wire-message.js';
-import { blobExports, exportsContainer } from '../../src/adapters/export/blob-exports.js';
-import { folderExports } from '../../src/adapters/export/folder-exports.js';
+import { blobFiles, exportsContainer } from '../../src/adapters/export/blob-exports.js';
+import { statsIn } from '../../src/adapters/export/export-files.js';
+import { folderFiles } from '../../src/adapters/export/folder-exports.js';
 import { readSettings } from '../../src/adapters/settings.js';
 import { blobService } from '../../src/adapters/storage/clients.js';
 import { smokeTrips } from '../../src/cli/commands/smoke/trips.js';
@@ -19,6 +20,9 @@ import { useAzurite } from '../support/azurite.js';
 import { runCli, scratchFolder, startDev } from '../support/cli.js';
 import { duck } from './duck.js';
 import { smallApp } from './small-app.js';
+
+const folderExports = (folder) => statsIn(folderFiles(folder, 'stats'));
+const blobExports = (settings) => statsIn(blobFiles(settings, 'stats'));
 
 const azurite = useAzurite();
 

@@ -12,7 +12,7 @@ import {
 } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
-import { folderExports } from '../../src/adapters/export/folder-exports.js';
+import { folderFiles } from '../../src/adapters/export/folder-exports.js';
 import { Database } from '../../src/adapters/sqlite/database.js';
 import { lockFolder } from '../../src/local/data-folder/azurite-lock.js';
 import { openDataDir } from '../../src/local/data-folder/data-dir.js';
@@ -38,7 +38,7 @@ async function contentsOf(dir) {
   return [
     await database.read('SELECT store, partition, row, hex(data) FROM entities ORDER BY 1, 2, 3'),
     await database.read('SELECT * FROM letters'),
-    await folderExports(join(dir, 'tipstream-exports')).signatures(),
+    await folderFiles(join(dir, 'tipstream-exports'), 'stats').signatures(),
   ];
 }
 
@@ -80,7 +80,7 @@ test.each(['v1', 'v2'])(
     ).toMatchObject({
       sequenceNumber: 1,
     });
-    const exported = await folderExports(join(dir, 'tipstream-exports')).signatures();
+    const exported = await folderFiles(join(dir, 'tipstream-exports'), 'stats').signatures();
     expect([...exported.keys()]).toEqual(['2013-01-01', '2013-01-02']);
     expect(oldFilesIn(dir)).toEqual([]);
   },

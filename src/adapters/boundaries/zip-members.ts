@@ -1,4 +1,3 @@
-import { promisify } from 'node:util';
 import zlib from 'node:zlib';
 import yauzl, { type Entry, type ZipFile } from 'yauzl';
 import { messageOf } from '../../domain/errors.js';
@@ -19,7 +18,7 @@ async function unpack(zip: ZipFile, entry: Entry): Promise<Buffer> {
   if (entry.isEncrypted()) throw new FileProblem('is a zip with a password; unpack it, and name the folder');
   if (entry.uncompressedSize > MAX_FILE_BYTES) throw tooLarge(what);
   try {
-    const stream = await promisify(zip.openReadStream.bind(zip))(entry);
+    const stream = await zip.openReadStreamPromise(entry);
     const bytes = await readBounded(stream, what);
     // A changed bit in a stored .shp would otherwise move a border without a word.
     if (zlib.crc32(bytes) !== entry.crc32) throw new Error(`the checksum of ${entry.fileName} is wrong`);
@@ -29,19 +28,15 @@ async function unpack(zip: ZipFile, entry: Entry): Promise<Buffer> {
   }
 }
 
-export function zipMembers(bytes: Buffer): Promise<Members> {
-  return new Promise((resolve, reject) => {
-    yauzl.fromBuffer(bytes, { lazyEntries: true }, (error, zip) => {
-      if (error) return reject(unreadable(error));
-      if (zip.entryCount > MAX_ARCHIVE_ENTRIES) return reject(tooMany('files', MAX_ARCHIVE_ENTRIES));
-      const members: Members = new Map();
-      zip.on('entry', (entry: Entry) => {
-        if (!entry.fileName.endsWith('/')) members.set(entry.fileName, () => unpack(zip, entry));
-        zip.readEntry();
-      });
-      zip.on('error', (fault) => reject(unreadable(fault)));
-      zip.on('end', () => resolve(members));
-      zip.readEntry();
-    });
-  });
+export async function zipMembers(bytes: Buffer): Promise<Members> {
+  try {
+    const zip = await yauzl.fromBufferPromise(bytes);
+    if (zip.entryCount > MAX_ARCHIVE_ENTRIES) throw tooMany('files', MAX_ARCHIVE_ENTRIES);
+    const members: Members = new Map();
+    for await (const entry of zip.eachEntry())
+      if (!entry.fileName.endsWith('/')) members.set(entry.fileName, () => unpack(zip, entry));
+    return members;
+  } catch (error) {
+    throw unreadable(error);
+  }
 }

@@ -4,8 +4,7 @@ import { dirname, join } from 'node:path';
 import { asyncBufferFromFile, parquetMetadataAsync } from 'hyparquet';
 import { UsageError } from '../../domain/errors.js';
 import { OWNER_ONLY, replaceFile } from '../../files/draft.js';
-import type { ExportStore } from '../../pipeline/operations/export/export.js';
-import { dateOfFile, fileOf, statsIn, type Dataset, type ExportFiles } from './export-files.js';
+import { dateOfFile, fileOf, type Dataset, type ExportFiles } from './export-files.js';
 import { SIGNATURE_KEY } from './parquet.js';
 
 /** A file that is missing or damaged has no signature, and so is written again. Another program's has `null`. */
@@ -47,5 +46,3 @@ export const folderFiles = (folder: string, dataset: Dataset): ExportFiles => ({
     if ((await readdir(dirname(path))).length === 0) await rmdir(dirname(path));
   },
 });
-
-export const folderExports = (folder: string): ExportStore => statsIn(folderFiles(folder, 'stats'));

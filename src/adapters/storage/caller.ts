@@ -101,7 +101,10 @@ export class StorageCaller {
     }
   }
 
-  private retry<T>(attempt: (options: { abortSignal: AbortSignal }) => Promise<T>, signal: AbortSignal): Promise<T> {
+  private retry<T>(
+    attempt: (options: { abortSignal: AbortSignal }) => Promise<T>,
+    signal: AbortSignal,
+  ): Promise<T> {
     return pRetry(() => attempt({ abortSignal: signal }), {
       retries: this.limits.tries - 1,
       minTimeout: this.limits.backOffMs / 2,

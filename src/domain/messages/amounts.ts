@@ -42,9 +42,6 @@ function parseHundredths(text: string): number {
   return sign === '-' ? 0 - size : size;
 }
 
-/** `-3.50` for -350. */
-export const formatHundredths = (hundredths: number): string => (hundredths / 100).toFixed(2);
-
 /** A decimal number, or NaN. `Number` alone would also take an empty text and `0x10`. */
 export function parseDecimal(text = ''): number {
   const usual = readAscii(text, fastDecimal);

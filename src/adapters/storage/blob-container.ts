@@ -1,0 +1,83 @@
+import type { BlobItem, BlockBlobUploadOptions, ContainerClient } from '@azure/storage-blob';
+import { buffer } from 'node:stream/consumers';
+import { noTelemetry } from '../../pipeline/ports/telemetry.js';
+import type { Settings } from '../settings.js';
+import { accountOf } from './account.js';
+import { CALL_LIMITS, codeOf, isMissing, statusOf, StorageCaller } from './caller.js';
+import { blobService } from './clients.js';
+
+function unlessMissing(error: unknown): undefined {
+  if (!isMissing(error)) throw error;
+}
+
+/** A container of the settings' account. It is made by the first write that misses it, and is empty until then. */
+export class BlobContainer {
+  private readonly caller: StorageCaller;
+  private service: ReturnType<typeof blobService> | undefined;
+
+  constructor(
+    private readonly settings: Settings,
+    readonly name: string,
+    limits = CALL_LIMITS,
+    telemetry = noTelemetry,
+  ) {
+    const url = accountOf(settings.storage).blobUrl;
+    this.caller = new StorageCaller({ store: 'blob', name, url }, telemetry, limits);
+  }
+
+  /** A write that may not replace a blob leaves it as it is, and does not fail. */
+  async put(name: string, bytes: Uint8Array, how: BlockBlobUploadOptions = {}): Promise<void> {
+    await this.call('write', async (container, options) => {
+      const upload = (): Promise<unknown> =>
+        container
+          .getBlockBlobClient(name)
+          .upload(bytes, bytes.length, { ...options, ...how })
+          .catch((error: unknown) => {
+            if (how.conditions && (codeOf(error) === 'BlobAlreadyExists' || statusOf(error) === 412))
+              return true;
+            throw error;
+          });
+      if (await upload().catch(unlessMissing)) return;
+      await container.createIfNotExists(options);
+      await upload();
+    });
+  }
+
+  get(name: string): Promise<Buffer | undefined> {
+    return this.call('read', async (container, options) => {
+      const blob = await container.getBlobClient(name).download(0, undefined, options).catch(unlessMissing);
+      return blob?.readableStreamBody && buffer(blob.readableStreamBody);
+    });
+  }
+
+  async *list(prefix: string, includeMetadata = false): AsyncIterable<BlobItem> {
+    let continuationToken: string | undefined;
+    do {
+      const page = await this.call('list', async (container, options) => {
+        const blobs = container.listBlobsFlat({ ...options, prefix, includeMetadata });
+        const next = await blobs.byPage({ continuationToken }).next().catch(unlessMissing);
+        return next?.done === false ? next.value : undefined;
+      });
+      yield* page?.segment.blobItems ?? [];
+      continuationToken = page?.continuationToken;
+    } while (continuationToken);
+  }
+
+  async *names(prefix: string): AsyncIterable<string> {
+    for await (const { name } of this.list(prefix)) yield name;
+  }
+
+  async remove(name: string): Promise<void> {
+    await this.call('delete from', (container, options) =>
+      container.deleteBlob(name, options).catch(unlessMissing),
+    );
+  }
+
+  private async call<T>(
+    verb: string,
+    attempt: (container: ContainerClient, options: { abortSignal: AbortSignal }) => Promise<T>,
+  ): Promise<T> {
+    const service = await (this.service ??= blobService(this.settings, 1));
+    return this.caller.call(verb, (options) => attempt(service.getContainerClient(this.name), options));
+  }
+}
