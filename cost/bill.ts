@@ -60,10 +60,10 @@ const autoscaleBill = (peak: number, ceiling: number): number =>
  * What the Functions host does in Blob Storage. A checkpoint or a renewal only sets a blob's metadata,
  * which is billed as an "other" call; listing the partitions' owners costs as much as a write.
  */
-function hostStorageBill({ partitions, batchesPerCheckpoint }: Deployment, triggers: Work): number {
-  const eachPartition = (2 * partitions) / ASSUMED.hostPollSeconds;
-  const [lists, renewals] = triggers.events > 0 ? [2 / ASSUMED.hostPollSeconds, eachPartition] : [0, 0];
-  const checkpoints = triggers.executions / batchesPerCheckpoint;
+function hostStorageBill({ hubs, partitions, batchesPerCheckpoint }: Deployment, triggers: Work): number {
+  const eachPartition = (hubs * partitions) / ASSUMED.hostPollSeconds;
+  const [lists, renewals] = triggers.events > 0 ? [hubs / ASSUMED.hostPollSeconds, eachPartition] : [0, 0];
+  const checkpoints = hubs > 0 ? triggers.executions / batchesPerCheckpoint : 0;
   const others = eachPartition + renewals + checkpoints + ASSUMED.leaseCallsPerSecond;
   return (lists * PRICES.blobWrite + others * PRICES.blobOther) * MONTH_SECONDS;
 }
@@ -92,10 +92,12 @@ function backupBill({ memoryMb }: Deployment, { pages }: Measured, cellGb: numbe
 export function billOf(deployment: Deployment, measured: Measured, cosmos: 'serverless' | 'autoscale'): Bill {
   const { triggers, timer, metricRows } = measured;
   const { events } = triggers;
-  const { memoryMb, alerts } = deployment;
+  const { memoryMb, alerts, hubs, hasCosmos } = deployment;
   const both = (field: keyof Work): number => (triggers[field] + timer[field]) * MONTH_SECONDS;
-  const instances = instancesBilled(triggers, 2, memoryMb) + instancesBilled(timer, 1, memoryMb);
+  const instances =
+    instancesBilled(triggers, Math.max(hubs, 1), memoryMb) + instancesBilled(timer, 1, memoryMb);
   const cellGb = ((events / 2) * MONTH_SECONDS * ASSUMED.monthsOfCellsKept * ASSUMED.cellBytesPerTrip) / 1e9;
+  const resultsGb = events * ASSUMED.cosmosGbPerEventASecond;
   const peakUnits = (ASSUMED.peakToMean * both('requestUnits')) / MONTH_SECONDS;
   const throughput =
     cosmos === 'serverless'
@@ -103,15 +105,17 @@ export function billOf(deployment: Deployment, measured: Measured, cosmos: 'serv
       : autoscaleBill(peakUnits, Math.max(1, Math.ceil(peakUnits / 1000)) * 1000);
   const logGb = (metricRows * MONTH_SECONDS * ASSUMED.metricRowBytes) / 1e9 + ASSUMED.hostAndPlatformLogGb;
   return {
-    'Event Hubs': hubsBill(measured),
+    'Event Hubs': hubs > 0 ? hubsBill(measured) : 0,
     Functions:
       instances * MONTH_SECONDS * (memoryMb / 1024) * PRICES.functionGbSecond +
       both('executions') * PRICES.functionExecution,
-    'Table Storage': both('tableCalls') * PRICES.tableOperation + cellGb * PRICES.tableGbMonth,
+    'Table Storage':
+      both('tableCalls') * PRICES.tableOperation +
+      (cellGb + (hasCosmos ? 0 : resultsGb)) * PRICES.tableGbMonth,
     "Blob Storage (the host's checkpoints and leases)":
       hostStorageBill(deployment, triggers) + both('blobWrites') * PRICES.blobWrite,
     'The nightly backup': backupBill(deployment, measured, cellGb),
-    'Cosmos DB': throughput + events * ASSUMED.cosmosGbPerEventASecond * PRICES.cosmosGbMonth,
+    'Cosmos DB': hasCosmos ? throughput + resultsGb * PRICES.cosmosGbMonth : 0,
     'Logs, alerts and Key Vault':
       ASSUMED.vaultCalls * PRICES.vaultOperation +
       logGb * PRICES.logGb +

@@ -1,4 +1,6 @@
+import { MemoryEntityStore } from '../src/adapters/memory/entity-store.js';
 import { memoryStores } from '../src/adapters/memory/stores.js';
+import { TableResults } from '../src/adapters/storage/table-results.js';
 import type { Stores } from '../src/pipeline/ports/parts.js';
 import type { EntityKey } from '../src/pipeline/ports/entity-store.js';
 
@@ -74,6 +76,7 @@ const partitionsIn = (args: unknown[], result: unknown): string[] =>
 export function countingStores(
   usage: () => Usage,
   onEntity?: (table: string, partition: string) => void,
+  hasCosmos = true,
 ): Stores {
   const stores = memoryStores();
   const table =
@@ -115,7 +118,9 @@ export function countingStores(
   return {
     cells: counting(stores.cells, table('cells')),
     state: counting(stores.state, table('state')),
-    results: counting(stores.results, cassandra),
+    results: hasCosmos
+      ? counting(stores.results, cassandra)
+      : new TableResults((name) => counting(new MemoryEntityStore(), table(name))),
     deadLetters: counting(stores.deadLetters, () => (usage().blobWrites += 1)),
   };
 }

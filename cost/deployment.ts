@@ -3,6 +3,9 @@ import { packagePath } from '../src/files/package-root.js';
 
 /** What the bill depends on, read from the files that are deployed so that the two cannot drift apart. */
 export interface Deployment {
+  /** With no hub, each side is posted once in `batchWaitSeconds`. */
+  hubs: 0 | 1 | 2;
+  hasCosmos: boolean;
   partitions: number;
   memoryMb: number;
   batchWaitSeconds: number;
@@ -30,6 +33,8 @@ const alertsEvery = (period: string): number =>
 export function readDeployment(): Deployment {
   const hubs = (JSON.parse(read('host.json')) as HostJson).extensions.eventHubs;
   return {
+    hubs: 2,
+    hasCosmos: true,
     partitions: defaultOf('partitionCount'),
     memoryMb: defaultOf('instanceMemoryMb'),
     batchWaitSeconds: defaultOf('batchWaitSeconds'),

@@ -1,11 +1,12 @@
 // Prints the tables of docs/cost.md: `npm run cost`. With `-- --write`, it also puts them in that page.
+// With `-- smaller`, it works out only the table of the smaller set-ups.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { format, resolveConfig } from 'prettier';
 import { packagePath } from '../src/files/package-root.js';
 import { readDeployment, type Deployment } from './deployment.js';
 import { measure, type Scenario } from './measure.js';
-import { billTable, choicesTable, countsTable, withTables, type Run } from './tables.js';
+import { billTable, choicesTable, countsTable, smallerTable, withTables, type Run } from './tables.js';
 
 const HOUR = 3600;
 
@@ -14,7 +15,10 @@ const NEW_YORK: Scenario = { eventsPerSecond: 11, warmUpSeconds: HOUR, seconds: 
 const WAITS = [1, 5, 10, 15, 30];
 const QUICK_TIMER = '*/5 * * * * *';
 
-const { write } = parseArgs({ options: { write: { type: 'boolean' } } }).values;
+const { values, positionals } = parseArgs({
+  options: { write: { type: 'boolean' } },
+  allowPositionals: true,
+});
 const defaults = readDeployment();
 
 async function run(title: string, scenario: Scenario, changes: Partial<Deployment> = {}): Promise<Run> {
@@ -23,33 +27,44 @@ async function run(title: string, scenario: Scenario, changes: Partial<Deploymen
   return { title, deployment, measured: await measure(deployment, scenario) };
 }
 
-const idle = await run('Idle', { ...NEW_YORK, eventsPerSecond: 0 });
-const usual = await run('11 events/s', NEW_YORK);
-const busy = await run('1,100 events/s', { ...NEW_YORK, eventsPerSecond: 1100, partitionsRun: 1 });
+async function defaultTables(): Promise<Record<string, string>> {
+  const idle = await run('Idle', { ...NEW_YORK, eventsPerSecond: 0 });
+  const usual = await run('11 events/s', NEW_YORK);
+  const busy = await run('1,100 events/s', { ...NEW_YORK, eventsPerSecond: 1100, partitionsRun: 1 });
 
-const choices: Run[] = [];
-for (const batchWaitSeconds of WAITS) {
-  const title = `\`BATCH_WAIT_SECONDS=${batchWaitSeconds}\``;
+  const choices: Run[] = [];
+  for (const batchWaitSeconds of WAITS) {
+    const title = `\`BATCH_WAIT_SECONDS=${batchWaitSeconds}\``;
+    choices.push(
+      batchWaitSeconds === defaults.batchWaitSeconds
+        ? { ...usual, title: `${title} (default)` }
+        : await run(title, NEW_YORK, { batchWaitSeconds }),
+    );
+  }
   choices.push(
-    batchWaitSeconds === defaults.batchWaitSeconds
-      ? { ...usual, title: `${title} (default)` }
-      : await run(title, NEW_YORK, { batchWaitSeconds }),
+    await run(
+      '`PARTITION_COUNT=4 SHARD_COUNT=4`',
+      { ...NEW_YORK, env: { SHARD_COUNT: '4' } },
+      { partitions: 4 },
+    ),
+    { ...usual, title: '`INSTANCE_MEMORY_MB=2048`', deployment: { ...defaults, memoryMb: 2048 } },
+    await run(`\`CLOSE_SCHEDULE="${QUICK_TIMER}"\``, { ...NEW_YORK, env: { CLOSE_SCHEDULE: QUICK_TIMER } }),
   );
-}
-choices.push(
-  await run(
-    '`PARTITION_COUNT=4 SHARD_COUNT=4`',
-    { ...NEW_YORK, env: { SHARD_COUNT: '4' } },
-    { partitions: 4 },
-  ),
-  { ...usual, title: '`INSTANCE_MEMORY_MB=2048`', deployment: { ...defaults, memoryMb: 2048 } },
-  await run(`\`CLOSE_SCHEDULE="${QUICK_TIMER}"\``, { ...NEW_YORK, env: { CLOSE_SCHEDULE: QUICK_TIMER } }),
-);
 
-const rates = [idle, usual, busy];
-const tables = { bill: billTable(rates), choices: choicesTable(choices), counts: countsTable(rates) };
+  const rates = [idle, usual, busy];
+  return { bill: billTable(rates), choices: choicesTable(choices), counts: countsTable(rates) };
+}
+
+const smallest = { hubs: 0, hasCosmos: false } as const;
+const smaller = smallerTable([
+  await run('Posts, idle', { ...NEW_YORK, eventsPerSecond: 0 }, smallest),
+  await run('Posts, 0.1 records/s', { ...NEW_YORK, eventsPerSecond: 0.1 }, smallest),
+  await run('Posts, 11 records/s', NEW_YORK, smallest),
+  await run('One hub, 11 records/s', NEW_YORK, { hubs: 1, hasCosmos: false }),
+]);
+const tables = { ...(!positionals.includes('smaller') && (await defaultTables())), smaller };
 console.log(Object.values(tables).join('\n\n'));
-if (write) {
+if (values.write) {
   const filepath = packagePath('docs/cost.md');
   const page = withTables(readFileSync(filepath, 'utf8'), tables);
   writeFileSync(filepath, await format(page, { ...(await resolveConfig(filepath)), filepath }));

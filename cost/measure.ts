@@ -3,7 +3,7 @@ import { loadBoundaries } from '../src/adapters/boundaries/load-boundaries.js';
 import { readSettings, type Environment } from '../src/adapters/settings.js';
 import { PAGE_CAPACITY } from '../src/domain/cells/page.js';
 import { SIDES, type Side } from '../src/domain/trip/records.js';
-import { ingest, type HubEvent } from '../src/pipeline/ingest/ingest.js';
+import { ingest, ingestPost, type HubEvent } from '../src/pipeline/ingest/ingest.js';
 import { createPipeline } from '../src/pipeline/pipeline.js';
 import type { Hubs } from '../src/pipeline/ports/hubs.js';
 import { noTelemetry, type Telemetry } from '../src/pipeline/ports/telemetry.js';
@@ -56,6 +56,12 @@ const noWork = (): Work => ({ ...noUsage(), executions: 0, events: 0, cpuSeconds
 const scaled = (work: Work, factor: number): Work =>
   Object.fromEntries(Object.entries(work).map(([name, value]) => [name, value * factor])) as unknown as Work;
 
+/** The rides as lines of JSON, or the fares as rows under one header. */
+const bodyOf = (events: readonly HubEvent[]): Buffer =>
+  Buffer.from(
+    events.map(({ body }, at) => (at === 0 ? String(body) : String(body).replace(/^.*\r\n/, ''))).join('\n'),
+  );
+
 const hubsOf = (partitions: readonly Partition[]): Hubs => ({
   partitions: (side) =>
     Promise.resolve(
@@ -85,8 +91,9 @@ export async function measure(deployment: Deployment, scenario: Scenario): Promi
   const { eventsPerSecond, partitionsRun = deployment.partitions, warmUpSeconds, seconds } = scenario;
   const settings = readSettings({ BACKUP_BLOB_ENDPOINT: 'https://backup.invalid', ...scenario.env });
   const tickSeconds = tickSecondsOf(settings.closeSchedule);
+  const isPosted = deployment.hubs === 0;
   const partitions = SIDES.flatMap((side) =>
-    Array.from({ length: partitionsRun }, (_, id): Partition => {
+    Array.from({ length: isPosted ? 1 : partitionsRun }, (_, id): Partition => {
       return { side, id: String(id), gathered: [], last: { sequenceNumber: -1, enqueuedMs: 0 } };
     }),
   );
@@ -110,10 +117,11 @@ export async function measure(deployment: Deployment, scenario: Scenario): Promi
         ((table, partition) => {
           if (now >= start) onEntity(`${table}/${partition}`, running.partition, now);
         }),
+      deployment.hasCosmos,
     ),
     settings,
     locator: (await loadBoundaries(settings.boundaries, { warn: console.warn })).locator,
-    hubs: hubsOf(partitions),
+    hubs: hubsOf(partitions.filter(({ side }) => SIDES.indexOf(side) < deployment.hubs)),
     telemetry,
     clock: { nowMs: () => now * 1000, backOff: () => Promise.resolve() },
     warn: console.warn,
@@ -127,7 +135,7 @@ export async function measure(deployment: Deployment, scenario: Scenario): Promi
   async function execute(
     name: string,
     work: Work,
-    handler: () => Promise<void>,
+    handler: () => Promise<unknown>,
     partition?: string,
   ): Promise<void> {
     running = { name, partition, work: now >= start ? work : noWork() };
@@ -142,7 +150,8 @@ export async function measure(deployment: Deployment, scenario: Scenario): Promi
   const traffic = steadyTraffic(eventsPerSecond, { all: deployment.partitions, wanted: partitionsRun });
   for (; now < start + seconds; now++) {
     for (const { side, partition, body } of traffic(now)) {
-      const to = partitions[SIDES.indexOf(side) * partitionsRun + partition];
+      const hub = deployment.hubs === 1 ? 0 : SIDES.indexOf(side);
+      const to = partitions[isPosted ? hub : hub * partitionsRun + partition];
       to.last = { sequenceNumber: to.last.sequenceNumber + 1, enqueuedMs: now * 1000 };
       to.gathered.push({ body, ...to.last });
       if (now >= start) sum.bytes += body.length;
@@ -153,7 +162,11 @@ export async function measure(deployment: Deployment, scenario: Scenario): Promi
         gathered.length > 0 && now - gathered[0].enqueuedMs / 1000 >= deployment.batchWaitSeconds;
       if (!waited && gathered.length < deployment.minBatch) continue;
       const events = gathered.splice(0);
-      await execute(side, triggers, () => ingest(pipelines[side], { side, partition: id, events }), id);
+      const store = (): Promise<unknown> =>
+        isPosted
+          ? ingestPost(pipelines.ride, bodyOf(events))
+          : ingest(pipelines[side], { side, partition: id, events });
+      await execute(side, triggers, store, id);
       if (now < start) continue;
       triggers.events += events.length;
       for (const { enqueuedMs } of events) sum.waitSeconds += now - enqueuedMs / 1000;

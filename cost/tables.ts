@@ -30,14 +30,20 @@ const across = (runs: readonly Run[], lines: [title: string, cell: (run: Run) =>
     ...lines.map(([title, cell]) => [title, ...runs.map(cell)]),
   ]);
 
-export function billTable(runs: readonly Run[]): string {
+type Line = [title: string, cell: (run: Run) => string];
+
+function billLines(runs: readonly Run[]): Line[] {
   const linesOf = ({ deployment, measured }: Run): Record<string, number> =>
     billOf(deployment, measured, 'serverless');
+  return Object.keys(linesOf(runs[0])).map((line) => [line, (run) => dollars(linesOf(run)[line])]);
+}
+
+export const smallerTable = (runs: readonly Run[]): string =>
+  across(runs, [...billLines(runs), ['**In all**', (run) => `**${dollars(total(run))}**`]]);
+
+export function billTable(runs: readonly Run[]): string {
   return across(runs, [
-    ...Object.keys(linesOf(runs[0])).map((line): [string, (run: Run) => string] => [
-      line,
-      (run) => dollars(linesOf(run)[line]),
-    ]),
+    ...billLines(runs),
     ['**tipstream, as deployed by default**', (run) => `**${dollars(total(run))}**`],
     ['tipstream with `COSMOS_CAPACITY=autoscale`', (run) => dollars(total(run, 'autoscale'))],
     [

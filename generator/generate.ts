@@ -1,4 +1,5 @@
 import { setImmediate, setTimeout } from 'node:timers/promises';
+import { withPauses } from '../src/files/pauses.js';
 import { SIDES, type Side } from '../src/domain/trip/records.js';
 import type { TimeZone } from '../src/domain/time/time-zone.js';
 import { withCorrections, type Corrections } from './corrections.js';
@@ -16,6 +17,8 @@ export interface Plan {
   /** A multiple of trip time. */
   speed?: number;
   shiftToNow?: boolean;
+  /** The input is a pipe, whose lines are sent as they come. */
+  isLive?: boolean;
   /** One side's head start. */
   headStart?: { side: Side; ms: number };
   disorder?: Disorder;
@@ -31,7 +34,7 @@ export interface Run {
   signal: AbortSignal;
 }
 
-/** When messages are paced, a batch waits no longer than this to fill. */
+/** When messages are paced or piped, a batch waits no longer than this to fill. */
 const LINGER_MS = 250;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
@@ -60,10 +63,18 @@ async function* messages(
   };
   let records = sideBySide(run.files);
   if (plan.corrections) records = withCorrections(records, plan.corrections, plan.zone);
-  let batches = encode(records, { zone: plan.zone, shiftTo, onSkip });
+  let batches = encode(plan.isLive ? withPauses(records, LINGER_MS) : records, {
+    zone: plan.zone,
+    shiftTo,
+    onSkip,
+  });
   if (plan.speed) batches = inDropoffOrder(batches);
   if (plan.disorder) batches = disorder(batches, plan.disorder);
-  for await (const batch of batches) yield batch.filter(({ side }) => sides.includes(side));
+  for await (const batch of plan.isLive ? withPauses(batches, LINGER_MS) : batches) {
+    const own = batch.filter(({ side }) => sides.includes(side));
+    // An empty batch stands for a pause.
+    if (own.length > 0 || (plan.isLive && batch.length === 0)) yield own;
+  }
 }
 
 async function sendAll(
@@ -74,6 +85,7 @@ async function sendAll(
 ): Promise<void> {
   let flushByMs = Infinity;
   for await (const batch of batches) {
+    if (batch.length === 0) await flush();
     for (const message of batch) {
       if (pace) {
         const dueMs = pace(message.reportAt, performance.now());

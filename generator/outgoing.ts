@@ -24,7 +24,7 @@ export interface Encoding {
   onSkip: (skipped: Skipped) => void;
 }
 
-/** The first trip is looked for among this many records. */
+/** The first trip is looked for among this many records, or those before a pause. */
 const HEAD_RECORDS = 20_000;
 
 function encodeAll(records: readonly SourceRecord[], shift: number, { zone, onSkip }: Encoding): Outgoing[] {
@@ -62,7 +62,7 @@ export async function* encode(
   let held: SourceRecord[] = [];
   for await (const batch of batches) {
     held = held.concat(batch);
-    if (held.length >= HEAD_RECORDS) shift ??= shiftOf(held);
+    if (held.length >= HEAD_RECORDS || (batch.length === 0 && held.length > 0)) shift ??= shiftOf(held);
     if (shift !== undefined) yield encodeAll(held.splice(0), shift, encoding);
   }
   if (held.length > 0) yield encodeAll(held, shiftOf(held), encoding);

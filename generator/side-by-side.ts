@@ -3,6 +3,8 @@ import type { SourceRecord } from '../src/records/source-record.js';
 
 export interface RecordFile {
   sides: readonly Side[];
+  /** 0 for a pipe. */
+  storedBytes?: number;
   records(): AsyncIterable<SourceRecord[]>;
 }
 

@@ -20,6 +20,8 @@ export interface Mapping {
 export interface ReadOptions extends Mapping {
   /** The unit was given for just these files, and so holds whatever their headers state. */
   overridesUnit?: boolean;
+  /** A pipe may stay open for good, so its layout is told from the lines that come at once. */
+  isLive?: boolean;
   /** Told of files that were skipped, and of what was assumed. */
   warn?: (message: string) => void;
   /**

@@ -42,7 +42,18 @@ test('both triggers take batches of bytes and retry for ever, and the API needs 
   expect([functions.exportWindows, functions.backUp]).toEqual([undefined, undefined]);
   const api = Object.values(functions).filter(({ route }) => route?.startsWith('api/'));
   expect(api.map(({ route }) => route)).toEqual(expect.arrayContaining(['api/stats', 'api/status']));
-  expect(api.filter(({ authLevel }) => authLevel !== 'function')).toMatchObject([{ route: 'api/health' }]);
+  expect(api.filter(({ authLevel }) => authLevel !== 'function')).toMatchObject([
+    { route: 'api/health' },
+    { route: 'api/events', methods: ['POST'] },
+  ]);
+});
+
+test.each([
+  [{ RIDE_EVENT_HUB__fullyQualifiedNamespace: 'hubs.invalid' }, ['rides']],
+  [{ HUBS: 'none' }, []],
+])('with %j the triggers are %j', async (env, names) => {
+  const triggers = Object.entries(await start(env)).filter(([, { type }]) => type === 'eventHubTrigger');
+  expect(triggers.map(([name]) => name)).toEqual(names);
 });
 
 test('settings name the hubs, groups and schedules, so that a second pipeline can run beside the first', async () => {

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { advance, clockOf, newPosition, SUBMITTED } from '../../src/domain/progress/position.js';
+import { advance, clockOf, newPosition, POSTED, SUBMITTED } from '../../src/domain/progress/position.js';
 import { watermarksOf } from '../../src/domain/progress/watermark.js';
 
 const NOW_MS = Date.UTC(2026, 0);
@@ -70,6 +70,18 @@ describe('the watermark', () => {
   test('leaves out an idle stream, and passes everything when both are', () => {
     expect(marks([holding('0', 1, 200)])).toMatchObject({ ride: 'idle', pipeline: 3940 });
     expect(marks([holding('0', 1, 200)], [holding('0', 0)]).pipeline).toBe('idle');
+  });
+
+  test('with no fare hub, or from posts, trails by the longer delay, and posts fall idle as a partition does', () => {
+    const rules = { ...RULES, delaySeconds: { ride: 60, fare: 180 } };
+    const oneHub = watermarksOf({ ride: [holding('0', 1)], fare: [] }, positions, rules, NOW_MS);
+    expect(oneHub).toMatchObject({ pipeline: 4820, fare: 'idle' });
+    const posts = newPosition('ride', POSTED);
+    const events = [{ enqueuedMs: NOW_MS, halves: [{ side: 'fare', trip: [1, 7000] }] }];
+    advance(posts, { events, cells: 1, pagedCells: 0 }, NOW_MS);
+    const after = (seconds, own = [posts]) =>
+      watermarksOf({ ride: [], fare: [] }, own, rules, NOW_MS + seconds * 1000).pipeline;
+    expect([after(0, []), after(120), after(121)]).toEqual(['idle', 6820, 'idle']);
   });
 
   test('waits for a backlog however old, and is held by one with no clock', () => {

@@ -32,6 +32,14 @@ test('two partitions stand for all eight', async () => {
     expect(few.triggers[field] / all.triggers[field], field).toBeCloseTo(1, 0.7);
 });
 
+test('the smallest set-up stores every post, and pays for no hub and no Cosmos DB', async () => {
+  const smallest = { ...deployment, hubs: 0, hasCosmos: false };
+  const run = await measure(smallest, { eventsPerSecond: 2, warmUpSeconds: 60, seconds: 320 });
+  expect(run.triggers.events).toBeCloseTo(2, 1);
+  expect(run.triggers).toMatchObject({ executions: 2 / 16, cassandraCalls: 0, blobWrites: 0 });
+  expect(billOf(smallest, run, 'serverless')).toMatchObject({ 'Event Hubs': 0, 'Cosmos DB': 0 });
+});
+
 test('short executions are billed a second each, until their instances are always busy', () => {
   const work = (executions) => ({ ...noUsage(), executions, events: 0, cpuSeconds: executions / 1000 });
   expect([0, 0.5, 16].map((executions) => instancesBilled(work(executions), 2, 512))).toEqual([0, 0.5, 2]);

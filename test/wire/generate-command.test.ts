@@ -3,8 +3,9 @@ import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { PassThrough } from 'node:stream';
 import { zipSync } from 'fflate';
-import { expect, test, vi } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { readSettings } from '../../src/adapters/settings.js';
 import { planOf, withVariables } from '../../src/cli/commands/generate/flags.js';
 import { hubSettings } from '../../src/cli/commands/generate/hub-settings.js';
@@ -177,4 +178,28 @@ test("--namespace takes the place of connection strings, and the app's own setti
     ride: { ...signIn, name: 'taxi-ride-eh' },
     fare: { ...signIn, name: 'fares' },
   });
+});
+
+test.each([[[]], [['--shift-to-now']]])(
+  'lines of an open pipe are sent as they come, with the flags %j',
+  async (flags) => {
+    const broker = await startBroker({ partitions: 1 });
+    const input = new PassThrough();
+    const { child, done } = startCli(['generate', '-', ...flags], { env: broker.env(), input });
+    onTestFinished(() => child.kill('SIGKILL'));
+    input.write(`${RIDE_HEADER}\n`);
+    for (const count of [1, 2]) {
+      input.write(`${ride(count)}\n`);
+      await vi.waitFor(() => expect(keysOf(broker, 'ride')).toEqual(upTo(count)), eventually);
+    }
+    input.end();
+    expect((await done).code).toBe(0);
+  },
+);
+
+test('with no fare hub, the fares go to the ride hub too', async () => {
+  const broker = await startBroker({ partitions: 1 });
+  const env = { RIDE_EVENT_HUB: broker.env().RIDE_EVENT_HUB };
+  expect((await runCli(['generate', foilFolder({ 1: [1, 2] })], { env })).code).toBe(0);
+  expect([keysOf(broker, 'ride').sort(), keysOf(broker, 'fare')]).toEqual([[1, 1, 2, 2], []]);
 });

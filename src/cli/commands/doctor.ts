@@ -3,6 +3,7 @@ import { TipstreamError } from '../../domain/errors.js';
 import { addConnectFlags, environmentFor, type ConnectOptions } from '../shared/connect/connect.js';
 import type { Finding } from './doctor/finding.js';
 import { exitSoon } from '../shared/exit-soon.js';
+import { addInputFlags, type InputOptions } from '../shared/input-flags.js';
 import { counted, print, printable, say } from '../shared/terminal.js';
 
 const MARKS = { ok: 'ok', note: 'note', fault: 'FAULT', skipped: 'skipped' };
@@ -12,7 +13,11 @@ function lines({ part, state, text, mend }: Finding): string {
   return mend ? `${first}${' '.repeat(20)}To mend: ${printable(mend)}\n` : first;
 }
 
-async function doctor(options: ConnectOptions & { json?: boolean }): Promise<void> {
+async function doctor(
+  options: ConnectOptions & InputOptions & { json?: boolean; message?: string },
+): Promise<void> {
+  if (options.message !== undefined)
+    return (await import('./doctor/check-message.js')).checkMessage(options.message, options);
   const { examine } = await import('./doctor/examine.js');
   const target = await environmentFor({ ...options, usesHubs: true });
   say(`Checking the settings from ${target.source}.`);
@@ -24,13 +29,20 @@ async function doctor(options: ConnectOptions & { json?: boolean }): Promise<voi
 }
 
 export function define(command: Command): void {
-  addConnectFlags(command)
-    .summary('check the settings, hubs, storage, Cassandra and boundaries')
+  addInputFlags(addConnectFlags(command))
+    .summary('check the settings, hubs, stores and boundaries, or a sample message')
     .description(
       'Checks the settings, boundaries, hubs, consumer groups, storage and Cassandra, and that the settings agree with what is stored. ' +
         'Says how to mend each fault, and exits with 1 if there is one. Changes nothing.',
     )
+    .option(
+      '--message <file>',
+      'instead, show what a sample message becomes, and propose the names that it needs; - for standard input',
+    )
     .option('--json', 'print the findings as JSON')
-    .addHelpText('after', '\nExample:\n  docker compose up -d --wait && tipstream doctor')
+    .addHelpText(
+      'after',
+      '\nExamples:\n  docker compose up -d --wait && tipstream doctor\n  tipstream doctor --message sample.json --neighborhoods districts.geojson',
+    )
     .action(doctor);
 }

@@ -9,7 +9,7 @@ import {
 import { openApiDocument } from '../../pipeline/query/api/openapi.js';
 import { ParameterError, quoted } from '../../pipeline/query/question.js';
 import { bareRequest, parseRequest, statusRequest } from '../../pipeline/query/api/requests.js';
-import { ROUTES, type Route } from '../../pipeline/query/api/route-names.js';
+import { EVENTS_PATH, ROUTES, type Route } from '../../pipeline/query/api/route-names.js';
 import type { StatusReply } from '../../pipeline/query/api/status-reply.js';
 import { readLeftOut } from '../../pipeline/status/left-out.js';
 import { readStatus } from '../../pipeline/status/status.js';
@@ -67,13 +67,15 @@ async function run(route: Route, query: URLSearchParams, { runtime }: Services):
 
 function noSuchRoute(method: string, { pathname }: URL): Answer {
   const paths = ROUTES.map((route) => `/api/${route}`);
-  return paths.includes(pathname.toLowerCase().replace(/\/$/, ''))
+  const path = pathname.toLowerCase().replace(/\/$/, '');
+  if (path === EVENTS_PATH) return problemAnswer(405, `${pathname} takes POST, not ${method}`);
+  return paths.includes(path)
     ? problemAnswer(405, `${pathname} takes GET, not ${method}`)
     : problemAnswer(404, `There is no ${quoted(pathname)}. The routes are ${paths.join(', ')}.`);
 }
 
 /** Only our own errors are written for users; any other may hold what a caller should not see. */
-function problemOf(error: unknown): Answer {
+export function problemOf(error: unknown): Answer {
   if (error instanceof StoreError) return problemAnswer(503, error.message);
   if (error instanceof SettingError) return problemAnswer(500, error.message, { setting: error.setting });
   if (error instanceof TipstreamError) return problemAnswer(500, error.message);

@@ -64,7 +64,7 @@ export class FileOpener {
 
   pipe(name: string, pipe: Readable): Source {
     this.pipes.push(pipe);
-    const spool = this.spool(name, pipe);
+    const spool = this.spool(name, pipe, this.options.isLive);
     return { name, storedBytes: 0, read: (pass) => spool.read(pass) };
   }
 
@@ -82,8 +82,8 @@ export class FileOpener {
     return { sheets: await openWorkbook(folder, fault) };
   }
 
-  private spool(name: string, bytes: AsyncIterable<Buffer>): Spool {
-    const spool = new Spool(name, bytes);
+  private spool(name: string, bytes: AsyncIterable<Buffer>, isLive = false): Spool {
+    const spool = new Spool(name, bytes, isLive);
     this.spools.push(spool);
     return spool;
   }

@@ -2,10 +2,14 @@ import { randomUUID } from 'node:crypto';
 import { open, unlink, type FileHandle } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { InputError } from '../../domain/errors.js';
 import { CHUNK_BYTES, type Pass, type Seekable } from './source.js';
 
 const MAX_SPOOL_BYTES = 16 * 1024 ** 3;
+/** How long a live pipe has to show its layout. */
+const LOOK_MS = 1000;
+const LF = 10;
 
 /** Keeps every open file from being collected, which Node reports, when its input is never closed. */
 const openFiles = new Set<FileHandle>();
@@ -20,11 +24,17 @@ export class Spool {
   private ended = false;
   private passedOn = false;
   private pulling: Promise<void> | undefined;
+  private lines = 0;
+  /** Whether what has come is whole lines, and more than a header. */
+  private showsLayout = false;
+  private looking: Promise<'over'> | undefined;
   private readonly chunks: AsyncIterator<Buffer>;
 
   constructor(
     private readonly name: string,
     bytes: AsyncIterable<Buffer>,
+    /** A look ahead, which has no pass, then makes do with the lines that come at once. */
+    private readonly isLive = false,
   ) {
     this.chunks = bytes[Symbol.asyncIterator]();
   }
@@ -40,6 +50,9 @@ export class Spool {
         this.passedOn = true;
         yield* { [Symbol.asyncIterator]: () => this.chunks };
         return;
+      } else if (!pass && this.isLive && this.showsLayout) {
+        this.looking ??= setTimeout(LOOK_MS, 'over', { ref: false });
+        if ((await Promise.race([this.looking, this.pull()])) === 'over') return;
       } else {
         await this.pull();
       }
@@ -88,5 +101,8 @@ export class Spool {
     }
     await this.file.appendFile(next.value);
     this.size += next.value.length;
+    const first = next.value.indexOf(LF);
+    if (first >= 0) this.lines += first < next.value.length - 1 || next.value.includes('}') ? 2 : 1;
+    this.showsLayout = this.lines > 1 && next.value.at(-1) === LF;
   }
 }

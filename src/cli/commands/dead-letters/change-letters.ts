@@ -1,8 +1,6 @@
 // The `dead-letters` commands that take letters away.
-import { open } from 'node:fs/promises';
 import { z } from 'zod';
-import { MAX_BODY_BYTES } from '../../../records/bodies/read-body.js';
-import { InputError, messageOf, TipstreamError, UsageError } from '../../../domain/errors.js';
+import { InputError, TipstreamError, UsageError } from '../../../domain/errors.js';
 import { mapFew } from '../../../pipeline/concurrency.js';
 import { batchesOf } from '../../../pipeline/batches.js';
 import {
@@ -21,6 +19,7 @@ import { startProgress } from '../../shared/progress.js';
 import { counted, say } from '../../shared/terminal.js';
 import { printResult } from '../../shared/operation-flags.js';
 import { numberedLines } from '../../shared/lines.js';
+import { openInput, readBody } from '../../shared/message-file.js';
 import { checkedId, existingLetter, noSuchLetter, withLetters, type LetterOptions } from './read-letters.js';
 
 type ChangeOptions = LetterOptions & { all?: boolean };
@@ -50,30 +49,6 @@ function checkChoice(
   const byKind = options.all ?? options.reason ?? options.side ?? options.cab;
   const given = [ids.at(0), byKind, options.edited].filter((way) => way !== undefined);
   if (given.length !== 1) throw new UsageError(`choose the letters in one way: ${ways}`);
-}
-
-async function openInput(flag: string, path: string): Promise<AsyncIterable<Buffer>> {
-  if (path === '-') return process.stdin;
-  try {
-    const file = await open(path);
-    if (!(await file.stat()).isDirectory()) return file.createReadStream();
-    await file.close();
-    throw new Error('it is a folder');
-  } catch (cause) {
-    throw new UsageError(`${flag}: ${path} cannot be read: ${messageOf(cause)}`, { cause });
-  }
-}
-
-async function readBody(path: string): Promise<Uint8Array> {
-  const chunks: Buffer[] = [];
-  let length = 0;
-  for await (const chunk of await openInput('--body', path)) {
-    if ((length += chunk.length) > MAX_BODY_BYTES) {
-      throw new InputError(`--body: ${path} is longer than the ${figure(MAX_BODY_BYTES)} bytes of a message`);
-    }
-    chunks.push(chunk);
-  }
-  return Buffer.concat(chunks);
 }
 
 type Edit = { id: string; body: Uint8Array };
@@ -134,7 +109,7 @@ export async function submitLetters(texts: string[], options: SubmitOptions): Pr
   checkChoice(ids, options, 'by id, with --all, --reason, --side or --cab, or with --edited');
   if (options.body !== undefined && ids.length !== 1)
     throw new UsageError('--body is for one letter, by its id');
-  const body = options.body === undefined ? undefined : await readBody(options.body);
+  const body = options.body === undefined ? undefined : await readBody('--body', options.body);
   const edits = options.edited === undefined ? undefined : await readEdits(options.edited);
   const asEdits = options.revision === 'next';
   const outcomes: Submitted[] = [];

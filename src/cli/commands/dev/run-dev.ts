@@ -64,7 +64,7 @@ async function run(
   }
   const input =
     paths.length > 0
-      ? await openTrips(paths, readOptionsFrom(options, notes), options.corrections)
+      ? await openTrips(paths, { ...readOptionsFrom(options, notes), isLive: true }, options.corrections)
       : undefined;
   cleanups.push(briefly(() => input?.close()));
   requireKeys(input?.corrections.flat() ?? [], '--corrections');

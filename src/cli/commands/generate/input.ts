@@ -71,7 +71,7 @@ export async function openInput(
     );
   }
   const { openTrips } = await import('../../../trip-files/trips.js');
-  const input = await openTrips(paths, { ...readOptionsFrom(options), revision });
+  const input = await openTrips(paths, { ...readOptionsFrom(options), revision, isLive: true });
   try {
     if (revision !== undefined) requireKeys(input.files, '--revision');
   } catch (error) {

@@ -44,12 +44,15 @@ export async function runGenerate(paths: string[], flags: GenerateOptions): Prom
     if (plan.headStart) say(`The ${plan.headStart.side}s have a head start of ${options.minutesToLead} min.`);
     try {
       const { outboxes } = destination;
-      await generate(plan, {
-        files: input.files,
-        outboxes,
-        onSkip: tally.skip.bind(tally),
-        signal: stop.signal,
-      });
+      await generate(
+        { ...plan, isLive: input.files.some(({ storedBytes }) => storedBytes === 0) },
+        {
+          files: input.files,
+          outboxes,
+          onSkip: tally.skip.bind(tally),
+          signal: stop.signal,
+        },
+      );
     } finally {
       tally.finish(options.dryRun ? 'Printed' : 'Sent');
       await destination.close();

@@ -1,7 +1,8 @@
 import { z } from 'zod';
+import { eventsReply } from './events-reply.js';
 import * as replies from './replies.js';
 import * as requests from './requests.js';
-import { ROUTES, type Route } from './route-names.js';
+import { EVENTS_PATH, ROUTES, type Route } from './route-names.js';
 import { statusReply } from './status-reply.js';
 import { tripsReply } from '../trips/trip-schemas.js';
 import { unusualReply } from './unusual-reply.js';
@@ -85,6 +86,27 @@ function operationOf(route: Route): Json {
   };
 }
 
+const POST_EVENTS: Json = {
+  operationId: 'events',
+  summary: 'Store the records of a body',
+  security: [{ eventsKey: [] }],
+  requestBody: {
+    description: 'Up to 8 MiB of JSON or CSV, which may be in gzip or in an envelope.',
+    content: { 'application/json': {}, 'application/x-ndjson': {}, 'text/csv': {}, 'application/gzip': {} },
+  },
+  responses: {
+    200: {
+      description: 'Every record is stored, or is a dead letter.',
+      content: { 'application/json': named('events') },
+    },
+    401: problem('The key is missing or wrong.'),
+    403: problem('The app takes no posts.'),
+    413: problem('The body is too long, and none of it was stored.'),
+    500: problem('A wrong setting, or stored data that cannot be read.'),
+    503: problem('A store did not answer. Post the body again.'),
+  },
+};
+
 /** OpenAPI 3.1, from the tables that check requests and the schemas that give replies their types. */
 export const openApiDocument = (): Json => ({
   openapi: '3.1.0',
@@ -95,14 +117,19 @@ export const openApiDocument = (): Json => ({
   },
   servers: [{ url: '/' }],
   security: [{ keyHeader: [] }, { keyParameter: [] }],
-  paths: Object.fromEntries(ROUTES.map((route) => [`/api/${route}`, { get: operationOf(route) }])),
+  paths: {
+    ...Object.fromEntries(ROUTES.map((route) => [`/api/${route}`, { get: operationOf(route) }])),
+    [EVENTS_PATH]: { post: POST_EVENTS },
+  },
   components: {
     securitySchemes: {
+      eventsKey: { type: 'http', scheme: 'bearer', description: 'The setting EVENTS_KEY.' },
       keyHeader: { type: 'apiKey', in: 'header', name: 'x-functions-key' },
       keyParameter: { type: 'apiKey', in: 'query', name: requests.KEY_PARAMETER },
     },
     schemas: {
       ...Object.fromEntries(ROUTES.map((route) => [idOf(route), jsonSchemaOf(OPERATIONS[route][2])])),
+      events: jsonSchemaOf(eventsReply),
       problem: jsonSchemaOf(replies.problemReply),
     },
   },
