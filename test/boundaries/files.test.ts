@@ -50,7 +50,6 @@ test.each(
     ),
     'GeoJSON with a byte-order mark': `\uFEFF${geojson()}`,
     'GeoJSON in UTF-16': iconv.encode(geojson(), 'utf-16le', { addBOM: true }),
-    'GeoJSON in Windows-1252': iconv.encode(geojson(), 'windows-1252'),
     'GeoJSON in gzip': gzipSync(geojson()),
     'GeoJSON in a zip': zip({ 'town.geojson': geojson() }),
   }),
@@ -129,10 +128,8 @@ describe('the text of a .dbf', () => {
     ['cp1252', { cpg: '1252' }],
     ['cp1252', { cpg: 'ANSI 1252' }],
     ['cp1252', { cpg: 'windows-1252' }],
-    ['cp1252', {}],
     ['latin1', { cpg: '88591' }],
     ['cp850', { cpg: 'OEM 850' }],
-    ['cp850', { language: 0x02 }],
   ])('reads alike in %s with %o', async (encoding, declared) => {
     expectTown(await load(shapefile(TOWN, { encoding, ...declared })));
   });
@@ -151,6 +148,9 @@ test.each([
   [/\.dbf that is damaged or cut short/, { 'town.shp': shp, 'town.dbf': dbf.subarray(0, -9) }],
   [/4 shapes in its \.shp but 3 rows/, { ...shapefile(TOWN.slice(1)), 'town.shp': shp }],
   [/has points or lines/, shapefile(TOWN, { type: 3 })],
+  [/text that is not UTF-8.*\.cpg/, shapefile(TOWN, { encoding: 'cp1252' })],
+  [/text that is not UTF-8.*\.cpg/, shapefile(TOWN, { encoding: 'cp850', language: 0x02 })],
+  [/text that is not UTF-8.*save it as UTF-8/, iconv.encode(geojson(), 'windows-1252')],
   [/unknown encoding, "klingon"/, shapefile(TOWN, { cpg: 'klingon' })],
   [/zip that is damaged, cut short/, zip(shapefile()).subarray(0, -30)],
   [/has no \.shp or other boundary file, only trips\.txt/, zip({ 'trips.txt': 'a,b' })],

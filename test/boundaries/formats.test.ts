@@ -77,6 +77,7 @@ test.each(
     KMZ: () => zip({ 'doc.kml': kml(), 'files/icon.png': 'x' }),
     'KMZ as GDAL writes it': () => zip({ 'doc.kml': kml('<NetworkLink/>'), 'layers/town.kml': kml() }),
     'KML in UTF-16': () => iconv.encode(kml(), 'utf16'),
+    'KML that declares ISO-8859-1': () => iconv.encode(kml().replace('UTF-8', 'ISO-8859-1'), 'latin1'),
     'KML with prefixes': () =>
       kml()
         .replace(/<(\/?)(?=\w)/g, '<$1k:')
@@ -101,7 +102,7 @@ test.each(
       `Areas;\n\n${wktCsv(TOWN, { delimiter: ';' })};\n`.replaceAll('\n', '\r\n'),
     'CSV with tabs and no quotes': () => wktCsv(TOWN, { delimiter: '\t' }).replaceAll('"', ''),
     'CSV whose shapes span lines': () => wktCsv().replaceAll('((', '(\r\n\n('),
-    'CSV in Windows-1252': () => iconv.encode(wktCsv(), 'cp1252'),
+    'CSV in UTF-16': () => iconv.encode(wktCsv(), 'utf16'),
     'CSV with heights': () => wktCsv(raised).replaceAll('MULTIPOLYGON', 'MultiPolygon Z'),
     'CSV with an SRID': () => wktCsv(inMeters, { prefix: 'SRID=3857;' }),
     'CSV with collections': () =>

@@ -1,6 +1,5 @@
 import iconv from 'iconv-lite';
 import { describe, expect, test } from 'vitest';
-import { decodeLine } from '../../src/trip-files/containers/lines.js';
 import { UsageError } from '../../src/domain/errors.js';
 import { csv, HALVES, HEADER, read, ROWS } from './support.js';
 
@@ -16,8 +15,8 @@ test.each(
     clean: csv(),
     'a byte-order mark': `\uFEFF${csv(everyCell((cell) => `"${cell}"`))}`,
     'UTF-16': iconv.encode(csv(TABLE, '\t', '\r\n'), 'utf-16le', { addBOM: true }),
-    'UTF-16, big-endian and unmarked': iconv.encode(csv(), 'utf-16be'),
-    'Windows-1252': iconv.encode(withFares(',', '8.50 €', '€1234.50', '-€3.50'), 'windows-1252'),
+    'UTF-16, big-endian': iconv.encode(csv(), 'utf-16be', { addBOM: true }),
+    'Windows-1252 in a column that is not read': iconv.encode(csv(TABLE.map((row) => [...row, 'Café'])), 'windows-1252'),
     CR: csv(TABLE, ',', '\r'),
     'CR CR LF': csv(TABLE, ',', '\r\r\n'),
     'no last line end': csv().trimEnd(),
@@ -59,16 +58,16 @@ test.each(
   expect(await read(content)).toMatchObject({ halves: HALVES, rejected: [], warnings: [], faults: [] });
 });
 
-test('a key reads alike in UTF-8 and Windows-1252, however late its first accent comes', async () => {
-  const text = csv([HEADER, ...Array(1500).fill(ROWS[0]), ROWS[1].with(0, 'Café')]);
-  for (const encoding of ['utf-8', 'windows-1252']) {
-    expect((await read(iconv.encode(text, encoding))).halves.at(-1)).toMatch(/^fare CAFÉ /);
-  }
+test.each([
+  ['key', 0, 'Café', /medallion, hack license or vendor is not valid UTF-8/],
+])('a %s in Windows-1252 is rejected, however late it comes', async (_name, column, value, why) => {
+  const text = csv([HEADER, ...Array(1500).fill(ROWS[1]), ROWS[0].with(column, value)]);
+  expect((await read(text)).rejected).toEqual([]);
+  expect((await read(iconv.encode(text, 'windows-1252'))).rejected.at(-1)).toMatch(why);
 });
 
-test('every byte of Windows-1252 reads as iconv-lite reads it', () => {
-  const bytes = Buffer.from(Array.from({ length: 256 }, (_, byte) => byte));
-  expect(decodeLine(bytes)).toBe(iconv.decode(bytes, 'windows-1252'));
+test('UTF-16 with no byte-order mark is refused', async () => {
+  await expect(read(iconv.encode(csv(), 'utf-16be'))).rejects.toThrow(/save it as UTF-8/);
 });
 
 test('ids lose what a spreadsheet or a data frame added, and one that it rounded is refused', async () => {

@@ -34,6 +34,16 @@ const nameOf = (feature: LayerFeature, fields: string[]): string =>
     .filter((value) => value !== '')
     .join(', ');
 
+/** Bytes that are no text are decoded as U+FFFD, by which two neighborhoods could come to share a name. */
+function checkText({ features }: Layer, fields: string[]): void {
+  const values = features.flatMap(({ value }) => fields.map(value));
+  const broken = values.find((value) => value.includes('\uFFFD'));
+  if (broken === undefined) return;
+  throw new FileProblem(
+    `has text that is not UTF-8, such as ${JSON.stringify(broken.slice(0, 40))}; save it as UTF-8, or give a shapefile a .cpg that names its code page, such as 1252`,
+  );
+}
+
 function checkNames(features: NeighborhoodFeature[], field: string): void {
   const names = new Set(features.map(({ name }) => name));
   names.delete(UNKNOWN);
@@ -104,6 +114,7 @@ async function load(
     polygons: feature.polygons,
   }));
   const nameField = fields.name.join(',');
+  checkText(layer, fields.id === undefined ? fields.name : [...fields.name, fields.id]);
   checkNames(asWritten, nameField);
   const { features, shifted, refusal } = await inDegrees(asWritten, layer.system);
   if (refusal && options.nothingStored) throw new FileProblem(refusal);

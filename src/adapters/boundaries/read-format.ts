@@ -18,7 +18,7 @@ export async function readFormat(bytes: Buffer, choose: ChooseLayer): Promise<La
   }
   choose([]);
   if (start.startsWith('PAR1')) return (await import('./formats/geoparquet.js')).readGeoParquet(bytes);
-  const layer = await (await import('./formats/csv.js')).readCsv(bytes);
+  const layer = (await import('./formats/csv.js')).readCsv(bytes);
   if (layer) return layer;
   throw new FileProblem(`is of another kind, or a table with no column of polygons; ${KINDS}`);
 }

@@ -1,4 +1,4 @@
-import { isUtf8 } from 'node:buffer';
+import { decodeBuffer } from 'encoding-sniffer';
 
 /** How often a character of ASCII occurs. It bounds what a parser would build before the parser runs. */
 export function countOf(text: Buffer | string, character: string): number {
@@ -11,9 +11,5 @@ export function countOf(text: Buffer | string, character: string): number {
   return count;
 }
 
-/** Text in UTF-8, in UTF-16 with a byte-order mark, or else in Windows-1252. */
-export async function decodeText(bytes: Buffer): Promise<string> {
-  if (isUtf8(bytes)) return new TextDecoder().decode(bytes);
-  const { default: iconv } = await import('iconv-lite');
-  return iconv.decode(bytes, /^(fffe|feff)/.test(bytes.toString('hex', 0, 2)) ? 'utf-16' : 'cp1252');
-}
+/** Text in UTF-8, unless a byte-order mark or an XML declaration names another encoding. */
+export const decodeText = (bytes: Buffer): string => decodeBuffer(bytes, { defaultEncoding: 'utf-8', maxBytes: 100 });

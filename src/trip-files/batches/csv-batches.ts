@@ -10,7 +10,6 @@ import {
 import type { Numbering } from '../../records/mapping/numbering.js';
 import { numberingOfRow } from '../../records/mapping/row-identity.js';
 import { recordOfSide, type Origin, type SourceRecord } from '../../records/source-record.js';
-import { decodeLine } from '../containers/lines.js';
 import type { Pass } from '../containers/source.js';
 import { Blocks } from './blocks.js';
 import { fillBlock, type Block, type FilledBlock } from './fill-block.js';
@@ -53,7 +52,7 @@ function readAlone(
   numbering?: Numbering,
 ): SourceRecord[] | undefined {
   if (bytes.length > MAX_LINE_BYTES) return undefined;
-  const text = decodeLine(bytes).replace(/\r{0,2}\n$/, '');
+  const text = bytes.toString().replace(/\r{0,2}\n$/, '');
   if (text.includes('\r')) return undefined;
   if (origin.line <= layout.linesAbove) return [];
   const records = recordsOfLine(

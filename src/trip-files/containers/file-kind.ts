@@ -1,5 +1,4 @@
 import { NotTripsError } from '../faults.js';
-import { encodingOf } from './lines.js';
 
 export const SIGNATURE_BYTES = 512;
 
@@ -40,12 +39,14 @@ export function kindOf(name: string, start: Buffer): 'gzip' | 'zip' | 'parquet' 
   if (/^\s*<(?:!doctype|html|\?xml)/i.test(text)) {
     throw new NotTripsError(name, 'it is a web page or XML, as a download that failed can be');
   }
-  const controls = start.filter((byte) => byte < 9 || (byte > 13 && byte < 26)).length;
-  if (encodingOf(start) === '8-bit' && controls > start.length / 32) {
-    throw new NotTripsError(
-      name,
-      'it is a binary file, and not CSV, JSON Lines, Parquet, Avro, .xlsx, gzip or zip',
-    );
-  }
   return 'text';
+}
+
+export function refuseBinary(name: string, start: Buffer): void {
+  const controls = start.filter((byte) => byte < 9 || (byte > 13 && byte < 26)).length;
+  if (controls <= start.length / 32) return;
+  throw new NotTripsError(
+    name,
+    'it is a binary file, and not CSV, JSON Lines, Parquet, Avro, .xlsx, gzip or zip. If it is text, save it as UTF-8',
+  );
 }

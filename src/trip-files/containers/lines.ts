@@ -1,55 +1,10 @@
-import { isUtf8 } from 'node:buffer';
 import { MAX_LINE_BYTES } from '../../records/csv/layout.js';
 import type { Lines } from '../../records/csv/row-reader.js';
 import { BrokenFileError } from '../faults.js';
 
-/** In `8-bit` text each line is UTF-8 if it can be, and otherwise Windows-1252. */
-export type Encoding = '8-bit' | 'utf-16le' | 'utf-16be' | 'utf-32le' | 'utf-32be';
-
 const [LF, CR] = [10, 13];
 /** CR CR LF is what a CRLF becomes when Windows writes it as text once more. */
 const LINE_END = /\r{0,2}\n|\r/;
-
-/** By the byte-order mark, or else by where the zero bytes of the first characters are. */
-export function encodingOf(head: Buffer): Encoding {
-  const start = head.toString('hex', 0, 4);
-  if (start === 'fffe0000') return 'utf-32le';
-  if (start === '0000feff') return 'utf-32be';
-  if (/^fffe|^(?!00)..00(?!00)..00/.test(start)) return 'utf-16le';
-  return /^feff|^00(?!00)..00(?!00)../.test(start) ? 'utf-16be' : '8-bit';
-}
-
-/** Turns UTF-16 and UTF-32 into UTF-8, so that every later step can look for single bytes. */
-export async function* asEightBit(bytes: AsyncIterable<Buffer>, encoding: Encoding): AsyncGenerator<Buffer> {
-  if (encoding === '8-bit') {
-    yield* bytes;
-    return;
-  }
-  const { default: iconv } = await import('iconv-lite');
-  const decoder = iconv.getDecoder(encoding);
-  let held = '';
-  for await (const chunk of bytes) {
-    const text = held + decoder.write(chunk);
-    held = /[\uD800-\uDBFF]$/.test(text.slice(-1)) ? text.slice(-1) : '';
-    yield Buffer.from(held ? text.slice(0, -1) : text);
-  }
-  yield Buffer.from(held + (decoder.end() ?? ''));
-}
-
-/** Bytes 0x80 to 0x9F, where Windows-1252 is not Latin-1. `TextDecoder` gets them wrong in some releases of Node. */
-const WINDOWS_1252 = '€\uFFFD‚ƒ„…†‡ˆ‰Š‹Œ\uFFFDŽ\uFFFD\uFFFD‘’“”•–—˜™š›œ\uFFFDžŸ';
-
-/** The text of one line's bytes. */
-export const decodeLine = (bytes: Buffer): string =>
-  isUtf8(bytes)
-    ? bytes.toString()
-    : bytes.toString('latin1').replace(/[\x80-\x9f]/g, (char) => WINDOWS_1252[char.charCodeAt(0) - 0x80]);
-
-function decodeLines(bytes: Buffer): string[] {
-  if (isUtf8(bytes)) return bytes.toString().split(bytes.includes(CR) ? LINE_END : '\n');
-  const lines = bytes.toString('latin1').split(LINE_END);
-  return lines.map((line) => decodeLine(Buffer.from(line, 'latin1')));
-}
 
 /** Where the last whole line ends. A CR near the end may be the start of a longer line end. */
 function endOfLines(bytes: Buffer): number {
@@ -57,14 +12,14 @@ function endOfLines(bytes: Buffer): number {
   return afterLf > 0 || bytes.length < 3 ? afterLf : bytes.lastIndexOf(CR, -3) + 1;
 }
 
-/** Cuts 8-bit text into lines, in bounded memory. A file that breaks off gives what it has, and then throws. */
+/** Cuts UTF-8 into lines, in bounded memory. A file that breaks off gives what it has, and then throws. */
 export async function* readLines(bytes: AsyncIterable<Buffer>, firstLine = 1): AsyncGenerator<Lines> {
   let first = firstLine;
   let rest: Buffer = Buffer.alloc(0);
   let overlong: string | undefined;
   let fault: BrokenFileError | undefined;
   const decode = (piece: Buffer): string[] => {
-    const texts = decodeLines(piece);
+    const texts = piece.toString().split(piece.includes(CR) ? LINE_END : '\n');
     if (overlong !== undefined) [texts[0], overlong] = [overlong, undefined];
     if (first === 1) texts[0] = texts[0].replace(/^\uFEFF+/, '');
     return texts;

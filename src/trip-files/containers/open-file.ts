@@ -5,9 +5,9 @@ import { openDelimited } from '../formats/delimited.js';
 import { isJson, openJson } from '../formats/json-lines.js';
 import type { ReadOptions } from '../../records/options.js';
 import type { Reader } from '../reader.js';
-import { kindOf, SIGNATURE_BYTES } from './file-kind.js';
+import { kindOf, refuseBinary, SIGNATURE_BYTES } from './file-kind.js';
 import { archiveFolder, type Folder } from './folder.js';
-import { asEightBit, encodingOf, readHead, readLines } from './lines.js';
+import { readHead, readLines } from './lines.js';
 import { CHUNK_BYTES, collect, unpack, upToBreak, type Seekable, type Source } from './source.js';
 import { Spool } from './spool.js';
 
@@ -17,6 +17,14 @@ export type Opened =
   | { unpacked: Source }
   | { sheets: Source[] }
   | { folder: Folder; fault: string | undefined };
+
+const BY_BYTE_ORDER_MARK = { defaultEncoding: 'utf-8', maxBytes: 3 };
+
+async function* asUtf8(bytes: AsyncIterable<Buffer>, encoding: string): AsyncGenerator<Buffer> {
+  const decoder = new TextDecoder(encoding);
+  for await (const chunk of bytes) yield Buffer.from(decoder.decode(chunk, { stream: true }));
+  yield Buffer.from(decoder.decode());
+}
 
 /** Opens a file by what it holds, and keeps the pipes and temporary files that reading it needs. */
 export class FileOpener {
@@ -48,11 +56,16 @@ export class FileOpener {
         return { reader: await openCapture(source, this.options) };
       }
       case 'text': {
-        const encoding = encodingOf(start);
-        const head = await readHead(readLines(asEightBit(source.read(), encoding)));
+        const { getEncoding } = await import('encoding-sniffer/sniffer');
+        const encoding = getEncoding(start, BY_BYTE_ORDER_MARK);
+        // The readers work on the bytes of UTF-8, with no string for a row.
+        if (encoding !== 'UTF-8')
+          return { unpacked: { name, storedBytes, read: (pass) => asUtf8(source.read(pass), encoding) } };
+        refuseBinary(name, start);
+        const head = await readHead(readLines(source.read()));
         if (head.every((text) => text.trim() === '')) throw new EmptyFileError(name);
         const open = isJson(head) ? openJson : openDelimited;
-        return { reader: await open(source, encoding, head, this.options) };
+        return { reader: await open(source, head, this.options) };
       }
     }
   }

@@ -4,7 +4,6 @@ import yauzl from 'yauzl';
 import { InputError, messageOf } from '../../domain/errors.js';
 import { BrokenFileError, NotTripsError } from '../faults.js';
 import { SAVE_AS_XLSX } from './file-kind.js';
-import { decodeLine } from './lines.js';
 import {
   CHUNK_BYTES,
   collect,
@@ -48,7 +47,7 @@ class RangeReader extends yauzl.RandomAccessReader {
   }
 }
 
-const pathOf = (name: Buffer): string => decodeLine(name).replaceAll('\\', '/');
+const pathOf = (name: Buffer): string => name.toString().replaceAll('\\', '/');
 
 async function listEntries(name: string, zip: Seekable): Promise<Entry[]> {
   const options = { decodeStrings: false, autoClose: false };

@@ -11,8 +11,8 @@ import { csvBatches, type CsvFile } from '../batches/csv-batches.js';
 import { mapColumns } from '../columns/column-map.js';
 import { findHeader } from '../columns/header.js';
 import { findRowFormat, mediumOf, placingOf, type Row, type Survey } from '../columns/row-format.js';
-import { asEightBit, readLines, type Encoding } from '../containers/lines.js';
-import type { Pass, Source } from '../containers/source.js';
+import { readLines } from '../containers/lines.js';
+import type { Source } from '../containers/source.js';
 import { BrokenFileError } from '../faults.js';
 import { rowsStandAlone, type Reader } from '../reader.js';
 
@@ -43,12 +43,10 @@ async function* readRecords(
 /** Opens CSV and its kin, given the first lines. */
 export async function openDelimited(
   source: Source,
-  encoding: Encoding,
   head: string[],
   options: ReadOptions,
 ): Promise<Reader> {
-  const file = source.name;
-  const bytes = (pass?: Pass): AsyncIterable<Buffer> => asEightBit(source.read(pass), encoding);
+  const { name: file, read: bytes } = source;
   const { delimiter, names, linesAbove } = findHeader(head, options);
   const map = mapColumns(source, names, options);
   const { headers, sides, columns, fills } = map;
@@ -91,7 +89,7 @@ export async function openDelimited(
     storedBytes: source.storedBytes,
     layout,
     bytes,
-    path: encoding === '8-bit' ? source.path : undefined,
+    path: source.path,
     recordsFrom: (rest, line, numbering) => readRecords(layout, file, rest, line, numbering),
   };
   return {

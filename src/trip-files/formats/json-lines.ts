@@ -26,7 +26,7 @@ import type { ReadOptions } from '../../records/options.js';
 import { ENDS_MID_LINE, type SourceRecord } from '../../records/source-record.js';
 import { mapColumns } from '../columns/column-map.js';
 import { findRowFormat, mediumOf, placingOf, type Row, type Survey } from '../columns/row-format.js';
-import { asEightBit, readLines, type Encoding } from '../containers/lines.js';
+import { readLines } from '../containers/lines.js';
 import { collect, type Pass, type Source } from '../containers/source.js';
 import { NotTripsError } from '../faults.js';
 import type { Reader } from '../reader.js';
@@ -119,12 +119,10 @@ async function openBodies(
 /** Opens a file of JSON. Most have one object on each line: ride messages, or rows of any layout. */
 export async function openJson(
   source: Source,
-  encoding: Encoding,
   head: string[],
   options: ReadOptions,
 ): Promise<Reader> {
-  const file = source.name;
-  const bytes = (pass?: Pass): AsyncIterable<Buffer> => asEightBit(source.read(pass), encoding);
+  const { name: file, read: bytes } = source;
   const bodies = await openBodies(file, bytes, head, options);
   if (bodies) return bodies;
   const own = headersOf(head, options);

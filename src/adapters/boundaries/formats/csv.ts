@@ -101,9 +101,9 @@ function read(text: string): Layer | undefined {
 }
 
 /** A table with a column of WKT, whatever that is called. Undefined if the file is no such table. */
-export async function readCsv(bytes: Buffer): Promise<Layer | undefined> {
+export function readCsv(bytes: Buffer): Layer | undefined {
   try {
-    return read(await decodeText(bytes));
+    return read(decodeText(bytes));
   } catch (error) {
     throw damaged('a CSV file', error);
   }

@@ -1,4 +1,4 @@
-import { dbfDecoder } from './dbf-encoding.js';
+import iconv from 'iconv-lite';
 import { FileProblem, MAX_FEATURES, textOf, tooMany } from '../layer.js';
 
 const DESCRIPTOR_BYTES = 32;
@@ -17,6 +17,16 @@ export interface Table {
   rows: (((field: string) => string) | undefined)[];
 }
 
+/** A `.cpg` may say `UTF-8`, `65001`, `1252`, `ANSI 1252`, `88591` or `ISO 8859-1`. One that says `System` names none. */
+function encodingNamed(cpg = ''): iconv.Encoding {
+  const name = cpg
+    .replace(/^(ANSI|OEM)\s*(?=\d)/i, '')
+    .replace(/^(8859-?|2859)/, 'iso-8859-')
+    .replace(/^(|(cp)?65001|ansi|oem|system|ascii)$/i, 'utf8');
+  if (iconv.encodingExists(name)) return name;
+  throw new FileProblem(`has a .cpg that names an unknown encoding, ${JSON.stringify(cpg.slice(0, 40))}`);
+}
+
 /**
  * The attribute table of a shapefile. The `shapefile` package's own reader keeps deleted rows, fails on
  * a type that it does not know, and has only `TextDecoder`, which lacks most DOS code pages.
@@ -27,7 +37,8 @@ export function readDbf(dbf: Buffer, cpg: string | undefined): Table {
   const [count, headerBytes, rowBytes] = [dbf.readUInt32LE(4), dbf.readUInt16LE(8), dbf.readUInt16LE(10)];
   if (headerBytes + count * rowBytes > dbf.length) throw damaged;
   if (count > MAX_FEATURES) throw tooMany('features', MAX_FEATURES);
-  const decode = dbfDecoder(dbf, cpg);
+  const encoding = encodingNamed(cpg);
+  const decode = (bytes: Buffer): string => iconv.decode(bytes, encoding);
   const columns = new Map<string, Column>();
   let end = 1;
   for (let at = DESCRIPTOR_BYTES; at + DESCRIPTOR_BYTES <= headerBytes; at += DESCRIPTOR_BYTES) {

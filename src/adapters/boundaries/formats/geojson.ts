@@ -49,7 +49,7 @@ function systemOf(crs: unknown): string | undefined {
 /** Reads GeoJSON, or one layer of TopoJSON. */
 export async function readGeoJson(bytes: Buffer, choose: ChooseLayer): Promise<Layer> {
   checkCounts(bytes);
-  const root = parse(await decodeText(bytes));
+  const root = parse(decodeText(bytes));
   if (root.geometryType !== undefined)
     throw new FileProblem("is Esri's JSON; export it as GeoJSON (f=geojson)");
   if (root.type !== 'Topology') choose([]);

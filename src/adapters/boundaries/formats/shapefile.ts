@@ -48,7 +48,7 @@ export async function readShapefile(
 ): Promise<Layer> {
   const textIn = async (extension: string): Promise<string | undefined> => {
     const bytes = await part(extension);
-    return (bytes && (await decodeText(bytes)).replaceAll('\0', '').trim()) || undefined;
+    return (bytes && decodeText(bytes).replaceAll('\0', '').trim()) || undefined;
   };
   const shp = (await part('shp')) ?? Buffer.alloc(0);
   const count = countShapes(shp);
