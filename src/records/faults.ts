@@ -16,7 +16,11 @@ export const quoted = (text: string, most = 60): string =>
 const notA =
   (field: Field, name: string, wanted: string): Fault =>
   ({ [field]: text }) =>
-    malformed(text?.trim() ? `${name} ${quoted(text)} is not ${wanted}` : `${name} is missing`);
+    malformed(
+      text?.trim()
+        ? `${name} ${quoted(text)} is not ${text.includes('\uFFFD') ? 'valid UTF-8' : wanted}`
+        : `${name} is missing`,
+    );
 
 const implausible =
   (field: Field, name: string, problem: string): Fault =>
@@ -52,6 +56,8 @@ export const FAULTS = {
   fare: notA('fareAmount', 'fare', 'a number'),
   tip: notA('tipAmount', 'tip', 'a number'),
   farDistance,
+  payment: notA('paymentType', 'payment type', 'valid UTF-8'),
+  zone: () => malformed('a zone id is not valid UTF-8'),
   correctsNothing: () => ({
     reason: 'implausible',
     detail:

@@ -86,11 +86,12 @@ export class Validator {
   private readonly vendorBytes = this.meaning((text) => lengthOfId(canonical(text)));
   private readonly revisions = this.meaning((text) => parseRevision(text, this.rules.zone));
   private readonly voids = this.meaning((text) => Number(parseVoid(text)));
-  private readonly cards = this.meaning((text) => Number(isCard(text)));
-  /** It is -1 where the point decides. */
-  private readonly zones = this.meaning((text) =>
-    this.rules.locator.hasIds && text.trim() ? this.rules.locator.locateId(text) : -1,
-  );
+  private readonly cards = this.meaning((text) => (text.includes('\uFFFD') ? NaN : Number(isCard(text))));
+  /** It is -1 where the point decides, and NaN for bytes that were no text. */
+  private readonly zones = this.meaning((text) => {
+    if (!this.rules.locator.hasIds || !text.trim()) return -1;
+    return text.includes('\uFFFD') ? NaN : this.rules.locator.locateId(text);
+  });
   private readonly stored: Record<Side, StoredColumn[]>;
 
   constructor(
@@ -195,6 +196,7 @@ export class Validator {
       values[at + COLUMN.dropoffLon],
       values[at + COLUMN.dropoffLat],
     );
+    if (Number.isNaN(from + end)) return FAULTS.zone;
     packRide(centimiles, from, end, words, to);
     takeStored(this.stored.ride, values, at, words, to);
     if (this.width >= FIELD.seconds.end && words[to + FIELD.seconds.word] === 0) {
@@ -214,7 +216,9 @@ export class Validator {
     const most = this.maxCentsOf(batch, row);
     if (Math.abs(fare) > most) return largeAmount('fareAmount', 'fare', most);
     if (Math.abs(tip) > most) return largeAmount('tipAmount', 'tip', most);
-    packFare(fare, tip, this.cards.of(values[at + COLUMN.paymentType]) === 1, words, to);
+    const card = this.cards.of(values[at + COLUMN.paymentType]);
+    if (Number.isNaN(card)) return FAULTS.payment;
+    packFare(fare, tip, card === 1, words, to);
     takeStored(this.stored.fare, values, at, words, to, most);
     return undefined;
   }
@@ -232,7 +236,7 @@ export class Validator {
   private placeOf(zone: number, lon: number, lat: number): Place {
     const { locator } = this.rules;
     const place = this.zones.of(zone);
-    if (place >= 0) return place;
+    if (place !== -1) return place;
     const isPoint = isWithin(FIELD.pickupLon, lon) && isWithin(FIELD.pickupLat, lat);
     return isPoint ? locator.locate(lon, lat) : locator.unknown;
   }

@@ -16,7 +16,10 @@ test.each(
     'a byte-order mark': `\uFEFF${csv(everyCell((cell) => `"${cell}"`))}`,
     'UTF-16': iconv.encode(csv(TABLE, '\t', '\r\n'), 'utf-16le', { addBOM: true }),
     'UTF-16, big-endian': iconv.encode(csv(), 'utf-16be', { addBOM: true }),
-    'Windows-1252 in a column that is not read': iconv.encode(csv(TABLE.map((row) => [...row, 'Café'])), 'windows-1252'),
+    'Windows-1252 in a column that is not read': iconv.encode(
+      csv(TABLE.map((row) => [...row, 'Café'])),
+      'windows-1252',
+    ),
     CR: csv(TABLE, ',', '\r'),
     'CR CR LF': csv(TABLE, ',', '\r\r\n'),
     'no last line end': csv().trimEnd(),
@@ -60,6 +63,8 @@ test.each(
 
 test.each([
   ['key', 0, 'Café', /medallion, hack license or vendor is not valid UTF-8/],
+  ['payment', 7, 'Crédit', /payment type "Cr.dit" is not valid UTF-8/],
+  ['fare', 8, '8.50 €', /fare "8.50 ." is not valid UTF-8/],
 ])('a %s in Windows-1252 is rejected, however late it comes', async (_name, column, value, why) => {
   const text = csv([HEADER, ...Array(1500).fill(ROWS[1]), ROWS[0].with(column, value)]);
   expect((await read(text)).rejected).toEqual([]);

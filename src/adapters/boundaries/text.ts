@@ -12,4 +12,5 @@ export function countOf(text: Buffer | string, character: string): number {
 }
 
 /** Text in UTF-8, unless a byte-order mark or an XML declaration names another encoding. */
-export const decodeText = (bytes: Buffer): string => decodeBuffer(bytes, { defaultEncoding: 'utf-8', maxBytes: 100 });
+export const decodeText = (bytes: Buffer): string =>
+  decodeBuffer(bytes, { defaultEncoding: 'utf-8', maxBytes: 100 });

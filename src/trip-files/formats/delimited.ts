@@ -41,11 +41,7 @@ async function* readRecords(
 }
 
 /** Opens CSV and its kin, given the first lines. */
-export async function openDelimited(
-  source: Source,
-  head: string[],
-  options: ReadOptions,
-): Promise<Reader> {
+export async function openDelimited(source: Source, head: string[], options: ReadOptions): Promise<Reader> {
   const { name: file, read: bytes } = source;
   const { delimiter, names, linesAbove } = findHeader(head, options);
   const map = mapColumns(source, names, options);

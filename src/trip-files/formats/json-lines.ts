@@ -117,11 +117,7 @@ async function openBodies(
 }
 
 /** Opens a file of JSON. Most have one object on each line: ride messages, or rows of any layout. */
-export async function openJson(
-  source: Source,
-  head: string[],
-  options: ReadOptions,
-): Promise<Reader> {
+export async function openJson(source: Source, head: string[], options: ReadOptions): Promise<Reader> {
   const { name: file, read: bytes } = source;
   const bodies = await openBodies(file, bytes, head, options);
   if (bodies) return bodies;
