@@ -77,7 +77,7 @@ test('a report that fits keeps its windows, and answers as the API does', async 
 
 test('too many windows, or too many bytes, are summed exactly into longer ones', async () => {
   const source = sourceOf(12_000, 60);
-  const [many, large] = [await reportOf(source), await reportOf(source)];
+  const [many, large] = [await reportOf(source), await reportOf(source, 30_000)];
   expect([many.seconds, large.seconds]).toEqual([300, 3600]);
   for (const report of [many, large]) {
     await expectSameAnswers(report, source, [
@@ -89,7 +89,7 @@ test('too many windows, or too many bytes, are summed exactly into longer ones',
 
 test.each(['Asia/Kolkata', 'America/New_York'])('summed windows keep the days of %s whole', async (zone) => {
   const source = sourceOf(10_001, 3600, zone);
-  const report = await reportOf(source, 40_000);
+  const report = await reportOf(source);
   expect(report.seconds).toBe(3 * 3600);
   await expectSameAnswers(report, source, [
     ['stats', 'from=2013-03-08&to=2013-03-13&window=1d'],

@@ -79,11 +79,11 @@ test.each(['America/New_York', 'Asia/Kolkata', 'Australia/Lord_Howe', 'America/S
         const start = Date.parse(`2013-${day}`);
         for (let bar = calendar.barAt(start, step); bar.to < start + 4 * DAY;) {
           const next = calendar.barAt(bar.to, step);
-          expect([next.from, next.to > next.from, calendar.wall(next.to) % window]).toEqual([
-            bar.to,
-            true,
-            0,
-          ]);
+          // Lord Howe's clocks jump from 2:00 to 2:30, so an edge is round just before the jump or just after it.
+          const isRound = [calendar.wall(next.to), calendar.wall(next.to - 1000) + 1000].some(
+            (wall) => wall % window === 0,
+          );
+          expect([next.from, next.to > next.from, isRound]).toEqual([bar.to, true, true]);
           expect([calendar.beside(bar, 1).from, calendar.beside(next, -1).to]).toEqual([bar.to, bar.to]);
           bar = next;
         }

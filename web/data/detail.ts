@@ -8,7 +8,7 @@ import type { Order, TripSort } from '../view/view.js';
 import { rangeParameters, type Answers } from './answers.js';
 import { ApiError, type Parameters } from './api.js';
 import type { ProfileReply, RankingReply, TripsReply, UnusualReply } from './replies.js';
-import type { Basis } from './scene.js';
+import type { Basis } from './basis.js';
 
 export interface Month extends Range {
   /** Undefined when it has no rides. */

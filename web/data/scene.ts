@@ -1,32 +1,16 @@
 import { changeOf, standsOut } from '../changes.js';
 import { UNKNOWN, type MeasureName } from '../measures.js';
-import { Calendar, type Range } from '../time/calendar.js';
+import { Calendar } from '../time/calendar.js';
 import { Extent } from '../time/extent.js';
 import type { Bar } from '../time/ranges.js';
 import { rangeOf, type ViewRange } from '../view/view-range.js';
 import type { View } from '../view/view.js';
 import { Answers, rangeParameters } from './answers.js';
+import type { Basis } from './basis.js';
 import { Details, type Detail } from './detail.js';
 import { isLive, type RankingReply, type RankingRow, type Status, type UnusualLatest } from './replies.js';
 import { loadSubject, type Subject } from './subject.js';
-import { survey, type Survey } from './survey.js';
-
-/** What the ranking has settled, and the other questions of a scene start from. */
-export interface Basis extends ViewRange {
-  /** The view as it was chosen. */
-  asked: View;
-  /** The view as it is shown: with the measure that the ranking went by, and only a place that exists. */
-  view: View & { measure: MeasureName };
-  calendar: Calendar;
-  data: Survey;
-  /** What the timeline shows. */
-  extent: Range;
-  ranking: RankingReply;
-  /** The ranking's rows in the table's order: changes beyond noise come first, and `Unknown` last. */
-  rows: RankingRow[];
-  /** The neighborhoods that earned a rank, best first. */
-  ranked: RankingRow[];
-}
+import { survey } from './survey.js';
 
 /** The answers for one view. Everything on the page is drawn from one scene, so its parts agree. */
 export interface Scene extends Basis {

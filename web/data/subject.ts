@@ -5,7 +5,7 @@ import { MAX_WINDOWS, type Bar } from '../time/ranges.js';
 import { cycleOf, filterOf } from '../time/week.js';
 import { formatSpan } from '../view/view.js';
 import { rangeParameters, type Answers } from './answers.js';
-import type { Basis } from './scene.js';
+import type { Basis } from './basis.js';
 import type { RankingRow, RoutesReply, StatsReply, StatsRow } from './replies.js';
 
 /** A place, with its history and its routes. */
