@@ -7,6 +7,7 @@ import { removeInput } from './input.js';
 import { capacity } from './parts/capacity.js';
 import { coldStart, latency } from './parts/delays.js';
 import { exactness } from './parts/exactness.js';
+import { forecast } from './parts/forecast.js';
 import { growth, month } from './parts/growth.js';
 import { hosts } from './parts/hosts.js';
 import { lateFare } from './parts/late-fare.js';
@@ -33,6 +34,7 @@ const PARTS: Record<string, (options: BenchOptions) => Promise<void>> = {
   limits,
   'late-fare': lateFare,
   unusual,
+  forecast,
 };
 
 const listOf =
@@ -40,7 +42,11 @@ const listOf =
   (text: string): T[] =>
     text.split(',').map(parse);
 
-const realDebs = join(process.env.TIPSTREAM_REAL_DATA ?? '', 'trips', 'debs-first-hour.csv');
+function realTrips(name: string): string | undefined {
+  const path = join(process.env.TIPSTREAM_REAL_DATA ?? '', 'trips', name);
+  return existsSync(path) ? path : undefined;
+}
+
 const program = new Command('npm run bench --')
   .description(
     'Runs tipstream and its peers in turn, checks that their answers agree, and prints the figures.',
@@ -75,8 +81,9 @@ const program = new Command('npm run bench --')
     60,
   )
   .option('--cassandra <host:port>', 'a Cassandra to make keyspaces in', process.env.TIPSTREAM_TEST_CASSANDRA)
-  .option('--debs <file>', 'trips in the layout of DEBS 2015', existsSync(realDebs) ? realDebs : undefined)
-  .option('--counts <file>', 'for `unusual`: real citywide counts, as CSV lines of a time and a count')
+  .option('--debs <file>', 'trips in the layout of DEBS 2015', realTrips('debs-first-hour.csv'))
+  .option('--green <file>', "for `forecast`: TLC's green taxi trips of January 2024", realTrips('tlc-green-2024-01.parquet'))
+  .option('--counts <file>', 'for `unusual` and `forecast`: real citywide counts, as CSV lines of a time and a count')
   .option('--keep-input', 'use the input of the last run that had this flag, and keep it for the next')
   .parse();
 const options = program.opts<BenchOptions & { keepInput?: boolean }>();

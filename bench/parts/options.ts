@@ -15,6 +15,8 @@ export interface BenchOptions {
   cassandra?: string;
   /** The first hour of the DEBS 2015 challenge's file. */
   debs?: string;
-  /** Real citywide counts, which `unusual` then judges in place of made-up traffic. */
+  /** Real citywide counts, which `forecast` is tested on, and `unusual` judges in place of made-up traffic. */
   counts?: string;
+  /** TLC's green taxi trips of January 2024. */
+  green?: string;
 }

@@ -1,17 +1,16 @@
-import { readFileSync } from 'node:fs';
 import { Dice } from '../../generator/sample/dice.js';
 import { SAMPLE_START } from '../../generator/sample/sample.js';
 import { HOUR } from '../../src/domain/time/calendar.js';
-import { formatTime, parseTime } from '../../src/domain/time/time.js';
+import { formatTime } from '../../src/domain/time/time.js';
 import type { Folded } from '../../src/domain/totals/fold.js';
-import { emptyWindow, totalsAt } from '../../src/domain/totals/totals.js';
 import { WATCHED, type Watched } from '../../src/domain/unusual/figures.js';
 import { WEEKS } from '../../src/domain/unusual/detect.js';
 import type { UnusualReply } from '../../src/pipeline/query/api/unusual-reply.js';
 import { NO_LIMITS } from '../../src/pipeline/query/question.js';
 import { unusualPage } from '../../src/pipeline/query/unusual/unusual.js';
+import { cityCounts } from '../real-counts.js';
 import { figure, printTable } from '../report.js';
-import { fillHours, HOURS, sampleAmounts, sourceOf, totalsOfTrip } from '../steady-traffic.js';
+import { fillHours, sampleAmounts, sourceOf, totalsOfTrip } from '../steady-traffic.js';
 import type { BenchOptions } from './options.js';
 
 const WEEK = 168;
@@ -86,19 +85,8 @@ async function leastChanges(): Promise<string[][]> {
   return table;
 }
 
-/** The file has a header, and then a time and a count on each line. */
 async function flaggedDays(file: string): Promise<void> {
-  const folded: Folded = new Map();
-  for (const line of readFileSync(file, 'utf8').trim().split('\n').slice(1)) {
-    const [time, count] = line.split(',');
-    const local = parseTime(time)?.local;
-    if (local === undefined || !/^\d+\s*$/.test(count))
-      throw new Error(`${file}: "${line}" is not a time and a count.`);
-    const { start } = HOURS.at(local);
-    const window = folded.get(start) ?? emptyWindow();
-    folded.set(start, window);
-    totalsAt(window.pickups, 0).sums[0] = window.trips += Number(count);
-  }
+  const { folded } = cityCounts(file);
   const { rows, windows, tooLittleHistory } = await unusualFrom(folded, 1, 0);
   const city = rows.filter(({ neighborhood }) => neighborhood === null);
   printTable(

@@ -3,6 +3,7 @@ import { toFourDecimals } from '../totals/formulas.js';
 import type { Place } from '../trip/records.js';
 import { CITY, WATCHED, type Figures, type Watched } from './figures.js';
 import { countScore, median, medianVariance, relativeChange } from './score.js';
+import { usualRides, type Weeks } from './usual.js';
 
 /** Usual is learned from the last `most` weeks. With `least`, the median outvotes one holiday. */
 export const WEEKS = { least: 3, most: 8 };
@@ -23,11 +24,7 @@ const BEYOND_LONG_TRIPS = 20;
 
 export interface Evidence {
   now: Figures;
-  /**
-   * For each earlier week, the window at the same time, and then those around it, which only show the drift.
-   * A window is undefined where there is no data.
-   */
-  weeks: readonly (readonly [Figures, ...(Figures | undefined)[]])[];
+  weeks: Weeks;
   /** Windows of the day before, which stand in for too few weeks. */
   day: readonly Figures[];
   /** `begun` may be cut short anywhere, `ended` may lack its longest trips, and `settled` has them. */
@@ -77,13 +74,14 @@ type Scored = Pick<Finding, 'usual' | 'score'> | undefined;
 function scoreRides(evidence: Evidence, earlier: readonly Figures[], place: Place): Scored {
   const { now, weeks, progress, repeatsAnHour } = evidence;
   if (weeks.length < WEEKS.least || repeatsAnHour) return undefined;
-  const [rides, usual] = [now.rides(place), median(earlier.map((each) => each.rides(place)))];
+  const rides = now.rides(place);
+  const middle = median(earlier.map((each) => each.rides(place)));
   const isSilent = progress === 'ended' && place === CITY && rides === 0;
-  if (rides < usual && progress !== 'settled' && !isSilent) return undefined;
-  const scoreWith = (drift: number): number => countScore(rides, usual, earlier.length, drift);
-  // More drift only lowers a score, so most windows are cleared without working it out.
-  if (!isFar(scoreWith(LEAST_DRIFT.rides))) return undefined;
-  return { usual, score: scoreWith(driftOf(evidence, place, 'rides', 1)) };
+  if (rides < middle && progress !== 'settled' && !isSilent) return undefined;
+  // A count near the median is cleared at once. That is nearly all of them, and a thin place's regular rush too.
+  if (!isFar(countScore(rides, middle, weeks.length, LEAST_DRIFT.rides))) return undefined;
+  const usual = usualRides(weeks)(place);
+  return { usual, score: countScore(rides, usual, weeks.length, driftOf(evidence, place, 'rides', 1)) };
 }
 
 function scoreRatio(
@@ -106,8 +104,8 @@ function scoreRatio(
   // Long trips have high fares and low tips per mile, so only a high fare cannot come from their lack.
   const isGross = value > usual * BEYOND_LONG_TRIPS || value < usual / BEYOND_LONG_TRIPS;
   if (progress !== 'settled' && !isGross && !(measure === 'averageFare' && value > usual)) return undefined;
-  const usualRides = median(known.map((each) => each.rides(place)));
-  if (usualRides < leastRides || known.length < Math.min(WEEKS.least, earlier.length)) return undefined;
+  const knownRides = median(known.map((each) => each.rides(place)));
+  if (knownRides < leastRides || known.length < Math.min(WEEKS.least, earlier.length)) return undefined;
 
   const varianceIn = (windows: readonly Figures[]): number =>
     measure === 'tipPerMile' ? median(windows.map((each) => each.of(place, 'tipVariance'))) || 0 : 0;
@@ -116,7 +114,7 @@ function scoreRatio(
   const variance = Math.max(usualVariance, value > usual ? varianceIn([now]) : 0);
   const drift =
     weeks.length < WEEKS.least ? DRIFT_WITHIN_A_DAY : driftOf(evidence, place, measure, usualVariance);
-  const ofUsual = medianVariance(known.length) * (usualVariance / usualRides + drift);
+  const ofUsual = medianVariance(known.length) * (usualVariance / knownRides + drift);
   return { usual, score: change / Math.sqrt(variance / rides + drift + ofUsual) };
 }
 

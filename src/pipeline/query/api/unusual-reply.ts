@@ -12,7 +12,7 @@ export const unusualRow = z.strictObject({
   neighborhood: z.string().nullable().describe('Null for the whole city.'),
   measure: z.enum(WATCHED),
   value: z.number(),
-  usual: z.number().describe('The median at this time of the week, in earlier weeks.'),
+  usual: z.number().describe('What this time of the week had in earlier weeks.'),
   score: z
     .number()
     .describe(`Standard deviations from usual: at least ${LEAST_SCORE}, and negative below it.`),

@@ -2,11 +2,10 @@ import { HOUR } from '../../../domain/time/calendar.js';
 import { chunksOf, overlapsAny } from '../../../domain/time/spans.js';
 import { ALL_TIME, DAY, type EpochSecond, type Span } from '../../../domain/time/time.js';
 import type { Windowing } from '../../../domain/time/windowing.js';
-import { Figures } from '../../../domain/unusual/figures.js';
 import { detect, WEEKS, type Evidence, type Finding } from '../../../domain/unusual/detect.js';
-import { figuresReader } from './figures-reader.js';
+import { figuresOfWeeks, figuresReader } from './figures-reader.js';
 import type { WindowEntry, WindowSource } from '../window-source.js';
-import { History, type Basis, type Past } from './history.js';
+import { History, isEntry, type Basis, type Past } from './history.js';
 
 /** A window is taken to have its longest trips once the data has come this far past its end. */
 export const SETTLING_SECONDS = HOUR;
@@ -65,7 +64,6 @@ interface Case extends Basis {
 }
 
 const pastsOf = ({ now, weeks, day }: Case): Past[] => [now, ...weeks.flat(), ...day];
-const isEntry = (past: Past): past is WindowEntry => typeof past === 'object';
 
 /** Changes whenever the findings could: a window's revision rises with each change of a total. */
 const signatureOf = (each: Case): string =>
@@ -107,11 +105,7 @@ export async function* detectInWindows(
         findings: known?.signature === signature ? known.findings : hasBasis ? undefined : [],
       };
     });
-    const figures = await read(
-      cases.flatMap(({ each, findings }) => (findings ? [] : pastsOf(each).filter(isEntry))),
-    );
-    const figuresOf = (past: NonNullable<Past>): Figures =>
-      (isEntry(past) && figures.get(past.start)) || Figures.EMPTY;
+    const figuresOf = await read(cases.flatMap(({ each, findings }) => (findings ? [] : pastsOf(each))));
 
     for (const { each, signature, findings: known } of cases) {
       const { window, now, weeks, day, progress } = each;
@@ -119,10 +113,7 @@ export async function* detectInWindows(
         known ??
         detect({
           now: figuresOf(now),
-          weeks: weeks.map(([same, ...around]) => [
-            figuresOf(same),
-            ...around.map((past) => past && figuresOf(past)),
-          ]),
+          weeks: figuresOfWeeks(weeks, figuresOf),
           day: day.map(figuresOf),
           progress,
           repeatsAnHour: repeatsAnHour(window, source.windowing),

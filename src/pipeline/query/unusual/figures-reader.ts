@@ -1,19 +1,25 @@
 import { chunksOf } from '../../../domain/time/spans.js';
 import type { EpochSecond } from '../../../domain/time/time.js';
 import { Figures } from '../../../domain/unusual/figures.js';
+import type { Weeks } from '../../../domain/unusual/usual.js';
 import type { WindowEntry, WindowSource } from '../window-source.js';
+import { isEntry, type Basis, type Past } from './history.js';
 
 const MOST_KEPT_BYTES = 48 * 2 ** 20;
 const READ_TOGETHER = 100;
 
-type Read = (entries: readonly WindowEntry[]) => Promise<ReadonlyMap<EpochSecond, Figures>>;
+type FiguresOf = (past: NonNullable<Past>) => Figures;
+type Read = (pasts: readonly Past[]) => Promise<FiguresOf>;
 
-/** Gives the figures of windows by their starts. It keeps those last used, since the next weeks need them too. */
+export const figuresOfWeeks = (weeks: Basis['weeks'], figuresOf: FiguresOf): Weeks =>
+  weeks.map(([same, ...around]) => [figuresOf(same), ...around.map((past) => past && figuresOf(past))]);
+
+/** Reads the figures of windows. It keeps those last used, since the next weeks need them too. */
 export function figuresReader(source: WindowSource): Read {
   const kept = new Map<EpochSecond, Figures>();
   const room = MOST_KEPT_BYTES / Figures.bytesFor(source.names.length);
-  return async (entries) => {
-    const wanted = new Map(entries.map((entry) => [entry.start, entry]));
+  return async (pasts) => {
+    const wanted = new Map(pasts.filter(isEntry).map((entry) => [entry.start, entry]));
     const missing: WindowEntry[] = [];
     for (const [start, entry] of wanted) {
       const figures = kept.get(start);
@@ -27,6 +33,6 @@ export function figuresReader(source: WindowSource): Read {
       if (kept.size <= room || wanted.has(start)) break;
       kept.delete(start);
     }
-    return kept;
+    return (past) => (isEntry(past) && kept.get(past.start)) || Figures.EMPTY;
   };
 }

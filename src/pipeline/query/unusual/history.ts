@@ -22,6 +22,8 @@ export interface Basis {
   day: WindowEntry[];
 }
 
+export const isEntry = (past: Past): past is WindowEntry => typeof past === 'object';
+
 /** The days from a window to the one that it is first held against. */
 const stepOf = ({ seconds }: Windowing): number => 7 * Math.ceil(seconds / WEEK);
 
@@ -32,13 +34,13 @@ export class History {
     readonly entries: readonly WindowEntry[],
   ) {}
 
-  /** Lists the windows of a span, and all that they may be held against. */
-  static async of(source: WindowSource, { start, end }: Span): Promise<History> {
+  /** Lists the windows of a span, and all that they may be held against. It knows of none from `until` on. */
+  static async of(source: WindowSource, { start, end }: Span, until = Infinity): Promise<History> {
     const { windowing } = source;
     const margin = DAY + (AROUND + 1) * windowing.seconds;
     const spans = Array.from({ length: WEEKS.most + 1 }, (_, weeks) => {
       const back = weeks * stepOf(windowing) * DAY;
-      return { start: start - back - margin, end: end - back + (weeks > 0 ? margin : 0) };
+      return { start: start - back - margin, end: Math.min(until, end - back + (weeks > 0 ? margin : 0)) };
     });
     const entries: WindowEntry[] = [];
     // Each list costs a few calls, which is worth saving only when it would pass over many windows.
@@ -62,6 +64,11 @@ export class History {
   }
 
   basisOf(window: Span): Basis {
+    const weeks = this.weeksOf(window);
+    return { weeks, day: weeks.length < WEEKS.least ? this.dayBefore(window) : [] };
+  }
+
+  weeksOf(window: Span): Basis['weeks'] {
     const { windowing } = this;
     const around = Math.min(AROUND, Math.floor((3 * DAY) / windowing.seconds));
     const weeks: Basis['weeks'] = [];
@@ -75,7 +82,7 @@ export class History {
           week.push(this.pastAt(windowing.at((start + end) / 2 + step * windowing.seconds).start));
       weeks.push(week);
     }
-    return weeks.length < WEEKS.least ? { weeks, day: this.dayBefore(window) } : { weeks, day: [] };
+    return weeks;
   }
 
   private dayBefore({ start }: Span): WindowEntry[] {
@@ -91,7 +98,7 @@ export class History {
   }
 
   /** A silence of more than a day is taken for missing data, and teaches nothing. */
-  private pastAt(start: EpochSecond): Past {
+  pastAt(start: EpochSecond): Past {
     const at = this.indexFrom(start);
     const [before, entry] = [at > 0 ? this.entries[at - 1] : undefined, this.entries.at(at)];
     if (entry?.start === start) return entry.state === 'closed' ? entry : undefined;

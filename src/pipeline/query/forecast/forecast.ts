@@ -1,0 +1,108 @@
+import { HOUR, WEEK } from '../../../domain/time/calendar.js';
+import { chunksOf } from '../../../domain/time/spans.js';
+import { formatTime, type EpochSecond, type Span } from '../../../domain/time/time.js';
+import type { Place } from '../../../domain/trip/records.js';
+import { WEEKS } from '../../../domain/unusual/detect.js';
+import { CITY } from '../../../domain/unusual/figures.js';
+import { forecasters, type Recent } from '../../../domain/unusual/forecast.js';
+import { usualRides } from '../../../domain/unusual/usual.js';
+import { placesOf } from '../names.js';
+import type { Question } from '../question.js';
+import { figuresOfWeeks, figuresReader } from '../unusual/figures-reader.js';
+import { History } from '../unusual/history.js';
+import type { WindowSource } from '../window-source.js';
+import { comingWindows } from './coming-windows.js';
+import type { ForecastReply, ForecastRow } from './schemas.js';
+
+/** The forecast is scaled by, and its errors are measured in, this much of the past. */
+const RECENT = { seconds: 2 * WEEK, leastSteps: 28 };
+const WINDOWS_AT_ONCE = 24;
+
+/** For each of the places, its rides and usual rides in each of the windows. */
+async function seriesOf(
+  source: WindowSource,
+  history: History,
+  windows: readonly Span[],
+  places: readonly Place[],
+): Promise<Recent[]> {
+  const unknown = (): Float64Array => new Float64Array(windows.length).fill(NaN);
+  const series = places.map(() => ({ rides: unknown(), usual: unknown() }));
+  const read = figuresReader(source);
+  for (const chunk of chunksOf([...windows.entries()], WINDOWS_AT_ONCE)) {
+    const cases = chunk.map(([at, window]) => ({
+      at,
+      now: history.pastAt(window.start),
+      weeks: history.weeksOf(window),
+    }));
+    const figuresOf = await read(cases.flatMap(({ now, weeks }) => [now, ...weeks.flat()]));
+    for (const { at, now, weeks } of cases) {
+      if (weeks.length === 0) continue;
+      const usualOf = usualRides(figuresOfWeeks(weeks, figuresOf));
+      const figures = now && figuresOf(now);
+      places.forEach((place, index) => {
+        series[index].usual[at] = usualOf(place);
+        series[index].rides[at] = figures?.rides(place) ?? NaN;
+      });
+    }
+  }
+  return series;
+}
+
+async function rowsOf(
+  source: WindowSource,
+  history: History,
+  { recent, coming, step }: { recent: Span[]; coming: Span[]; step: number },
+  places: readonly Place[],
+): Promise<ForecastRow[]> {
+  const series = await seriesOf(source, history, [...recent, ...coming], [CITY, ...places]);
+  const [city, ...pasts] = series.map(({ rides, usual }) => ({
+    rides: rides.subarray(0, recent.length),
+    usual: usual.subarray(0, recent.length),
+  }));
+  const forecasterOf = forecasters(city, step);
+  const each = places.map((place, index) => forecasterOf(place === CITY ? city : pasts[index]));
+  const asOf = recent[recent.length - 1].end;
+  return coming.flatMap(({ start, end }, at) => {
+    const times = { windowStart: formatTime(start), windowEnd: formatTime(end) };
+    const lead = Math.floor(((start + end) / 2 - asOf) / step);
+    return places.map((place, index) => ({
+      ...times,
+      neighborhood: place === CITY ? null : source.names[place],
+      ...each[index](series[index + 1].usual[recent.length + at], lead),
+    }));
+  });
+}
+
+/** Of windows shorter than an hour, the last of each hour stands for it. Oldest first. */
+function recentBefore({ windowing }: WindowSource, asOf: EpochSecond, step: number): Span[] {
+  const length = Math.max(RECENT.leastSteps, Math.ceil(RECENT.seconds / step));
+  const middle = Math.floor(asOf - windowing.seconds / 2);
+  return Array.from({ length }, (_, at) => windowing.at(middle - (length - 1 - at) * step));
+}
+
+function historyNote(weeks: number, lacking: number, windows: number): string {
+  const which = lacking < windows ? ` for ${lacking} of ${windows} windows` : '';
+  return `Too little history${which}: a forecast takes ${WEEKS.least} earlier weeks, and there ${weeks === 1 ? 'is' : 'are'} ${weeks}. Load earlier trips, or ask again when there are more.`;
+}
+
+/** The rides to expect in the coming windows, in the city and each neighborhood, or in those that are named. */
+export async function forecast(source: WindowSource, question: Question): Promise<ForecastReply> {
+  const places = placesOf(question.neighborhood, source.names) ?? [CITY, ...source.names.keys()];
+  const { windows, asOf } = await comingWindows(source, question, places.length);
+  const { seconds } = source.windowing;
+  const step = seconds * Math.ceil(HOUR / seconds);
+  const recent = recentBefore(source, asOf, step);
+  const history = await History.of(source, { start: recent[0].start, end: windows[windows.length - 1].end }, asOf);
+
+  const counts = windows.map((window) => history.weeksOf(window).length);
+  const coming = windows.filter((_, at) => counts[at] >= WEEKS.least);
+  const weeks = Math.min(...counts);
+  const tooLittleHistory = windows.length - coming.length;
+  return {
+    rows: coming.length > 0 ? await rowsOf(source, history, { recent, coming, step }, places) : [],
+    asOf: history.entries.length > 0 ? formatTime(asOf) : null,
+    weeks,
+    tooLittleHistory,
+    note: tooLittleHistory > 0 ? historyNote(weeks, tooLittleHistory, windows.length) : null,
+  };
+}
