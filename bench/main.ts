@@ -82,8 +82,15 @@ const program = new Command('npm run bench --')
   )
   .option('--cassandra <host:port>', 'a Cassandra to make keyspaces in', process.env.TIPSTREAM_TEST_CASSANDRA)
   .option('--debs <file>', 'trips in the layout of DEBS 2015', realTrips('debs-first-hour.csv'))
-  .option('--green <file>', "for `forecast`: TLC's green taxi trips of January 2024", realTrips('tlc-green-2024-01.parquet'))
-  .option('--counts <file>', 'for `unusual` and `forecast`: real citywide counts, as CSV lines of a time and a count')
+  .option(
+    '--green <file>',
+    "for `forecast`: TLC's green taxi trips of January 2024",
+    realTrips('tlc-green-2024-01.parquet'),
+  )
+  .option(
+    '--counts <file>',
+    'for `unusual` and `forecast`: real citywide counts, as CSV lines of a time and a count',
+  )
   .option('--keep-input', 'use the input of the last run that had this flag, and keep it for the next')
   .parse();
 const options = program.opts<BenchOptions & { keepInput?: boolean }>();

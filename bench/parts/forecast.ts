@@ -1,15 +1,19 @@
-// A backtest: the product forecasts a day from the start of every hour, beside "the same hour last week".
+// A backtest: the product forecasts a day at a time, again and again, beside "the same hour last week".
 import { HOUR, WEEK } from '../../src/domain/time/calendar.js';
 import { DAY, formatTime, type EpochSecond } from '../../src/domain/time/time.js';
 import { forecast as forecastOf } from '../../src/pipeline/query/forecast/forecast.js';
-import type { ForecastRow } from '../../src/pipeline/query/forecast/schemas.js';
+import type { ForecastRow } from '../../src/pipeline/query/api/forecast-reply.js';
 import { cityCounts, zoneCounts, type Counts } from '../real-counts.js';
 import { figure, printTable, progress } from '../report.js';
 import { sourceOf } from '../steady-traffic.js';
 import type { BenchOptions } from './options.js';
 
-/** The model was tuned on the hours before each of these, and on none of them. */
-const HELD_OUT = { counts: ['2014-10-01', '2015-02-01'], green: ['2024-01-22', '2024-02-01'] };
+/** The model was tuned on the hours before each of these stretches, and on none within them. */
+const HELD_OUT = {
+  // Forecasts that start five hours apart come round to every hour of the week.
+  counts: { from: '2014-10-01', to: '2015-02-01', every: 5 * HOUR },
+  green: { from: '2024-01-22', to: '2024-02-01', every: HOUR },
+};
 
 const secondOf = (time: string): EpochSecond => Date.parse(time) / 1000;
 
@@ -20,7 +24,10 @@ class Errors {
   private held = 0;
 
   add({ rides, ridesLow, ridesHigh }: ForecastRow, actual: number, weekBefore: number): void {
-    for (const [sums, guess] of [[this.model, rides], [this.lastWeek, weekBefore]] as const) {
+    for (const [sums, guess] of [
+      [this.model, rides],
+      [this.lastWeek, weekBefore],
+    ] as const) {
       sums.absolute += Math.abs(actual - guess);
       sums.square += (actual - guess) ** 2;
     }
@@ -41,7 +48,11 @@ class Errors {
   }
 }
 
-async function backtest(title: string, { folded, places }: Counts, [from, to]: string[]): Promise<void> {
+async function backtest(
+  title: string,
+  { folded, places }: Counts,
+  { from, to, every }: typeof HELD_OUT.green,
+): Promise<void> {
   const source = sourceOf(folded, places);
   const placeOf = new Map(source.names.map((name, place) => [name, place]));
   function ridesAt(time: EpochSecond, name: string | null): number {
@@ -54,7 +65,7 @@ async function backtest(title: string, { folded, places }: Counts, [from, to]: s
     return places === 1 ? [] : ['Zones', ...(rides >= 5 ? ['Zones that expect 5 or more'] : [])];
   };
   const errors = new Map<string, Errors>();
-  for (let start = secondOf(from); start + DAY <= secondOf(to); start += HOUR) {
+  for (let start = secondOf(from); start + DAY <= secondOf(to); start += every) {
     for (const row of (await forecastOf(source, { to: formatTime(start) })).rows) {
       const time = secondOf(row.windowStart);
       for (const group of groupsOf(row)) {

@@ -17,6 +17,7 @@ Examples:
   tipstream query --profile --neighborhood Gramercy  a week, hour by hour
   tipstream query --last 168 --compare 7d            what changed against last week
   tipstream query --unusual                          is anything unusual, and when was it last
+  tipstream query --forecast --ahead 3h              where the rides will be
   tipstream query --window 3h --hop 1h --format json
   tipstream query --routes --neighborhood Gramercy --limit 10
   tipstream query --trips --last 1 --sort tip --limit 10`;

@@ -54,6 +54,7 @@ export function addQuestionFlags(command: Command): Command {
       'only windows in these hours, such as 18-22, or 22-2 for the night that a day begins',
     )
     .option('--compare <length>', 'rank beside the range this much earlier, such as 7d or 1mo')
+    .option('--ahead <length>', 'how far a forecast reaches, up to 7d (default: 24h)')
     .option('--neighborhood <name>', 'only this neighborhood; repeat it for more', append)
     .option('--hop <length>', 'start a window this often, as in --window 3h --hop 1h')
     .addOption(

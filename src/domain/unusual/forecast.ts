@@ -72,7 +72,12 @@ function driftOf({ rides, usual }: Recent, scale: Scale, lead: number): number {
   }
   const rank = Math.min(needed.length, Math.ceil(HELD * (needed.length + 1)));
   const least = needed.length < FEW_ERRORS.count ? FEW_ERRORS.drift : 0;
-  return Math.max(least, Float64Array.from(needed).sort().at(rank - 1) ?? 0);
+  return Math.max(
+    least,
+    Float64Array.from(needed)
+      .sort()
+      .at(rank - 1) ?? 0,
+  );
 }
 
 /** The root of a count is near to normal, and chance gives it a variance of a quarter. */

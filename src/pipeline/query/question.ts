@@ -10,6 +10,7 @@ export interface Question {
   days?: string;
   hours?: string;
   compare?: string;
+  ahead?: string;
   neighborhood?: readonly string[];
   window?: string;
   hop?: string;

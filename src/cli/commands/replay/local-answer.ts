@@ -8,6 +8,7 @@ import { answerWindowsOf, lengthOf } from '../../../pipeline/query/answer-window
 import { ask, pagesOf, rowsAtOnce, type Page } from '../../../pipeline/query/api/questions.js';
 import { zoneOf } from '../../../pipeline/query/calendar-view.js';
 import { shiftOf } from '../../../pipeline/query/comparison.js';
+import { aheadOf } from '../../../pipeline/query/forecast/coming-windows.js';
 import { weekFilterOf } from '../../../pipeline/query/week-filter.js';
 import { placesOf } from '../../../pipeline/query/names.js';
 import { NO_LIMITS, SORTED_ROWS, type Question } from '../../../pipeline/query/question.js';
@@ -42,6 +43,9 @@ export interface LocalAnswer {
 
 const BEFORE_ALL = '0001-01-01T00:00:00+18:00';
 
+/** These hold each window against earlier ones, so they take the windows as `--window` cuts them. */
+const goesByUsual = (kind: Kind): boolean => kind === 'unusual' || kind === 'forecast';
+
 const commonDivisor = (a: number, b: number): number => (b === 0 ? Math.abs(a) : commonDivisor(b, a % b));
 
 /** The longest windows from which a question can be answered exactly. Rows of statistics are never cut short. */
@@ -51,7 +55,7 @@ function storedSeconds(seconds: number, kind: Kind, question: Question, zone: Ti
   if (question.days !== undefined) steps.push(DAY);
   if (kind === 'profile' || question.hours !== undefined) steps.push(HOUR);
   const times = namedSpan(question, zone);
-  if (kind !== 'stats' && kind !== 'unusual') {
+  if (kind !== 'stats' && !goesByUsual(kind)) {
     const edges = times ? [times.start, times.end].filter((edge) => !isOpenEnd(edge)) : [];
     const windows = new Windowing(seconds, zone);
     if (edges.some((edge) => windows.at(edge).start !== edge) || (edges.length > 0 && question.compare))
@@ -78,7 +82,7 @@ function measuresFor(kind: Kind, format: Format, question: Question): MeasureNam
   if (kind === 'trips') return [];
   const picked = pickedMeasures(question.columns);
   const sort = sortColumnOf(question.sort);
-  if (kind === 'unusual') return WATCHED_MEASURES;
+  if (goesByUsual(kind)) return WATCHED_MEASURES;
   if (kind === 'routes' || (kind === 'stats' && !marksTrends(format, question)))
     return picked ?? CSV_MEASURES;
   if (format !== 'csv' || question.compare !== undefined) return MEASURE_NAMES;
@@ -98,8 +102,8 @@ export function prepareAnswer(
   // Here --window is the setting, which every kind of answer has. Weeks and months are summed from days.
   const byCalendar = parsePeriod(options.window ?? '') !== undefined;
   const { kind, format, question: asked } = choose({ ...options, window: undefined }, undefined, byCalendar);
-  if (kind === 'unusual' && byCalendar)
-    throw new UsageError('--unusual takes windows of one length, such as --window 1d or 7d');
+  if (goesByUsual(kind) && byCalendar)
+    throw new UsageError(`--${kind} takes windows of one length, such as --window 1d or 7d`);
   const question: Question = {
     ...((asked.last ?? asked.to) === undefined && { from: BEFORE_ALL }),
     ...asked,
@@ -111,12 +115,13 @@ export function prepareAnswer(
     const zone = question.tz === undefined ? calendar : zoneOf(question.tz);
     windowing = new Windowing(storedSeconds(windowSeconds, kind, question, zone), zone);
     // Only a count of windows needs their length, in an answer that has no row for each.
-    if (kind === 'unusual' || (!lastOf(question.last).windows && kind !== 'stats'))
+    if (goesByUsual(kind) || (!lastOf(question.last).windows && kind !== 'stats'))
       question.window = undefined;
     weekFilterOf(question);
     if (question.compare !== undefined) shiftOf(question.compare, windowing);
     answerWindowsOf(question, windowing, NO_LIMITS);
     placesOf(question.neighborhood, names);
+    if (kind === 'forecast') aheadOf(question, windowing, question.neighborhood?.length ?? names.length + 1);
     if (kind === 'trips') tripSortOf(question.sort);
     measures = measuresFor(kind, format, question);
   } catch (error) {

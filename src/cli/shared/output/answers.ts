@@ -1,6 +1,7 @@
 // How `replay` and `query` print each kind of answer.
 import type { Kind, Page, ReplyOf } from '../../../pipeline/query/api/questions.js';
 import type { Question } from '../../../pipeline/query/question.js';
+import { printForecast } from './forecast.js';
 import { printProfile } from './profile.js';
 import { printRanking } from './ranking.js';
 import { printRoutes } from './routes.js';
@@ -51,4 +52,5 @@ export const PRINTERS: Record<PrintedKind, Printer<Page>> = {
       printTrips(format, rowsOf(pages), sort),
   },
   unusual: { help: 'the windows whose rides, fares or tips are far from usual', print: printUnusual },
+  forecast: whole('the rides to expect after --to, or after the data, with a 90% interval', printForecast),
 };

@@ -1,6 +1,7 @@
 import { quoteCsv } from '../../../domain/messages/csv.js';
 import { spelledWith, type Question } from '../question.js';
 import type { ProfileRow, RankingRow, RouteRow, StatsRow } from './replies.js';
+import type { ForecastRow } from './forecast-reply.js';
 import type { UnusualRow } from './unusual-reply.js';
 import { MEASURES, type Measures } from '../../../domain/totals/measures.js';
 import { hasInterval } from '../../../domain/totals/noise.js';
@@ -64,6 +65,15 @@ export const UNUSUAL_COLUMNS: readonly Column<UnusualRow>[] = [
   ['value', 4],
   ['usual', 4],
   ['score', 2],
+];
+
+export const FORECAST_COLUMNS: readonly Column<ForecastRow>[] = [
+  ['windowStart', 'time'],
+  ['windowEnd', 'time'],
+  ['neighborhood', 'name'],
+  ['rides', 2],
+  ['ridesLow', 0],
+  ['ridesHigh', 0],
 ];
 
 const CSV_FORMS = { time: 'time', place: 'name', hundredths: 2, whole: 0, code: 'name' } as const;

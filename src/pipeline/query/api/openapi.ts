@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { eventsReply } from './events-reply.js';
+import { forecastReply } from './forecast-reply.js';
 import * as replies from './replies.js';
 import * as requests from './requests.js';
 import { EVENTS_PATH, ROUTES, type Route } from './route-names.js';
@@ -18,6 +19,7 @@ const OPERATIONS: Record<Route, Operation> = {
   routes: ['The commonest pickup and drop-off pairs', requests.routesRequest, replies.routesReply],
   trips: ['The counted trips of a range', requests.tripsRequest, tripsReply],
   unusual: ['What is far from usual, by closed window', requests.unusualRequest, unusualReply],
+  forecast: ['The rides to expect in the coming windows', requests.forecastRequest, forecastReply],
   neighborhoods: ['The boundaries, as GeoJSON', requests.bareRequest, replies.neighborhoodsReply],
   status: ['The accounting, watermarks, lag and warnings', requests.statusRequest, statusReply],
   health: ['Liveness; asks no store', requests.bareRequest, replies.healthReply],

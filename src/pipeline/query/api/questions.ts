@@ -1,6 +1,7 @@
 // Every kind of question. The API, `replay`, `query` and the report all ask through this table.
 import { seenIn } from '../calendar-view.js';
 import { withCursor } from '../cursor.js';
+import { forecast } from '../forecast/forecast.js';
 import { weekProfile } from '../profile.js';
 import { PAGE_ROWS, type Limits, type Question } from '../question.js';
 import { rank } from '../ranking.js';
@@ -39,6 +40,7 @@ export const QUESTIONS = {
   routes: { request: requests.routesRequest, answer: commonestRoutes, columns: () => csv.ROUTE_COLUMNS },
   trips: { request: requests.tripsRequest, answer: tripsPage, columns: () => csv.TRIP_CSV },
   unusual: { request: requests.unusualRequest, answer: unusualPage, columns: () => csv.UNUSUAL_COLUMNS },
+  forecast: { request: requests.forecastRequest, answer: forecast, columns: () => csv.FORECAST_COLUMNS },
 } satisfies Record<string, Entry>;
 
 export type Kind = keyof typeof QUESTIONS;

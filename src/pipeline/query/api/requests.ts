@@ -164,6 +164,17 @@ export const unusualRequest = {
   format,
 };
 
+export const forecastRequest = {
+  to: text(
+    'The forecast starts at this time, and uses nothing later. By default, where the settled data ends.',
+  ),
+  ahead: text('How far it reaches, such as `3h`. Default `24h`, and at most `7d`.'),
+  tz: range.tz,
+  neighborhood,
+  limit: whole(1, PAGE_ROWS.most, 'The most rows. Default all.'),
+  format,
+};
+
 export const statusRequest = {
   waiting: whole(0, MOST_WAITING, 'Lists so many of the oldest halves that wait for a partner. Default 0.'),
 };

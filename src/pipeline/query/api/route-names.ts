@@ -7,6 +7,7 @@ export const ROUTES = [
   'routes',
   'trips',
   'unusual',
+  'forecast',
   'neighborhoods',
   'status',
   'health',

@@ -1,6 +1,16 @@
 // Which windows a forecast is for, and where the data that it goes by ends.
 import { addDays, WEEK } from '../../../domain/time/calendar.js';
-import { ALL_TIME, ambiguityOf, DAY, formatDuration, formatTime, parseDuration, type EpochSecond, type Span } from '../../../domain/time/time.js';
+import {
+  ALL_TIME,
+  ambiguityOf,
+  DAY,
+  formatDuration,
+  formatTime,
+  parseDuration,
+  type EpochSecond,
+  type Span,
+} from '../../../domain/time/time.js';
+import type { Windowing } from '../../../domain/time/windowing.js';
 import { CAPS } from '../../caps.js';
 import { checkEdge } from '../calendar-view.js';
 import { ParameterError, quoted, type Question } from '../question.js';
@@ -8,7 +18,7 @@ import { namedSpan } from '../range.js';
 import { reachOf, SETTLING_SECONDS } from '../unusual/detections.js';
 import type { WindowSource } from '../window-source.js';
 
-export const AHEAD = { usual: '24h', most: WEEK };
+const AHEAD = { usual: '24h', most: WEEK };
 /** `windows` is a week of five minutes, and `rows` a day of minutes in New York's zones. */
 const MOST = { windows: 2_016, rows: 500_000 };
 /** Ten weeks of windows are listed, which is too many of shorter ones. */
@@ -20,7 +30,12 @@ export interface Coming {
   asOf: EpochSecond;
 }
 
-function aheadOf(text: string, { windowing }: WindowSource, rowsEach: number): number {
+/** Reads `ahead`, in seconds. Each window will have so many rows. */
+export function aheadOf(
+  { ahead: text = AHEAD.usual }: Question,
+  windowing: Windowing,
+  rowsEach: number,
+): number {
   const seconds = parseDuration(text);
   if (!seconds || seconds > AHEAD.most) {
     const wanted = `a length of time up to ${formatDuration(AHEAD.most)}, such as 3h`;
@@ -28,7 +43,10 @@ function aheadOf(text: string, { windowing }: WindowSource, rowsEach: number): n
   }
   const stored = formatDuration(windowing.seconds);
   if (windowing.seconds < LEAST_WINDOW_SECONDS)
-    throw new ParameterError('ahead', `a forecast needs windows of a minute or more, and these are of ${stored}`);
+    throw new ParameterError(
+      'ahead',
+      `a forecast needs windows of a minute or more, and these are of ${stored}`,
+    );
   const fits = Math.min(MOST.windows, Math.ceil(MOST.rows / rowsEach)) * windowing.seconds;
   if (seconds <= fits) return seconds;
   const problem = `${text} is too many windows of ${stored} for one forecast; ask for up to ${formatDuration(fits)}`;
@@ -44,9 +62,13 @@ async function newestClosed(source: WindowSource, end: EpochSecond): Promise<Epo
   }
 }
 
-export async function comingWindows(source: WindowSource, question: Question, rowsEach: number): Promise<Coming> {
+export async function comingWindows(
+  source: WindowSource,
+  question: Question,
+  rowsEach: number,
+): Promise<Coming> {
   const { windowing } = source;
-  const ahead = aheadOf(question.ahead ?? AHEAD.usual, source, rowsEach);
+  const ahead = aheadOf(question, windowing, rowsEach);
   const to = namedSpan({ to: question.to }, windowing.zone)?.end;
   if (to !== undefined) checkEdge(windowing, 'to', to);
 

@@ -12,10 +12,10 @@ import { figuresOfWeeks, figuresReader } from '../unusual/figures-reader.js';
 import { History } from '../unusual/history.js';
 import type { WindowSource } from '../window-source.js';
 import { comingWindows } from './coming-windows.js';
-import type { ForecastReply, ForecastRow } from './schemas.js';
+import type { ForecastReply, ForecastRow } from '../api/forecast-reply.js';
 
-/** The forecast is scaled by, and its errors are measured in, this much of the past. */
-const RECENT = { seconds: 2 * WEEK, leastSteps: 28 };
+/** The forecast is scaled by, and its errors are measured in, this much of the past, where that has the weeks. */
+const RECENT = { seconds: 2 * WEEK, leastSteps: 28, leastWeeks: WEEKS.least - 1 };
 const WINDOWS_AT_ONCE = 24;
 
 /** For each of the places, its rides and usual rides in each of the windows. */
@@ -34,9 +34,9 @@ async function seriesOf(
       now: history.pastAt(window.start),
       weeks: history.weeksOf(window),
     }));
-    const figuresOf = await read(cases.flatMap(({ now, weeks }) => [now, ...weeks.flat()]));
+    const figuresOf = await read(cases.flatMap(({ now, weeks }) => [now].concat(...weeks)));
     for (const { at, now, weeks } of cases) {
-      if (weeks.length === 0) continue;
+      if (weeks.length < RECENT.leastWeeks) continue;
       const usualOf = usualRides(figuresOfWeeks(weeks, figuresOf));
       const figures = now && figuresOf(now);
       places.forEach((place, index) => {
@@ -92,14 +92,19 @@ export async function forecast(source: WindowSource, question: Question): Promis
   const { seconds } = source.windowing;
   const step = seconds * Math.ceil(HOUR / seconds);
   const recent = recentBefore(source, asOf, step);
-  const history = await History.of(source, { start: recent[0].start, end: windows[windows.length - 1].end }, asOf);
+  const history = await History.of(
+    source,
+    { start: recent[0].start, end: windows[windows.length - 1].end },
+    asOf,
+  );
 
   const counts = windows.map((window) => history.weeksOf(window).length);
   const coming = windows.filter((_, at) => counts[at] >= WEEKS.least);
   const weeks = Math.min(...counts);
   const tooLittleHistory = windows.length - coming.length;
+  const rows = coming.length > 0 ? await rowsOf(source, history, { recent, coming, step }, places) : [];
   return {
-    rows: coming.length > 0 ? await rowsOf(source, history, { recent, coming, step }, places) : [],
+    rows: rows.slice(0, question.limit),
     asOf: history.entries.length > 0 ? formatTime(asOf) : null,
     weeks,
     tooLittleHistory,

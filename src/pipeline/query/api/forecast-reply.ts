@@ -1,7 +1,6 @@
 import { z } from 'zod';
 import { WEEKS } from '../../../domain/unusual/detect.js';
-import type { Column } from '../api/csv.js';
-import { label, tz } from '../api/replies.js';
+import { label, tz } from './replies.js';
 
 const time = z.iso.datetime();
 const count = z.int().min(0);
@@ -27,12 +26,3 @@ export const forecastReply = z.strictObject({
 
 export type ForecastRow = z.infer<typeof forecastRow>;
 export type ForecastReply = z.infer<typeof forecastReply>;
-
-export const FORECAST_COLUMNS: readonly Column<ForecastRow>[] = [
-  ['windowStart', 'time'],
-  ['windowEnd', 'time'],
-  ['neighborhood', 'name'],
-  ['rides', 2],
-  ['ridesLow', 0],
-  ['ridesHigh', 0],
-];
