@@ -3,12 +3,8 @@ import { buffer } from 'node:stream/consumers';
 import { noTelemetry } from '../../pipeline/ports/telemetry.js';
 import type { Settings } from '../settings.js';
 import { accountOf } from './account.js';
-import { CALL_LIMITS, codeOf, isMissing, statusOf, StorageCaller } from './caller.js';
+import { CALL_LIMITS, codeOf, unlessMissing, statusOf, StorageCaller } from './caller.js';
 import { blobService } from './clients.js';
-
-function unlessMissing(error: unknown): undefined {
-  if (!isMissing(error)) throw error;
-}
 
 /** A container of the settings' account. It is made by the first write that misses it, and is empty until then. */
 export class BlobContainer {

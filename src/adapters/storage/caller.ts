@@ -33,6 +33,10 @@ export function codeOf(error: unknown): string | undefined {
 export const isMissing = (error: unknown): boolean =>
   statusOf(error) === 404 && /NotFound$/.test(codeOf(error) ?? '');
 
+export function unlessMissing(error: unknown): undefined {
+  if (!isMissing(error)) throw error;
+}
+
 const isThrottling = (error: unknown): boolean => statusOf(error) === 429 || statusOf(error) === 503;
 
 const askedWaitMs = (error: unknown): number =>

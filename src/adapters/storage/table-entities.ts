@@ -7,7 +7,7 @@ import {
   type EntityKey,
   type EntityRange,
 } from '../../pipeline/ports/entity-store.js';
-import { codeOf, isMissing, statusOf, type StorageCaller } from './caller.js';
+import { codeOf, isMissing, unlessMissing, statusOf, type StorageCaller } from './caller.js';
 import { submitted, transact, type Step } from './transactions.js';
 
 const PROPERTY_BYTES = 65_536;
@@ -52,10 +52,6 @@ async function filterOf({ partitions, rows }: EntityRange): Promise<string> {
       ? property + odata` eq ${first}`
       : `${property}${odata` ge ${first}`} and ${property}${odata` le ${last}`}`;
   return between('PartitionKey', partitions) + (rows ? ` and ${between('RowKey', rows)}` : '');
-}
-
-function unlessMissing(error: unknown): undefined {
-  if (!isMissing(error)) throw error;
 }
 
 /** Whether a conditional call took effect. */

@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache';
 import pMap from 'p-map';
 import { StoreError } from '../../domain/errors.js';
 import type { EpochSecond, Span } from '../../domain/time/time.js';
@@ -61,7 +62,7 @@ export class TableResults implements ResultsStore {
   private readonly live: TableLive;
   private readonly stats: TableStats;
   /** The rows read last. A compare-and-set follows a read, so this saves it a second one. */
-  private readonly seen = new Map<string, { version: number; etag: string }>();
+  private readonly seen = new LRUCache<string, { version: number; etag: string }>({ max: REMEMBERED_ETAGS });
 
   constructor(open: (table: ResultsTable) => BulkEntityStore) {
     this.windows = open('windows');
@@ -175,7 +176,6 @@ export class TableResults implements ResultsStore {
   }
 
   private remember<Row extends { version: number }>({ partition, row, etag }: Entity, read: Row): Row {
-    if (this.seen.size >= REMEMBERED_ETAGS) this.seen.clear();
     this.seen.set(`${partition}/${row}`, { version: read.version, etag });
     return read;
   }

@@ -6,7 +6,7 @@ import { UsageError } from '../../domain/errors.js';
 import { SIDES } from '../../domain/trip/records.js';
 import { formatTime } from '../../domain/time/time.js';
 import { checkFolder } from '../shared/output-file.js';
-import { startProgress } from '../shared/progress.js';
+import { withProgress } from '../shared/progress.js';
 import { wholeNumber } from '../shared/settings-flags.js';
 import { counted, say } from '../shared/terminal.js';
 
@@ -28,7 +28,6 @@ async function sample(folder: string, options: SampleOptions & { force?: boolean
       `${foreign.join(' and ')} would be replaced, and ${foreign.length === 1 ? 'is' : 'are'} not from a sample. Choose another folder, or add --force.`,
     );
   }
-  const progress = startProgress('Writing the synthetic sample');
   const stop = new AbortController();
   for (const name of ['SIGINT', 'SIGTERM'] as const) {
     process.once(name, () => {
@@ -37,9 +36,8 @@ async function sample(folder: string, options: SampleOptions & { force?: boolean
     });
   }
   try {
-    const onProgress = (fraction: number): void => progress.update(fraction);
-    const rows = await writeSample(folder, options, { onProgress, signal: stop.signal }).finally(() =>
-      progress.stop(),
+    const rows = await withProgress('Writing the synthetic sample', (onProgress) =>
+      writeSample(folder, options, { onProgress, signal: stop.signal }),
     );
     say(`Wrote ${counted(options.trips, 'synthetic trip')} from ${FIRST_DAY}, seed ${options.seed}:`);
     for (const side of SIDES) say(`  ${samplePath(folder, side)}  ${counted(rows[side], `${side} row`)}`);

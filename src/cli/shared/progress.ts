@@ -2,7 +2,7 @@ import { SingleBar } from 'cli-progress';
 
 export interface Progress {
   /** `fraction` is from 0 to 1. */
-  update(fraction: number, note?: string): void;
+  update: (fraction: number, note?: string) => void;
   stop(): void;
 }
 
@@ -37,8 +37,8 @@ export function startProgress(title: string): Progress {
 
 export async function withProgress<T>(
   title: string,
-  work: (update: (fraction: number) => void) => Promise<T>,
+  work: (update: Progress['update']) => Promise<T>,
 ): Promise<T> {
   const progress = startProgress(title);
-  return work((fraction) => progress.update(fraction)).finally(() => progress.stop());
+  return work(progress.update).finally(() => progress.stop());
 }

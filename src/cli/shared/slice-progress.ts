@@ -1,7 +1,7 @@
 import { formatTime, type EpochSecond, type Span } from '../../domain/time/time.js';
 import { storedSlices } from '../../pipeline/stored/slices.js';
 import type { Pipeline } from '../../pipeline/pipeline.js';
-import { startProgress } from './progress.js';
+import { withProgress } from './progress.js';
 
 /**
  * Runs work that goes through the cells of a span in order, under a progress bar. The bar counts stored
@@ -13,21 +13,18 @@ export async function withSliceProgress<T>(
   span: Span,
   work: (onProgress: (through: EpochSecond) => void) => Promise<T>,
 ): Promise<T> {
-  const progress = startProgress(title);
   const starts: EpochSecond[] = [];
   let passed = 0;
-  try {
+  return withProgress(title, async (update) => {
     if (process.stderr.isTTY) {
       for await (const slices of storedSlices(pipeline, span)) {
         starts.push(...slices.map(({ start }) => start));
-        progress.update(0, 'listing the cells');
+        update(0, 'listing the cells');
       }
     }
-    return await work((through) => {
+    return work((through) => {
       while (passed < starts.length && starts[passed] < through) passed++;
-      progress.update(passed / Math.max(starts.length, 1), formatTime(through));
+      update(passed / Math.max(starts.length, 1), formatTime(through));
     });
-  } finally {
-    progress.stop();
-  }
+  });
 }

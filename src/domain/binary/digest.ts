@@ -7,11 +7,11 @@ const views = new LastView();
 
 const [C1, C2, C3, C4] = [0x239b961b, 0xab0e9789 | 0, 0x38b34ae5, 0xa1e38b93 | 0];
 
-const rotate = (word: number, bits: number): number => (word << bits) | (word >>> (32 - bits));
+export const rotate = (word: number, bits: number): number => (word << bits) | (word >>> (32 - bits));
 const scramble = (word: number, first: number, bits: number, second: number): number =>
   Math.imul(rotate(Math.imul(word, first), bits), second);
 
-function avalanche(word: number): number {
+export function avalanche(word: number): number {
   word = Math.imul(word ^ (word >>> 16), 0x85ebca6b);
   word = Math.imul(word ^ (word >>> 13), 0xc2b2ae35);
   return word ^ (word >>> 16);

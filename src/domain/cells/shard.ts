@@ -1,7 +1,5 @@
-import { paddedWordAt } from '../binary/digest.js';
+import { paddedWordAt, rotate } from '../binary/digest.js';
 import { CAB_SEPARATOR, MAX_CAB_BYTES } from '../trip/trip-key.js';
-
-const rotate = (word: number, bits: number): number => (word << bits) | (word >>> (32 - bits));
 
 /** Event Hubs' choice of partition: Bob Jenkins's lookup3, folded to 16 signed bits. */
 function partitionOfBytes(bytes: Uint8Array, length: number, count: number): number {

@@ -11,7 +11,7 @@ import { closeWindows, type Closing } from './close-windows.js';
 import { readRows } from '../stored/windows.js';
 import { readLastTick, saveLastTick, type LastTick } from '../stored/last-tick.js';
 import { scanMarkers, type Marker } from '../stored/markers.js';
-import type { Pages, Uses } from '../ports/parts.js';
+import type { Publishing, Uses } from '../ports/parts.js';
 import { gapsOf, readPositions } from '../stored/positions.js';
 import { permissionToPublish } from '../stored/results-pin.js';
 import { chunksOf, overlapsAny } from '../../domain/time/spans.js';
@@ -20,19 +20,7 @@ import { heldWatermark, unsequenced } from '../../domain/progress/hold-ups.js';
 import type { Sweep } from '../stored/manifest.js';
 import { claimMarkers, sweepOn } from './sweep.js';
 
-type TickParts = Uses<
-  | Pages
-  | 'clock'
-  | 'foldedSlices'
-  | 'hubs'
-  | 'pins'
-  | 'results'
-  | 'settings'
-  | 'takeoverCheck'
-  | 'telemetry'
-  | 'warn'
-  | 'windowing'
->;
+type TickParts = Uses<Publishing | 'foldedSlices' | 'hubs'>;
 
 function measure(
   parts: Uses<'clock' | 'telemetry'>,

@@ -112,3 +112,7 @@ export type Uses<Name extends keyof Parts> = Pick<Parts, Name>;
 
 /** What it takes to read pages, whose trips are placed by the reader's own boundaries. */
 export type Pages = 'cells' | 'firstPlaces' | 'locator' | 'state';
+
+/** What it takes to fold pages and to publish their windows, as the timer does. */
+export type Publishing =
+  Pages | 'clock' | 'pins' | 'results' | 'settings' | 'takeoverCheck' | 'telemetry' | 'warn' | 'windowing';

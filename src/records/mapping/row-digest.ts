@@ -1,11 +1,6 @@
+import { avalanche } from '../../domain/binary/digest.js';
 import { parseDecimal } from '../../domain/messages/amounts.js';
 import { parseTime } from '../../domain/time/time.js';
-
-function avalanche(word: number): number {
-  const once = Math.imul(word ^ (word >>> 16), 0x85ebca6b);
-  const twice = Math.imul(once ^ (once >>> 13), 0xc2b2ae35);
-  return twice ^ (twice >>> 16);
-}
 
 /** Stored keys depend on what this makes of odd text: a lone sign or point is 0, and `0x10` is 16. */
 export function valueOf(text: string): number {

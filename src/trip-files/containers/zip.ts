@@ -82,7 +82,7 @@ async function endOfDeflated(zip: Seekable, start: number): Promise<number> {
   }
 }
 
-/** A zip's directory is at its end. Without it, members are found by the header before each. */
+/** A zip's directory is at its end, and yauzl reads nothing without it. Members are then found by the header before each. */
 async function salvageEntries(zip: Seekable): Promise<Entry[]> {
   const entries: Entry[] = [];
   for (let at = 0; at < zip.size && entries.length < MAX_MEMBERS;) {

@@ -15,7 +15,7 @@ import {
 import { submit, type Submission, type Submitted } from '../../../pipeline/operations/dead-letters/submit.js';
 import type { Pipeline } from '../../../pipeline/pipeline.js';
 import { figure } from '../../shared/output/table.js';
-import { startProgress } from '../../shared/progress.js';
+import { withProgress } from '../../shared/progress.js';
 import { counted, say } from '../../shared/terminal.js';
 import { printResult } from '../../shared/operation-flags.js';
 import { numberedLines } from '../../shared/lines.js';
@@ -121,15 +121,12 @@ export async function submitLetters(texts: string[], options: SubmitOptions): Pr
         ? named
         : lettersOfKind(pipeline, options);
     const total = edits?.length ?? (ids.length || (await totalOf(pipeline, options)));
-    const progress = startProgress('Submitting');
-    try {
+    await withProgress('Submitting', async (update) => {
       for await (const some of batchesOf(chosen, LETTERS_AT_ONCE)) {
         outcomes.push(...(await submit(pipeline, some, options.dryRun === true, { asEdits })));
-        progress.update(outcomes.length / total);
+        update(outcomes.length / total);
       }
-    } finally {
-      progress.stop();
-    }
+    });
   });
   await report(outcomes, options);
 }
@@ -150,12 +147,13 @@ export async function removeLetters(
       for await (const name of pipeline.deadLetters.names(nameOfId(id))) names.push(name);
       if (names.length === before) throw noSuchLetter(id);
     }
-    const progress = startProgress('Removing');
     let removed = 0;
-    await mapFew(done ? names : [], async (name) => {
-      await pipeline.deadLetters.remove(name);
-      progress.update(++removed / names.length);
-    }).finally(() => progress.stop());
+    await withProgress('Removing', (update) =>
+      mapFew(done ? names : [], async (name) => {
+        await pipeline.deadLetters.remove(name);
+        update(++removed / names.length);
+      }),
+    );
     return names.length;
   });
   await printResult(options, { done, letters }, [

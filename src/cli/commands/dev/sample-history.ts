@@ -6,7 +6,7 @@ import { load } from '../../../pipeline/operations/load/load.js';
 import type { Pipeline } from '../../../pipeline/pipeline.js';
 import { Batch } from '../../../records/batch.js';
 import { Staging } from '../../../replay/staging.js';
-import { startProgress } from '../../shared/progress.js';
+import { withProgress } from '../../shared/progress.js';
 import { say } from '../../shared/terminal.js';
 
 /** An hour of the sample fills about one page. In the default's cells, its weeks would take Azurite many minutes. */
@@ -23,9 +23,8 @@ export async function loadSampleHistory(pipeline: Pipeline, signal: AbortSignal)
     );
   }
   say(`Loading the ${EARLIER_DAYS} days before it, and a concert in Williamsburg that evening.`);
-  const progress = startProgress('Loading');
   let done = 0;
-  try {
+  await withProgress('Loading', async (update) => {
     for (const day of earlierWeeks()) {
       const staged = new Staging(pipeline.rules, { sliceSeconds, shards, onRejection: () => undefined });
       try {
@@ -38,9 +37,7 @@ export async function loadSampleHistory(pipeline: Pipeline, signal: AbortSignal)
       } finally {
         staged.close();
       }
-      progress.update(done++ / EARLIER_DAYS);
+      update(done++ / EARLIER_DAYS);
     }
-  } finally {
-    progress.stop();
-  }
+  });
 }

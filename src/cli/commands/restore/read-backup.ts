@@ -8,7 +8,7 @@ import type { BackupItem } from '../../../pipeline/operations/backup/items.js';
 import { readNightly } from '../../../pipeline/operations/backup/read-nightly.js';
 import { azdEnvironment } from '../../shared/connect/azd.js';
 import { timeFlag } from '../../shared/operation-flags.js';
-import { startProgress } from '../../shared/progress.js';
+import { withProgress } from '../../shared/progress.js';
 import { addItem, noContents, type Contents } from '../../shared/backup-contents.js';
 import {
   decodeHead,
@@ -98,13 +98,10 @@ async function openFile(path: string): Promise<FileHandle> {
 /** Reads all of a backup, so that nothing is restored from one that turns out to be cut or damaged. */
 async function checkedContents(items: Backup['items'], name: string): Promise<Contents> {
   const contents = noContents();
-  const progress = startProgress('Checking');
-  try {
-    for await (const item of items((fraction) => progress.update(fraction))) addItem(contents, item, name);
+  return withProgress('Checking', async (update) => {
+    for await (const item of items(update)) addItem(contents, item, name);
     return contents;
-  } finally {
-    progress.stop();
-  }
+  });
 }
 
 async function openBackupFile(path: string): Promise<Backup> {

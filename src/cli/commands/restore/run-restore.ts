@@ -6,7 +6,7 @@ import { openDataDir, remember } from '../../../local/data-folder/data-dir.js';
 import { isDataDir } from '../../../local/data-folder/note.js';
 import type { Pipeline } from '../../../pipeline/pipeline.js';
 import { openPipeline, withPipeline } from '../../shared/connect/connect.js';
-import { startProgress } from '../../shared/progress.js';
+import { withProgress, type Progress } from '../../shared/progress.js';
 import { settingsFromFlags } from '../../shared/settings-flags.js';
 import { counted, say } from '../../shared/terminal.js';
 import { describeContents } from '../../shared/backup-contents.js';
@@ -23,27 +23,24 @@ export interface RestoreOptions extends OperationOptions {
 }
 
 async function restoreInto(pipeline: Pipeline, backup: Backup, options: RestoreOptions): Promise<Restored> {
-  const progress = startProgress('Restoring');
   let newest = 0;
   const slices: number[] = [];
-  async function* items(): ReturnType<Backup['items']> {
-    for await (const item of backup.items((fraction) => progress.update(fraction / 2, 'cells'))) {
+  async function* items(update: Progress['update']): ReturnType<Backup['items']> {
+    for await (const item of backup.items((fraction) => update(fraction / 2, 'cells'))) {
       if (item.kind === 'page' && item.slice !== slices.at(-1)) slices.push(item.slice);
       yield item;
     }
   }
-  try {
-    return await restore(pipeline, backup.head, items(), {
+  return withProgress('Restoring', (update) =>
+    restore(pipeline, backup.head, items(update), {
       merge: options.merge === true,
       replaceDamaged: options.replaceDamaged === true,
       onPublished(through) {
         while (newest < slices.length && slices[newest] < through) newest++;
-        progress.update((1 + newest / Math.max(slices.length, 1)) / 2, 'windows');
+        update((1 + newest / Math.max(slices.length, 1)) / 2, 'windows');
       },
-    });
-  } finally {
-    progress.stop();
-  }
+    }),
+  );
 }
 
 const settingsOf = ({ manifest, windowSeconds, label, builtInBoundaries = '' }: FileHead): Environment => ({

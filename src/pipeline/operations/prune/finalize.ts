@@ -5,25 +5,14 @@ import type { Span } from '../../../domain/time/time.js';
 import { encodeTotals } from '../../../domain/totals/window-codec.js';
 import { compareFold, copyRows, fallsShortOf, replaceRow } from '../../close/publish.js';
 import { mapFew, untilWon } from '../../concurrency.js';
-import type { Pages, Uses } from '../../ports/parts.js';
+import type { Publishing, Uses } from '../../ports/parts.js';
 import type { WindowRow } from '../../ports/results-store.js';
 import type { StoredPage } from '../../stored/cells.js';
 import { storeLetters } from '../../stored/dead-letters.js';
 import { foldWindows, isEmptyFold, type Fold } from '../../stored/fold-windows.js';
 import { readRows, readRowsAfterLoss, totalsOf } from '../../stored/windows.js';
 
-export type PruneParts = Uses<
-  | Pages
-  | 'clock'
-  | 'deadLetters'
-  | 'pins'
-  | 'results'
-  | 'settings'
-  | 'takeoverCheck'
-  | 'telemetry'
-  | 'warn'
-  | 'windowing'
->;
+export type PruneParts = Uses<Publishing | 'deadLetters'>;
 
 export interface Finalizing {
   /** What an earlier prune left before this time, in a slice that it shared with the next window, is not the whole. */
