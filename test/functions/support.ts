@@ -4,7 +4,7 @@ import { startBroker } from '../support/broker/broker.js';
 const QUICK = { IDLE_TIMEOUT: '1s', CLOSE_SCHEDULE: '* * * * * *' };
 
 /** `settled` gives the status, once all is read and idle and every window has closed. */
-async function start(args, { env = {}, ...options }) {
+export async function startTaking(args, { env = {}, ...options }) {
   const app = await dev(args, { env: { ...QUICK, ...env }, ...options });
   async function settled() {
     let status;
@@ -24,7 +24,7 @@ async function start(args, { env = {}, ...options }) {
 }
 
 /** A `dev --listen`, whose windows close a second after the last post. */
-export const listen = (args = [], options = {}) => start(['--listen', ...args], options);
+export const listen = (args = [], options = {}) => startTaking(['--listen', ...args], options);
 
 /** A `dev --event-hubs` on hubs that hold these messages. There is a fare hub only if one of them is for it. */
 export async function readHubs(messages, args = [], options = {}) {
@@ -34,5 +34,5 @@ export async function readHubs(messages, args = [], options = {}) {
   );
   const env = broker.env();
   if (!messages.some(({ side }) => side === 'fare')) delete env.FARE_EVENT_HUB;
-  return start(['--event-hubs', ...args], { ...options, env: { ...env, ...options.env } });
+  return startTaking(['--event-hubs', ...args], { ...options, env: { ...env, ...options.env } });
 }
