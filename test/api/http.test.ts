@@ -15,7 +15,7 @@ routesSuite(app);
 afterEach(() => vi.restoreAllMocks());
 
 describe('on the wire', () => {
-  test('all but health need a key, and the catch-all comes last by name', () => {
+  test('all but health and posts, which have their own, need the key, and the catch-all comes last by name', () => {
     const functions = app.host.functions
       .map(({ metadata }) => ({
         ...Object.values(metadata.bindings).find((each) => each.route),
@@ -23,6 +23,7 @@ describe('on the wire', () => {
       }))
       .sort((a, b) => a.name.localeCompare(b.name));
     expect(functions.filter((each) => each.authLevel !== 'function').map((each) => each.route)).toEqual([
+      'api/events',
       'api/health',
     ]);
     expect(functions.at(-1).route).toBe('api/{*rest}');
@@ -168,8 +169,8 @@ describe('query and status', () => {
     expect(JSON.parse(stdout)).toEqual(rows);
     expect(requests.map((each) => [each.url, each.headers['x-functions-key']])).toEqual([
       ['/api/stats?limit=3', 'k3y'],
-      ['/api/stats?cursor=c0&limit=1', 'k3y'],
-      ['/api/stats?cursor=c1&limit=1', 'k3y'],
+      ['/api/stats?limit=1&cursor=c0', 'k3y'],
+      ['/api/stats?limit=1&cursor=c1', 'k3y'],
     ]);
   });
 
@@ -207,6 +208,6 @@ describe('query and status', () => {
     expect(stdout).toMatch(new RegExp(`\nrides +${summary.trips + 2} +${summary.trips} +1 +1 +0 +0\n`));
     expect(stdout).toMatch(/\nBoundaries: .*places\.geojson/);
     expect(stdout).toMatch(/\nfares +0 +\d+ +0 +2013-01-02T/);
-    expect(stdout).toMatch(/\nride +A#1\?\/'/);
+    expect(stdout).not.toContain('A#1');
   });
 });

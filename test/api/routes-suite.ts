@@ -32,7 +32,7 @@ export function routesSuite(app) {
     });
 
     test('an app with no data has no rows', () => {
-      expect(empty).toEqual({ rows: [], next: null, label: 'synthetic' });
+      expect(empty).toEqual({ rows: [], next: null, label: 'synthetic', tz: 'UTC' });
     });
 
     test('the default view is the newest 24 windows, not 1900 or 2088', async () => {
@@ -98,7 +98,9 @@ export function routesSuite(app) {
       const document = await app.json('openapi.json');
       const ajv = addFormats(new Ajv({ strict: false })).addSchema(document, 'api');
       const asked = [
-        ...Object.keys(document.paths).map((path) => path.slice('/api/'.length)),
+        ...Object.keys(document.paths)
+          .filter((path) => document.paths[path].get)
+          .map((path) => path.slice('/api/'.length)),
         ...[
           'stats?limit=1&window=3h&hop=1h',
           'windows?window=1d&limit=1',

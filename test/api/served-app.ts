@@ -91,7 +91,8 @@ export function useServedApp(moreEnv = () => ({})) {
     folder = mkdtempSync(join(tmpdir(), 'tipstream-api-'));
     const file = join(folder, 'places.geojson');
     writeFileSync(file, JSON.stringify(boundaries));
-    const env = { ...azurite.env(), NEIGHBORHOOD_FILE: file, DATA_LABEL: 'synthetic', ...moreEnv() };
+    const own = { NEIGHBORHOOD_FILE: file, DATA_LABEL: 'synthetic', CALENDAR_ZONE: 'UTC' };
+    const env = { ...azurite.env(), ...own, ...moreEnv() };
     for (const name of [...Object.keys(DEFAULTS), 'TIPSTREAM_URL', 'TIPSTREAM_KEY'])
       vi.stubEnv(name, env[name]);
     vi.stubEnv('TIPSTREAM_AZD', 'off');

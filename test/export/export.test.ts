@@ -226,7 +226,7 @@ test('a backlog drains across runs, and a range takes whole dates', async () => 
 
 test('a date with more windows than one listing gives is still one whole file', async () => {
   const times = Array.from({ length: 5_100 }, (_, second) => new Date(Date.UTC(2013, 0, 1, 0, 0, second)));
-  const messages = times.flatMap((time) => trip(time.toISOString()));
+  const messages = times.flatMap((time) => trip(time.toISOString().slice(0, 19)));
   const { source } = await closedApp(messages, { env: { WINDOW_INTERVAL: '1s' } });
   const folder = scratchFolder();
   expect(await datesWritten(source, folderExports(folder))).toEqual(['2013-01-01']);

@@ -12,6 +12,7 @@ import { findRepublished, whileLoading } from '../../src/pipeline/operations/loa
 import { undoReplacement } from '../../src/pipeline/operations/load/undo.js';
 import { voidTrips } from '../../src/pipeline/operations/load/void-trips.js';
 import { submit } from '../../src/pipeline/operations/dead-letters/submit.js';
+import { FIELDS } from '../../src/records/mapping/kinds.js';
 import { readInput } from '../../src/replay/read-input.js';
 import { Staging } from '../../src/replay/staging.js';
 import { openTrips } from '../../src/trip-files/trips.js';
@@ -23,16 +24,17 @@ import { faresFile, fileOf } from './corrections-suite.js';
 const usualCaps = { ...CAPS };
 afterEach(() => void Object.assign(CAPS, usualCaps));
 
-async function stage(
-  { pipeline },
-  paths,
-  { revision = undefined, range = undefined, features = [], workers = 0 } = {},
-) {
+async function stage({ pipeline }, paths, { revision = undefined, range = undefined } = {}) {
   const { rules, settings } = pipeline;
   const staged = new Staging(rules, { ...settings, range, heldWords: 2000, onRejection: () => undefined });
   onTestFinished(() => staged.close());
   const input = await openTrips(paths, { revision });
-  await readInput(staged, input, features, () => undefined, { workers, generalRows: 1, blockBytes: 4096 });
+  await readInput(
+    staged,
+    input,
+    () => ({ fields: FIELDS }),
+    () => undefined,
+  );
   return staged;
 }
 
@@ -48,7 +50,7 @@ const tips = async (app) => (await app.rows()).map(({ rides, totalTip }) => [rid
 
 test('files in any order give what the triggers give, with each page written once', async () => {
   const settings = readSettings({});
-  const { locator, features } = await loadBoundaries(settings.boundaries, {
+  const { locator } = await loadBoundaries(settings.boundaries, {
     settings,
     warn: () => undefined,
   });
@@ -67,7 +69,7 @@ test('files in any order give what the triggers give, with each page written onc
   await sent.closeAll();
 
   CAPS.halvesLoaded = 300;
-  await load(loaded.pipeline, await stage(loaded, paths, { features, workers: 1 }));
+  await load(loaded.pipeline, await stage(loaded, paths));
   expect(await statsOf(loaded)).toBe(await statsOf(sent));
   const { summary, waiting, deadLetters } = await sent.status(10);
   expect(await loaded.status(10)).toMatchObject({ summary, waiting, deadLetters, pendingSpans: 0 });
@@ -79,7 +81,7 @@ test('files in any order give what the triggers give, with each page written onc
   const fresh = testPipeline({ locator, pageCapacity: 16 });
   const put = fresh.stores.cells.put.bind(fresh.stores.cells);
   fresh.stores.cells.put = (key, ...rest) => put(key, ...rest, writes.push(key.partition + key.row));
-  await load(fresh.pipeline, await stage(fresh, paths, { features }));
+  await load(fresh.pipeline, await stage(fresh, paths));
   expect(writes).toHaveLength(new Set(writes).size);
 
   // The triggers find each loaded key in its own shard.
