@@ -9,6 +9,8 @@ const HOUR_MS = 3_600_000;
 /** How long a warning must be absent before it has ended, by how often it has come back. */
 const ABSENCE_MS = [0, 1, 2, 4, 8].map((hours) => hours * HOUR_MS);
 const REMEMBERED_MS = 24 * HOUR_MS;
+/** A healthy feed has these for a moment, when one stream's batch is stored before the other's. */
+const PASSING = { codes: ['few-matches', 'unmatched'], withinMs: 10_000 };
 const UNUSUAL_QUOTA = { messages: 4, withinMs: 4 * HOUR_MS };
 /** With these a message stays under the 28 KB that Teams takes. */
 const MOST = { events: 10, characters: 600, rows: 20, rowsInText: 3 };
@@ -27,7 +29,7 @@ function enqueue(outbox: Outbox, news: News, nowMs: number): void {
   });
 }
 
-/** A warning begins at once. One that keeps coming back stays begun, which is what keeps it from flooding. */
+/** A warning that keeps coming back stays begun, which is what keeps it from flooding. */
 export function noteWarnings(outbox: Outbox, present: ReadonlyMap<string, string>, nowMs: number): void {
   for (const [code, told] of Object.entries(outbox.warnings)) {
     if (present.has(code)) continue;
@@ -39,7 +41,11 @@ export function noteWarnings(outbox: Outbox, present: ReadonlyMap<string, string
     }
     if (absentMs >= REMEMBERED_MS) delete outbox.warnings[code];
   }
+  const passing = PASSING.codes.filter((code) => present.has(code));
+  const seen = Object.fromEntries(passing.map((code) => [code, outbox.seenSinceMs?.[code] ?? nowMs]));
+  outbox.seenSinceMs = passing.length > 0 ? seen : undefined;
   for (const [code, text] of present) {
+    if (code in seen && nowMs - seen[code] < PASSING.withinMs) continue;
     const told = code in outbox.warnings ? outbox.warnings[code] : undefined;
     if (told && !told.hasEnded) {
       told.absentSinceMs = undefined;

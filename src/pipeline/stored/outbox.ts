@@ -16,6 +16,8 @@ export interface ToldWarning {
 export interface Outbox {
   version: 1;
   warnings: Record<string, ToldWarning>;
+  /** Since when `status` has had each warning that must last before it is told. */
+  seenSinceMs?: Partial<Record<string, number>>;
   /** What was unusual at the last look, and when the unusual was last put in a message. */
   unusual: { subjects: string[]; sentAtMs: number[] };
   /** Oldest first, with at most one of each type and code. */

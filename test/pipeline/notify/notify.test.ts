@@ -42,6 +42,7 @@ test('a warning is told once as it begins and once as it ends, and a quiet run w
   await expectQuiet();
   await app.sendRides(tripsAt('08:10', 5));
   await run();
+  await run();
   await app.sendRides(tripsAt('08:11', 5));
   app.restart();
   await expectQuiet();
@@ -51,11 +52,25 @@ test('a warning is told once as it begins and once as it ends, and a quiet run w
   expect(told()).toEqual(['warning.began few-matches', 'warning.ended few-matches']);
 });
 
+test('fares that come a moment after their rides are no news', async () => {
+  const { app, run, told } = await start();
+  for (const trips of [tripsAt('08:10', 5), tripsAt('08:11', 50)]) {
+    await app.sendRides(trips);
+    expect((await app.status()).warnings).toMatchObject([{ code: 'few-matches' }]);
+    await run();
+    await run(2);
+    await app.sendFares(trips);
+    await run(2);
+  }
+  expect(told()).toEqual([]);
+});
+
 test('a surge is told once, as the city, and one far back in a load of history is not', async () => {
   const { app, receiver, run } = await start();
   const hour = 3 * 168 + 24;
-  await sendHours(app, 0, hour, 8);
+  await sendHours(app, 0, hour - 12, 8);
   await sendHours(app, hour - 12, hour - 11, 60);
+  await sendHours(app, hour - 11, hour, 8);
   expect(await runTimer(app)).toMatchObject({ state: 'usual', last: { windowStart: hourText(hour - 12) } });
   await run();
   expect(receiver.posts).toEqual([]);
