@@ -3,6 +3,8 @@ import { KeyNeeded, getJson } from './data/api.js';
 import { Loader, type Due } from './data/loader.js';
 import { isLive, type Neighborhoods, type Status } from './data/replies.js';
 import { Scenes, calendarOf, type Scene } from './data/scene.js';
+import { setText } from './dom.js';
+import { setDisplay, unitWord } from './measures.js';
 import { Downloads } from './panels/download.js';
 import {
   causeOf,
@@ -143,6 +145,8 @@ export class Dashboard {
     // An app that has failed may be back with other settings.
     if (due.status || this.fault || !this.status) this.status = await getJson<Status>('status', {}, signal);
     const { status } = this;
+    setDisplay(status.settings);
+    setText('footer-unit', unitWord());
     const signature = signatureOf(status);
     const changed = signature !== this.loaded?.signature;
     const stale = changed || due.scene || this.fault !== undefined;

@@ -1,6 +1,8 @@
 // The domain's table of measures, as the page words and formats them. A new measure needs no change here.
 import { MEASURES as TABLE, type Measure as Entry, type MeasureName } from '../src/domain/totals/measures.js';
 import { INTERVALS, hasInterval, shownLow } from '../src/domain/totals/noise.js';
+import { inUnits } from '../src/domain/totals/metric.js';
+import { PLAIN_DISPLAY, UNIT_WORDS, moneyFormat, type Display } from '../src/domain/trip/conventions.js';
 import type { Figures, RankingReply } from './data/replies.js';
 
 export type { MeasureName };
@@ -31,10 +33,24 @@ export const count = formatter({ maximumFractionDigits: 0 });
 export const counted = (value: number, noun: string): string =>
   `${count(value)} ${noun}${value === 1 ? '' : 's'}`;
 
+/** The fleet's units and currency, which all that is drawn follows. */
+export const display: Display = { ...PLAIN_DISPLAY };
+let money = moneyFormat(display.currency);
+
+export function setDisplay({ units, currency }: Display): void {
+  Object.assign(display, { units, currency });
+  money = moneyFormat(currency);
+}
+
+/** A measure, or its twin in the fleet's units. */
+export const local = (name: MeasureName): MeasureName => inUnits(name, display.units);
+
+export const unitWord = (): string => UNIT_WORDS[display.units];
+
 const UNITS: Record<Entry['unit'], Pick<Measure, 'format' | 'decimals'>> = {
   count: { format: count, decimals: 0 },
   km: { format: formatter({ style: 'unit', unit: 'kilometer', maximumFractionDigits: 1 }), decimals: 1 },
-  money: { format: formatter({ style: 'currency', currency: 'USD' }), decimals: 2 },
+  money: { format: (value) => money.format(value), decimals: 2 },
   miles: { format: formatter({ style: 'unit', unit: 'mile', maximumFractionDigits: 1 }), decimals: 1 },
   share: { format: formatter({ style: 'percent', minimumFractionDigits: 1 }), decimals: 3 },
 };
@@ -42,12 +58,12 @@ const UNITS: Record<Entry['unit'], Pick<Measure, 'format' | 'decimals'>> = {
 /** These have words of their own. The others go by the table's words. */
 const WORDED: Partial<Record<MeasureName, Pick<Measure, 'states' | 'leads'>>> = {
   cardTipPerMile: {
-    states: (place, value) => `Card payers from ${place} tip ${value} a mile`,
-    leads: (place, value) => `Card payers from ${place} tip the most, at ${value} a mile`,
+    states: (place, value) => `Card payers from ${place} tip ${value} a ${unitWord()}`,
+    leads: (place, value) => `Card payers from ${place} tip the most, at ${value} a ${unitWord()}`,
   },
   tipPerMile: {
-    states: (place, value) => `Riders from ${place} tip ${value} a mile`,
-    leads: (place, value) => `Riders from ${place} tip the most, at ${value} a mile`,
+    states: (place, value) => `Riders from ${place} tip ${value} a ${unitWord()}`,
+    leads: (place, value) => `Riders from ${place} tip the most, at ${value} a ${unitWord()}`,
   },
   earningsPerHour: {
     states: (place, value) => `Rides from ${place} earn ${value} an hour`,
@@ -75,7 +91,7 @@ function measureFrom(name: MeasureName): Measure {
     states: (place, value) => `${title} from ${place} came to ${value}`,
     leads: (place, value) => `${place} leads in ${words}, at ${value}`,
     ...UNITS[unit],
-    ...WORDED[name],
+    ...WORDED[inUnits(name, 'mi')],
   };
 }
 
@@ -90,6 +106,9 @@ export const MEASURES = Object.fromEntries(ALL_NAMES.map((name) => [name, measur
 export const MEASURE_NAMES = [...new Set([...(Object.keys(WORDED) as MeasureName[]), ...ALL_NAMES])].filter(
   (name) => !('bound' in TABLE[name]),
 );
+
+/** Those that the menu offers, in the fleet's units. */
+export const offeredMeasures = (): MeasureName[] => [...new Set(MEASURE_NAMES.map(local))];
 
 /** A step of a chart or an hour of the week is a small part of the range, so it takes fewer rides than a rank may. */
 export const FIRM_RIDES = 10;

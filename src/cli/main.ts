@@ -20,7 +20,7 @@ interface CommandModule {
 async function createProgram(called: string | undefined): Promise<Command> {
   const { version } = JSON.parse(readFileSync(packagePath('package.json'), 'utf8')) as { version: string };
   const program = new Command('tipstream')
-    .description('Tip per mile by neighborhood, from taxi rides and fares.')
+    .description('Tip per mile or km by neighborhood, from taxi rides and fares.')
     .version(version)
     .showHelpAfterError('Add --help to see how it is called.')
     // What follows a mistyped flag may be a key.

@@ -1,3 +1,4 @@
+import { firstConventions } from '../domain/trip/conventions.js';
 import { InputError, UsageError } from '../domain/errors.js';
 import type { Side } from '../domain/trip/records.js';
 import type { SourceRecord } from '../records/source-record.js';
@@ -201,6 +202,7 @@ export async function openTrips(
     needsZoneIds: found.some(({ reader }) => reader.needsZoneIds),
     needsCoordinates: found.some(({ reader }) => reader.needsCoordinates),
     statesInstants: timed.length > 0 ? timed.every(({ reader }) => reader.statesInstants) : undefined,
+    conventions: firstConventions(found.map(({ reader }) => reader.conventions)),
     async *records() {
       yield* lane('ride,fare');
       yield* inStep([lane('ride'), lane('fare')]);

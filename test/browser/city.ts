@@ -71,7 +71,15 @@ export function useCity() {
     const paths = Object.keys(files).map((name) => join(folder, name));
     // The times are true instants, which would otherwise be shown on the clock of the squares, New York's.
     const calendar = flags.includes('--time-zone') ? [] : ['--calendar-zone', 'UTC'];
-    return [...paths, ...calendar, '--neighborhoods', join(folder, 'city.geojson'), ...flags];
+    return [
+      ...paths,
+      ...calendar,
+      '--neighborhoods',
+      join(folder, 'city.geojson'),
+      '--currency',
+      'USD',
+      ...flags,
+    ];
   }
 
   async function report(args) {

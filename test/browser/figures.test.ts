@@ -128,3 +128,19 @@ test('with no card trip the measure is tip per mile, and pickups off the map are
   await eventually(() => page.textContent('h1')).toBe('No pickup lies in a neighborhood of this map');
   expect([await page.inputValue('#measure'), viewOf(page)]).toEqual(['tipPerMile', {}]);
 });
+
+test('a Lisbon fleet sees euros and kilometers, and downloads its own times', async () => {
+  const lines = Array.from(
+    { length: 12 },
+    (_, minute) => `2024-07-01 09:${10 + minute}:00;8,05;-73,995;40,71;Visa;12,50 €;4,83 €\n`,
+  );
+  const trips = `pickup_time;distance_km;pickup_lon;pickup_lat;payment;fare;tip\n${lines.join('')}`;
+  const flags = ['--time-zone', 'Europe/Lisbon', '--currency', 'EUR'];
+  const report = await city.report([...city.write({ 'trips.csv': trips }, flags), '--with-trips']);
+  const { page } = await open(`${report.url}#show=trips`);
+  expect(await page.textContent('h1')).toContain('Card payers from Midtown tip €0.60 a km');
+  expect(await page.innerText('body')).not.toMatch(/mile|\bmi\b|dollar|\$|New York/i);
+  const [header, row] = (await downloaded(page, 'Window by window')).split('\n');
+  expect(header).toContain(',total_km,');
+  expect(row).toContain('2024-07-01T09:00:00+01:00,2024-07-01T10:00:00+01:00,Midtown,12,150.00,57.96,96.56,');
+});

@@ -50,7 +50,9 @@ test('a report answers choices and downloads, also for a name that would end a s
     routes.rows.map(({ rides }) => String(rides)),
   );
   const csv = await (await fetch(`${town.dev.url}/api/stats?${query}&format=csv`)).text();
-  expect(await downloaded(page, 'Window by window')).toBe(withState(csv));
+  const inNewYork = (time) =>
+    `${new Date(Date.parse(time) - 5 * 3_600_000).toISOString().slice(0, 19)}-05:00`;
+  expect(await downloaded(page, 'Window by window')).toBe(withState(csv).replace(/2013-[^,]+Z/g, inNewYork));
 
   await typeTime(page, '#to', '03/05/2013 08:00 AM');
   await page.keyboard.press('Enter');

@@ -82,7 +82,7 @@ export function useTown(flags = []) {
     const [rides, fares, map] = ['rides.jsonl', 'fares.csv', 'town.geojson'].map((name) =>
       join(town.folder, name),
     );
-    town.args = [rides, fares, '--neighborhoods', map, ...flags];
+    town.args = [rides, fares, '--neighborhoods', map, '--currency', 'USD', ...flags];
     town.dev = await startDev(town.args);
     await town.dev.caughtUp();
   });

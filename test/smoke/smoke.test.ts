@@ -72,7 +72,7 @@ test('it fails when the trips do not come, or come with other totals', async () 
   const wrong = () =>
     broker.events('fare').length > 3 ? [{ rides: 3, totalFare: 1, totalTip: 0, totalMiles: 1 }] : [];
   await expect(runSmoke(appWith(wrong), settings, quietly)).rejects.toThrow(
-    /Wrong totals.*has 3 trips, \$1\.00/,
+    /Wrong totals.*has 3 trips, 1\.00 in fares/,
   );
 });
 

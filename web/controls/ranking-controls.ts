@@ -1,6 +1,6 @@
 import type { Scene } from '../data/scene.js';
 import { byId, setOptions } from '../dom.js';
-import { MEASURES, MEASURE_NAMES, SAMPLE_NOUNS, count, type MeasureName } from '../measures.js';
+import { MEASURES, SAMPLE_NOUNS, count, local, offeredMeasures, type MeasureName } from '../measures.js';
 import { listedRows } from '../panels/ranking.js';
 import { bestMatch } from '../search.js';
 import type { ViewState } from '../view/view-state.js';
@@ -41,8 +41,8 @@ export class RankingControls {
     const { ranking, asked } = (this.scene = scene);
     setOptions(
       'measure',
-      MEASURE_NAMES.map((name) => [name, MEASURES[name].title]),
-      measure,
+      offeredMeasures().map((name) => [name, MEASURES[name].title]),
+      local(measure),
     );
     if (this.search.value !== search) this.search.value = search;
     const words = (rides: number): string => `${count(rides)}+ ${SAMPLE_NOUNS[ranking.minRidesCounts]}s`;

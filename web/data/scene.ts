@@ -1,6 +1,6 @@
 import { changeOf, standsOut } from '../changes.js';
-import { UNKNOWN, type MeasureName } from '../measures.js';
-import { Calendar } from '../time/calendar.js';
+import { UNKNOWN, local, type MeasureName } from '../measures.js';
+import { Calendar, type Range } from '../time/calendar.js';
 import { Extent } from '../time/extent.js';
 import type { Bar } from '../time/ranges.js';
 import { rangeOf, type ViewRange } from '../view/view-range.js';
@@ -39,6 +39,13 @@ function inTableOrder({ rows }: RankingReply, measure: MeasureName): RankingRow[
   return rows.toSorted((a, b) => tier(a) - tier(b));
 }
 
+/** The API chooses its default measure in miles, so a metric page asks for the twin of that choice. */
+async function rankingOf(answers: Answers, range: Range, view: View): Promise<RankingReply> {
+  const ranking = await answers.ranking(range, { ...view, measure: view.measure && local(view.measure) });
+  const measure = local(ranking.sort as MeasureName);
+  return measure === ranking.sort ? ranking : answers.ranking(range, { ...view, measure });
+}
+
 /** Asks the API what a view shows. An answer is kept for as long as it is needed and the data stands still. */
 export class Scenes {
   private readonly extent = new Extent();
@@ -62,7 +69,7 @@ export class Scenes {
     if (!data) return undefined;
     const chosen = rangeOf(asked, data, calendar);
     // The ranking comes first, since the API refuses it at once for a range that is too long.
-    const ranking = await answers.ranking(chosen.range, asked);
+    const ranking = await rankingOf(answers, chosen.range, asked);
     const measure = ranking.sort as MeasureName;
     const known = asked.place === UNKNOWN || names.has(asked.place ?? '');
     const basis: Basis = {

@@ -1,25 +1,37 @@
 import { utcFormat } from 'd3';
+import { distanceIn } from '../../src/domain/totals/metric.js';
 import { isRated, isTimed } from '../../src/domain/totals/conditions.js';
 import { isCard } from '../../src/domain/trip/cards.js';
 import type { Figures, TripRow, TripsReply } from '../data/replies.js';
 import type { Scene } from '../data/scene.js';
-import { MEASURES, basisWords, count, counted, sampleOf, shown, type MeasureName } from '../measures.js';
+import {
+  MEASURES,
+  basisWords,
+  count,
+  counted,
+  display,
+  local,
+  sampleOf,
+  shown,
+  unitWord,
+  type MeasureName,
+} from '../measures.js';
 import { filterWords } from '../time/week.js';
 import { capitalized, momentWords, whenWords } from '../time/words.js';
 import type { Choose, TripSort } from '../view/view.js';
 import { action, drawList, type Heading, type Line } from './list.js';
 
-const dollars = MEASURES.totalFare.format;
+const money = MEASURES.totalFare.format;
 const pickupWords = utcFormat('%a %b %-d, %-I:%M %p');
 
-const SORTS: Record<TripSort, { heading: string; desc: string; asc: string }> = {
+const sortWords = (unit = unitWord()): Record<TripSort, { heading: string; desc: string; asc: string }> => ({
   pickupTime: { heading: 'Picked up', desc: 'newest', asc: 'oldest' },
-  tipPerMile: { heading: 'Tip per mile', desc: 'highest tip per mile', asc: 'lowest tip per mile' },
+  tipPerMile: { heading: `Tip per ${unit}`, desc: `highest tip per ${unit}`, asc: `lowest tip per ${unit}` },
   tip: { heading: 'Tip', desc: 'highest tip', asc: 'lowest tip' },
   fare: { heading: 'Fare', desc: 'highest fare', asc: 'lowest fare' },
-  miles: { heading: 'Miles', desc: 'longest', asc: 'shortest' },
+  miles: { heading: unit === 'km' ? 'Km' : 'Miles', desc: 'longest', asc: 'shortest' },
   seconds: { heading: 'Minutes', desc: 'longest lasting', asc: 'briefest' },
-};
+});
 
 /** New York's codes for the ways to pay that are not cards. Any other is shown as it was written. */
 const PAYMENTS = new Map(
@@ -47,7 +59,9 @@ export function whyLeftOut(
   const cents = Math.round(100 * fare);
   if (measure === 'refunds') return cents < 0 ? '' : 'not a refund';
   if (cents < 0)
-    return sample !== 'rides' || ['rides', 'totalMiles', 'passengers'].includes(measure) ? 'a refund' : '';
+    return sample !== 'rides' || ['rides', 'totalMiles', 'totalKm', 'passengers'].includes(measure)
+      ? 'a refund'
+      : '';
   if (sample === 'rides') return '';
   if (cents === 0) return 'no fare';
   if (sample === 'timedRides') return isTimed(cents, seconds ?? 0) ? '' : 'no usable duration';
@@ -60,7 +74,7 @@ function totalsOf(figures: Figures, measure: MeasureName): Line[] {
   const line = (title: string, ...cells: string[]): Line => ({
     cells: [title, ...cells, ...Array<string>(9 - cells.length).fill('')],
   });
-  const show = (name: MeasureName): string => shown(figures, name).replace(' mi', '');
+  const show = (name: MeasureName): string => shown(figures, local(name)).replace(/ (mi|km)$/, '');
   const trips = counted(figures.rides + (figures.refunds ?? 0), 'trip');
   const all = line(
     `All ${trips}`,
@@ -79,19 +93,20 @@ export function drawTrips(scene: Scene, reply: TripsReply, choose: Choose): Head
   const { view, calendar, subject, range, ranking } = scene;
   const { rows, next, prunedBefore, order } = reply;
   const { measure } = view;
+  const sorts = sortWords();
   const sorted = reply.sort as TripSort;
   const figures = view.place === undefined ? ranking.total : subject?.row;
   const heading = (sort: TripSort): HTMLElement =>
-    action(SORTS[sort].heading + (sort === sorted ? { desc: ' ↓', asc: ' ↑' }[order] : ''), () =>
+    action(sorts[sort].heading + (sort === sorted ? { desc: ' ↓', asc: ' ↑' }[order] : ''), () =>
       choose({ sort, order: sort === sorted && order === 'desc' ? 'asc' : undefined }),
     );
   const lineOf = (trip: TripRow): Line => ({
     cells: [
       pickupWords(new Date(calendar.wall(Date.parse(trip.pickupTime)))),
-      trip.miles > 0 ? dollars(trip.tip / trip.miles) : '–',
-      dollars(trip.tip),
-      dollars(trip.fare),
-      trip.miles.toFixed(2),
+      trip.miles > 0 ? money(trip.tip / distanceIn(trip.miles, display.units)) : '–',
+      money(trip.tip),
+      money(trip.fare),
+      distanceIn(trip.miles, display.units).toFixed(display.units === 'km' ? 1 : 2),
       trip.seconds === null ? '–' : (trip.seconds / 60).toFixed(1),
       paymentWords(trip, scene),
       whyLeftOut(trip, scene) ? `No: ${whyLeftOut(trip, scene)}` : 'Yes',
@@ -101,7 +116,7 @@ export function drawTrips(scene: Scene, reply: TripsReply, choose: Choose): Head
     mark: whyLeftOut(trip, scene) ? 'uncounted' : undefined,
   });
   drawList(
-    [...(Object.keys(SORTS) as TripSort[]).map(heading), 'Paid by', 'Counted', 'From', 'To'],
+    [...(Object.keys(sorts) as TripSort[]).map(heading), 'Paid by', 'Counted', 'From', 'To'],
     rows.map(lineOf),
     [1, 5],
     figures && totalsOf(figures, measure),
@@ -112,7 +127,7 @@ export function drawTrips(scene: Scene, reply: TripsReply, choose: Choose): Head
   const when = whenWords(range, calendar, filterWords(view));
   const notes = [
     rows.length > 0
-      ? `${listed} that began ${when}, the ${SORTS[sorted][order]} first.`
+      ? `${listed} that began ${when}, the ${sorts[sorted][order]} first.`
       : `No trips ${when}.`,
     view.sort && view.sort !== sorted && 'The range has too many trips to sort in another way.',
     figures &&

@@ -1,9 +1,10 @@
+import { findingIn } from '../../src/domain/totals/metric.js';
 import { WEEKS } from '../../src/domain/unusual/detect.js';
 import type { Detail } from '../data/detail.js';
 import type { UnusualLatest, UnusualRow } from '../data/replies.js';
 import type { Scene } from '../data/scene.js';
 import { setOffer } from '../dom.js';
-import { MEASURES, count, counted } from '../measures.js';
+import { MEASURES, count, counted, display, local } from '../measures.js';
 import type { Calendar, Range } from '../time/calendar.js';
 import { capitalized, momentWords, rangeWords } from '../time/words.js';
 import type { Choose, View } from '../view/view.js';
@@ -19,7 +20,7 @@ const windowOf = (row: UnusualRow): Range => ({
 /** The view in which a finding shows, under a list of the findings in some range. */
 const viewOf = (row: UnusualRow, findings: Range): Partial<View> => ({
   range: windowOf(row),
-  measure: row.measure,
+  measure: local(row.measure),
   place: row.neighborhood ?? undefined,
   days: undefined,
   hours: undefined,
@@ -29,9 +30,10 @@ const viewOf = (row: UnusualRow, findings: Range): Partial<View> => ({
 });
 
 function figureWords(row: UnusualRow): string {
-  const { title, format } = MEASURES[row.measure];
+  const { measure, value, usual } = findingIn(row, display.units);
+  const { title, format } = MEASURES[measure];
   const where = row.neighborhood ?? 'the whole city';
-  return `${title.toLowerCase()} in ${where} came to ${format(row.value)} against a usual ${format(row.usual)}`;
+  return `${title.toLowerCase()} in ${where} came to ${format(value)} against a usual ${format(usual)}`;
 }
 
 const findingWords = (row: UnusualRow, calendar: Calendar): string =>
@@ -78,18 +80,19 @@ export function drawUnusual(
   drawList(
     ['When', 'Where', 'What', 'Was', 'Usual'],
     rows.slice(0, LISTED).map((row) => {
-      const { title, format } = MEASURES[row.measure];
+      const { measure, value, usual } = findingIn(row, display.units);
+      const { title, format } = MEASURES[measure];
       const chosen =
         view.findings &&
         windowOf(row).from === view.range?.from &&
-        row.measure === view.measure &&
+        local(row.measure) === view.measure &&
         (row.neighborhood ?? undefined) === view.place;
       const cells = [
         action(momentWords(windowOf(row).from, calendar), () => choose(viewOf(row, range))),
         row.neighborhood ?? 'The whole city',
         title,
-        `${row.score > 0 ? '▲' : '▼'}\u00a0${format(row.value)}`,
-        format(row.usual),
+        `${row.score > 0 ? '▲' : '▼'}\u00a0${format(value)}`,
+        format(usual),
       ];
       return { cells, mark: chosen ? 'chosen' : undefined };
     }),

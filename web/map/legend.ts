@@ -9,8 +9,10 @@ export const key = (className: string, text: string): HTMLElement =>
   element('span', 'key', element('i', className), text);
 
 export function ramp(shades: Shades): HTMLElement {
-  // With their zero cents, the figures of fares would touch.
-  const breaks = shades.breaks.map((value) => MEASURES[shades.measure].format(value).replace(/\.00$/, ''));
+  // With their zero cents, or a currency's letters, the figures of fares would touch.
+  const breaks = shades.breaks.map((value) =>
+    MEASURES[shades.measure].format(value).replace(/\.00$|\p{L}+\s/gu, ''),
+  );
   const steps = range(breaks.length + 1).map((i) =>
     element('span', shades.classAt(i), i > 0 ? element('span', '', breaks[i - 1]) : ''),
   );

@@ -1,5 +1,6 @@
 // Files are written by the API's own CSV code, so their columns and their guard against formulas are its own.
 import { sum } from 'd3';
+import { distanceIn } from '../../src/domain/totals/metric.js';
 import {
   TRIP_CSV,
   ROUTE_COLUMNS,
@@ -13,31 +14,38 @@ import {
 import { INTERVALS, hasInterval } from '../../src/domain/totals/noise.js';
 import { rangeParameters } from '../data/answers.js';
 import { getPages } from '../data/api.js';
-import type { Figures, RankingRow, StatsReply, TripsReply } from '../data/replies.js';
+import type { RankingRow, StatsReply, TripsReply } from '../data/replies.js';
 import type { Scene } from '../data/scene.js';
 import { onToggle, setText } from '../dom.js';
 import { whyLeftOut } from '../details/trips.js';
-import { MEASURES, count } from '../measures.js';
-import { isoOf } from '../time/calendar.js';
+import { MEASURES, count, display, local, type MeasureName } from '../measures.js';
+import { isoOf, type Calendar } from '../time/calendar.js';
 import { filterOf } from '../time/week.js';
 import { listedRows } from './ranking.js';
 
-const csvOf = <Row>(columns: readonly Column<Row>[], rows: readonly Row[]): string =>
-  csvHeader(columns) + csvLines(columns, rows);
+/** Times are written on the calendar's clock, with their offset. */
+function csvOf<Row>(columns: readonly Column<Row>[], rows: readonly Row[], calendar: Calendar): string {
+  const times = columns.filter(([, form]) => form === 'time').map(([field]) => field as keyof Row);
+  const withLocalTimes = (row: Row): Row => ({
+    ...row,
+    ...Object.fromEntries(times.map((field) => [field, calendar.iso(Date.parse(row[field] as string))])),
+  });
+  return csvHeader(columns) + csvLines(columns, rows.map(withLocalTimes));
+}
 
-/** The chosen measure, when the usual columns lack it. */
-const chosenColumn = ({ view }: Scene): Column<Figures>[] =>
-  measureColumns().some(([name]) => name === view.measure) ? [] : measureColumns(view.measure);
+const usualMeasures = (): MeasureName[] => measureColumns().map(([name]) => local(name));
+
+const columnsOf = (measures: readonly MeasureName[]): string => [...new Set(measures)].join();
 
 /** The usual columns, and then what else the table shows: the measure, its sample, its interval and its change. */
 function shownColumns({ view: { measure, compare } }: Scene): Column<RankingRow>[] {
   const measures = [
-    ...measureColumns().map(([name]) => name),
+    ...usualMeasures(),
     measure,
     MEASURES[measure].sample,
     ...(hasInterval(measure) ? INTERVALS[measure] : []),
   ];
-  return rankingColumns({ columns: [...new Set(measures)].join(), compare });
+  return rankingColumns({ columns: columnsOf(measures), compare });
 }
 
 /** A file's text. One that was read after the figures on the page says by how many rides the two differ. */
@@ -50,11 +58,22 @@ async function tripsFile(scene: Scene): Promise<File> {
   const { detail, view, ranking, subject } = scene;
   const { rows } =
     detail?.panel === 'trips' ? await getPages<TripsReply>('trips', detail.question) : { rows: [] };
-  const marked = rows.map((trip) => ({ ...trip, leftOut: whyLeftOut(trip, scene) }));
+  const marked = rows.map((trip) => ({
+    ...trip,
+    km: distanceIn(trip.miles, 'km'),
+    leftOut: whyLeftOut(trip, scene),
+  }));
+  const columns = TRIP_CSV.map((column) =>
+    column[0] === 'miles' && display.units === 'km' ? ['km', 2] : column,
+  );
   const shown = view.place === undefined ? ranking.total : subject?.row;
   const isPruned = detail?.panel === 'trips' && detail.trips.prunedBefore !== null;
   return {
-    csv: csvOf([...TRIP_CSV, ['leftOut', 'name']] as Column<(typeof marked)[number]>[], marked),
+    csv: csvOf(
+      [...columns, ['leftOut', 'name']] as Column<(typeof marked)[number]>[],
+      marked,
+      scene.calendar,
+    ),
     newer: isPruned ? 0 : rows.length - (shown?.rides ?? 0) - (shown?.refunds ?? 0),
   };
 }
@@ -72,14 +91,20 @@ async function windowsFile(scene: Scene): Promise<File> {
     names.has(row.neighborhood),
   );
   return {
-    csv: csvOf([...statsColumns(), ...chosenColumn(scene), ['state', 'name']], rows),
+    csv: csvOf(
+      [...statsColumns({ columns: columnsOf([...usualMeasures(), view.measure]) }), ['state', 'name']],
+      rows,
+      scene.calendar,
+    ),
     newer: sum(rows, ({ rides }) => rides) - sum(listed, ({ rides }) => rides),
   };
 }
 
 const FILES: Record<string, (scene: Scene) => File | Promise<File>> = {
-  ranking: (scene) => ({ csv: csvOf(shownColumns(scene), listedRows(scene)) }),
-  destinations: ({ subject }) => ({ csv: csvOf(ROUTE_COLUMNS, subject?.routes.rows ?? []) }),
+  ranking: (scene) => ({ csv: csvOf(shownColumns(scene), listedRows(scene), scene.calendar) }),
+  destinations: ({ subject, calendar }) => ({
+    csv: csvOf(ROUTE_COLUMNS, subject?.routes.rows ?? [], calendar),
+  }),
   trips: tripsFile,
   windows: windowsFile,
 };

@@ -1,7 +1,7 @@
 import type { Scene } from '../data/scene.js';
 import type { Subject } from '../data/subject.js';
 import { byId, figure, setText } from '../dom.js';
-import { MEASURES, UNKNOWN, basisWords, leastForRank, shown, type MeasureName } from '../measures.js';
+import { MEASURES, UNKNOWN, basisWords, leastForRank, local, shown, type MeasureName } from '../measures.js';
 import { stepWords } from '../time/words.js';
 import { Destinations } from './destinations.js';
 import { historyChart } from './history-chart.js';
@@ -53,7 +53,7 @@ export class PlacePanel {
     setText('place-note', rankNote(scene, subject));
     byId('place-clear').hidden = view.place === undefined;
     byId('place-figures').replaceChildren(
-      ...[...new Set([view.measure, ...SUMMARY])]
+      ...[...new Set([view.measure, ...SUMMARY.map(local)])]
         .slice(0, SUMMARY.length)
         .map((name) =>
           figure(

@@ -59,6 +59,13 @@ export class Calendar {
     return time + this.stored.zone.offsetAt(time / 1000) * 1000;
   }
 
+  /** Such as `2024-07-01T09:00:00+01:00`. Times on the clock of UTC keep their `Z`. */
+  iso(time: number): string {
+    const minutes = Math.round((this.wall(time) - time) / MINUTE);
+    const offset = (minutes < 0 ? '-' : '+') + isoOf(Math.abs(minutes) * MINUTE).slice(11, 16);
+    return this.zone === 'UTC' ? isoOf(time) : isoOf(time + minutes * MINUTE).replace('Z', offset);
+  }
+
   /** A clock time that occurs twice is taken as the first, and one that is skipped as if the clocks had not moved. */
   instant(wall: number): number {
     return Math.round(this.stored.zone.instantOf(wall / 1000) * 1000);
@@ -110,8 +117,13 @@ export class Calendar {
 
   /** The whole windows nearest to a range, and at least one. */
   snap({ from, to }: Range): Range {
-    const first = this.windowAt(from + this.windowMs / 2);
-    return { from: first.from, to: Math.max(first.to, this.windowAt(to + this.windowMs / 2).from) };
+    // Windows differ in length where the clocks change, so each edge is measured within its own.
+    const nearest = (time: number): number => {
+      const window = this.windowAt(time);
+      return time - window.from < window.to - time ? window.from : window.to;
+    };
+    const snapped = { from: nearest(from), to: nearest(to) };
+    return snapped.from < snapped.to ? snapped : this.windowAt((from + Math.max(from, to)) / 2);
   }
 
   /** The shortest round length of whole windows that is at least this long. */

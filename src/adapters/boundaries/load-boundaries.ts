@@ -56,7 +56,10 @@ export async function loadBoundaries(source: BoundarySettings, options: LoadOpti
   let zone: Promise<TimeZone> | undefined;
   const timeZone = (): Promise<TimeZone> => (zone ??= placeZone(drawn ?? features));
   return {
-    locator: Object.assign(createLocator(features, fingerprint, refusal), { timeZone }),
+    locator: Object.assign(createLocator(features, fingerprint, refusal), {
+      timeZone,
+      currency: isBuiltIn(file) ? 'USD' : undefined,
+    }),
     description,
     features,
     // Loaded late, since most commands draw no map.

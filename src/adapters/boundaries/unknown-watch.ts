@@ -44,9 +44,11 @@ export class UnknownWatch {
     if (most === unsigned) return 'The longitudes seem to have the wrong sign: west is negative.';
     if (most === missing) return 'Most of those have no coordinates, or 0, 0.';
     if (most !== ids) {
-      const note = this.locator.hasIds
-        ? " The built-in tlc-zones place zone ids only; coordinates need TLC's taxi_zones.zip."
-        : '';
+      // Only the built-in boundaries have a currency.
+      const note =
+        this.locator.hasIds && this.locator.currency
+          ? " The built-in tlc-zones place zone ids only; coordinates need TLC's taxi_zones.zip."
+          : '';
       return `Their coordinates are in none of the boundaries; --neighborhoods names others.${note}`;
     }
     return this.locator.hasIds

@@ -1,4 +1,6 @@
 import { Option, type Command } from 'commander';
+import { PLAIN_DISPLAY, type Units } from '../../domain/trip/conventions.js';
+import type { StatusReply } from '../../pipeline/query/api/status-reply.js';
 import { entryOf, pagesOf, parseQuestion, type Page } from '../../pipeline/query/api/questions.js';
 import { queryOf, type Question } from '../../pipeline/query/question.js';
 import { addAppFlags, connectToApp, type AppOptions } from '../shared/connect/app-client.js';
@@ -22,7 +24,7 @@ Examples:
   tipstream query --routes --neighborhood Gramercy --limit 10
   tipstream query --trips --last 1 --sort tip --limit 10`;
 
-async function query(options: QuestionOptions & AppOptions): Promise<void> {
+async function query(options: QuestionOptions & AppOptions & { units?: Units }): Promise<void> {
   const { kind, format, question: given } = choose(options);
   let question: Question;
   try {
@@ -42,7 +44,10 @@ async function query(options: QuestionOptions & AppOptions): Promise<void> {
     return page;
   }
   const pages = pagesOf(pageOf, question, limit.type === 'integer' ? limit.maximum : Infinity);
-  await printer.print(format, pages, question, true);
+  // CSV and JSON are the same in every country.
+  const status = format === 'table' ? await app.get<StatusReply>('status', {}) : undefined;
+  const { units, currency } = { ...PLAIN_DISPLAY, ...status?.settings, ...options };
+  await printer.print(format, pages, question, { live: true, units, currency });
 }
 
 export function define(command: Command): void {
@@ -57,6 +62,9 @@ export function define(command: Command): void {
       'roll the statistics up to week, 1mo or a multiple of the stored window such as 1d',
     )
     .addOption(new Option('--state <state>', 'only windows in this state').choices(['open', 'closed']))
+    .addOption(
+      new Option('--units <unit>', "the units of a table (default: the app's)").choices(['mi', 'km']),
+    )
     .option('--cursor <cursor>', 'go on from the `next` of an HTTP reply');
   addAppFlags(command).addHelpText('after', EXAMPLES).action(query);
 }

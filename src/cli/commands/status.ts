@@ -1,4 +1,5 @@
 import { Option, type Command } from 'commander';
+import type { Display } from '../../domain/trip/conventions.js';
 import { MOST_WAITING } from '../../pipeline/query/question.js';
 import type { StatusReport } from '../../pipeline/query/api/status-report.js';
 import { addAppFlags, connectToApp, type AppOptions } from '../shared/connect/app-client.js';
@@ -23,7 +24,7 @@ const WAITING_SHOWN = 5;
 async function status(options: StatusOptions): Promise<void> {
   const { waiting } = options;
   const app = await connectToApp(options);
-  const report = await app.get<StatusReport>('status', {
+  const report = await app.get<StatusReport & { settings: Display }>('status', {
     waiting: waiting === undefined ? WAITING_SHOWN : 0,
   });
   if (waiting) {
@@ -31,7 +32,7 @@ async function status(options: StatusOptions): Promise<void> {
     const stored = await withPipeline(options, (pipeline) => readStatus(pipeline, { waiting }));
     report.waiting = stored.waiting;
   }
-  if (options.format === 'table') return print(statusText(report, app.url));
+  if (options.format === 'table') return print(statusText(report, app.url, report.settings.units));
   return print(`${JSON.stringify(report, null, 2).split('\n').map(printable).join('\n')}\n`);
 }
 

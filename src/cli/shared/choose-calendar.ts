@@ -3,6 +3,7 @@ import { SIDES } from '../../domain/trip/records.js';
 import type { Pipeline } from '../../pipeline/pipeline.js';
 import type { Uses } from '../../pipeline/ports/parts.js';
 import { noteInstants, placeZoneOf } from '../../pipeline/stored/calendar.js';
+import { noteConventions } from '../../pipeline/stored/conventions.js';
 import type { TripInput } from '../../trip-files/trips.js';
 import { say } from './terminal.js';
 
@@ -25,11 +26,12 @@ export async function chooseCalendar(
   return named ?? place ?? zone;
 }
 
-/** Tells a pipeline how some files write their times, before any of their records reach it. */
+/** Tells a pipeline how some files write their times and amounts, before any of their records reach it. */
 export async function noteFiles(
   pipeline: Pipeline,
-  input: Pick<TripInput, 'statesInstants' | 'files'> | undefined,
+  input: Pick<TripInput, 'statesInstants' | 'files' | 'conventions'> | undefined,
 ): Promise<void> {
+  await noteConventions(pipeline, input?.conventions ?? {});
   if (input?.statesInstants === undefined) return;
   const sides = SIDES.filter((side) => input.files.some((file) => file.sides.includes(side)));
   await noteInstants(pipeline, sides, () => input.statesInstants);

@@ -19,6 +19,8 @@ export interface Locator {
   readonly hasIds: boolean;
   /** The time zone of the place, if these are boundaries on the earth. */
   readonly timeZone?: () => Promise<TimeZone>;
+  /** The currency of the place, which only built-in boundaries know. */
+  readonly currency?: string;
   /** The first feature that contains the point, border included; `unknown` for none, or for NaN. */
   locate(lon: number, lat: number): Place;
   /** The first feature with this id (`7`, `7.0` and `007` are one id); `unknown` for none. */

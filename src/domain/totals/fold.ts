@@ -72,9 +72,8 @@ function readFactors(words: Int32Array, at: number, width: number, card: boolean
 
 /** What is left of a product beside its top part. The product itself may be past what a double holds exactly. */
 function restOf(step: number, top: number): number {
-  const first = factors[PROGRAM[step]];
-  const others = factors[PROGRAM[step + 1]] * factors[PROGRAM[step + 2]];
-  return Number(BigInt(first) * BigInt(others) - BigInt(top) * BigInt(TOP_LIMB));
+  const factor = (index: number): bigint => BigInt(factors[PROGRAM[step + index]]);
+  return Number(factor(0) * factor(1) * factor(2) - BigInt(top) * BigInt(TOP_LIMB));
 }
 
 function workOutTerms(slots: number): void {

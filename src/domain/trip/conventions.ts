@@ -16,8 +16,10 @@ export interface Display {
   currency: string | null;
 }
 
-/** So many of the first records tell the conventions. */
-export const RECORDS_SAMPLED = 100;
+export const PLAIN_DISPLAY: Display = { units: 'mi', currency: null };
+
+/** As in "a mile" and "tip per km". */
+export const UNIT_WORDS = { mi: 'mile', km: 'km' } as const;
 
 /** Each convention, from the first that has it. */
 export function firstConventions(all: readonly (Conventions | undefined)[]): Conventions {
@@ -27,9 +29,10 @@ export function firstConventions(all: readonly (Conventions | undefined)[]): Con
 }
 
 /** Writes amounts such as `€0.60`, or `0.60` with no currency. */
-export const moneyFormat = (currency: string | null, decimals = 2, locale = 'en-US'): Intl.NumberFormat =>
-  new Intl.NumberFormat(locale, {
+export const moneyFormat = (currency: string | null): Intl.NumberFormat =>
+  new Intl.NumberFormat('en-US', {
     ...(currency !== null && { style: 'currency', currency, currencyDisplay: 'narrowSymbol' }),
-    minimumFractionDigits: decimals,
-    maximumFractionDigits: decimals,
+    minimumFractionDigits: 2,
+    maximumFractionDigits: 2,
+    signDisplay: 'negative',
   });

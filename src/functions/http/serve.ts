@@ -13,6 +13,7 @@ import { EVENTS_PATH, ROUTES, type Route } from '../../pipeline/query/api/route-
 import type { StatusReply } from '../../pipeline/query/api/status-reply.js';
 import { readLeftOut } from '../../pipeline/status/left-out.js';
 import { readStatus } from '../../pipeline/status/status.js';
+import { readDisplay } from '../../pipeline/stored/conventions.js';
 import { learnCalendar } from '../../pipeline/stored/results-pin.js';
 import { cachedWindows } from '../../pipeline/query/cached-windows.js';
 import type { Runtime } from '../runtime.js';
@@ -47,6 +48,7 @@ async function run(route: Route, query: URLSearchParams, { runtime }: Services):
         tz: zone.label,
         windowZone: clock.label,
         cardPayments: [...pipeline.settings.cardPayments],
+        ...(await readDisplay(pipeline)),
         boundariesFingerprint: boundaries.locator.fingerprint,
       };
       // A key names a cab, and the function key is given to whoever may see the dashboard.

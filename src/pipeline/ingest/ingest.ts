@@ -4,6 +4,7 @@ import { pickupOf, sideOf } from '../../domain/trip/packed-trip.js';
 import { SIDES, type Side } from '../../domain/trip/records.js';
 import type { Uses } from '../ports/parts.js';
 import { noteInstants } from '../stored/calendar.js';
+import { noteConventions } from '../stored/conventions.js';
 import { storeLetters } from '../stored/dead-letters.js';
 import { takesLiveCounters } from '../stored/live-counters.js';
 import type { Manifest } from '../stored/manifest.js';
@@ -88,6 +89,7 @@ async function store(
   // 2. Check the settings against the manifest and the results' pin.
   const times = read.firstTimes();
   const manifest = await noteInstants(parts, times.sides, times.areInstants);
+  await noteConventions(parts, read.conventions(), manifest);
   const live = await takesLiveCounters(parts, manifest);
 
   // 3. Keep as dead letters what is bad, or lies in pruned time.

@@ -2,8 +2,9 @@ import type { Arrival } from '../../domain/cells/merge.js';
 import type { DeadLetter, DeadLetterReason } from '../../domain/dead-letters/dead-letter.js';
 import { messageLetter, PRUNED } from '../../domain/dead-letters/letters.js';
 import { areInstants, TIMES_SAMPLED } from '../../domain/time/instants.js';
+import { firstConventions, type Conventions } from '../../domain/trip/conventions.js';
 import { pickupOf, sideOf } from '../../domain/trip/packed-trip.js';
-import type { Side, TripKey } from '../../domain/trip/records.js';
+import { SIDES, type Side, type TripKey } from '../../domain/trip/records.js';
 import { keyOfCab } from '../../domain/trip/trip-key.js';
 import { BodyBatch } from '../../records/bodies/body-batch.js';
 import { Validator, type Rejected } from '../../records/validate.js';
@@ -102,6 +103,16 @@ export class ReadBodies {
       areInstants: () =>
         areInstants(first.map(({ row, side }) => this.bodies.batch.recordOf(row, side).fields?.pickupTime)),
     };
+  }
+
+  /** The units that the first good ride shows, and the currency that the first good fare does. */
+  conventions(): Conventions {
+    return firstConventions(
+      SIDES.map((side) => {
+        const first = this.accepted.find(({ words, at }) => sideOf(words, at) === side);
+        return first && this.bodies.batch.recordOf(first.row, side).shows;
+      }),
+    );
   }
 
   private letter(

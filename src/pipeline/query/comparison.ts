@@ -51,7 +51,14 @@ export interface Comparison {
   changesOf(place?: Place): Changes;
 }
 
-const UNTOLD: Changes = { rides: null, tipPerMile: null, cardTipPerMile: null, earningsPerHour: null };
+const UNTOLD: Changes = {
+  rides: null,
+  tipPerMile: null,
+  cardTipPerMile: null,
+  tipPerKm: null,
+  cardTipPerKm: null,
+  earningsPerHour: null,
+};
 
 const totalsOf = ({ byPlace, total }: RangeSum, place: Place | undefined): Totals =>
   place === undefined ? total : (byPlace.get(place) ?? zeroTotals());
@@ -123,6 +130,8 @@ export async function compareRange(
       rides: sameHours ? beyondUsual(inRides, rates) : null,
       tipPerMile: changeIn('tipPerMile'),
       cardTipPerMile: changeIn('cardTipPerMile'),
+      tipPerKm: changeIn('tipPerMile'),
+      cardTipPerKm: changeIn('cardTipPerMile'),
       earningsPerHour: changeIn('earningsPerHour'),
     };
   }

@@ -1,3 +1,4 @@
+import type { Conventions } from '../../domain/trip/conventions.js';
 import { decodeJson, encodeJson, isObject } from '../../domain/binary/bytes.js';
 import { SettingError } from '../../domain/errors.js';
 import { formatDuration, type EpochSecond, type Span } from '../../domain/time/time.js';
@@ -49,6 +50,8 @@ export interface Manifest {
   prunedClock?: string;
   /** Whether the first records of each side stated true instants. It is noted only where no calendar is set. */
   instants?: Partial<Record<Side, boolean>>;
+  /** The units and the currency that records first showed. */
+  conventions?: Conventions;
   sweep?: Sweep;
   copies?: Copy[];
 }

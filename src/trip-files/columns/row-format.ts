@@ -1,3 +1,4 @@
+import { firstConventions, type Conventions } from '../../domain/trip/conventions.js';
 import { UsageError } from '../../domain/errors.js';
 import type { Source } from '../containers/source.js';
 import { areInstants, TIMES_SAMPLED } from '../../domain/time/instants.js';
@@ -10,7 +11,7 @@ import { HalfConverted, type DateCell } from './half-converted.js';
 import { markShown } from '../../records/mapping/numbers.js';
 import type { DecimalMark, ReadOptions } from '../../records/options.js';
 import type { DateOrder } from '../../records/mapping/dates.js';
-import type { RowFormat } from '../../records/mapping/row.js';
+import { conventionsShown, type RowFormat } from '../../records/mapping/row.js';
 
 export interface Row {
   line: number;
@@ -183,13 +184,13 @@ export interface Placing {
   needsCoordinates: boolean;
   /** Its pickup times have an offset, or are counts since 1970. Undefined if it has none to tell by. */
   statesInstants: boolean | undefined;
+  /** The units and the currency that its first rows show. */
+  conventions?: Conventions;
 }
 
-export function placingOf({
-  columns: { pickupLocationId: id, pickupLon: lon, pickupTime },
-  sample,
-  hasAreaIds,
-}: Survey): Placing {
+export function placingOf(survey: Survey): Placing {
+  const { columns, sample, hasAreaIds, sides } = survey;
+  const { pickupLocationId: id, pickupLon: lon, pickupTime } = columns;
   const onlyBy = (one: number, other: number): boolean =>
     one >= 0 && (other < 0 || sample.some((row) => valueOf(row, one) !== '' && valueOf(row, other) === ''));
   const times = (['month-first', 'day-first'] as const).flatMap((dateOrder) =>
@@ -201,5 +202,8 @@ export function placingOf({
     needsZoneIds: !hasAreaIds && onlyBy(id, lon),
     needsCoordinates: onlyBy(lon, id),
     statesInstants: areInstants(times),
+    conventions: firstConventions(
+      sample.flatMap(({ cells }) => sides.map((side) => conventionsShown(survey, cells, side))),
+    ),
   };
 }

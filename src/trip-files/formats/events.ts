@@ -1,4 +1,5 @@
 import { areInstants } from '../../domain/time/instants.js';
+import { firstConventions } from '../../domain/trip/conventions.js';
 import { SIDES, type Side } from '../../domain/trip/records.js';
 import { BodyReader } from '../../records/bodies/read-body.js';
 import type { Field, ReadOptions } from '../../records/options.js';
@@ -35,6 +36,7 @@ export function openEvents({ name, hub, first, events }: EventFile, options: Rea
     needsZoneIds: values.some((ride) => ride.pickupLocationId && !ride.pickupLon),
     needsCoordinates: values.some((ride) => ride.pickupLon && !ride.pickupLocationId),
     statesInstants: areInstants(values.map(({ pickupTime }) => pickupTime)),
+    conventions: firstConventions(sample.map(({ shows }) => shows)),
     async *records(pass) {
       for await (const some of events(pass)) yield recordsOf(some);
     },

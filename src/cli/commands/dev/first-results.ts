@@ -2,6 +2,7 @@ import type { Pipeline } from '../../../pipeline/pipeline.js';
 import { NO_LIMITS } from '../../../pipeline/query/question.js';
 import { rank } from '../../../pipeline/query/ranking.js';
 import { storedWindows } from '../../../pipeline/query/stored-windows.js';
+import { readDisplay } from '../../../pipeline/stored/conventions.js';
 import { printRanking } from '../../shared/output/ranking.js';
 import { say } from '../../shared/terminal.js';
 
@@ -14,7 +15,12 @@ export async function showFirstResults(pipeline: Pipeline): Promise<boolean> {
   say('');
   say('The results so far:');
   // With no least number of rides the table has no note on --min-rides, a flag that `dev` lacks.
-  await printRanking('table', { ...ranking, minRides: 0, label: pipeline.settings.label }, {});
+  await printRanking(
+    'table',
+    { ...ranking, minRides: 0, label: pipeline.settings.label },
+    {},
+    await readDisplay(pipeline),
+  );
   say('');
   return true;
 }

@@ -64,7 +64,11 @@ async function run(
   }
   const input =
     paths.length > 0
-      ? await openTrips(paths, { ...readOptionsFrom(options, notes), isLive: true }, options.corrections)
+      ? await openTrips(
+          paths,
+          { ...readOptionsFrom({ units: env.UNITS, ...options }, notes), isLive: true },
+          options.corrections,
+        )
       : undefined;
   cleanups.push(briefly(() => input?.close()));
   requireKeys(input?.corrections.flat() ?? [], '--corrections');

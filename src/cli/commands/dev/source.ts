@@ -72,7 +72,12 @@ export async function chooseSource(
 ): Promise<Source> {
   const settings = readSettings(given);
   const boundaries = await chooseBoundaries(settings, input, { warn });
-  const env = { ...given, NEIGHBORHOOD_FILE: boundariesFor(settings, input).file };
+  const env = {
+    ...given,
+    NEIGHBORHOOD_FILE: boundariesFor(settings, input).file,
+    // The feed sends amounts without their signs, on which the bound of an amount depends.
+    CURRENCY: settings.conventions?.currency ?? input?.conventions?.currency,
+  };
   const synthetic = { ...env, DATA_LABEL: settings.label ?? 'synthetic' };
   const choosesCells = ownStorage && !given.SLICE_INTERVAL?.trim() && !given.SHARD_COUNT?.trim();
   if (input) {

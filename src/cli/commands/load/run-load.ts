@@ -1,3 +1,4 @@
+import { readNote } from '../../../local/data-folder/note.js';
 import { InputError, UsageError } from '../../../domain/errors.js';
 import { formatTime, type Span } from '../../../domain/time/time.js';
 import type { TimeZone } from '../../../domain/time/time-zone.js';
@@ -141,7 +142,8 @@ export async function runLoad(paths: string[], options: LoadOptions): Promise<vo
   if (paths.length === 0 && !options.corrections)
     throw new UsageError('name the trip files to load, or give --corrections or --undo');
   const rangeIn = rangeFlags(options);
-  const reading = readOptionsFrom(options);
+  const remembered = options.dataDir === undefined ? undefined : readNote(options.dataDir)?.settings;
+  const reading = readOptionsFrom({ units: process.env.UNITS ?? remembered?.UNITS, ...options });
   let isBroken = false;
   const input = await openTrips(
     paths,

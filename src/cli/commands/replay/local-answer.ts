@@ -1,3 +1,5 @@
+import { inUnits } from '../../../domain/totals/metric.js';
+import { PLAIN_DISPLAY, type Units } from '../../../domain/trip/conventions.js';
 import { UsageError } from '../../../domain/errors.js';
 import { HOUR, parsePeriod } from '../../../domain/time/calendar.js';
 import { DAY, formatDuration } from '../../../domain/time/time.js';
@@ -78,13 +80,13 @@ function storedSeconds(seconds: number, kind: Kind, question: Question, zone: Ti
 }
 
 /** What an answer shows, or needs in order to rank. */
-function measuresFor(kind: Kind, format: Format, question: Question): MeasureName[] {
+function measuresFor(kind: Kind, format: Format, question: Question, units: Units): MeasureName[] {
   if (kind === 'trips') return [];
   const picked = pickedMeasures(question.columns);
   const sort = sortColumnOf(question.sort);
   if (goesByUsual(kind)) return WATCHED_MEASURES;
   if (kind === 'routes' || (kind === 'stats' && !marksTrends(format, question)))
-    return picked ?? CSV_MEASURES;
+    return picked ?? CSV_MEASURES.map((name) => (format === 'table' ? inUnits(name, units) : name));
   if (format !== 'csv' || question.compare !== undefined) return MEASURE_NAMES;
   const sorts = sort === undefined ? DEFAULT_SORTS : sort === 'neighborhood' ? [] : [sort];
   return [...(picked ?? []), ...sorts, ...sorts.map(sampleOf)];
@@ -98,6 +100,7 @@ export function prepareAnswer(
   options: QuestionOptions,
   { windowSeconds, calendar = TimeZone.UTC }: Pick<PipelineSettings, 'windowSeconds' | 'calendar'>,
   names: readonly string[],
+  display = PLAIN_DISPLAY,
 ): LocalAnswer {
   // Here --window is the setting, which every kind of answer has. Weeks and months are summed from days.
   const byCalendar = parsePeriod(options.window ?? '') !== undefined;
@@ -123,7 +126,7 @@ export function prepareAnswer(
     placesOf(question.neighborhood, names);
     if (kind === 'forecast') aheadOf(question, windowing, question.neighborhood?.length ?? names.length + 1);
     if (kind === 'trips') tripSortOf(question.sort);
-    measures = measuresFor(kind, format, question);
+    measures = measuresFor(kind, format, question, display.units);
   } catch (error) {
     throw aboutFlag(error);
   }
@@ -139,7 +142,7 @@ export function prepareAnswer(
         label,
       });
       const pages = pagesOf(pageOf, asked, rowsAtOnce(kind, question, SORTED_ROWS.replay));
-      return PRINTERS[kind].print(format, pages, question, false);
+      return PRINTERS[kind].print(format, pages, question, { live: false, ...display });
     },
   };
 }

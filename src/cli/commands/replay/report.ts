@@ -1,5 +1,6 @@
 import { dirname, sep } from 'node:path';
 import { gzipSync } from 'node:zlib';
+import type { Display } from '../../../domain/trip/conventions.js';
 import type { Boundaries } from '../../../adapters/boundaries/load-boundaries.js';
 import { TipstreamError, messageOf } from '../../../domain/errors.js';
 import type { LeftOut } from '../../../domain/progress/left-out.js';
@@ -28,6 +29,7 @@ export interface ReportInput {
   boundaries: Pick<Boundaries, 'description' | 'geojson' | 'locator'>;
   leftOut: LeftOut;
   cardPayments: readonly string[];
+  display: Display;
   notes: InputNotes;
   /** The files and folders that were read. */
   paths: readonly string[];
@@ -56,6 +58,7 @@ export async function writeReport(path: string, input: ReportInput): Promise<voi
     // A report is passed around, so it names the file and not the folder that held it.
     boundaries: boundaries.description.replace(/^.*[\\/](?=.* \(names from )/, ''),
     cardPayments: [...input.cardPayments],
+    ...input.display,
     boundariesFingerprint: boundaries.locator.fingerprint,
   };
   const told = notes.toStatus(summary, leftOut);

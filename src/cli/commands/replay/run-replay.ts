@@ -7,6 +7,7 @@ import { formatDuration } from '../../../domain/time/time.js';
 import { foldTrips, type Folded, type Trips } from '../../../domain/totals/fold.js';
 import { widthForCards } from '../../../domain/trip/cards.js';
 import { LISTED_WIDTH } from '../../../pipeline/query/trips/trip-columns.js';
+import { displayOf } from '../../../pipeline/stored/conventions.js';
 import { Draft, OWNER_ONLY, replaceFile } from '../../../files/draft.js';
 import { foldedWindows } from '../../../replay/folded-windows.js';
 import { joinRepeatedHours } from '../../../replay/join-repeated-hours.js';
@@ -49,7 +50,8 @@ async function replayInput(
   });
   const { locator } = boundaries;
   const calendar = await chooseCalendar({ settings, locator }, input, options.tz);
-  const answer = prepareAnswer(options, { ...settings, calendar }, locator.names);
+  const display = displayOf({ settings, locator }, input.conventions);
+  const answer = prepareAnswer(options, { ...settings, calendar }, locator.names, display);
   const { windowing } = answer;
   const reportsTrips = options.report !== undefined && options.withTrips === true;
   const listsTrips = answer.listsTrips || reportsTrips;
@@ -139,6 +141,7 @@ async function replayInput(
       scope,
       boundaries,
       cardPayments: settings.cardPayments,
+      display,
       summary,
       leftOut,
       timeZone: settings.zone.name,

@@ -28,8 +28,8 @@ export interface SmokeOptions {
 }
 
 export const describeTotals = ({ rides, fareCents, tipCents, centimiles }: SmokeTotals): string =>
-  `${rides} trips, $${(fareCents / 100).toFixed(2)} in fares, $${(tipCents / 100).toFixed(2)} in tips ` +
-  `and ${(centimiles / 100).toFixed(2)} miles`;
+  `${rides} trips, ${(fareCents / 100).toFixed(2)} in fares, ${(tipCents / 100).toFixed(2)} in tips ` +
+  `and ${(centimiles / 100).toFixed(2)} in distance`;
 
 async function send(
   settings: Settings,

@@ -1,4 +1,5 @@
 // How `replay` and `query` print each kind of answer.
+import type { Display } from '../../../domain/trip/conventions.js';
 import type { Kind, Page, ReplyOf } from '../../../pipeline/query/api/questions.js';
 import type { Question } from '../../../pipeline/query/question.js';
 import { printForecast } from './forecast.js';
@@ -16,7 +17,12 @@ interface Printer<Reply> {
   /** Its table has a caption, which names the data's label. */
   captioned?: true;
   /** `live` pages come from a running app. */
-  print(format: Format, pages: AsyncIterable<Reply>, question: Question, live: boolean): Promise<void>;
+  print(
+    format: Format,
+    pages: AsyncIterable<Reply>,
+    question: Question,
+    view: Display & { live: boolean },
+  ): Promise<void>;
 }
 
 export type PrintedKind = Exclude<Kind, 'windows'>;
@@ -28,29 +34,33 @@ async function* rowsOf<Row>(pages: AsyncIterable<Page<Row>>): AsyncGenerator<Row
 /** For an answer that has one page. */
 const whole = <Reply>(
   help: string,
-  print: (format: Format, reply: Reply, question: Question) => Promise<void>,
+  print: (format: Format, reply: Reply, question: Question, display: Display) => Promise<void>,
 ): Printer<Reply> => ({
   help,
   captioned: true,
-  async print(format, pages, question) {
-    for await (const reply of pages) await print(format, reply, question);
+  async print(format, pages, question, display) {
+    for await (const reply of pages) await print(format, reply, question, display);
   },
 });
 
 export const PRINTERS: Record<PrintedKind, Printer<Page>> = {
   stats: {
     help: 'a row for each window and neighborhood (default when piped)',
-    print: (format, pages: AsyncIterable<ReplyOf<'stats'>>, question, live) =>
-      printStats(format, rowsOf(pages), live, question),
+    print: (format, pages: AsyncIterable<ReplyOf<'stats'>>, question, { live, units }) =>
+      printStats(format, rowsOf(pages), live, question, units),
   },
   ranking: whole('a row for each neighborhood, best first (default on a terminal)', printRanking),
   profile: whole('a row for each hour of the week; on a terminal, a heat map', printProfile),
   routes: whole('the commonest pickup and drop-off pairs', printRoutes),
   trips: {
     help: 'a row for each counted trip, by pickup time unless --sort names a column',
-    print: (format, pages: AsyncIterable<ReplyOf<'trips'>>, { sort }) =>
-      printTrips(format, rowsOf(pages), sort),
+    print: (format, pages: AsyncIterable<ReplyOf<'trips'>>, { sort }, { units }) =>
+      printTrips(format, rowsOf(pages), sort, units),
   },
-  unusual: { help: 'the windows whose rides, fares or tips are far from usual', print: printUnusual },
+  unusual: {
+    help: 'the windows whose rides, fares or tips are far from usual',
+    print: (format, pages: AsyncIterable<ReplyOf<'unusual'>>, _, { units }) =>
+      printUnusual(format, pages, units),
+  },
   forecast: whole('the rides to expect after --to, or after the data, with a 90% interval', printForecast),
 };

@@ -9,7 +9,7 @@ import { figure, right } from './table.js';
 
 export const NO_TRIPS = 'No trips match.';
 
-/** Dollars that are not for a mile read best in cents. */
+/** Money that is not for a distance reads best with two decimals. */
 export const measureText = (measure: MeasureName, value: number | null): string =>
   figure(value, /^average|PerHour$/.test(measure) ? 2 : MEASURES[measure].formula.decimals);
 

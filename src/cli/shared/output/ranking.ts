@@ -1,7 +1,15 @@
+import { inUnits, valueIn } from '../../../domain/totals/metric.js';
+import {
+  moneyFormat,
+  PLAIN_DISPLAY,
+  UNIT_WORDS,
+  type Display,
+  type Units,
+} from '../../../domain/trip/conventions.js';
 import { UNKNOWN } from '../../../domain/geo/locator.js';
 import { MEASURES, type MeasureName } from '../../../domain/totals/measures.js';
 import { hasInterval, INTERVALS, shownLow, type MeasureWithInterval } from '../../../domain/totals/noise.js';
-import { sampleOf } from '../../../domain/totals/sums.js';
+import { sampleOf, type Sample } from '../../../domain/totals/sums.js';
 import { rankingColumns } from '../../../pipeline/query/api/csv.js';
 import type { Changes, RankingReply, RankingRow } from '../../../pipeline/query/api/replies.js';
 import { pickedMeasures, type SortColumn } from '../../../pipeline/query/columns.js';
@@ -22,13 +30,15 @@ import { figure, left, right } from './table.js';
 const USUAL: MeasureName[] = ['rides', 'averageFare', 'averageTip', 'tipPerMile', 'cardTipPerMile'];
 const MOST_NAMED = 5;
 const SAMPLE_NOUNS = { rides: 'ride', cardRides: 'card ride', timedRides: 'timed ride' };
-const SAMPLE_NOTES = {
+const sampleNotes = (units: Units): Record<Sample, string[]> => ({
   rides: [],
-  cardRides: ['Card rides were paid by card, and have a fare and at least 0.10 miles.'],
+  cardRides: [
+    `Card rides were paid by card, and have a fare and at least ${units === 'km' ? '0.16 km' : '0.10 miles'}.`,
+  ],
   timedRides: [
     'Earnings are fare plus tip, over the time of rides with a fare that took 1 minute to 6 hours.',
   ],
-};
+});
 
 const changeOf = (changes: Changes | undefined, measure: MeasureName): Changes['rides'] | undefined =>
   changes?.[measure as keyof Changes];
@@ -62,14 +72,18 @@ function listed(names: readonly string[]): string {
   return new Intl.ListFormat('en-GB').format([...names.slice(0, MOST_NAMED), ...more]);
 }
 
-function verdictNotes({ verdict, order, sort, ranked }: RankingReply): string[] {
+function verdictNotes(
+  { verdict, order, sort, ranked }: RankingReply,
+  currency: Display['currency'],
+): string[] {
   if (!verdict || ranked === 0) return [];
   if (ranked === 1) return ['Only one neighborhood has a rank, so there is no leader.'];
   const { leader, level, surest } = verdict;
   if (!surest) return ['No lead is sure: an interval takes 10 trips, in windows that have its sums.'];
   const best = order === 'asc' ? 'lowest' : 'best';
   const end = (order === 'asc' ? surest.high : surest.low) ?? 0;
-  const bound = `${order === 'asc' ? 'at most' : 'at least'} ${figure(end, 2)} ${sort === 'earningsPerHour' ? 'an hour' : 'a mile'}`;
+  const per = sort === 'earningsPerHour' ? 'an hour' : sort.endsWith('Km') ? 'a km' : 'a mile';
+  const bound = `${order === 'asc' ? 'at most' : 'at least'} ${moneyFormat(currency).format(end)} ${per}`;
   if (leader !== null) return [`${leader} is clearly the ${best}, with ${bound}.`];
   return [
     `Too close to call: ${listed(level.map(({ neighborhood }) => neighborhood))} are level (=).`,
@@ -82,15 +96,16 @@ function verdictNotes({ verdict, order, sort, ranked }: RankingReply): string[] 
 const lengthOf = ({ from, to }: Pick<RankingReply, 'from' | 'to'>): number =>
   Date.parse(to ?? '') - Date.parse(from ?? '') || 0;
 
-function comparisonNotes({ previous, total, from, to, sort }: RankingReply): string[] {
+function comparisonNotes({ previous, total, from, to, sort }: RankingReply, units: Units): string[] {
   if (!previous) return [];
   if (!previous.covered)
     return [
       'Nothing is compared: the data does not cover both this range and the earlier one. --from and --to pick another.',
     ];
   if (previous.to === null) return ['The earlier range has no trips.'];
-  const overall = (['rides', hasInterval(sort) ? sort : 'tipPerMile'] as const).map((measure) =>
-    `${MEASURES[measure].words} ${percentText(total[measure], previous.total[measure])} ${markOf(changeOf(previous.change, measure))}`.trim(),
+  const overall = (['rides', hasInterval(sort) ? sort : inUnits('tipPerMile', units)] as const).map(
+    (measure) =>
+      `${MEASURES[measure].words} ${percentText(total[measure], previous.total[measure])} ${markOf(changeOf(previous.change, measure))}`.trim(),
   );
   return [
     `Against ${previous.from} to ${previous.to}: ${overall.join(', ')}.`,
@@ -107,22 +122,22 @@ function comparisonNotes({ previous, total, from, to, sort }: RankingReply): str
 function rankNotes(
   { total, minRides, minRidesCounts, sort }: RankingReply,
   unranked: RankingRow[],
+  { units, currency }: Display,
 ): string[] {
+  const [money, unit] = [moneyFormat(currency), UNIT_WORDS[units]];
+  const [tips, cardTips] = [total[inUnits('tipPerMile', units)], total[inUnits('cardTipPerMile', units)]];
   const unknown = unranked.find((row) => row.neighborhood === UNKNOWN);
   const hidden = unranked.length - (unknown ? 1 : 0);
   const cardRides = total.cardRides === null ? 'card rides' : counted(total.cardRides, 'card ride');
-  const byCard =
-    total.cardTipPerMile === null ? '' : `, and ${figure(total.cardTipPerMile, 4)} over the ${cardRides}`;
+  const byCard = cardTips === null ? '' : `, and ${money.format(cardTips)} over the ${cardRides}`;
   const notes: string[] = [];
-  if (total.tipPerMile !== null)
-    notes.push(
-      `Tips are ${figure(total.tipPerMile, 4)} a mile over all ${counted(total.rides, 'ride')}${byCard}.`,
-    );
-  if (byCard) notes.push('Meters record no cash tips, so only card tip per mile compares places fairly.');
-  if (sort !== 'neighborhood') notes.push(...SAMPLE_NOTES[sampleOf(sort as MeasureName)]);
+  if (tips !== null)
+    notes.push(`Tips are ${money.format(tips)} a ${unit} over all ${counted(total.rides, 'ride')}${byCard}.`);
+  if (byCard) notes.push(`Meters record no cash tips, so only card tip per ${unit} compares places fairly.`);
+  if (sort !== 'neighborhood') notes.push(...sampleNotes(units)[sampleOf(sort as MeasureName)]);
   if (total.refunds)
     notes.push(
-      `Average fare, average tip and tip per mile are net of ${counted(total.refunds, 'refund')}. A refund is no ride.`,
+      `Average fare, average tip and tip per ${unit} are net of ${counted(total.refunds, 'refund')}. A refund is no ride.`,
     );
   if (sort !== 'neighborhood' && total[sort as MeasureName] === null)
     notes.push(
@@ -143,14 +158,33 @@ function rankNotes(
   return notes;
 }
 
+/** The app chooses its default sort in miles. A table shows the same ranking in the fleet's units. */
+function sortedIn(reply: RankingReply, units: Units): RankingReply {
+  const { verdict } = reply;
+  const sort = reply.sort as MeasureName;
+  const end = (value: number | null): number | null => value && valueIn(sort, value, units);
+  const surest = verdict?.surest
+    ? { ...verdict.surest, low: end(verdict.surest.low), high: end(verdict.surest.high) }
+    : null;
+  return { ...reply, sort: inUnits(sort, units), verdict: verdict && { ...verdict, surest } };
+}
+
 /** A table leaves out the unranked, unless they were asked for by name or have changed beyond noise. */
-export async function printRanking(format: Format, reply: RankingReply, question: Question): Promise<void> {
+export async function printRanking(
+  format: Format,
+  given: RankingReply,
+  question: Question,
+  display = PLAIN_DISPLAY,
+): Promise<void> {
+  const { units } = display;
+  const local = (names: MeasureName[]): MeasureName[] => names.map((name) => inUnits(name, units));
+  const reply = question.sort === undefined ? sortedIn(given, units) : given;
   const { verdict } = reply;
   const previous = reply.previous?.covered ? reply.previous : undefined;
   const byName = question.neighborhood !== undefined;
   const sort = reply.sort as SortColumn;
   const picked = pickedMeasures(question.columns);
-  const usual: MeasureName[] = previous ? (hasInterval(sort) ? ['rides'] : ['rides', 'tipPerMile']) : USUAL;
+  const usual = local(previous ? (hasInterval(sort) ? ['rides'] : ['rides', 'tipPerMile']) : USUAL);
   const sorted = sort === 'neighborhood' ? [] : previous ? [sort] : [sampleOf(sort), sort];
   const own = sorted.filter((measure) => sampleOf(measure) !== 'rides' || !usual.includes(measure));
   const measures = picked ?? [...usual.filter((measure) => !own.includes(measure)), ...own];
@@ -169,7 +203,7 @@ export async function printRanking(format: Format, reply: RankingReply, question
   const spare = [
     ...spareOf(
       table,
-      (['averageTip', 'averageFare', 'cardTipPerMile', 'tipPerMile'] as const).filter(
+      local(['averageTip', 'averageFare', 'cardTipPerMile', 'tipPerMile']).filter(
         (measure) => measure !== sort,
       ),
     ),
@@ -193,7 +227,11 @@ export async function printRanking(format: Format, reply: RankingReply, question
   await printRows(format, { csv: rankingColumns(question), table, spare }, [rows]);
   if (captioned) {
     const hidden = reply.rows.filter((row) => !isShown(row));
-    const notes = [...verdictNotes(reply), ...comparisonNotes(reply), ...rankNotes(reply, hidden)];
+    const notes = [
+      ...verdictNotes(reply, display.currency),
+      ...comparisonNotes(reply, units),
+      ...rankNotes(reply, hidden, display),
+    ];
     await print(`\n${notes.map(printable).join('\n')}\n`);
   }
   const tooFew = reply.total.rides > 0 && !byName;

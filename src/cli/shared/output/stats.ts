@@ -1,3 +1,5 @@
+import { inUnits } from '../../../domain/totals/metric.js';
+import type { Units } from '../../../domain/trip/conventions.js';
 import { parsePeriod } from '../../../domain/time/calendar.js';
 import type { MeasureName } from '../../../domain/totals/measures.js';
 import { changeInRatio, hasInterval } from '../../../domain/totals/noise.js';
@@ -54,17 +56,19 @@ export async function printStats(
   batches: Batches<StatsRow>,
   live: boolean,
   question: Question,
+  units: Units = 'mi',
 ): Promise<void> {
+  const local = (names: MeasureName[]): MeasureName[] => names.map((name) => inUnits(name, units));
   const trends = marksTrends(format, question);
   const csv = statsColumns(question);
   const table: TableColumn<StatsRow>[] = [
     [left('Window start'), (row) => row.windowStart],
     [left('Neighborhood'), (row) => row.neighborhood],
-    ...(pickedMeasures(question.columns) ?? STATS_TABLE).map(trends ? trendColumn : measureColumn),
+    ...(pickedMeasures(question.columns) ?? local(STATS_TABLE)).map(trends ? trendColumn : measureColumn),
   ];
   if (live) table.push([left('State'), (row) => row.state]);
   const json = live ? undefined : csv.map(([field]) => field);
-  const spare = spareOf(table, ['totalFare', 'totalMiles', 'totalTip', 'cardTipPerMile']);
+  const spare = spareOf(table, local(['totalFare', 'totalMiles', 'totalTip', 'cardTipPerMile']));
   const count = await printRows(
     format,
     { csv, table, spare, json },

@@ -1,3 +1,4 @@
+import type { Units } from '../../../domain/trip/conventions.js';
 import type { SideSummary } from '../../../domain/progress/summary.js';
 import type { StatusReport } from '../../../pipeline/query/api/status-report.js';
 import { counted, printable } from '../terminal.js';
@@ -47,7 +48,7 @@ function accounting({ summary }: StatusReport): string {
   return table([left('Records'), ...titles.map(right)], [row('rides', rides), row('fares', fares)]);
 }
 
-function progress(report: StatusReport): string {
+function progress(report: StatusReport, units: Units): string {
   const { watermarks, openWindowCount, oldestOpenWindow, now } = report;
   const streams = `rides ${watermarks.rides ?? 'none'}, fares ${watermarks.fares ?? 'none'}`;
   const watermark = watermarks.idle
@@ -63,7 +64,7 @@ function progress(report: StatusReport): string {
     `Open windows  ${figure(openWindowCount)}${oldestOpen}`,
     `Waiting       ${counted(report.waiting.rides, 'ride')} and ${counted(report.waiting.fares, 'fare')}`,
     `Dead letters  ${letters.map(([reason, count]) => `${figure(count)} ${reason}`).join(', ') || 'none'}`,
-    report.unusual && `Unusual       ${latestText(report.unusual)}`,
+    report.unusual && `Unusual       ${latestText(report.unusual, units)}`,
     report.backup &&
       `Backup        ${report.backup.takenAt === null ? 'none yet' : `taken ${ago(report.backup.takenAt, now)}`}${report.backup.running ? '; one is under way' : ''}`,
     report.prunedBefore && `Pruned        before ${report.prunedBefore}`,
@@ -111,8 +112,10 @@ function waiting({ waiting: { oldest } }: StatusReport): string {
 }
 
 /** The report for people. Warnings come last, where the eye ends. */
-export function statusText(report: StatusReport, url: string): string {
+export function statusText(report: StatusReport, url: string, units: Units = 'mi'): string {
   const warnings = lines(report.warnings.map(({ message }) => `Warning: ${message}`));
-  const sections = [accounting, progress, partitions, gaps, waiting].map((section) => section(report));
+  const sections = [accounting, (each: StatusReport) => progress(each, units), partitions, gaps, waiting].map(
+    (section) => section(report),
+  );
   return [heading(report, url), ...sections, warnings].filter((section) => section !== '').join('\n');
 }

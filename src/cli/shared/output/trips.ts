@@ -1,14 +1,20 @@
+import { distanceIn } from '../../../domain/totals/metric.js';
+import type { Units } from '../../../domain/trip/conventions.js';
 import { TRIP_CSV } from '../../../pipeline/query/api/csv.js';
 import type { TripRow } from '../../../pipeline/query/trips/trip-schemas.js';
 import { say } from '../terminal.js';
 import { printRows, type Batches, type Format, type TableColumn } from './rows.js';
 import { figure, left, right } from './table.js';
 
-const TABLE: TableColumn<TripRow>[] = [
+const tableIn = (units: Units): TableColumn<TripRow>[] => [
   [left('Pickup time'), (row) => row.pickupTime],
   [left('Pickup'), (row) => row.pickup],
   [left('Drop-off'), (row) => row.dropoff],
-  [right('Miles'), (row) => figure(row.miles, 2)],
+  // A distance is kept to a hundredth of a mile, which is too coarse for a hundredth of a kilometer.
+  [
+    right(units === 'km' ? 'Km' : 'Miles'),
+    (row) => figure(distanceIn(row.miles, units), units === 'km' ? 1 : 2),
+  ],
   [right('Seconds'), (row) => figure(row.seconds)],
   [right('Passengers'), (row) => figure(row.passengers)],
   [left('Vendor'), (row) => row.vendor ?? '-'],
@@ -21,10 +27,15 @@ const TABLE: TableColumn<TripRow>[] = [
 
 const SPARE = ['Vendor', 'Passengers', 'Tolls', 'Total', 'Seconds', 'Drop-off', 'Payment'];
 
-export async function printTrips(format: Format, batches: Batches<TripRow>, sort = ''): Promise<void> {
+export async function printTrips(
+  format: Format,
+  batches: Batches<TripRow>,
+  sort = '',
+  units: Units = 'mi',
+): Promise<void> {
+  const table = tableIn(units);
   const spare = SPARE.filter((title) => title.replace('-', '').toLowerCase() !== sort.toLowerCase()).flatMap(
-    (title) => TABLE.filter(([heading]) => heading.title === title),
+    (title) => table.filter(([heading]) => heading.title === title),
   );
-  if ((await printRows(format, { csv: TRIP_CSV, table: TABLE, spare }, batches)) === 0)
-    say('No trips match.');
+  if ((await printRows(format, { csv: TRIP_CSV, table, spare }, batches)) === 0) say('No trips match.');
 }

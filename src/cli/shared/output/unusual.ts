@@ -1,3 +1,5 @@
+import { findingIn, inUnits } from '../../../domain/totals/metric.js';
+import type { Units } from '../../../domain/trip/conventions.js';
 import { MEASURES } from '../../../domain/totals/measures.js';
 import { WEEKS } from '../../../domain/unusual/detect.js';
 import { UNUSUAL_COLUMNS } from '../../../pipeline/query/api/csv.js';
@@ -8,21 +10,23 @@ import { measureText } from './columns.js';
 import { printRows, type Format, type TableColumn } from './rows.js';
 import { figure, left, right } from './table.js';
 
-const TABLE: TableColumn<UnusualRow>[] = [
+const tableIn = (units: Units): TableColumn<UnusualRow>[] => [
   [left('Window start'), (row) => row.windowStart],
   [left('Where'), (row) => row.neighborhood ?? 'The whole city'],
-  [left('Measure'), (row) => MEASURES[row.measure].words],
-  [right('Value'), (row) => measureText(row.measure, row.value)],
-  [right('Usual'), (row) => measureText(row.measure, row.usual)],
+  [left('Measure'), (row) => MEASURES[inUnits(row.measure, units)].words],
+  [right('Value'), (row) => measureText(row.measure, findingIn(row, units).value)],
+  [right('Usual'), (row) => measureText(row.measure, findingIn(row, units).usual)],
   [right('Score'), (row) => figure(row.score, 1)],
 ];
 
-const rowText = ({ measure, neighborhood, value, usual, windowStart }: UnusualRow): string =>
-  `${MEASURES[measure].words} in ${neighborhood ?? 'the whole city'}, ${measureText(measure, value)} against a usual ${measureText(measure, usual)}, in the window of ${windowStart}`;
+function rowText(row: UnusualRow, units: Units): string {
+  const { measure, neighborhood, value, usual, windowStart } = { ...row, ...findingIn(row, units) };
+  return `${MEASURES[measure].words} in ${neighborhood ?? 'the whole city'}, ${measureText(measure, value)} against a usual ${measureText(measure, usual)}, in the window of ${windowStart}`;
+}
 
-export function latestText({ state, weeks, last, since }: UnusualLatest): string {
-  if (state === 'unusual' && last) return `right now, ${rowText(last)}`;
-  const before = last ? `; the last was ${rowText(last)}` : '';
+export function latestText({ state, weeks, last, since }: UnusualLatest, units: Units = 'mi'): string {
+  if (state === 'unusual' && last) return `right now, ${rowText(last, units)}`;
+  const before = last ? `; the last was ${rowText(last, units)}` : '';
   if (state === 'too-little-history')
     return `too little history to tell, with ${weeks} of ${WEEKS.least} earlier weeks${before}`;
   return last || !since ? `nothing right now${before}` : `nothing since ${since}`;
@@ -39,7 +43,11 @@ function followsCity(): (row: UnusualRow) => boolean {
 }
 
 /** Prints every page, and then says how things stand. */
-export async function printUnusual(format: Format, replies: AsyncIterable<UnusualReply>): Promise<void> {
+export async function printUnusual(
+  format: Format,
+  replies: AsyncIterable<UnusualReply>,
+  units: Units = 'mi',
+): Promise<void> {
   const pages: Omit<UnusualReply, 'rows'>[] = [];
   const isRepeat = followsCity();
   let repeats = 0;
@@ -51,7 +59,7 @@ export async function printUnusual(format: Format, replies: AsyncIterable<Unusua
       yield shown;
     }
   }
-  const count = await printRows(format, { csv: UNUSUAL_COLUMNS, table: TABLE }, batches());
+  const count = await printRows(format, { csv: UNUSUAL_COLUMNS, table: tableIn(units) }, batches());
   const [windows, lacking] = (['windows', 'tooLittleHistory'] as const).map((name) =>
     pages.reduce((sum, page) => sum + page[name], 0),
   );
@@ -62,7 +70,7 @@ export async function printUnusual(format: Format, replies: AsyncIterable<Unusua
     repeats > 0 &&
       `Not shown: ${counted(repeats, 'row')} of neighborhoods that follow the city. --format csv has them.`,
     historyNote(lacking, windows),
-    (latest.last ?? latest.since) && `Unusual: ${latestText(latest)}.`,
+    (latest.last ?? latest.since) && `Unusual: ${latestText(latest, units)}.`,
   ];
   for (const note of notes) if (note) say(printable(note));
 }

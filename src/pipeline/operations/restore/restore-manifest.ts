@@ -145,6 +145,7 @@ export async function restoreManifest(
       prunedThrough,
       prunedClock: saved.prunedBefore === null ? stored?.prunedClock : saved.prunedClock,
       instants: stored?.instants ?? saved.instants,
+      conventions: stored?.conventions ?? saved.conventions,
       sweep: stored ? sweepAfter(parts, stored) : noSweep(parts),
       // In other tables, the backup's list would lead a prune to another pipeline's results and exports.
       copies:

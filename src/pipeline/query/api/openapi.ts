@@ -115,7 +115,7 @@ export const openApiDocument = (): Json => ({
   info: {
     title: 'tipstream',
     version: '1',
-    description: 'Tip per mile by neighborhood, from taxi rides and fares.',
+    description: 'Tip per mile or km by neighborhood, from taxi rides and fares.',
   },
   servers: [{ url: '/' }],
   security: [{ keyHeader: [] }, { keyParameter: [] }],

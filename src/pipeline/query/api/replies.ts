@@ -75,7 +75,14 @@ export const windowsReply = z.strictObject({
 
 const change = z.enum(['up', 'down', 'level']).nullable();
 const changes = z
-  .strictObject({ rides: change, tipPerMile: change, cardTipPerMile: change, earningsPerHour: change })
+  .strictObject({
+    rides: change,
+    tipPerMile: change,
+    cardTipPerMile: change,
+    tipPerKm: change,
+    cardTipPerKm: change,
+    earningsPerHour: change,
+  })
   .describe(
     '`up` and `down` are beyond three standard errors, and outside what the three ranges before had, if the data covers those. Null cannot be told.',
   );

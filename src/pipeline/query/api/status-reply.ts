@@ -48,6 +48,11 @@ export const statusReply = z.strictObject({
     windowZone: z.string().describe('The zone on whose clock the stored windows are cut.'),
     boundaries: z.string(),
     cardPayments: z.array(z.string()).describe('The payments of CARD_PAYMENTS, without case or punctuation.'),
+    units: z.enum(['mi', 'km']).describe('What the page and the terminal show distances in.'),
+    currency: z
+      .string()
+      .nullable()
+      .describe('The ISO 4217 code that they show amounts in, or null for no sign.'),
     boundariesFingerprint: z.string().describe('Changes when the boundaries do.'),
   }),
   input: z.strictObject({
