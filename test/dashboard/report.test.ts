@@ -78,7 +78,7 @@ test('a report that fits keeps its windows, and answers as the API does', async 
 test('too many windows, or too many bytes, are summed exactly into longer ones', async () => {
   const source = sourceOf(12_000, 60);
   const [many, large] = [await reportOf(source), await reportOf(source, 30_000)];
-  expect([many.seconds, large.seconds]).toEqual([300, 3600]);
+  expect([many.seconds, large.seconds]).toEqual([300, 3 * 3600]);
   for (const report of [many, large]) {
     await expectSameAnswers(report, source, [
       ['stats', 'from=2013-01-03&window=1d'],
