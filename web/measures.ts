@@ -52,6 +52,7 @@ const UNITS: Record<Entry['unit'], Pick<Measure, 'format' | 'decimals'>> = {
   km: { format: formatter({ style: 'unit', unit: 'kilometer', maximumFractionDigits: 1 }), decimals: 1 },
   money: { format: (value) => money.format(value), decimals: 2 },
   miles: { format: formatter({ style: 'unit', unit: 'mile', maximumFractionDigits: 1 }), decimals: 1 },
+  seconds: { format: formatter({ style: 'unit', unit: 'second', maximumFractionDigits: 0 }), decimals: 0 },
   share: { format: formatter({ style: 'percent', minimumFractionDigits: 1 }), decimals: 3 },
 };
 
@@ -84,7 +85,7 @@ function measureFrom(name: MeasureName): Measure {
   const title = words[0].toUpperCase() + words.slice(1);
   return {
     title,
-    additive: formula.kind !== 'ratio',
+    additive: formula.kind === 'count' || formula.kind === 'total',
     sample:
       sample ??
       (name in SAMPLE_NOUNS ? (name as Measure['sample']) : name.startsWith('card') ? 'cardRides' : 'rides'),
@@ -104,7 +105,7 @@ export const MEASURES = Object.fromEntries(ALL_NAMES.map((name) => [name, measur
 
 /** Those that a reader can choose, the worded ones first. The ends of an interval belong to their measure. */
 export const MEASURE_NAMES = [...new Set([...(Object.keys(WORDED) as MeasureName[]), ...ALL_NAMES])].filter(
-  (name) => !('bound' in TABLE[name]),
+  (name) => !('bound' in TABLE[name]) && TABLE[name].formula.kind !== 'median',
 );
 
 /** Those that the menu offers, in the fleet's units. */

@@ -123,10 +123,10 @@ test("a report's trips are those in its scope, with no word of a cab, and none p
   }
   const set = { words, texts: new Texts(), size: 4, width: WORDS };
   const all = { runs: () => [{ sets: () => [set] }] };
-  const trips = await packTrips(sourceOf(1, 3600), all, ['B']);
+  const trips = await packTrips(sourceOf(1, 3600), all, { neighborhood: ['B'] });
   const head = { status: {}, names: [] };
   const read = decodeContents(encodeContents({ head, windows: [], trips })).trips;
   expect([...read.words.subarray(0, 8)]).toEqual([0, 0, 0, START, 1 << 16, HAS_BOTH | 100, 900, 0]);
   expect([read.size, read.words[read.width + SECOND]]).toEqual([2, START + 9]);
-  expect(await packTrips(sourceOf(1, 3600), all, ['B'], 1)).toBeUndefined();
+  expect(await packTrips(sourceOf(1, 3600), all, { neighborhood: ['B'] }, 1)).toBeUndefined();
 });

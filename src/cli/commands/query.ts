@@ -16,6 +16,8 @@ Examples:
   tipstream query --sort tip_per_mile --min-rides 50 --from 2013-01-01
   tipstream query --window 1d --neighborhood Gramercy --from 2013-01-01 > gramercy.csv
   tipstream query --days fri --hours 18-22 --sort earnings_per_hour
+  tipstream query --by vendor --last 7d              vendors side by side
+  tipstream query --by all --window 1d --columns rides,median_fare
   tipstream query --profile --neighborhood Gramercy  a week, hour by hour
   tipstream query --last 168 --compare 7d            what changed against last week
   tipstream query --unusual                          is anything unusual, and when was it last

@@ -26,6 +26,7 @@ Examples:
   tipstream replay trip_data_1.csv trip_fare_1.csv
   tipstream replay yellow_tripdata_2024-01.parquet --window 1d --format csv > days.csv
   tipstream replay trips/ --days fri --hours 18-22 --sort earnings_per_hour
+  tipstream replay trips/ --by vendor --sort median_fare
   tipstream replay trips/ --window 1mo --neighborhood Gramercy
   tipstream replay trips/ --neighborhoods boundaries.zip --report map.html`,
     )

@@ -18,7 +18,12 @@ export interface Choice {
   question: Question;
 }
 
-const takes = (kind: Kind, name: string): boolean => name in entryOf(kind).request;
+/** Whether a kind of question has a parameter, with that value among its choices. */
+function takes(kind: Kind, [name, value]: [string, unknown]): boolean {
+  const { request } = entryOf(kind);
+  const parameter = name in request ? request[name] : undefined;
+  return parameter?.type === 'string' ? parameter.enum?.includes(String(value)) !== false : !!parameter;
+}
 
 const flagFor = (parameter: string): string => `--${spelledWith('-', parameter)}`;
 
@@ -56,14 +61,16 @@ export function addQuestionFlags(command: Command): Command {
     .option('--compare <length>', 'rank beside the range this much earlier, such as 7d or 1mo')
     .option('--ahead <length>', 'how far a forecast reaches, up to 7d (default: 24h)')
     .option('--neighborhood <name>', 'only this neighborhood; repeat it for more', append)
+    .option('--vendor <vendor>', 'only the trips of this vendor; repeat it for more', append)
+    .option('--payment <type>', 'only the trips with this payment type; repeat it for more', append)
     .option('--hop <length>', 'start a window this often, as in --window 3h --hop 1h')
     .addOption(
-      new Option('--by <end>', 'end of a trip to rank by, or to filter routes or trips by').choices([
-        'pickup',
-        'dropoff',
-      ]),
+      new Option(
+        '--by <group>',
+        'what a row stands for, or the end that --neighborhood filters routes or trips by',
+      ).choices(['pickup', 'dropoff', 'vendor', 'payment', 'all']),
     )
-    .option('--columns <measures>', 'the measures to print, such as rides,earnings_per_hour')
+    .option('--columns <measures>', 'the measures to print, such as rides,earnings_per_hour,median_fare')
     .option(
       '--sort <column>',
       'column to rank by, such as rides or earnings_per_hour (default: card_tip_per_mile, or tip_per_mile if no trip gives that)',
@@ -84,19 +91,20 @@ export function choose(
   wantsStats = false,
 ): Choice {
   const given = Object.entries(options).filter(
-    ([name, value]) => value !== undefined && name !== 'format' && KINDS.some((each) => takes(each, name)),
+    (flag) => flag[1] !== undefined && flag[0] !== 'format' && KINDS.some((each) => takes(each, flag)),
   );
   const implies = (one: Kind, other: Kind): Kind | false =>
-    given.some(([name]) => takes(one, name) && !takes(other, name)) && one;
+    given.some((flag) => takes(one, flag) && !takes(other, flag)) && one;
   const kind =
     KINDS.find((each) => options[each]) ??
     (implies('ranking', 'stats') ||
       implies('stats', 'ranking') ||
-      (onTerminal && !options.format && !wantsStats ? 'ranking' : 'stats'));
-  for (const [name] of given) {
-    if (takes(kind, name)) continue;
-    const home = KINDS.find((each) => takes(each, name));
-    throw new UsageError(`${flagFor(name)} goes with --${home}, and has no meaning for --${kind}`);
+      (onTerminal && !options.format && !wantsStats && options.by !== 'all' ? 'ranking' : 'stats'));
+  for (const flag of given) {
+    if (takes(kind, flag)) continue;
+    const home = KINDS.find((each) => takes(each, flag));
+    const text = flag[0] === 'by' ? `--by ${options.by}` : flagFor(flag[0]);
+    throw new UsageError(`${text} goes with --${home}, and has no meaning for --${kind}`);
   }
   return {
     kind,

@@ -20,8 +20,19 @@ import {
   TIP,
 } from '../trip/packed-trip.js';
 import { isRated, isTimed } from './conditions.js';
-import { FACTOR_IDS, factorOfField, FACTORS, LIMB, SLOTS, SUMS, TOP_LIMB, widthFor } from './sums.js';
-import { emptyWindow, totalsAt, type TotalsByPlace, type WindowTotals } from './totals.js';
+import type { MeasureName } from './measures.js';
+import {
+  FACTOR_IDS,
+  factorOfField,
+  FACTORS,
+  LIMB,
+  SLOTS,
+  SUMS,
+  SUMS_OF,
+  TOP_LIMB,
+  widthFor,
+} from './sums.js';
+import { emptyWindow, totalsAt, type Totals, type TotalsByPlace, type WindowTotals } from './totals.js';
 import { COUNT_NAMES, halvesOf } from './counts.js';
 
 /** Totals by the start of their window. Only windows with a stored half are in it. */
@@ -89,8 +100,18 @@ function workOutTerms(slots: number): void {
   }
 }
 
-function addTerms(sums: number[]): void {
+/** A median, and the slots of a trip's terms for it: whether it takes part, its value, and the value's divisor. */
+type Median = readonly [name: MeasureName, slots: number[]];
+
+function addTerms(totals: Totals, medians: readonly Median[]): void {
+  const { sums } = totals;
   for (let slot = 0; slot < sums.length; slot++) sums[slot] += terms[slot];
+  if (medians.length === 0) return;
+  const values = (totals.values ??= {});
+  for (const [name, slots] of medians) {
+    if (terms[slots[0]] === 0) continue;
+    (values[name] ??= [[]])[0].push(slots.length > 2 ? terms[slots[1]] / terms[slots[2]] : terms[slots[1]]);
+  }
 }
 
 function countUncounted(window: WindowTotals, words: Int32Array, at: number): void {
@@ -118,6 +139,8 @@ export interface FoldOptions {
   cardPayments?: readonly string[];
   /** What `pickups` are kept by. A trip that it leaves out is still in its window's counts. */
   groupOf?: GroupOf;
+  /** Each trip's value is kept for these. */
+  medians?: readonly MeasureName[];
 }
 
 /** Adds trips to the totals of their windows. */
@@ -125,9 +148,10 @@ export function foldTrips(
   trips: Trips,
   windowing: Windowing,
   into: Folded,
-  { withDetails, slots = SLOTS, cardPayments = [], groupOf = pickupPlaceOf }: FoldOptions = {},
+  { withDetails, slots = SLOTS, cardPayments = [], groupOf = pickupPlaceOf, medians = [] }: FoldOptions = {},
 ): void {
   const { words, texts, size, width } = trips;
+  const kept = medians.map((name): Median => [name, SUMS_OF[name].map(({ slot }) => slot)]);
   const read = widthFor(slots);
   const isListed = cardPayments.length > 0 ? cardWords(texts, cardPayments) : undefined;
   if (width < Math.max(read, widthForCards(cardPayments)))
@@ -157,10 +181,10 @@ export function foldTrips(
     const card = (words[at + BITS] & CARD) !== 0 || isListed?.(words[at + FIELD.payment.word]) === true;
     readFactors(words, at, read, card);
     workOutTerms(slots);
-    addTerms(totalsAt(window.pickups, group, slots).sums);
+    addTerms(totalsAt(window.pickups, group, slots), kept);
     if (withDetails) {
       const route = words[at + PLACES];
-      addTerms(totalsAt(window.dropoffs, route & 0xffff, slots).sums);
+      addTerms(totalsAt(window.dropoffs, route & 0xffff, slots), kept);
       if (words[at + FARE] >= 0) window.routes.set(route, (window.routes.get(route) ?? 0) + 1);
     }
   }

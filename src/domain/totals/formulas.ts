@@ -18,10 +18,10 @@ export type Condition = 'refund' | 'card' | 'timed' | `has ${NamesOfType<'whole'
 export type Sum = readonly (Quantity | Condition)[];
 
 export interface Formula {
-  kind: 'count' | 'total' | 'ratio';
+  kind: 'count' | 'total' | 'ratio' | 'median';
   decimals: 0 | 2 | 4;
   sums: readonly Sum[];
-  /** Given the values of `sums`, in their order. */
+  /** Given the values of `sums`, in their order. A median is given the middle one of its trips' values. */
   value(sums: ArrayLike<number>): number | null;
 }
 
@@ -80,6 +80,21 @@ export function ratio(dividends: readonly Sum[], divisor: Sum, { times = 1, per 
     },
   };
 }
+
+/**
+ * The middle value, over trips, of a quantity or of one quantity over another, divided by `per`. Its sums are not read:
+ * a trip's term of the first says whether it takes part, and its terms of the others are its value.
+ */
+export const median = (
+  quantities: readonly [Quantity] | readonly [top: Quantity, bottom: Quantity],
+  where: readonly Condition[] = [],
+  per = 1,
+): Formula => ({
+  kind: 'median',
+  decimals: 4,
+  sums: [where, ...quantities.map((quantity) => [quantity, ...where])],
+  value: (middle) => toFourDecimals(middle[0] / per),
+});
 
 export const LEAST_FOR_INTERVAL = 10;
 export const NORMAL_95 = 1.96;

@@ -1,11 +1,20 @@
 // Every figure that is given for a window, a neighborhood or a range. This table drives the fold, the stored
 // rows, CSV, JSON, OpenAPI, Parquet, sorting and the page's menus. docs/extending.md shows how to add one.
 import { KM_PER_MILE } from '../trip/conventions.js';
-import { count, intervalEnd, LEAST_FOR_INTERVAL, ratio, scaled, total, type Formula } from './formulas.js';
+import {
+  count,
+  intervalEnd,
+  LEAST_FOR_INTERVAL,
+  median,
+  ratio,
+  scaled,
+  total,
+  type Formula,
+} from './formulas.js';
 
 export interface Measure {
   formula: Formula;
-  unit: 'count' | 'money' | 'miles' | 'km' | 'share';
+  unit: 'count' | 'money' | 'miles' | 'km' | 'share' | 'seconds';
   /** Over a column of a table. */
   heading: string;
   /** In a sentence or a menu. */
@@ -276,6 +285,37 @@ export const MEASURES = {
     words: 'the high end of card tip per km',
     description: interval('high', '`cardTipPerKm`'),
     bound: true,
+    sample: 'cardRides',
+  },
+  medianFare: {
+    formula: median(['fare'], [], 100),
+    unit: 'money',
+    heading: 'Median fare',
+    words: 'median fare',
+    description: 'The median of the fares of the rides.',
+  },
+  medianSeconds: {
+    formula: median(['seconds'], ['timed']),
+    unit: 'seconds',
+    heading: 'Median seconds',
+    words: 'median duration',
+    description: 'The median of the seconds of the `timedRides`.',
+    sample: 'timedRides',
+  },
+  medianCardTipPerMile: {
+    formula: median(['tip', 'miles'], ['card']),
+    unit: 'money',
+    heading: 'Median card tip/mile',
+    words: 'median card tip per mile',
+    description: "The median, over the `cardRides`, of each one's own tip over miles.",
+    sample: 'cardRides',
+  },
+  medianCardTipPerKm: {
+    formula: median(['tip', 'miles'], ['card'], KM_PER_MILE),
+    unit: 'money',
+    heading: 'Median card tip/km',
+    words: 'median card tip per km',
+    description: "The median, over the `cardRides`, of each one's own tip over kilometers.",
     sample: 'cardRides',
   },
 } as const satisfies Record<string, Measure>;

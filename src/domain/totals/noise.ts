@@ -58,8 +58,11 @@ export function beyondUsual(change: Change, [latest, ...earlier]: readonly (numb
   return earlier.every((value) => value === null || sign * (latest - value) > 0) ? change : 'level';
 }
 
+/** One of its first three members names it. */
 export interface Contender {
   neighborhood: string;
+  vendor?: string;
+  payment?: string;
   value: number;
   low: number | null;
   high: number | null;
@@ -87,5 +90,5 @@ export function verdictOf(ranked: readonly Contender[], order: 'asc' | 'desc'): 
   if (surest && level.length > 1) return { leader: null, level, surest };
   if (!surest || ranked.filter(({ low }) => low !== null).length < 2)
     return { leader: null, level: [], surest: null };
-  return { leader: surest.neighborhood, level: [], surest };
+  return { leader: surest.vendor ?? surest.payment ?? surest.neighborhood, level: [], surest };
 }

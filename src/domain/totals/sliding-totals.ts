@@ -1,3 +1,4 @@
+import { addValues, type TripValues } from './medians.js';
 import { REFUNDS_SLOT, SLOTS } from './sums.js';
 import { Totals, zeroTotals } from './totals.js';
 
@@ -6,8 +7,11 @@ export class SlidingTotals {
   private readonly known = zeroTotals().sums;
   /** For each slot, how many of the parts do not know it. */
   private readonly lacking = zeroTotals().sums;
+  private readonly values = new Set<TripValues>();
 
-  add({ sums }: Totals, sign: 1 | -1): void {
+  add({ sums, values }: Totals, sign: 1 | -1): void {
+    if (values && sign > 0) this.values.add(values);
+    else if (values) this.values.delete(values);
     for (let slot = 0; slot < SLOTS; slot++) {
       if (slot >= sums.length || Number.isNaN(sums[slot])) this.lacking[slot] += sign;
       else this.known[slot] += sign * sums[slot];
@@ -19,6 +23,8 @@ export class SlidingTotals {
   }
 
   get totals(): Totals {
-    return new Totals(this.known.map((sum, slot) => (this.lacking[slot] > 0 ? NaN : sum)));
+    const totals = new Totals(this.known.map((sum, slot) => (this.lacking[slot] > 0 ? NaN : sum)));
+    for (const values of this.values) addValues((totals.values ??= {}), values);
+    return totals;
   }
 }

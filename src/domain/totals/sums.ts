@@ -4,7 +4,12 @@ import { CORE_WORDS, FIELD } from '../trip/packed-fields.js';
 import type { Sum } from './formulas.js';
 import { MEASURES, type Measure, type MeasureName } from './measures.js';
 
-export const MEASURE_NAMES = Object.keys(MEASURES) as MeasureName[];
+export const isMedian = (name: MeasureName): boolean => MEASURES[name].formula.kind === 'median';
+
+export const ALL_MEASURE_NAMES = Object.keys(MEASURES) as MeasureName[];
+
+/** The measures that stored sums give. A median needs the trips themselves, and is given only when it is asked for. */
+export const MEASURE_NAMES = ALL_MEASURE_NAMES.filter((name) => !isMedian(name));
 export const measureNamed = (name: MeasureName): Measure => MEASURES[name];
 
 export type Sample = 'rides' | NonNullable<Measure['sample']>;
@@ -95,7 +100,7 @@ export const BASIC_SLOTS = BASIC.map(place).length;
 export const REFUNDS_SLOT = place(['refund']).slot;
 
 export const SUMS_OF = Object.fromEntries(
-  MEASURE_NAMES.map((name) => [name, MEASURES[name].formula.sums.map(place)]),
+  ALL_MEASURE_NAMES.map((name) => [name, MEASURES[name].formula.sums.map(place)]),
 ) as Record<MeasureName, PlacedSum[]>;
 
 export const SUMS: readonly PlacedSum[] = placed;

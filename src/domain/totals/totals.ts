@@ -1,10 +1,14 @@
 import type { Place } from '../trip/records.js';
 import { halvesOf, zeroCounts, type Counts } from './counts.js';
 import { MEASURES, type MeasureName, type Measures } from './measures.js';
+import { addValues, middleOf, type TripValues } from './medians.js';
 import { LIMB, MEASURE_NAMES, REFUNDS_SLOT, SLOTS, SUMS_OF, TOP_LIMB } from './sums.js';
 
 /** Exact sums over trips. Averages and ratios are derived from these only when they are shown. */
 export class Totals {
+  /** Only a fold that was asked for medians gives these. They are never stored. */
+  declare values?: TripValues;
+
   /** By the slots of `sums.ts`. A sum is unknown where it is NaN or the list has ended. */
   constructor(readonly sums: number[]) {}
 
@@ -67,7 +71,9 @@ export const emptyWindow = (): WindowTotals => ({
 });
 
 /** A sum that either lacks is unknown. */
-export function addTotals({ sums }: Totals, part: Totals): void {
+export function addTotals(sum: Totals, part: Totals): void {
+  const { sums } = sum;
+  if (part.values) addValues((sum.values ??= {}), part.values);
   if (part.sums.length < sums.length) sums.length = part.sums.length;
   for (let slot = 0; slot < sums.length; slot++) sums[slot] += part.sums[slot];
 }
@@ -89,7 +95,13 @@ export const sameTotals = (a: Totals, b: Totals): boolean =>
 
 const values = new Float64Array(Math.max(...MEASURE_NAMES.map((name) => SUMS_OF[name].length)));
 
-export function measureOf<Name extends MeasureName>({ sums }: Totals, name: Name): Measures[Name] {
+export function measureOf<Name extends MeasureName>(totals: Totals, name: Name): Measures[Name] {
+  const { formula } = MEASURES[name];
+  if (formula.kind === 'median') {
+    const middle = middleOf(totals.values?.[name]);
+    return (Number.isNaN(middle) ? null : formula.value([middle])) as Measures[Name];
+  }
+  const { sums } = totals;
   const needed = SUMS_OF[name];
   for (let at = 0; at < needed.length; at++) {
     const { slot, parts } = needed[at];
@@ -98,7 +110,7 @@ export function measureOf<Name extends MeasureName>({ sums }: Totals, name: Name
     if (parts > 2) values[at] += sums[slot + 2] * TOP_LIMB;
     if (Number.isNaN(values[at])) return null as Measures[Name];
   }
-  return MEASURES[name].formula.value(values) as Measures[Name];
+  return formula.value(values) as Measures[Name];
 }
 
 /** An object with these measures, all null. Copies of it are much quicker to fill than empty objects. */
@@ -116,4 +128,6 @@ export function fillMeasures<Row extends Measures>(
 
 const BLANK = blankMeasures(MEASURE_NAMES);
 
-export const measuresOf = (totals: Totals): Measures => fillMeasures({ ...BLANK }, totals, MEASURE_NAMES);
+/** Every measure that sums give, and the `medians`. */
+export const measuresOf = (totals: Totals, medians: readonly MeasureName[] = []): Measures =>
+  fillMeasures(fillMeasures({ ...BLANK }, totals, MEASURE_NAMES), totals, medians);

@@ -14,9 +14,10 @@ import { measuresOf, zeroTotals, type Totals } from '../../domain/totals/totals.
 import type { Place } from '../../domain/trip/records.js';
 import { lengthOf } from './answer-windows.js';
 import type { Changes } from './api/replies.js';
-import { ParameterError, type Question } from './question.js';
+import { OutOfReachError, ParameterError, type Question } from './question.js';
 import { coveredTime } from './scan.js';
-import { rangeOf, type RangeSum } from './sum-range.js';
+import { rangeOf, sumRange, type RangeSum } from './sum-range.js';
+import { filtered, weekFilterOf } from './week-filter.js';
 import type { WindowSource } from './window-source.js';
 
 export interface Shift {
@@ -74,20 +75,22 @@ const MOST_UNCOVERED = 0.05;
 /** Empty dates up to this share of a range are taken for days off, such as the weekends of a month. */
 const LONGEST_BREAK = 0.1;
 
-/** `now` is what `sum` gave for `span`. `source` has every window, whatever the question's filter. */
+/** `now` is the sum of `span`. `source` has every window, whatever the question's filter. */
 export async function compareRange(
   source: WindowSource,
   question: Question,
   { span, now, shift }: { span: Span | undefined; now: RangeSum; shift: Shift },
-  sum: (span: Span | undefined) => Promise<RangeSum>,
+  most: number,
 ): Promise<Comparison> {
+  const sum = (from: WindowSource, earlier: Span | undefined): Promise<RangeSum> =>
+    sumRange(filtered(from, weekFilterOf(question)), earlier, question, { most, isEarlier: true });
   const back = ({ start, end }: Span, steps: number): Span => ({
     start: shift.move(start, -steps),
     end: shift.move(end, -steps),
   });
   const newest = await rangeOf(source, { last: 1 });
   const range = span && newest && { ...span, end: span.end === ALL_TIME.end ? newest.end : span.end };
-  const before = await sum(range && back(range, 1));
+  const before = await sum(source, range && back(range, 1));
   if (!range) return { before, covered: false, changesOf: () => UNTOLD };
 
   const steps = Array.from({ length: USUAL_RANGES + 1 }, (_, step) => step);
@@ -113,7 +116,13 @@ export async function compareRange(
   const lengths = spans.map(lengthIn);
   if (lengths.some((length) => length <= 0)) return { before, covered: true, changesOf: () => UNTOLD };
   const sums = common.start === range.start && common.end === range.end ? [now, before] : [];
-  for (const each of spans.slice(sums.length)) sums.push(await sum(each));
+  try {
+    for (const each of spans.slice(sums.length)) sums.push(await sum(source.withoutMedians ?? source, each));
+  } catch (error) {
+    // Ranges whose trips cannot be read tell no more of what is usual than those that the data lacks.
+    if (!(error instanceof OutOfReachError) || sums.length < 2) throw error;
+    sums.length = 2;
+  }
   const cycle = question.days !== undefined ? WEEK : question.hours !== undefined ? DAY : 1;
   const sameHours = shift.unit % cycle === 0;
 

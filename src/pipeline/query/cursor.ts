@@ -9,7 +9,12 @@ import { ParameterError, queryOf, type Question } from './question.js';
 export interface RowKey {
   start: EpochSecond;
   place: Place;
+  /** Statistics go by this, since vendors are numbered anew for each page. Without it, the window is finished. */
+  name?: string;
 }
+
+export const isRowKey = ({ start, place, name = '' }: RowKey): boolean =>
+  Number.isInteger(start) && Number.isInteger(place) && typeof name === 'string';
 
 interface Cursor<After> {
   query: string;

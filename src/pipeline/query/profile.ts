@@ -1,7 +1,6 @@
 import { dateOf, HOUR, hourOfWeek, WEEK, WEEKDAYS } from '../../domain/time/calendar.js';
 import type { Span } from '../../domain/time/time.js';
 import { perDate } from '../../domain/totals/per-date.js';
-import { MEASURE_NAMES } from '../../domain/totals/sums.js';
 import {
   addTotals,
   blankMeasures,
@@ -10,13 +9,14 @@ import {
   zeroTotals,
 } from '../../domain/totals/totals.js';
 import type { ProfileReply, ProfileRow } from './api/replies.js';
-import { pickedMeasures, sortMeasureOf } from './columns.js';
+import { mediansOf, shownMeasures, sortMeasureOf } from './columns.js';
+import { grouped } from './groups/grouped.js';
 import { placesOf } from './names.js';
 import { REQUEST_LIMITS, type Question } from './question.js';
 import { coveredTime } from './scan.js';
 import { listRange, rangeOf, sumGroups } from './sum-range.js';
 import { EVERY_HOUR, filtered, fitCheck, weekFilterOf } from './week-filter.js';
-import type { WindowEntry, WindowSource } from './window-source.js';
+import { endOf, type WindowEntry, type WindowSource } from './window-source.js';
 
 export const PROFILE_WEEKS = 4;
 
@@ -45,13 +45,15 @@ async function datesByHour(
 
 /** A row for each hour of the week that has trips, from Monday's first. */
 export async function weekProfile(
-  whole: WindowSource,
+  stored: WindowSource,
   question: Question,
   limits = REQUEST_LIMITS,
 ): Promise<ProfileReply> {
-  const { by = 'pickup' } = question;
+  const whole = grouped(stored, question, limits);
+  const by = endOf(question);
   const { zone, seconds } = whole.windowing;
-  const columns = pickedMeasures(question.columns) ?? MEASURE_NAMES;
+  const columns = shownMeasures(question);
+  const medians = mediansOf(question);
   const sort = question.sort === undefined ? undefined : sortMeasureOf(question.sort);
   const places = placesOf(question.neighborhood, whole.names);
   const checkFit = fitCheck(whole.windowing, 'profile', EVERY_HOUR, 'the hours of the day');
@@ -82,7 +84,7 @@ export async function weekProfile(
   const direction = (question.order ?? (sort ? 'desc' : 'asc')) === 'asc' ? 1 : -1;
   const rows = cells
     .filter(({ totals }) => totals.trips > 0)
-    .map((cell) => ({ ...cell, all: { ...measuresOf(cell.totals), dates: dates[cell.at] } }))
+    .map((cell) => ({ ...cell, all: { ...measuresOf(cell.totals, medians), dates: dates[cell.at] } }))
     .map((cell) => ({ ...cell, value: sort ? perDate(cell.all, sort) : cell.at }))
     .sort(
       (a, b) =>
@@ -96,5 +98,5 @@ export async function weekProfile(
       dates: all.dates,
       ridesPerDate: perDate(all, 'rides') ?? 0,
     }));
-  return { rows, total: measuresOf(total), timeZone: zone.name, ...coverage };
+  return { rows, total: measuresOf(total, medians), timeZone: zone.name, ...coverage };
 }

@@ -12,10 +12,12 @@ export interface Question {
   compare?: string;
   ahead?: string;
   neighborhood?: readonly string[];
+  vendor?: readonly string[];
+  payment?: readonly string[];
   window?: string;
   hop?: string;
   state?: 'open' | 'closed';
-  by?: 'pickup' | 'dropoff';
+  by?: 'pickup' | 'dropoff' | 'vendor' | 'payment' | 'all';
   /** Measures, with commas between them. */
   columns?: string;
   sort?: string;
@@ -44,10 +46,28 @@ export interface Limits {
   hopping: number;
   /** The trips that are read for one page of a list. */
   listed: number;
+  /** The trips in a range that is answered from its trips: the busiest week of New York's taxis, with room to spare. */
+  folded: number;
+  /** The vendors or payment types in such a range. */
+  groups: number;
 }
 
-export const REQUEST_LIMITS: Limits = { summed: 50_000, windows: 10_000, hopping: 1_500, listed: 1_000_000 };
-export const NO_LIMITS: Limits = { summed: Infinity, windows: Infinity, hopping: Infinity, listed: Infinity };
+export const REQUEST_LIMITS: Limits = {
+  summed: 50_000,
+  windows: 10_000,
+  hopping: 1_500,
+  listed: 1_000_000,
+  folded: 5_000_000,
+  groups: 1_000,
+};
+export const NO_LIMITS: Limits = {
+  summed: Infinity,
+  windows: Infinity,
+  hopping: Infinity,
+  listed: Infinity,
+  folded: Infinity,
+  groups: Infinity,
+};
 
 export const PAGE_ROWS = { usual: 1_000, most: 10_000 };
 /** `most` is above every pair of New York's 265 taxi zones. */
@@ -68,6 +88,9 @@ export class ParameterError extends UsageError {
     super(`${parameter}: ${problem}`);
   }
 }
+
+/** The trips of a range are too many to read, or are gone. Its stored totals still answer. */
+export class OutOfReachError extends ParameterError {}
 
 /** A user's text for a message, quoted and kept short. */
 export const quoted = (text: string): string =>

@@ -1,4 +1,4 @@
-import { UNKNOWN } from '../../domain/geo/locator.js';
+import { compareCodePoints, UNKNOWN } from '../../domain/geo/locator.js';
 import { hasInterval, INTERVALS, verdictOf } from '../../domain/totals/noise.js';
 import {
   blankMeasures,
@@ -10,17 +10,17 @@ import {
 } from '../../domain/totals/totals.js';
 import { isSum } from '../../domain/totals/per-date.js';
 import type { Place } from '../../domain/trip/records.js';
-import type { Span } from '../../domain/time/time.js';
 import type { Measures } from '../../domain/totals/measures.js';
 import { compareRange, shiftOf } from './comparison.js';
 import { filtered, weekFilterOf } from './week-filter.js';
 import type { WindowSource } from './window-source.js';
-import { placesOf } from './names.js';
-import { DEFAULT_SORTS, pickedMeasures, sortColumnOf } from './columns.js';
+import { grouped } from './groups/grouped.js';
+import { rowsWanted } from './groups/grouping.js';
+import { DEFAULT_SORTS, mediansOf, nameColumnOf, rowName, shownMeasures, sortColumnOf } from './columns.js';
 import { REQUEST_LIMITS, type Question } from './question.js';
 import type { RankingReply, RankingRow } from './api/replies.js';
-import { rangeOf, sumRange, type RangeSum } from './sum-range.js';
-import { MEASURE_NAMES, sampleOf } from '../../domain/totals/sums.js';
+import { rangeOf, sumRange } from './sum-range.js';
+import { sampleOf } from '../../domain/totals/sums.js';
 
 /**
  * The rides that a neighborhood needs to be ranked. A larger range has more chances of a lucky small
@@ -33,26 +33,27 @@ function enoughRides(places: readonly number[], rides: number): number {
 }
 
 /**
- * Neighborhoods over a range, best first. A given `minRides` leaves out those under it. Without
+ * Neighborhoods, or the groups of `by`, over a range, best first. A given `minRides` leaves out those under it. Without
  * one a script gets every neighborhood, and those whose ratio rests on few rides come last, unranked.
  * `Unknown` keeps its place in the order but takes no rank: no driver can be sent there.
  */
 export async function rank(
-  whole: WindowSource,
+  stored: WindowSource,
   question: Question,
   limits = REQUEST_LIMITS,
 ): Promise<RankingReply> {
+  const whole = grouped(stored, question, limits);
   const { by = 'pickup' } = question;
   const asked = sortColumnOf(question.sort);
-  const columns = pickedMeasures(question.columns) ?? MEASURE_NAMES;
-  const wanted = placesOf(question.neighborhood, whole.names);
+  const columns = shownMeasures(question);
+  const medians = mediansOf(question);
+  const wanted = rowsWanted(question, whole.names);
   const shift = question.compare === undefined ? undefined : shiftOf(question.compare, whole.windowing);
   const source = filtered(whole, weekFilterOf(question));
-  const sum = (span: Span | undefined): Promise<RangeSum> => sumRange(source, span, question, limits.summed);
   const span = await rangeOf(source, question);
-  const now = await sum(span);
+  const now = await sumRange(source, span, question, { most: limits.summed, isEarlier: false });
   const { byPlace, total, coverage } = now;
-  const comparison = shift && (await compareRange(whole, question, { span, now, shift }, sum));
+  const comparison = shift && (await compareRange(whole, question, { span, now, shift }, limits.summed));
 
   const unknown = source.names.indexOf(UNKNOWN);
   const known = [...byPlace].filter(([place]) => place !== unknown).map(([, totals]) => totals);
@@ -66,15 +67,20 @@ export async function rank(
   const minRides = question.minRides ?? (isRatio ? enoughRides(known.map(sizeOf), sizeOf(total)) : 1);
   const order = question.order ?? (sort === 'neighborhood' ? 'asc' : 'desc');
   const direction = order === 'asc' ? 1 : -1;
+  const byName = (a: Place, b: Place): number => compareCodePoints(source.names[a], source.names[b]);
+  const nameDirection = sort === 'neighborhood' ? direction : 1;
   let ranks = 0;
   const standings = [...byPlace]
     .filter(([, totals]) => totals.trips > 0 && totals.rides >= (question.minRides ?? 0))
     .map(([place, totals]) => {
-      const value = sort === 'neighborhood' ? place : measureOf(totals, sort);
+      const value = sort === 'neighborhood' ? 0 : measureOf(totals, sort);
       const tier = value === null ? 2 : isRatio && sizeOf(totals) < minRides ? 1 : 0;
       return { place, totals, tier, value: value ?? 0 };
     })
-    .sort((a, b) => a.tier - b.tier || direction * (a.value - b.value) || a.place - b.place)
+    .sort(
+      (a, b) =>
+        a.tier - b.tier || direction * (a.value - b.value) || nameDirection * byName(a.place, b.place),
+    )
     .map((each) => ({ ...each, rank: each.tier === 0 && each.place !== unknown ? ++ranks : null }));
 
   const verdict = hasInterval(sort)
@@ -83,7 +89,7 @@ export async function rank(
           .filter(({ rank }) => rank !== null)
           .map(({ place, totals, value }) => {
             const [low, high] = INTERVALS[sort].map((end) => measureOf(totals, end));
-            return { neighborhood: source.names[place], value, low, high };
+            return { ...rowName(question, source.names[place]), value, low, high };
           }),
         order,
       )
@@ -92,7 +98,7 @@ export async function rank(
   const isWanted = (place: Place): boolean => wanted?.includes(place) ?? true;
   const rowOf = (place: Place, rank: number | null): RankingRow => ({
     rank,
-    neighborhood: source.names[place],
+    ...rowName(question, source.names[place]),
     ...picked(byPlace.get(place)),
     ...(comparison && {
       previous: picked(comparison.before.byPlace.get(place)),
@@ -106,18 +112,18 @@ export async function rank(
   const previous = comparison && {
     ...comparison.before.coverage,
     covered: comparison.covered,
-    total: measuresOf(comparison.before.total),
+    total: measuresOf(comparison.before.total, medians),
     change: comparison.changesOf(),
     gone: [...comparison.before.byPlace]
       .filter(([place, { trips }]) => trips > 0 && !byPlace.has(place) && isWanted(place))
-      .sort(([a], [b]) => a - b)
+      .sort(([a], [b]) => byName(a, b))
       .map(([place]) => rowOf(place, null)),
   };
   return {
     rows,
-    total: measuresOf(total),
+    total: measuresOf(total, medians),
     by,
-    sort,
+    sort: sort === 'neighborhood' ? (nameColumnOf(question) ?? sort) : sort,
     order,
     minRides,
     minRidesCounts: counted,

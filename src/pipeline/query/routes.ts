@@ -1,5 +1,6 @@
 import { routeEnds, type Routes } from '../../domain/totals/totals.js';
 import type { WindowSource } from './window-source.js';
+import { grouped } from './groups/grouped.js';
 import { placesOf } from './names.js';
 import { REQUEST_LIMITS, ROUTE_ROWS, type Question } from './question.js';
 import type { RoutesReply } from './api/replies.js';
@@ -14,7 +15,7 @@ export async function commonestRoutes(
   limits = REQUEST_LIMITS,
 ): Promise<RoutesReply> {
   const { limit = ROUTE_ROWS.usual, minRides = 1 } = question;
-  const source = filtered(whole, weekFilterOf(question));
+  const source = filtered(grouped(whole, question, limits), weekFilterOf(question));
   const places = placesOf(question.neighborhood, source.names);
   const wanted = places && new Set(places);
   const end = question.by === 'dropoff' ? 1 : 0;

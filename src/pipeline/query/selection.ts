@@ -2,8 +2,8 @@ import type { Span } from '../../domain/time/time.js';
 import type { Place } from '../../domain/trip/records.js';
 import type { Horizon, WindowSource } from './window-source.js';
 import { answerWindowsOf, type AnswerWindows } from './answer-windows.js';
-import { readCursor, writeCursor, type RowKey } from './cursor.js';
-import { placesOf } from './names.js';
+import { isRowKey, readCursor, writeCursor, type RowKey } from './cursor.js';
+import { rowsWanted } from './groups/grouping.js';
 import type { Limits, Question } from './question.js';
 import { namedSpan, spanOf } from './range.js';
 import { filtered, weekFilterOf, type WeekFilter } from './week-filter.js';
@@ -29,12 +29,10 @@ export const cursorOf = ({ question, span }: Selection, after: RowKey): string =
 
 export async function select(whole: WindowSource, question: Question, limits: Limits): Promise<Selection> {
   const grid = answerWindowsOf(question, whole.windowing, limits);
-  const places = placesOf(question.neighborhood, whole.names);
+  const places = rowsWanted(question, whole.names);
   const filter = weekFilterOf(question);
   const source = filtered(whole, filter);
-  const pinned = question.cursor
-    ? readCursor<RowKey>(question.cursor, ({ start, place }) => [start, place].every(Number.isInteger))
-    : undefined;
+  const pinned = question.cursor ? readCursor<RowKey>(question.cursor, isRowKey) : undefined;
   const knowsSpan = pinned ?? namedSpan(question, grid.stored.zone);
   const horizon = knowsSpan && !grid.rollsUp ? UNWATCHED : await source.horizon(grid.rollsUp);
   const span = pinned?.span ?? (await spanOf(source, question, grid, horizon)) ?? NOTHING;

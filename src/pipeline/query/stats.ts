@@ -1,16 +1,19 @@
+import { compareCodePoints } from '../../domain/geo/locator.js';
 import type { Place } from '../../domain/trip/records.js';
 import { formatTime } from '../../domain/time/time.js';
 import { SlidingTotals } from '../../domain/totals/sliding-totals.js';
-import { MEASURE_NAMES } from '../../domain/totals/sums.js';
 import { blankMeasures, fillMeasures, type Totals } from '../../domain/totals/totals.js';
-import { pickedMeasures } from './columns.js';
+import { nameColumnOf, rowName, shownMeasures } from './columns.js';
 import type { RowKey } from './cursor.js';
+import { grouped } from './groups/grouped.js';
+import { isByPlace } from './groups/grouping.js';
 import type { WindowEntry, WindowSource, WindowView } from './window-source.js';
 import { PAGE_ROWS, REQUEST_LIMITS, type Question } from './question.js';
 import type { StatsReply, StatsRow } from './api/replies.js';
 import { rollUp, type Rolled, type RunningSum } from './roll-up.js';
 import { listWindows, readWindows } from './scan.js';
 import { cursorOf, select, type Selection } from './selection.js';
+import { listRange } from './sum-range.js';
 
 interface SumsByPlace extends RunningSum<WindowView> {
   places(): Place[];
@@ -72,12 +75,16 @@ interface WindowRows {
 }
 
 async function* windowRows(selection: Selection, wantedRows: number): AsyncGenerator<WindowRows> {
-  const { source, grid, after } = selection;
-  const { state, columns } = selection.question;
-  const measures = pickedMeasures(columns) ?? MEASURE_NAMES;
+  const { question, source, grid, after } = selection;
+  const { state } = question;
+  const { names } = source;
+  const measures = shownMeasures(question);
+  const column = nameColumnOf(question);
+  const byName = (a: Place, b: Place): number =>
+    isByPlace(question) ? a - b : compareCodePoints(names[a], names[b]);
   const span = { ...selection.span };
-  if (after) span.start = after.start + (after.place + 1 >= source.names.length ? 1 : 0);
-  const windows = Math.ceil(wantedRows / (selection.places ?? source.names).length) + 1;
+  if (after) span.start = after.start + (after.name === undefined ? 1 : 0);
+  const windows = Math.ceil(wantedRows / ((selection.places ?? names).length || 1)) + 1;
   const expected = Math.ceil(((windows - 1) * grid.hop + grid.seconds) / grid.stored.seconds);
   const unwanted = (entry: WindowEntry): boolean => !grid.rollsUp && !!state && entry.state !== state;
 
@@ -93,7 +100,7 @@ async function* windowRows(selection: Selection, wantedRows: number): AsyncGener
   const shape = {
     windowStart: '',
     windowEnd: '',
-    neighborhood: '',
+    ...rowName(question, ''),
     ...blankMeasures(measures),
     state: '',
     revision: 0,
@@ -102,9 +109,11 @@ async function* windowRows(selection: Selection, wantedRows: number): AsyncGener
   // As with `blankMeasures`, an object that was parsed is the quickest to copy.
   const empty = JSON.parse(JSON.stringify(shape)) as StatsRow;
   for await (const window of rollUp(views(), { ...selection, span }, sums)) {
-    const first = window.start === after?.start ? after.place + 1 : 0;
+    const given = window.start === after?.start ? after.name : undefined;
     const found = state && window.state !== state ? [] : sums.places();
-    const places = found.filter((place) => place >= first).sort((a, b) => a - b);
+    const places = found
+      .filter((place) => given === undefined || compareCodePoints(names[place], given) > 0)
+      .sort(byName);
     const blank = Object.assign(
       { ...empty },
       {
@@ -117,7 +126,7 @@ async function* windowRows(selection: Selection, wantedRows: number): AsyncGener
     );
     const rows = places.map((place) => {
       const row = { ...blank };
-      row.neighborhood = source.names[place];
+      if (column) row[column] = names[place];
       return fillMeasures(row, sums.totalsAt(place), measures);
     });
     yield { window, places, rows };
@@ -126,12 +135,16 @@ async function* windowRows(selection: Selection, wantedRows: number): AsyncGener
 
 /** One page of statistics. It ends early, with a `next`, when a filter lets few rows through. */
 export async function statsPage(
-  source: WindowSource,
+  stored: WindowSource,
   question: Question,
   limits = REQUEST_LIMITS,
 ): Promise<StatsReply> {
   const limit = question.limit ?? PAGE_ROWS.usual;
+  const source = grouped(stored, question, limits);
   const selection = await select(source, question, limits);
+  // The whole range is held to the limits of single trips, so that no later page is refused.
+  if (source.admit)
+    await listRange(selection.source, selection.span, { closedOnly: false, most: limits.summed });
   const page: StatsRow[] = [];
   let last: RowKey | undefined;
   let windowsSeen = 0;
@@ -139,7 +152,7 @@ export async function statsPage(
     for (const [at, row] of rows.entries()) {
       if (last && page.length === limit) return { rows: page, next: cursorOf(selection, last) };
       page.push(row);
-      last = { start: window.start, place: places[at] };
+      last = { start: window.start, place: places[at], name: source.names[places[at]] };
     }
     if (Math.max(++windowsSeen, window.partsSeen) > limits.windows) {
       return { rows: page, next: cursorOf(selection, { start: window.start, place: source.names.length }) };

@@ -7,7 +7,7 @@ import {
   type Totals,
   type TotalsByPlace,
 } from '../../domain/totals/totals.js';
-import { totalsBy, type End, type WindowEntry, type WindowSource } from './window-source.js';
+import { endOf, totalsBy, type End, type WindowEntry, type WindowSource } from './window-source.js';
 import { answerWindowsOf } from './answer-windows.js';
 import { NO_LIMITS, ParameterError, type Question } from './question.js';
 import { checkRange, spanOf } from './range.js';
@@ -24,7 +24,7 @@ export const rangeOf = (source: WindowSource, question: Question): Promise<Span 
 export async function listRange(
   source: WindowSource,
   span: Span | undefined,
-  { closedOnly, most }: { closedOnly: boolean; most: number },
+  { closedOnly, most, isEarlier = false }: { closedOnly: boolean; most: number; isEarlier?: boolean },
 ): Promise<{ entries: WindowEntry[]; coverage: Coverage; openFrom: number }> {
   const listed = span ? await source.list(span, most + 1, 'oldest') : [];
   if (listed.length > most) {
@@ -34,6 +34,7 @@ export async function listRange(
   }
   const closed = listed.filter((entry) => entry.state === 'closed');
   const entries = closedOnly ? closed : listed;
+  await source.admit?.(entries, isEarlier);
   const last = entries.at(-1);
   const coverage = {
     from: last ? formatTime(entries[0].start) : null,
@@ -80,14 +81,15 @@ export interface RangeSum {
 export async function sumRange(
   source: WindowSource,
   span: Span | undefined,
-  { by = 'pickup', hours }: Question,
-  most: number,
+  question: Question,
+  { most, isEarlier }: { most: number; isEarlier: boolean },
 ): Promise<RangeSum> {
+  const by = endOf(question);
   // The question's own range has been checked, so only one that was moved back can split a window.
   if (span) await checkRange(source, span, ['compare', 'compare']);
-  const listed = await listRange(source, span, { closedOnly: by === 'dropoff', most });
+  const listed = await listRange(source, span, { closedOnly: by === 'dropoff', most, isEarlier });
   const byPlace: TotalsByPlace = new Map();
-  await sumGroups(source, listed.entries, { by, byHour: hours !== undefined }, (totals) =>
+  await sumGroups(source, listed.entries, { by, byHour: question.hours !== undefined }, (totals) =>
     addByPlace(byPlace, totals),
   );
   const total = zeroTotals();

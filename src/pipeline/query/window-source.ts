@@ -37,6 +37,8 @@ export interface Horizon {
 /** The end of a trip that it counts for. */
 export type End = 'pickup' | 'dropoff';
 
+export const endOf = ({ by }: { by?: string }): End => (by === 'dropoff' ? by : 'pickup');
+
 export const totalsBy = ({ pickups, details }: WindowView, end: End): TotalsByPlace =>
   end === 'pickup' ? pickups : (details?.dropoffs ?? new Map<Place, Totals>());
 
@@ -47,7 +49,11 @@ export interface WindowSource {
   readonly trips?: TripSource;
   /** The source that this one keeps some hours of. */
   readonly unfiltered?: WindowSource;
-  /** What each `Place` is called. */
+  /** Its totals were folded for one question, by that question's groups. */
+  readonly isGrouped?: boolean;
+  /** The same groups, for a reader that needs no median. */
+  readonly withoutMedians?: WindowSource;
+  /** What each `Place` is called. Where a question has other groups than neighborhoods, a `Place` is one of those. */
   readonly names: readonly string[];
   /** Where what was found unusual is kept from one question to the next. */
   readonly keptFindings?: KeptFindings;
@@ -71,6 +77,8 @@ export interface WindowSource {
     by: End,
     add: (totals: TotalsByPlace, start: EpochSecond) => void,
   ): Promise<void>;
+  /** Of a source that reads single trips: refuses windows whose trips are too many, or gone. `isEarlier` is for a comparison. */
+  admit?(windows: readonly WindowEntry[], isEarlier: boolean): Promise<void>;
   /** `pending` is given only when asked for, since only a roll-up's state depends on it. */
   horizon(withPending?: boolean): Promise<Horizon>;
 }

@@ -12,6 +12,7 @@ import { zoneOf } from '../../../pipeline/query/calendar-view.js';
 import { shiftOf } from '../../../pipeline/query/comparison.js';
 import { aheadOf } from '../../../pipeline/query/forecast/coming-windows.js';
 import { weekFilterOf } from '../../../pipeline/query/week-filter.js';
+import { groupingOf, type Grouping } from '../../../pipeline/query/groups/grouping.js';
 import { placesOf } from '../../../pipeline/query/names.js';
 import { NO_LIMITS, SORTED_ROWS, type Question } from '../../../pipeline/query/question.js';
 import { isOpenEnd, lastOf, namedSpan } from '../../../pipeline/query/range.js';
@@ -38,6 +39,8 @@ export interface LocalAnswer {
   withDetails: boolean;
   /** So many of the sums are needed. */
   slots: number;
+  /** How its totals must be folded, if not by neighborhood alone. */
+  grouping: Grouping | undefined;
   /** Whether the trips themselves will be asked for. */
   listsTrips: boolean;
   print(source: WindowSource, label?: string): Promise<void>;
@@ -134,6 +137,7 @@ export function prepareAnswer(
     windowing,
     withDetails: kind === 'routes' || (kind !== 'trips' && question.by === 'dropoff'),
     slots: slotsFor(measures),
+    grouping: kind === 'trips' ? undefined : groupingOf(question, names),
     listsTrips: kind === 'trips',
     print(source, label) {
       const asked = kind === 'stats' ? { ...question, columns: measures.join() } : question;

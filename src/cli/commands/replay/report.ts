@@ -49,7 +49,7 @@ export async function writeReport(path: string, input: ReportInput): Promise<voi
   const { source, scope, boundaries, summary, leftOut, notes, paths, label = null } = input;
   const kept = await narrowed(source, scope);
   const { seconds, windows } = await packWindows(kept);
-  const trips = input.trips && (await packTrips(kept, input.trips, scope.neighborhood));
+  const trips = input.trips && (await packTrips(kept, input.trips, scope));
   const settings = {
     windowSeconds: seconds,
     timeZone: input.timeZone ?? source.windowing.zone.name,

@@ -5,7 +5,9 @@ import { InputNotes } from '../../../domain/progress/input-notes.js';
 import { parsePeriod } from '../../../domain/time/calendar.js';
 import { formatDuration } from '../../../domain/time/time.js';
 import { foldTrips, type Folded, type Trips } from '../../../domain/totals/fold.js';
+import type { WindowTotals } from '../../../domain/totals/totals.js';
 import { widthForCards } from '../../../domain/trip/cards.js';
+import { groupingOf, needsCodes } from '../../../pipeline/query/groups/grouping.js';
 import { LISTED_WIDTH } from '../../../pipeline/query/trips/trip-columns.js';
 import { displayOf } from '../../../pipeline/stored/conventions.js';
 import { Draft, OWNER_ONLY, replaceFile } from '../../../files/draft.js';
@@ -52,7 +54,7 @@ async function replayInput(
   const calendar = await chooseCalendar({ settings, locator }, input, options.tz);
   const display = displayOf({ settings, locator }, input.conventions);
   const answer = prepareAnswer(options, { ...settings, calendar }, locator.names, display);
-  const { windowing } = answer;
+  const { windowing, grouping } = answer;
   const reportsTrips = options.report !== undefined && options.withTrips === true;
   const listsTrips = answer.listsTrips || reportsTrips;
   const withDetails = answer.withDetails || options.report !== undefined;
@@ -71,8 +73,15 @@ async function replayInput(
     letterFile ? `${options.deadLetters} has them all.` : '--dead-letters FILE lists them all.',
   );
   const folded: Folded = new Map();
-  const fold = (trips: Trips): void =>
-    foldTrips(trips, windowing, folded, { withDetails, slots, cardPayments: settings.cardPayments });
+  // A report is by neighborhood, whatever the groups of the answer are.
+  const inReport = groupingOf({ vendor: options.vendor, payment: options.payment }, locator.names);
+  const reported =
+    (grouping ?? inReport) && options.report !== undefined ? new Map<number, WindowTotals>() : folded;
+  const how = { withDetails, slots, cardPayments: settings.cardPayments };
+  function fold(trips: Trips): void {
+    foldTrips(trips, windowing, folded, { ...how, ...grouping });
+    if (reported !== folded) foldTrips(trips, windowing, reported, { ...how, ...inReport });
+  }
   const replay: Replay = new Replay(
     {
       zone: settings.zone,
@@ -88,7 +97,11 @@ async function replayInput(
       }
       letterFile?.write(`${JSON.stringify({ ...letter, file, line })}\n`);
     },
-    Math.max(widthFor(slots), widthForCards(settings.cardPayments), listsTrips ? LISTED_WIDTH : 0),
+    Math.max(
+      widthFor(slots),
+      widthForCards(settings.cardPayments),
+      listsTrips || needsCodes(options) ? LISTED_WIDTH : 0,
+    ),
     (trips) => {
       fold(trips);
       if (listsTrips) replay.trips.append(trips);
@@ -130,13 +143,12 @@ async function replayInput(
   if (hint) notes.explainJoin(hint, summary);
   replay.watch.warnings().forEach(notes.keeping(say));
 
-  const source = foldedWindows(folded, windowing, locator.names);
   if (options.report !== undefined) {
     const scope = { window: formatDuration(settings.windowSeconds), ...options };
     const { writeReport } = await import('./report.js');
     const trips = reportsTrips ? tableTrips(replay.trips) : undefined;
     await writeReport(options.report, {
-      source,
+      source: foldedWindows(reported, windowing, locator.names),
       trips,
       scope,
       boundaries,
@@ -152,7 +164,8 @@ async function replayInput(
     say(`Wrote the report to ${options.report}.`);
   }
   // Last, because the process ends as soon as the reader of a pipe does.
-  await answer.print({ ...source, trips: tableTrips(replay.trips) }, label);
+  const source = foldedWindows(folded, windowing, grouping?.names ?? locator.names);
+  await answer.print({ ...source, isGrouped: true, trips: tableTrips(replay.trips) }, label);
 }
 
 export async function runReplay(paths: string[], options: ReplayOptions): Promise<void> {

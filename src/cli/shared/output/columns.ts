@@ -1,17 +1,21 @@
 // What the tables of statistics, rankings and profiles share.
 import { MEASURES, type MeasureName, type Measures } from '../../../domain/totals/measures.js';
 import type { Change } from '../../../domain/totals/noise.js';
+import { nameColumnOf } from '../../../pipeline/query/columns.js';
 import type { Question } from '../../../pipeline/query/question.js';
 import type { Coverage } from '../../../pipeline/query/sum-range.js';
 import { counted, printable, say } from '../terminal.js';
 import type { TableColumn } from './rows.js';
-import { figure, right } from './table.js';
+import { figure, left, right } from './table.js';
 
 export const NO_TRIPS = 'No trips match.';
 
 /** Money that is not for a distance reads best with two decimals. */
 export const measureText = (measure: MeasureName, value: number | null): string =>
-  figure(value, /^average|PerHour$/.test(measure) ? 2 : MEASURES[measure].formula.decimals);
+  figure(
+    value,
+    /^average|PerHour$|^median(Fare|Seconds)/.test(measure) ? 2 : MEASURES[measure].formula.decimals,
+  );
 
 export const measureColumn = (measure: MeasureName): TableColumn<Measures> => [
   right(MEASURES[measure].heading),
@@ -32,9 +36,10 @@ export const markOf = (change: Change | undefined): string =>
 export function caption(
   title: string,
   { from, to, label }: Coverage & { label?: string },
-  { days, hours }: Question,
+  { days, hours, vendor, payment }: Question,
 ): string {
-  const parts = [title, `${from} to ${to}`, days, hours && `hours ${hours}`].filter(Boolean);
+  const codes = [vendor && `vendor ${vendor.join(' or ')}`, payment && `payment ${payment.join(' or ')}`];
+  const parts = [title, `${from} to ${to}`, days, hours && `hours ${hours}`, ...codes].filter(Boolean);
   return `${printable(parts.join(', ') + (label ? ` (${label} data)` : ''))}\n\n`;
 }
 
@@ -42,3 +47,20 @@ export function sayIfOpenLeftOut({ openWindows }: Coverage): void {
   if (openWindows > 0)
     say(`Left out: ${counted(openWindows, 'open window')}. Drop-offs count once a window closes.`);
 }
+
+type Named = { neighborhood?: string; vendor?: string; payment?: string };
+
+export const nameOf = ({ neighborhood, vendor, payment }: Named): string =>
+  neighborhood ?? vendor ?? payment ?? 'The whole fleet';
+
+const NOUNS = { neighborhood: 'neighborhood', vendor: 'vendor', payment: 'payment type' };
+
+/** What a row stands for, in a sentence. */
+export const nounOf = (question: Pick<Question, 'by'>): string =>
+  NOUNS[nameColumnOf(question) ?? 'neighborhood'];
+
+export const capitalized = (text: string): string => text[0].toUpperCase() + text.slice(1);
+
+/** The column that names a row, unless the only row is the whole fleet. */
+export const nameColumns = (question: Pick<Question, 'by'>): TableColumn<Named>[] =>
+  question.by === 'all' ? [] : [[left(capitalized(nounOf(question))), nameOf]];

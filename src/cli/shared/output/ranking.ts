@@ -12,20 +12,24 @@ import { hasInterval, INTERVALS, shownLow, type MeasureWithInterval } from '../.
 import { sampleOf, type Sample } from '../../../domain/totals/sums.js';
 import { rankingColumns } from '../../../pipeline/query/api/csv.js';
 import type { Changes, RankingReply, RankingRow } from '../../../pipeline/query/api/replies.js';
-import { pickedMeasures, type SortColumn } from '../../../pipeline/query/columns.js';
+import { pickedMeasures, sortColumnOf, type SortColumn } from '../../../pipeline/query/columns.js';
 import type { Question } from '../../../pipeline/query/question.js';
 import { counted, print, printable, say } from '../terminal.js';
 import {
+  capitalized,
   caption,
   markOf,
   measureColumn,
   measureText,
+  nameColumns,
+  nameOf,
   NO_TRIPS,
+  nounOf,
   sayIfOpenLeftOut,
   spareOf,
 } from './columns.js';
 import { printRows, type Format, type TableColumn } from './rows.js';
-import { figure, left, right } from './table.js';
+import { figure, right } from './table.js';
 
 const USUAL: MeasureName[] = ['rides', 'averageFare', 'averageTip', 'tipPerMile', 'cardTipPerMile'];
 const MOST_NAMED = 5;
@@ -73,11 +77,11 @@ function listed(names: readonly string[]): string {
 }
 
 function verdictNotes(
-  { verdict, order, sort, ranked }: RankingReply,
+  { verdict, order, sort, ranked, by }: RankingReply,
   currency: Display['currency'],
 ): string[] {
-  if (!verdict || ranked === 0) return [];
-  if (ranked === 1) return ['Only one neighborhood has a rank, so there is no leader.'];
+  if (!verdict || ranked === 0 || by === 'all') return [];
+  if (ranked === 1) return [`Only one ${nounOf({ by })} has a rank, so there is no leader.`];
   const { leader, level, surest } = verdict;
   if (!surest) return ['No lead is sure: an interval takes 10 trips, in windows that have its sums.'];
   const best = order === 'asc' ? 'lowest' : 'best';
@@ -86,10 +90,8 @@ function verdictNotes(
   const bound = `${order === 'asc' ? 'at most' : 'at least'} ${moneyFormat(currency).format(end)} ${per}`;
   if (leader !== null) return [`${leader} is clearly the ${best}, with ${bound}.`];
   return [
-    `Too close to call: ${listed(level.map(({ neighborhood }) => neighborhood))} are level (=).`,
-    ...(order === 'asc' || end > 0
-      ? [`The ${best} that is sure is ${surest.neighborhood}, with ${bound}.`]
-      : []),
+    `Too close to call: ${listed(level.map(nameOf))} are level (=).`,
+    ...(order === 'asc' || end > 0 ? [`The ${best} that is sure is ${nameOf(surest)}, with ${bound}.`] : []),
   ];
 }
 
@@ -120,20 +122,23 @@ function comparisonNotes({ previous, total, from, to, sort }: RankingReply, unit
 }
 
 function rankNotes(
-  { total, minRides, minRidesCounts, sort }: RankingReply,
+  { total, minRides, minRidesCounts, sort, by }: RankingReply,
   unranked: RankingRow[],
   { units, currency }: Display,
 ): string[] {
   const [money, unit] = [moneyFormat(currency), UNIT_WORDS[units]];
   const [tips, cardTips] = [total[inUnits('tipPerMile', units)], total[inUnits('cardTipPerMile', units)]];
-  const unknown = unranked.find((row) => row.neighborhood === UNKNOWN);
+  const unknown = unranked.find((row) => nameOf(row) === UNKNOWN);
   const hidden = unranked.length - (unknown ? 1 : 0);
   const cardRides = total.cardRides === null ? 'card rides' : counted(total.cardRides, 'card ride');
   const byCard = cardTips === null ? '' : `, and ${money.format(cardTips)} over the ${cardRides}`;
   const notes: string[] = [];
   if (tips !== null)
     notes.push(`Tips are ${money.format(tips)} a ${unit} over all ${counted(total.rides, 'ride')}${byCard}.`);
-  if (byCard) notes.push(`Meters record no cash tips, so only card tip per ${unit} compares places fairly.`);
+  if (byCard && by !== 'payment' && by !== 'all')
+    notes.push(
+      `Meters record no cash tips, so only card tip per ${unit} compares ${by === 'vendor' ? 'vendors' : 'places'} fairly.`,
+    );
   if (sort !== 'neighborhood') notes.push(...sampleNotes(units)[sampleOf(sort as MeasureName)]);
   if (total.refunds)
     notes.push(
@@ -148,12 +153,12 @@ function rankNotes(
     notes.push(`A rank takes ${counted(minRides, SAMPLE_NOUNS[minRidesCounts])}; --min-rides changes that.`);
   if (hidden > 0) {
     notes.push(
-      `Not shown: ${counted(hidden, 'neighborhood')} with too few ${SAMPLE_NOUNS[minRidesCounts]}s or no figure.`,
+      `Not shown: ${counted(hidden, nounOf({ by }))} with too few ${SAMPLE_NOUNS[minRidesCounts]}s or no figure.`,
     );
   }
   if (unknown)
     notes.push(
-      `Not ranked: ${'rides' in unknown ? counted(unknown.rides, 'ride') : 'the rides'} in no known neighborhood.`,
+      `Not ranked: ${'rides' in unknown ? counted(unknown.rides, 'ride') : 'the rides'} ${by === 'vendor' || by === 'payment' ? 'with' : 'in'} no known ${nounOf({ by })}.`,
     );
   return notes;
 }
@@ -178,22 +183,24 @@ export async function printRanking(
 ): Promise<void> {
   const { units } = display;
   const local = (names: MeasureName[]): MeasureName[] => names.map((name) => inUnits(name, units));
-  const reply = question.sort === undefined ? sortedIn(given, units) : given;
+  const inFleetUnits = question.sort === undefined ? sortedIn(given, units) : given;
+  const sort = sortColumnOf(inFleetUnits.sort) as SortColumn;
+  const reply = { ...inFleetUnits, sort };
+  const byPlace = reply.by === 'pickup' || reply.by === 'dropoff';
   const { verdict } = reply;
   const previous = reply.previous?.covered ? reply.previous : undefined;
-  const byName = question.neighborhood !== undefined;
-  const sort = reply.sort as SortColumn;
+  const byName = byPlace && question.neighborhood !== undefined;
   const picked = pickedMeasures(question.columns);
   const usual = local(previous ? (hasInterval(sort) ? ['rides'] : ['rides', 'tipPerMile']) : USUAL);
   const sorted = sort === 'neighborhood' ? [] : previous ? [sort] : [sampleOf(sort), sort];
   const own = sorted.filter((measure) => sampleOf(measure) !== 'rides' || !usual.includes(measure));
   const measures = picked ?? [...usual.filter((measure) => !own.includes(measure)), ...own];
-  const level = new Set(verdict?.level.map(({ neighborhood }) => neighborhood));
+  const level = new Set(verdict?.level.map(nameOf));
   const intervals = !picked && verdict && hasInterval(sort) ? [intervalColumn(sort)] : [];
   const compared = new Map(measures.map((measure) => [measure, previous ? comparedColumns(measure) : []]));
   const table: TableColumn<RankingRow>[] = [
-    [right('#'), (row) => (level.has(row.neighborhood) ? '=' : figure(row.rank))],
-    [left('Neighborhood'), (row) => row.neighborhood],
+    [right('#'), (row) => (level.has(nameOf(row)) ? '=' : figure(row.rank))],
+    ...nameColumns(reply),
     ...[...compared].flatMap(([measure, more]) => [
       measureColumn(measure),
       ...(measure === sort ? intervals : []),
@@ -213,16 +220,18 @@ export async function printRanking(
 
   const stands = ({ change }: RankingRow): boolean =>
     measures.some((measure) => markOf(changeOf(change, measure)) !== ' ');
-  const shortened = format === 'table' && !byName && reply.rows.some((row) => row.rank !== null);
+  const shortened = format === 'table' && byPlace && !byName && reply.rows.some((row) => row.rank !== null);
   const isShown = (row: RankingRow): boolean => !shortened || row.rank !== null || stands(row);
   const gone =
     format === 'table' && question.limit === undefined ? (previous?.gone.filter(isShown) ?? []) : [];
   const rows = [...reply.rows.filter(isShown), ...gone];
   const captioned = format === 'table' && rows.length > 0;
   if (captioned) {
-    const places = reply.by === 'pickup' ? 'Pickup' : 'Drop-off';
+    const end = { pickup: 'pickup ', dropoff: 'drop-off ' }[reply.by as string] ?? '';
     const words = sort === 'neighborhood' ? 'name' : MEASURES[sort].words;
-    await print(caption(`${places} neighborhoods by ${words}`, reply, question));
+    const title = reply.by === 'all' ? 'All trips' : capitalized(`${end}${nounOf(reply)}s by ${words}`);
+    const from = byPlace ? '' : question.neighborhood?.join(', ');
+    await print(caption(from ? `${title}, from ${from}` : title, reply, question));
   }
   await printRows(format, { csv: rankingColumns(question), table, spare }, [rows]);
   if (captioned) {
@@ -235,6 +244,7 @@ export async function printRanking(
     await print(`\n${notes.map(printable).join('\n')}\n`);
   }
   const tooFew = reply.total.rides > 0 && !byName;
-  if (rows.length === 0) say(tooFew ? `No neighborhood has ${counted(reply.minRides, 'ride')}.` : NO_TRIPS);
+  if (rows.length === 0)
+    say(tooFew ? `No ${nounOf(reply)} has ${counted(reply.minRides, 'ride')}.` : NO_TRIPS);
   if (reply.by === 'dropoff') sayIfOpenLeftOut(reply);
 }

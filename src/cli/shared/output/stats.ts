@@ -8,7 +8,7 @@ import type { StatsRow } from '../../../pipeline/query/api/replies.js';
 import { pickedMeasures } from '../../../pipeline/query/columns.js';
 import type { Question } from '../../../pipeline/query/question.js';
 import { print, say } from '../terminal.js';
-import { markOf, measureColumn, NO_TRIPS, spareOf } from './columns.js';
+import { markOf, measureColumn, nameColumns, nameOf, NO_TRIPS, spareOf } from './columns.js';
 import { printRows, type Batches, type Format, type TableColumn } from './rows.js';
 import { left } from './table.js';
 
@@ -28,8 +28,8 @@ async function* withRowsBefore(batches: Batches<StatsRow>): AsyncGenerator<Trend
   const latest = new Map<string, StatsRow>();
   for await (const rows of batches) {
     yield rows.map((row) => {
-      const before = latest.get(row.neighborhood);
-      latest.set(row.neighborhood, row);
+      const before = latest.get(nameOf(row));
+      latest.set(nameOf(row), row);
       return before?.windowEnd === row.windowStart ? { ...row, before } : row;
     });
   }
@@ -63,7 +63,7 @@ export async function printStats(
   const csv = statsColumns(question);
   const table: TableColumn<StatsRow>[] = [
     [left('Window start'), (row) => row.windowStart],
-    [left('Neighborhood'), (row) => row.neighborhood],
+    ...nameColumns(question),
     ...(pickedMeasures(question.columns) ?? local(STATS_TABLE)).map(trends ? trendColumn : measureColumn),
   ];
   if (live) table.push([left('State'), (row) => row.state]);

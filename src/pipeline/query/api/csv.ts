@@ -5,7 +5,7 @@ import type { ForecastRow } from './forecast-reply.js';
 import type { UnusualRow } from './unusual-reply.js';
 import { MEASURES, type Measures } from '../../../domain/totals/measures.js';
 import { hasInterval } from '../../../domain/totals/noise.js';
-import { CSV_MEASURES, pickedMeasures } from '../columns.js';
+import { CSV_MEASURES, nameColumnOf, pickedMeasures, type NameColumn } from '../columns.js';
 import { TRIP_COLUMNS, TRIP_COLUMN_NAMES } from '../trips/trip-columns.js';
 import type { TripRow } from '../trips/trip-schemas.js';
 
@@ -22,19 +22,24 @@ type Form = 0 | 2 | 4 | 'time' | 'name';
 export const measureColumns = (columns?: string): (readonly [keyof Measures, Form])[] =>
   (pickedMeasures(columns) ?? CSV_MEASURES).map((name) => [name, MEASURES[name].formula.decimals]);
 
-export const statsColumns = ({ columns }: Question = {}): Column<StatsRow>[] => [
+function nameColumns(by: Question['by']): (readonly [NameColumn, Form])[] {
+  const column = nameColumnOf({ by });
+  return column ? [[column, 'name']] : [];
+}
+
+export const statsColumns = ({ by, columns }: Question = {}): Column<StatsRow>[] => [
   ['windowStart', 'time'],
   ['windowEnd', 'time'],
-  ['neighborhood', 'name'],
+  ...nameColumns(by),
   ...measureColumns(columns),
 ];
 
-export function rankingColumns({ columns, compare }: Question = {}): Column<RankingRow>[] {
+export function rankingColumns({ by, columns, compare }: Question = {}): Column<RankingRow>[] {
   const measures = measureColumns(columns);
   const compared = compare === undefined ? [] : measures;
   return [
     ['rank', 0],
-    ['neighborhood', 'name'],
+    ...nameColumns(by),
     ...measures,
     ...compared.map(([field, form]) => [field, form, 'previous'] as const),
     ...compared

@@ -12,9 +12,17 @@ type Json = Record<string, unknown>;
 type Operation = readonly [summary: string, request: requests.Request, reply: z.ZodType];
 
 const OPERATIONS: Record<Route, Operation> = {
-  stats: ['Statistics, by window and then by neighborhood', requests.statsRequest, replies.statsReply],
+  stats: [
+    'Statistics, by window and then by neighborhood, vendor or payment type',
+    requests.statsRequest,
+    replies.statsReply,
+  ],
   windows: ['The windows that have trips, and their states', requests.windowsRequest, replies.windowsReply],
-  ranking: ['Neighborhoods over a range, best first', requests.rankingRequest, replies.rankingReply],
+  ranking: [
+    'Neighborhoods, vendors or payment types over a range, best first',
+    requests.rankingRequest,
+    replies.rankingReply,
+  ],
   profile: ['The hours of the week, over a range', requests.profileRequest, replies.profileReply],
   routes: ['The commonest pickup and drop-off pairs', requests.routesRequest, replies.routesReply],
   trips: ['The counted trips of a range', requests.tripsRequest, tripsReply],

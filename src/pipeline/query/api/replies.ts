@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { WEEKDAYS } from '../../../domain/time/calendar.js';
 import type { MeasureName, Measures } from '../../../domain/totals/measures.js';
-import { MEASURE_NAMES, measureNamed } from '../../../domain/totals/sums.js';
+import { ALL_MEASURE_NAMES, measureNamed } from '../../../domain/totals/sums.js';
 
 const time = z.iso.datetime();
 const count = z.int().min(0);
@@ -20,11 +20,20 @@ function measureSchema(name: MeasureName): z.ZodType<number | null | undefined> 
 }
 
 /**
- * A row has those that `columns` picks, and otherwise all. One is null when no trip can give it, or when an
+ * A row has those that `columns` picks, and otherwise all but the medians. One is null when no trip can give it, or when an
  * older stored window lacks its sums.
  */
-const measures = Object.fromEntries(MEASURE_NAMES.map((name) => [name, measureSchema(name)])) as unknown as {
+const measures = Object.fromEntries(
+  ALL_MEASURE_NAMES.map((name) => [name, measureSchema(name)]),
+) as unknown as {
   [Name in MeasureName]: z.ZodType<Measures[Name]>;
+};
+
+/** A row has the one that `by` names, and with `by=all` none. The types follow the usual case, as those of measures do. */
+const names = {
+  neighborhood: z.string().optional().describe('Unless `by` names another group.') as unknown as z.ZodString,
+  vendor: z.string().optional().describe('With `by=vendor`.'),
+  payment: z.string().optional().describe('With `by=payment`.'),
 };
 
 const edges = { windowStart: time, windowEnd: time };
@@ -45,7 +54,7 @@ const coverage = {
 
 export const statsRow = z.strictObject({
   ...edges,
-  neighborhood: z.string(),
+  ...names,
   ...measures,
   ...progress,
   updatedAt: time,
@@ -88,7 +97,7 @@ const changes = z
   );
 
 const contender = z.strictObject({
-  neighborhood: z.string(),
+  ...names,
   value: z.number(),
   low: z.number().nullable(),
   high: z.number().nullable(),
@@ -108,7 +117,7 @@ export const rankingRow = z.strictObject({
     .describe(
       'From 1. Null for `Unknown`. Null, and listed last, under `minRides` or with no value to sort by.',
     ),
-  neighborhood: z.string(),
+  ...names,
   ...measures,
   previous: z
     .strictObject(measures)
@@ -120,7 +129,7 @@ export const rankingRow = z.strictObject({
 export const rankingReply = z.strictObject({
   rows: z.array(rankingRow),
   total: z.strictObject(measures).describe('Every neighborhood together, listed or not.'),
-  by: z.enum(['pickup', 'dropoff']),
+  by: z.enum(['pickup', 'dropoff', 'vendor', 'payment', 'all']),
   sort: z.string().describe('What the rows are sorted by.'),
   order: z.enum(['desc', 'asc']),
   minRides: count.describe('The least rides that earned a rank.'),

@@ -79,27 +79,33 @@ const paged = {
 };
 
 const neighborhood = names('Only these neighborhoods. Repeat it for each.');
+const filters = {
+  neighborhood,
+  vendor: names('Only the trips of these vendors, in any case. `Unknown` keeps those with none.'),
+  payment: names('Only the trips with these payment types, as the records spell them, in any case.'),
+};
+const GROUPS = ['vendor', 'payment', 'all'];
+const BY_GROUP =
+  '`vendor` or `payment` gives a row for each, under that name in place of `neighborhood`, and `all` one for the whole fleet.';
 const format = choice(['json', 'csv'], 'Default `json`.');
 const columns = text(
-  'The measures to give, with commas between them, as JSON or CSV names them. By default JSON has all.',
+  'The measures to give, with commas between them, as JSON or CSV names them. By default JSON has all but the medians.',
 );
 const MOST_RIDES = 1_000_000_000;
 
-export const statsRequest = { ...range, neighborhood, ...paged, columns, format };
+export const statsRequest = { ...range, ...filters, by: choice(GROUPS, BY_GROUP), ...paged, columns, format };
 
 export const windowsRequest = { ...range, ...paged };
 
-const by = choice(
-  ['pickup', 'dropoff'],
-  'The end of a trip that it counts for. Default `pickup`; `dropoff` covers closed windows only.',
-);
+const BY_END =
+  'The end of a trip that it counts for. Default `pickup`; `dropoff` covers closed windows only.';
 
 export const rankingRequest = {
   ...range,
   compare: text(
     'Gives each row `previous` and `change`, against the range this much earlier: `7d` or `1mo`.',
   ),
-  by,
+  by: choice(['pickup', 'dropoff', ...GROUPS], `${BY_END} ${BY_GROUP}`),
   sort: text(
     `One of ${SORT_COLUMNS.join(', ')}, or its name in CSV. Default cardTipPerMile, or tipPerMile where the range has no rated card trip.`,
   ),
@@ -109,7 +115,7 @@ export const rankingRequest = {
     MOST_RIDES,
     'Leaves out neighborhoods with fewer rides, and ranks only those with as many behind the sorted measure. Without it, those with few are listed last, unranked.',
   ),
-  neighborhood,
+  ...filters,
   limit: whole(1, PAGE_ROWS.most, 'The most rows. Default all.'),
   columns,
   format,
@@ -117,8 +123,8 @@ export const rankingRequest = {
 
 export const profileRequest = {
   ...range,
-  neighborhood,
-  by,
+  ...filters,
+  by: choice(['pickup', 'dropoff'], BY_END),
   sort: text(
     'A measure to sort by: a count or a total by its mean for each date. By default the rows are in the order of the week.',
   ),
@@ -130,7 +136,7 @@ export const profileRequest = {
 
 export const routesRequest = {
   ...range,
-  neighborhood,
+  ...filters,
   by: choice(['pickup', 'dropoff'], 'The end of a route that `neighborhood` filters. Default `pickup`.'),
   minRides: whole(0, MOST_RIDES, 'Leaves out pairs with fewer rides.'),
   limit: whole(
@@ -147,7 +153,7 @@ export const tripsRequest = {
   to: text('Pickups before this time.'),
   days: text('Only pickups on these days of the calendar, such as `fri,sat` or `mon-fri`.'),
   hours: text('Only pickups from one hour up to another in the calendar, such as `18-22`.'),
-  neighborhood,
+  ...filters,
   by: choice(['pickup', 'dropoff'], 'The end of a trip that `neighborhood` filters. Default `pickup`.'),
   sort: text(`One of ${TRIP_SORTS.join(', ')}, or its name in CSV. Default pickupTime.`),
   order: choice(['desc', 'asc'], 'Default `desc` for numbers, and `asc` for times and names.'),

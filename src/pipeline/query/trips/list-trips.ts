@@ -61,7 +61,7 @@ async function readPage(
   limit: number,
   most: number,
 ): Promise<Page> {
-  const { rest, sort, order, after } = selection;
+  const { rest, sort, order, after, passes } = selection;
   const { keeps, wanted } = weekTests(selection.filter, windows);
   const byTime = sort === 'pickupTime';
   const forward = !byTime || order === 'asc';
@@ -83,7 +83,7 @@ async function readPage(
         if (pickup < rest.start || pickup >= rest.end || !isCounted(words, at)) continue;
         if (!keeps(pickup)) continue;
         read++;
-        if (!places || places.has(placeOf(trips, at))) first.see(trips, at);
+        if ((!places || places.has(placeOf(trips, at))) && passes(trips, at)) first.see(trips, at);
       }
       // A range that could be sorted for its first page may grow while the others are asked for.
       if (!byTime && read > 2 * most) throw new ParameterError('sort', tooMany(most));

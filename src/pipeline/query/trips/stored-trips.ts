@@ -46,6 +46,7 @@ export function storedTrips(parts: Uses<Pages | 'settings'>): TripSource {
     };
   }
   return {
+    cardPayments: parts.settings.cardPayments,
     async *runs(span, from, wanted = () => true) {
       const stored = (from === 'oldest' ? oldestFirst : newestFirst)(
         parts.cells,

@@ -3,21 +3,25 @@ import type { Place } from '../../../domain/trip/records.js';
 import { answerWindowsOf } from '../answer-windows.js';
 import { named } from '../columns.js';
 import { isSpan, readCursor } from '../cursor.js';
+import { tripFilterOf } from '../groups/grouping.js';
 import { placesOf } from '../names.js';
 import { NO_LIMITS, type Question } from '../question.js';
 import { namedSpan, spanOf } from '../range.js';
 import { NOTHING } from '../selection.js';
 import { filtered, weekFilterOf, type WeekFilter } from '../week-filter.js';
-import type { WindowSource } from '../window-source.js';
+import { endOf, type End, type WindowSource } from '../window-source.js';
 import { TRIP_COLUMNS, TRIP_SORTS, type TripSort } from './trip-columns.js';
 import type { Mark } from './trip-order.js';
+import type { Trips } from './trip-source.js';
 
 /** The trips that a question asks for, and how far earlier pages came. */
 export interface TripSelection {
   span: Span;
   filter: WeekFilter;
   places: Place[] | undefined;
-  by: 'pickup' | 'dropoff';
+  /** Whether `vendor` and `payment` keep a trip. */
+  passes: (trips: Trips, at: number) => boolean;
+  by: End;
   sort: TripSort;
   order: 'asc' | 'desc';
   /** The part of the span that may hold trips of later pages. */
@@ -46,7 +50,8 @@ export async function selectTrips(source: WindowSource, question: Question): Pro
     namedSpan(question, source.windowing.zone) ??
     (await spanOf(filtered(source, filter), question, grid)) ??
     NOTHING;
-  const { by = 'pickup', order = usualOrder(sort) } = question;
+  const by = endOf(question);
+  const { order = usualOrder(sort) } = question;
   const { rest, after } = pinned?.after ?? { rest: span };
-  return { span, filter, places, by, sort, order, rest, after };
+  return { span, filter, places, passes: tripFilterOf(question), by, sort, order, rest, after };
 }

@@ -11,6 +11,8 @@ export interface Run extends Span {
 
 /** The trips that questions are answered from: the running app's cells, or a replay's memory. */
 export interface TripSource {
+  /** Those of the setting CARD_PAYMENTS. */
+  readonly cardPayments?: readonly string[];
   /**
    * Runs that do not overlap and that hold every trip of the span, from one end of it. A stretch that is not
    * `wanted` may be left out.

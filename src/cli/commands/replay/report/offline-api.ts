@@ -29,6 +29,7 @@ function sourceOf({ head: { status, names }, windows, trips }: ReportContents): 
     names,
     keptFindings: new Map(),
     trips: trips && {
+      cardPayments: status.settings.cardPayments,
       runs: (span) => [{ ...span, sets: () => [trips] }],
       prunedBefore: () => Promise.resolve(undefined),
     },
@@ -70,7 +71,7 @@ export function openReport(base64: string): (path: string) => Promise<Response> 
       return await answer(source, route as Kind, searchParams);
     } catch (error) {
       if (error instanceof NoTripsError)
-        return noTrips(searchParams, contents.head.status.input.local?.arguments);
+        return noTrips(route, searchParams, contents.head.status.input.local?.arguments);
       throw error;
     }
   }

@@ -4,7 +4,9 @@ import { ALL_TIME } from '../../../../domain/time/time.js';
 import { FIELD } from '../../../../domain/trip/packed-fields.js';
 import { BITS, FARE, PLACES, SECOND, TIP, isCounted, pickupOf } from '../../../../domain/trip/packed-trip.js';
 import { Texts } from '../../../../domain/trip/texts.js';
+import { tripFilterOf } from '../../../../pipeline/query/groups/grouping.js';
 import { placesOf } from '../../../../pipeline/query/names.js';
+import type { Question } from '../../../../pipeline/query/question.js';
 import { listWindows } from '../../../../pipeline/query/scan.js';
 import { LISTED_WIDTH, TRIP_COLUMNS } from '../../../../pipeline/query/trips/trip-columns.js';
 import type { Trips, TripSource } from '../../../../pipeline/query/trips/trip-source.js';
@@ -20,17 +22,18 @@ const CODES = [FIELD.vendor.word, FIELD.payment.word];
 /** Only the words that a listed trip shows are copied, so its points and the digest of its cab stay behind. */
 const SHOWN = [...NUMBERS, ...CODES];
 
-/** The counted trips in the windows of `source` that began in one of `neighborhoods`. Undefined past `most`. */
+/** The counted trips in the windows of `source` that the scope keeps. Undefined past `most`. */
 export async function packTrips(
   source: WindowSource,
   all: TripSource,
-  neighborhoods: readonly string[] | undefined,
+  scope: Question,
   most = MOST_TRIPS,
 ): Promise<Trips | undefined> {
   const starts = new Set<number>();
   for await (const batch of listWindows(source, ALL_TIME, 1000))
     for (const { start } of batch) starts.add(start);
-  const places = placesOf(neighborhoods, source.names);
+  const places = placesOf(scope.neighborhood, source.names);
+  const passes = tripFilterOf(scope);
   const [wanted, texts] = [places && new Set<unknown>(places), new Texts()];
   const words = new Int32Array(most * LISTED_WIDTH);
   let size = 0;
@@ -38,7 +41,7 @@ export async function packTrips(
     for await (const set of run.sets()) {
       for (let at = 0; at < set.size * set.width; at += set.width) {
         if (!isCounted(set.words, at) || wanted?.has(TRIP_COLUMNS.pickup.read(set, at)) === false) continue;
-        if (!starts.has(source.windowing.at(pickupOf(set.words, at)).start)) continue;
+        if (!passes(set, at) || !starts.has(source.windowing.at(pickupOf(set.words, at)).start)) continue;
         if (size === most) return undefined;
         const to = size++ * LISTED_WIDTH;
         for (const word of NUMBERS) words[to + word] = set.words[at + word];

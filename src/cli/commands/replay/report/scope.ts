@@ -8,17 +8,32 @@ import type { WindowSource, WindowView } from '../../../../pipeline/query/window
 import { counted } from '../../../shared/terminal.js';
 
 /** The flags of `replay` that narrow a report. */
-export type Scope = Pick<Question, 'from' | 'to' | 'last' | 'days' | 'hours' | 'neighborhood' | 'window'>;
+export type Scope = Pick<
+  Question,
+  'from' | 'to' | 'last' | 'days' | 'hours' | 'neighborhood' | 'vendor' | 'payment' | 'window'
+>;
 
 /** A sentence for the report's reader, or undefined when it holds every trip. */
-export function scopeWords({ from, to, last, days, hours, neighborhood }: Scope): string | undefined {
+export function scopeWords({
+  from,
+  to,
+  last,
+  days,
+  hours,
+  neighborhood,
+  vendor,
+  payment,
+}: Scope): string | undefined {
+  const any = new Intl.ListFormat('en-US', { type: 'disjunction' });
   const limits = [
-    neighborhood && `in ${new Intl.ListFormat('en-US', { type: 'disjunction' }).format(neighborhood)}`,
+    neighborhood && `in ${any.format(neighborhood)}`,
     from !== undefined && `from ${from} on`,
     to !== undefined && `before ${to}`,
     days !== undefined && `on ${days}`,
     hours !== undefined && `in the hours ${hours}`,
     last !== undefined && `in the newest ${Number(last) ? counted(Number(last), 'window') : last}`,
+    vendor && `with the vendor ${any.format(vendor)}`,
+    payment && `with the payment type ${any.format(payment)}`,
   ].filter(Boolean);
   return limits.length > 0 ? `This report holds only the trips that began ${limits.join(', ')}.` : undefined;
 }
@@ -45,7 +60,8 @@ export async function narrowed(whole: WindowSource, scope: Scope): Promise<Windo
   );
   const kept = named ? await spanOf(source, scope, windows) : undefined;
   const places = placesOf(scope.neighborhood, source.names);
-  const wanted = places && new Set(places);
+  // The fold has left other vendors and payment types out of the totals, but not out of a window's count of trips.
+  const wanted = (places ?? scope.vendor ?? scope.payment) && new Set(places ?? source.names.keys());
   return {
     windowing: source.windowing,
     names: source.names,

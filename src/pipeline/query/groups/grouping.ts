@@ -1,0 +1,91 @@
+// The parameters `by`, `vendor` and `payment`: which trips a question counts, and in which rows.
+import { UNKNOWN } from '../../../domain/geo/locator.js';
+import { pickupPlaceOf, type GroupOf, type Trips } from '../../../domain/totals/fold.js';
+import type { MeasureName } from '../../../domain/totals/measures.js';
+import { FIELD } from '../../../domain/trip/packed-fields.js';
+import type { Place } from '../../../domain/trip/records.js';
+import { mediansOf, nameColumnOf } from '../columns.js';
+import { placesOf } from '../names.js';
+import { ParameterError, type Question } from '../question.js';
+
+/** The stored fields that are groups and filters. */
+const CODES = ['vendor', 'payment'] as const;
+
+type Code = (typeof CODES)[number];
+
+export interface Grouping {
+  /** What each group is called. A vendor or a payment type joins the list when its first trip is met. */
+  names: readonly string[];
+  groupOf: GroupOf;
+  medians: readonly MeasureName[];
+}
+
+/** Works out a value once for each code that trips have. An absent code is `Unknown`. */
+function byCode<Value>(field: Code, valueOf: (code: string) => Value): (trips: Trips, at: number) => Value {
+  const { word: offset } = FIELD[field];
+  const known = new Map<number | string, Value>();
+  return ({ words, texts }, at) => {
+    const word = words[at + offset];
+    // The word of a long text differs from one set of trips to another.
+    const key = word < 0 ? texts.textOf(word) : word;
+    let value = known.get(key);
+    if (value === undefined) known.set(key, (value = valueOf(texts.textOf(word) || UNKNOWN)));
+    return value;
+  };
+}
+
+const plain = (code: string): string => code.trim().toUpperCase();
+
+/** Whether `vendor` and `payment` keep a trip. */
+export function tripFilterOf(question: Question): (trips: Trips, at: number) => boolean {
+  const tests = CODES.flatMap((field) => {
+    const wanted = question[field]?.map(plain);
+    return wanted ? [byCode(field, (code) => wanted.includes(plain(code)))] : [];
+  });
+  return (trips, at) => {
+    for (const keeps of tests) if (!keeps(trips, at)) return false;
+    return true;
+  };
+}
+
+export const isByPlace = (question: Question): boolean => nameColumnOf(question) === 'neighborhood';
+
+/** Whether the stored sums, which are by neighborhood, cannot give even the counts of a question. */
+export const needsCodes = (question: Question): boolean =>
+  CODES.some((field) => question.by === field || question[field] !== undefined);
+
+/** The rows that `neighborhood` keeps. Where rows are not neighborhoods, it keeps trips instead. */
+export const rowsWanted = (question: Question, names: readonly string[]): Place[] | undefined =>
+  isByPlace(question) ? placesOf(question.neighborhood, names) : undefined;
+
+function groupsOf({ by }: Question, places: readonly string[], most: number): Omit<Grouping, 'medians'> {
+  if (by === 'all') return { names: ['all'], groupOf: () => 0 };
+  if (by !== 'vendor' && by !== 'payment') return { names: places, groupOf: pickupPlaceOf };
+  const names: string[] = [];
+  const groupOf = byCode(by, (code) => {
+    if (names.length < most) return names.push(code) - 1;
+    const problem = `the range has more than ${most.toLocaleString('en-US')} values of ${by}`;
+    throw new ParameterError('by', `${problem}; name some with ${by}=, or group the Parquet export of trips`);
+  });
+  return { names, groupOf };
+}
+
+/** How to fold trips for a question. Undefined where the usual totals by neighborhood answer it. */
+export function groupingOf(
+  question: Question,
+  places: readonly string[],
+  mostGroups = Infinity,
+): Grouping | undefined {
+  const medians = mediansOf(question);
+  if (isByPlace(question) && !needsCodes(question) && medians.length === 0) return undefined;
+  const { names, groupOf } = groupsOf(question, places, mostGroups);
+  const keeps = tripFilterOf(question);
+  const wanted = isByPlace(question) ? undefined : placesOf(question.neighborhood, places);
+  const within = wanted && new Set(wanted);
+  return {
+    names,
+    medians,
+    groupOf: (trips, at) =>
+      keeps(trips, at) && within?.has(pickupPlaceOf(trips, at)) !== false ? groupOf(trips, at) : -1,
+  };
+}
