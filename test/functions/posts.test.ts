@@ -106,6 +106,17 @@ test('the mapping flags apply to the events of hubs', async () => {
   ]);
 });
 
+test('a date that reads only one way needs no setting', async () => {
+  const app = await listen();
+  const { rejected } = await app.post([
+    trip(1, { pickup_datetime: '14/03/2024 10:15' }),
+    trip(2, { pickup_datetime: '03/14/2024 10:20' }),
+  ]);
+  expect(rejected).toEqual([]);
+  await app.settled();
+  expect(await rowsOf(app)).toMatchObject([{ windowStart: '2024-03-14T10:00:00Z', rides: 2 }]);
+});
+
 test('what reads two ways names its setting, and is submitted once the mapping is mended', async () => {
   const folder = ['--data-dir', scratchFolder()];
   const app = await listen([...folder, '--column', 'tip=paid.extra']);

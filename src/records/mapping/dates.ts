@@ -44,8 +44,9 @@ function plainDate(date: string, order: DateOrder | undefined): string | undefin
   const last = YEAR_LAST.exec(date);
   if (last) {
     const [, a, , b, year] = last;
-    if (order === undefined && Number(a) !== Number(b)) return undefined;
-    return order === 'day-first' ? isoDate(year, b, a) : isoDate(year, a, b);
+    const known = order ?? orderShown(date);
+    if (known === undefined || known === 'either') return undefined;
+    return known === 'day-first' ? isoDate(year, b, a) : isoDate(year, a, b);
   }
   const first = YEAR_FIRST.exec(date);
   return first ? isoDate(first[1], first[2], first[3]) : dateWithMonthName(date);

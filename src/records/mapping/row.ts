@@ -48,6 +48,7 @@ function keyProblem(format: RowFormat, { medallion, hackLicense, pickupTime }: T
   const shown = orderShown(pickupTime);
   if (shown === undefined || shown === 'same' || shown === format.dateOrder) return undefined;
   if (format.dateOrder === undefined) {
+    if (shown !== 'either') return undefined;
     return `pickup time ${quoted(pickupTime)} does not settle whether the day or the month comes first; add --date-order, or set DATE_ORDER`;
   }
   if (shown === 'either') return undefined;
