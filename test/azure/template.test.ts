@@ -1,8 +1,9 @@
 import { readFileSync } from 'node:fs';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { TABLES } from '../../src/adapters/cassandra/schema.js';
 import { exportsContainer } from '../../src/adapters/export/blob-exports.js';
 import { DEFAULTS, readSettings } from '../../src/adapters/settings.js';
+import { BlobContainer } from '../../src/adapters/storage/blob-container.js';
 import { openStores } from '../../src/adapters/stores.js';
 import { AZD_OUTPUTS } from '../../src/cli/shared/connect/azd.js';
 import { noTelemetry } from '../../src/pipeline/ports/telemetry.js';
@@ -137,8 +138,11 @@ describe('stores', () => {
       TABLE_PREFIX: 'abc',
     });
     const { cells, state, deadLetters } = await openStores(settings, noTelemetry);
+    const reading = vi.spyOn(BlobContainer.prototype, 'get').mockResolvedValueOnce(undefined);
+    await deadLetters.get('any');
     const opened = [
-      ...[cells, state, deadLetters].map(({ caller }) => caller.target.name),
+      ...[cells, state].map(({ caller }) => caller.target.name),
+      reading.mock.contexts[0].name,
       exportsContainer(settings),
     ];
     const made = madeBy('storage')
