@@ -17,7 +17,7 @@ import {
   encodeTotals,
 } from '../../src/domain/totals/window-codec.js';
 import { SEEDED } from '../domain/records.js';
-import { BASIC_SLOTS, SLOTS } from '../../src/domain/totals/sums.js';
+import { BASIC_SLOTS, SUMS } from '../../src/domain/totals/sums.js';
 import { Totals } from '../../src/domain/totals/totals.js';
 import { CORE_WORDS, fieldsOf, unpackFields, WORDS } from '../../src/domain/trip/packed-fields.js';
 
@@ -40,7 +40,9 @@ const counts = {
   voidedRides: count,
   voidedFares: count,
 };
-const byPlace = whole(BASIC_SLOTS, SLOTS).chain((slots) =>
+// A row ends after a whole sum, never between its parts.
+const ends = SUMS.map(({ slot, parts }) => slot + parts).filter((end) => end >= BASIC_SLOTS);
+const byPlace = fc.constantFrom(...ends).chain((slots) =>
   mapOf(
     place,
     fc

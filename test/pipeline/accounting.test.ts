@@ -8,7 +8,7 @@ import { aFare, aRide } from '../domain/records.js';
 import { bytesOf, testPipeline, tripsAt } from './test-pipeline.js';
 
 /** The HTTP route adds the rest. */
-const ownStatus = statusReply.omit({ settings: true, input: true }).loose();
+const ownStatus = statusReply.omit({ settings: true, input: true, leftOut: true }).loose();
 
 const warningsOf = async (app) =>
   Object.fromEntries(

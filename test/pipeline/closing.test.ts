@@ -148,7 +148,7 @@ test('skipped sequence numbers show in the status with their range, until they a
   await app.deliver('ride', 2);
   expect(await app.status()).toMatchObject({
     gaps: [{ side: 'ride', partition: '2', from: 3, to: 5 }],
-    warnings: [{ code: 'gap', message: expect.stringMatching(/^3 events .* `tipstream reread`/) }],
+    warnings: [{ code: 'gap', message: expect.stringMatching(/^3 events .* The timer reads those/) }],
   });
   app.hubs.ride[2].next = 3;
   await app.deliver('ride', 2, 3);

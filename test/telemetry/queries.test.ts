@@ -52,7 +52,8 @@ beforeAll(async () => {
     ...CALL_LIMITS,
     tries: 1,
   });
-  await expect(caller.call('read', () => Promise.reject({ statusCode: 503 }))).rejects.toThrow(StoreError);
+  const busy = Object.assign(new Error('The server is busy.'), { statusCode: 503 });
+  await expect(caller.call('read', () => Promise.reject(busy))).rejects.toThrow(StoreError);
 });
 
 describe.each(KQL_FILES)('%s', (_, query) => {

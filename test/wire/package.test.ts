@@ -82,7 +82,7 @@ test('every function that the worker finds has bindings of the documented schema
     '0 0 3 * * *',
   ]);
   const open = ofType('httpTrigger').filter(({ authLevel }) => authLevel === 'anonymous');
-  expect(open.map(({ route }) => route)).toEqual(['api/health', '{file?}']);
+  expect(open.map(({ route }) => route).sort()).toEqual(['api/events', 'api/health', '{file?}']);
 });
 
 test("with the host's own metadata, it counts a batch once, closes its window and serves it", async () => {

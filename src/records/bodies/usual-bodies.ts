@@ -52,8 +52,9 @@ export class UsualBodies {
   private addKnown(bytes: Uint8Array): boolean {
     const { batch, known } = this;
     const { size, cabEnd } = batch;
-    if (known?.addRows(bytes) && batch.size > size && this.showTheirSides(size)) {
-      if (known.format.columns.medallion < 0)
+    const isKeyless = known?.format.columns.medallion === -1;
+    if (known?.addRows(bytes) && batch.size > size && this.showTheirSides(size, isKeyless)) {
+      if (isKeyless)
         nameRows(batch, size, batch.size, known.format, new BodyNumbering());
       return true;
     }
@@ -62,14 +63,15 @@ export class UsualBodies {
     return false;
   }
 
-  /** A record with no value for one side may not be meant to have that side. */
-  private showTheirSides(first: number): boolean {
+  /** A record with no value for one side may not be meant to have that side. One with no key needs both. */
+  private showTheirSides(first: number, isKeyless: boolean): boolean {
     const { values, size } = this.batch;
     for (let at = first * STRIDE; at < size * STRIDE; at += STRIDE) {
       const hasRide = !Number.isNaN(values[at + COLUMN.tripDistanceInMiles]);
       const hasFare = !Number.isNaN(values[at + COLUMN.fareAmount]);
       const shown = (hasRide ? RIDE : 0) | (hasFare ? FARE : 0);
       if (shown === 0 || values[at + SIDES] !== shown) return false;
+      if (isKeyless && shown !== (RIDE | FARE)) return false;
     }
     return true;
   }
