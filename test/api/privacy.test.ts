@@ -4,8 +4,10 @@ import { InputNotes } from '../../src/domain/progress/input-notes.js';
 import { serve } from '../../src/functions/http/serve.js';
 import { ROUTES } from '../../src/pipeline/query/api/route-names.js';
 import { watchUnusual } from '../../src/pipeline/status/watch-unusual.js';
+import { Batch } from '../../src/records/batch.js';
+import { Validator } from '../../src/records/validate.js';
 import { UnmatchedHint } from '../../src/trip-files/unmatched-hint.js';
-import { LOCATOR } from '../domain/records.js';
+import { LOCATOR, RULES } from '../domain/records.js';
 import { damageFirstPage } from '../operations/stored-app.js';
 import { bytesOf, testPipeline, tripsAt } from '../pipeline/test-pipeline.js';
 
@@ -55,10 +57,11 @@ test.each(['medallion', 'hackLicense'])(
   (part) => {
     const hint = new UnmatchedHint();
     const fields = { ...CAB, vendorId: 'VTS', pickupTime: '2013-01-01T08:10:11' };
-    hint.see([
-      { side: 'ride', fields },
-      { side: 'fare', fields: { ...fields, [part]: '0042.0' } },
+    const batch = Batch.of([
+      { side: 'ride', fields: { ...fields, tripDistanceInMiles: '1' } },
+      { side: 'fare', fields: { ...fields, fareAmount: '5', tipAmount: '1', [part]: '0042.0' } },
     ]);
+    hint.see(batch, new Validator(RULES).validate(batch).keyed);
     const side = { read: 1, unmatched: 1 };
     expect(hint.message({ trips: 0, rides: side, fares: side })).toMatch(
       /the first ride has the form "AAAAAA9" and the first fare the form "9999\.9"\.$/,

@@ -97,5 +97,8 @@ test('replay ends quietly when its reader stops in mid-output, as head does', as
   cli.child.stdout.once('data', () => cli.child.stdout.destroy());
   const { code, stdout, stderr } = await cli.done;
   expect(stdout.split('\n').length).toBeLessThan(rows.length);
-  expect([code, stderr]).toEqual([0, expect.stringMatching(/^Boundaries: .*\n8,000 trips .*\n$/)]);
+  expect([code, stderr]).toEqual([
+    0,
+    expect.stringMatching(/^Boundaries: .*\nDays and hours .*\n8,000 trips .*\n$/),
+  ]);
 });

@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { decodePage } from '../../src/domain/cells/page-codec.js';
 import { tripsAt } from '../pipeline/test-pipeline.js';
 import { useAzurite } from '../support/azurite.js';
 import { BIN, cleanEnv, scratchFolder } from '../support/cli.js';
@@ -91,7 +92,9 @@ test('a damaged page is left out of a backup, and is replaced from an older one 
     stderr: expect.stringContaining('Add --replace-damaged'),
   });
   expect(await app.json(['restore', file, '--replace-damaged'])).toMatchObject({ pagesWritten: 1 });
-  expect((await app.stores.cells.get(page)).data).toEqual(page.data);
+  // The page has a new id, since it may lack changes that the damaged one had.
+  const contentOf = ({ data }) => ({ ...decodePage(data, 'the page'), id: undefined });
+  expect(contentOf(await app.stores.cells.get(page))).toEqual(contentOf(page));
 
   await damageFirstPage(app, 1);
   const newer = await app.cli(['restore', file, '--replace-damaged']);

@@ -61,7 +61,12 @@ test('a damaged cell that no backup has is deleted, and its trips are sent again
   await app.sendTrips(tripsAt('08:10:00', 3));
   await app.sendTrips(tripsAt('08:15:00'));
   await app.closeAll();
-  await app.json('verify --repair');
+  // Only the operator knows that all of the lost trips were sent again.
+  expect(await app.cli('verify --repair')).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('--allow-lower'),
+  });
+  await app.json('verify --repair --allow-lower');
   expect(await app.brief()).toEqual([
     '08:00 4 closed 2',
     '08:00 1 closed 2',

@@ -65,8 +65,8 @@ test('a data folder is backed up while dev runs, restored into a new one, and gi
   expect(await served(copy)).toEqual({ csv, summary: before.summary });
 });
 
-test('after the cells are lost under a running app, restore, reread and verify make it whole', async () => {
-  const { env, send } = await hubs();
+test('after the cells are lost under a running app, the timer, restore and verify make it whole', async () => {
+  const { broker, env, send } = await hubs();
   const file = join(scratchFolder(), 'backup.gz');
   const app = await dev(['--event-hubs'], { env });
   send(tripsAt('08:10:00', 5));
@@ -76,6 +76,8 @@ test('after the cells are lost under a running app, restore, reread and verify m
   await closedRows(app).toEqual(['08:00 H 7 closed', '09:00 H 3 closed']);
 
   const { cells, state } = await openStores(readSettings(env), noTelemetry);
+  // The hubs have forgotten what is in the backup, and still hold what came after it.
+  for (const side of ['ride', 'fare']) broker.log(side, 0).expireBefore(5);
   await empty(cells);
   await empty(state);
   send(tripsAt('10:10:00', 1));
@@ -83,17 +85,13 @@ test('after the cells are lost under a running app, restore, reread and verify m
     eventually(async () => (await app.json('/api/status')).warnings.map(({ code }) => code));
   await warnings().toContain('not-publishing');
   await eventually(async () => (await app.json('/api/status')).summary).toMatchObject({
-    rides: { read: 1 },
-    fares: { read: 1 },
+    rides: { read: 6 },
+    fares: { read: 6 },
   });
 
-  expect(await succeeds(['restore', file], { env })).toContain(
-    'The results of 1 window may be newer than the cells',
-  );
+  expect(await succeeds(['restore', file], { env })).not.toContain('already held');
   await closedRows(app).toEqual(['08:00 H 7 closed', '09:00 H 3 closed', '10:00 H 1 closed']);
-  expect(await succeeds(['reread'], { env })).toBe(
-    'fares, partition 0, 5 to 9: read 5 events\nrides, partition 0, 5 to 9: read 5 events\n',
-  );
+  expect((await app.json('/api/status')).gaps).toEqual([]);
   await succeeds(['verify', '--repair'], { env });
   await warnings().toEqual([]);
   send(tripsAt('08:12:00', 1));

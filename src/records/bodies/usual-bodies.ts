@@ -54,8 +54,7 @@ export class UsualBodies {
     const { size, cabEnd } = batch;
     const isKeyless = known?.format.columns.medallion === -1;
     if (known?.addRows(bytes) && batch.size > size && this.showTheirSides(size, isKeyless)) {
-      if (isKeyless)
-        nameRows(batch, size, batch.size, known.format, new BodyNumbering());
+      if (isKeyless) nameRows(batch, size, batch.size, known.format, new BodyNumbering());
       return true;
     }
     batch.size = size;
