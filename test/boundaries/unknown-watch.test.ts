@@ -8,7 +8,8 @@ async function warningFor(features, ...pickups) {
   const { locator } = await load(geojson(features));
   const watch = new UnknownWatch(locator);
   for (const [lon, lat] of pickups) {
-    watch.see(locator.locate(lon, lat), { pickupLon: String(lon), pickupLat: String(lat) });
+    if (locator.locate(lon, lat) === locator.unknown) watch.seeUnknown(lon, lat, false);
+    else watch.tally.pickups++;
   }
   return watch.warning();
 }
