@@ -45,7 +45,8 @@ function corrected(
       ]
     : [record];
   if (!isCopied) return versions;
-  const copy = withFields(record, { medallion: `${key.medallion}-VOIDED` });
+  const medallion = `${key.medallion}-VOIDED`;
+  const copy = withFields(record, key.byId ? { medallion, tripId: medallion } : { medallion });
   return [...versions, copy, withFields(copy, { revision: next, void: 'true' })];
 }
 

@@ -7,7 +7,7 @@ import { verdictsOf } from './verdicts.js';
 import { toWire, type WireMessage } from './wire-message.js';
 
 export interface Outgoing extends WireMessage, Origin {
-  /** In the file's own time, before any shift. */
+  /** In the file's own time, before any shift. It is 0 for a trip with an id, of whose key it is no part. */
   pickup: EpochSecond;
   reportAt: EpochSecond;
 }
@@ -35,7 +35,7 @@ function encodeAll(records: readonly SourceRecord[], shift: number, { zone, onSk
     const verdict = verdicts[index];
     if (verdict.reason === 'malformed') onSkip({ side, file, line, problem: verdict.detail });
     if (verdict.reason === 'malformed' || !record.fields) continue;
-    const pickup = verdict.key?.pickup ?? 0;
+    const pickup = record.fields.tripId ? 0 : (verdict.key?.pickup ?? 0);
     const { body, partitionKey } = toWire(shift === 0 ? record : shifted(record, shift, zone), zone);
     messages.push({
       side,

@@ -24,16 +24,19 @@ export type Verdict =
 /** What the app's validator will make of each record. */
 export function verdictsOf(records: readonly SourceRecord[], zone: TimeZone): Verdict[] {
   const batch = Batch.of(records);
-  const { keyed, rejected } = new Validator(
+  const { keyed, byId, rejected } = new Validator(
     { zone, rideOffset: 'honor', locator: NOWHERE },
     CORE_WORDS,
   ).validate(batch);
   const verdicts = new Array<Verdict>(records.length);
   for (const each of rejected) verdicts[each.row] = each;
-  for (let index = 0, at = 0; index < keyed.size; index++, at += CORE_WORDS) {
-    const row = keyed.rows[index];
-    const key = keyOfCab(batch.cabOf(row), pickupOf(keyed.words, at));
-    verdicts[row] = { key, revision: revisionOf(keyed.words, at, records[row].side) };
+  for (const halves of [keyed, byId]) {
+    const { words, width, rows, size } = halves;
+    for (let index = 0, at = 0; index < size; index++, at += width) {
+      const row = rows[index];
+      const key = keyOfCab(batch.cabOf(row), pickupOf(words, at), halves === byId);
+      verdicts[row] = { key, revision: revisionOf(words, at, records[row].side) };
+    }
   }
   return verdicts;
 }

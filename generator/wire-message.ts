@@ -21,10 +21,10 @@ export function toWire(record: SourceRecord, zone: TimeZone): WireMessage {
     const { file, line, problem, text } = record;
     return { side, body: Buffer.from(JSON.stringify({ file, line, problem, text })), partitionKey: '__' };
   }
-  const { medallion = '', hackLicense = '', vendorId = '' } = record.fields;
+  const { tripId, medallion = '', hackLicense = '', vendorId = '' } = record.fields;
   return {
     side,
     body: Buffer.from(record.side === 'ride' ? encodeRide(record.fields, zone) : encodeFare(record.fields)),
-    partitionKey: `${medallion.trim()}_${hackLicense.trim()}_${vendorId.trim()}`,
+    partitionKey: tripId ?? `${medallion.trim()}_${hackLicense.trim()}_${vendorId.trim()}`,
   };
 }

@@ -22,7 +22,10 @@ export const CAB_END = 3;
 /** In a file with no medallions, the row's number among those that look alike. */
 export const ORDINAL = 4;
 
-let columns = ORDINAL + 1;
+/** It is 1 in a row that is joined by its trip id, which its cab has as the medallion. */
+export const BY_ID = 5;
+
+let columns = BY_ID + 1;
 
 /**
  * Each field's column. NaN is a value that is absent or cannot be read. An id is its length in bytes, and a text
@@ -158,7 +161,8 @@ export class Batch implements Rows {
     return !Number.isNaN(values[column]);
   }
 
-  setCab(at: number, ids: Partial<Omit<TripKey, 'pickup'>>): void {
+  setCab(at: number, ids: Partial<Omit<TripKey, 'pickup'>> & { tripId?: string }): void {
+    if (ids.tripId) this.values[at + BY_ID] = 1;
     const medallion = canonical(ids.medallion);
     const hackLicense = canonical(ids.hackLicense);
     const vendorId = canonical(ids.vendorId);

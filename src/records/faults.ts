@@ -58,6 +58,7 @@ export const FAULTS = {
   farDistance,
   payment: notA('paymentType', 'payment type', 'valid UTF-8'),
   zone: () => malformed('a zone id is not valid UTF-8'),
+  correctsNoId: () => ({ reason: 'implausible', detail: 'it corrects no trip: none has its trip id' }),
   correctsNothing: () => ({
     reason: 'implausible',
     detail:

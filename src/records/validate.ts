@@ -9,18 +9,11 @@ import { isCard } from '../domain/trip/cards.js';
 import { MAX_CENTIMILES, MAX_TEXT_BYTES, usualMaxCents, type NumberField } from '../domain/trip/fields.js';
 import { FIELD, fieldsOf, isText, packDegrees, wordOfWhole, WORDS } from '../domain/trip/packed-fields.js';
 import type { PackedField } from '../domain/trip/packed-fields.js';
-import {
-  packCab,
-  packFare,
-  packPickup,
-  packRide,
-  packVersion,
-  packVoids,
-} from '../domain/trip/packed-trip.js';
+import { markId, packCab, packFare, packPickup, packRide, packVersion, packVoids } from '../domain/trip/packed-trip.js';
 import type { Place, Rejection, Side, TripKey } from '../domain/trip/records.js';
 import { Texts } from '../domain/trip/texts.js';
-import { canonical, keyOfCab, MAX_KEY_BYTES } from '../domain/trip/trip-key.js';
-import { CAB_END, CAB_START, COLUMN, FARE, lengthOfId, RIDE, SIDES, STRIDE, type Batch } from './batch.js';
+import { canonical, keyOfCab, MAX_KEY_BYTES, NO_PICKUP } from '../domain/trip/trip-key.js';
+import { BY_ID, CAB_END, CAB_START, COLUMN, FARE, lengthOfId, RIDE, SIDES, STRIDE, type Batch } from './batch.js';
 import { FAULTS, largeAmount, malformed, type Fault } from './faults.js';
 import { Halves } from './halves.js';
 import type { SourceRecord } from './source-record.js';
@@ -49,6 +42,8 @@ export interface Rejected extends Rejection {
 export interface Validated {
   /** Each is one half. */
   keyed: Halves;
+  /** The halves that are joined by a trip id. They have all their words. */
+  byId: Halves;
   /** The whole trips of the rows that were given no key, since no other row can be the same trip. */
   unkeyed: Halves;
   /** In the order of the rows. */
@@ -81,6 +76,7 @@ function isWithin(field: PackedField, value: number): boolean {
 export class Validator {
   private readonly texts = new Texts();
   private readonly keyed: Halves;
+  private readonly byId = new Halves(WORDS, this.texts);
   private readonly unkeyed: Halves;
   private readonly meanings: TextMeanings[] = [];
   private readonly vendorBytes = this.meaning((text) => lengthOfId(canonical(text)));
@@ -106,7 +102,7 @@ export class Validator {
   /** Corrections come with `isKnown`, and one for a trip that it does not know is rejected. */
   validate(batch: Batch, isKnown?: IsKnown): Validated {
     const rejected: Rejected[] = [];
-    this.keyed.size = this.unkeyed.size = 0;
+    this.keyed.size = this.byId.size = this.unkeyed.size = 0;
     for (const meanings of this.meanings) meanings.use(batch.texts);
     for (let row = 0, at = 0; row < batch.size; row++, at += STRIDE) {
       const sides = batch.values[at + SIDES] | 0;
@@ -118,18 +114,22 @@ export class Validator {
       if (sides & RIDE) this.takeHalf(batch, row, 'ride', rejected, isKnown);
       if (sides & FARE) this.takeHalf(batch, row, 'fare', rejected, isKnown);
     }
-    return { keyed: this.keyed, unkeyed: this.unkeyed, rejected };
+    return { keyed: this.keyed, byId: this.byId, unkeyed: this.unkeyed, rejected };
   }
 
   private takeHalf(batch: Batch, row: number, side: Side, rejected: Rejected[], isKnown?: IsKnown): void {
     const { values } = batch;
     const at = row * STRIDE;
-    const pickup = instantAt(values, at + COLUMN.pickupTime, side, this.rules);
+    const byId = values[at + BY_ID] === 1;
+    const stated = instantAt(values, at + COLUMN.pickupTime, side, this.rules);
+    const pickup = byId && Number.isNaN(stated) ? NO_PICKUP : stated;
     const keyFault = this.keyFault(values, at, pickup);
     if (keyFault) return void rejected.push(rejection(batch, row, side, keyFault, undefined));
 
-    const to = this.keyed.add(row, batch.size);
-    const { words } = this.keyed;
+    const halves = byId ? this.byId : this.keyed;
+    const to = halves.add(row, batch.size);
+    const { words } = halves;
+    if (byId) markId(words, to);
     packCab(batch.cabs, values[at + CAB_START], values[at + CAB_END], words, to);
     packPickup(pickup, words, to);
     const revision = this.revisions.of(values[at + COLUMN.revision]);
@@ -139,13 +139,14 @@ export class Validator {
     else if (Number.isNaN(isVoid)) fault = FAULTS.void;
     // A void needs only its key, and all its values are zero.
     else if (isVoid) packVoids([side], words, to, this.width);
+    else if (side === 'ride' && pickup === NO_PICKUP) fault = FAULTS.pickup;
     else if (side === 'ride') fault = this.takeRide(values, at, pickup, words, to);
     else fault = this.takeFare(batch, row, words, to);
-    if (!fault && isKnown && !isKnown(keyOfCab(batch.cabOf(row), pickup))) fault = FAULTS.correctsNothing;
+    if (!fault && isKnown && !isKnown(keyOfCab(batch.cabOf(row), pickup, byId))) fault = byId ? FAULTS.correctsNoId : FAULTS.correctsNothing;
 
     if (fault) {
-      this.keyed.size--;
-      rejected.push(rejection(batch, row, side, fault, keyOfCab(batch.cabOf(row), pickup)));
+      halves.size--;
+      rejected.push(rejection(batch, row, side, fault, keyOfCab(batch.cabOf(row), pickup, byId)));
     } else if (revision > 0) packVersion(side, revision, isVoid === 1, words, to);
   }
 

@@ -39,7 +39,7 @@ export class InputWatch {
 
   see(batch: Batch, isKnown?: IsKnown): Validated {
     const validated = this.validator.validate(batch, isKnown);
-    const { keyed, unkeyed, rejected } = validated;
+    const { keyed, byId, unkeyed, rejected } = validated;
     for (const each of rejected) {
       this.tallies[each.record.side].read++;
       this.tallies[each.record.side][each.reason]++;
@@ -48,6 +48,7 @@ export class InputWatch {
     this.hint.see(batch, keyed);
     if (keyed.size > 0) this.synthetic ||= isSynthetic(keyOfCab(batch.cabOf(keyed.rows[0]), 0).medallion);
     this.seeHalves(batch, keyed);
+    this.seeHalves(batch, byId);
     this.seeHalves(batch, unkeyed);
     return validated;
   }

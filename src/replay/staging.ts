@@ -20,6 +20,9 @@ import { Buckets } from './buckets.js';
 import { InputWatch } from './input-watch.js';
 import { KnownCabs } from './known-cabs.js';
 import type { Sink } from './read-input.js';
+import { Entries, headOf, type Keyed } from '../domain/cells/entries.js';
+import { NO_PICKUP } from '../domain/trip/trip-key.js';
+import type { Halves } from '../records/halves.js';
 
 export interface StagingOptions {
   sliceSeconds: number;
@@ -44,6 +47,9 @@ const CAB_LENGTH = WORDS;
 const FILE = WORDS + 1;
 const CAB = WORDS + 2;
 
+/** In the order of the entries' pages. */
+const bucketOfId = (half: Keyed): number => headOf(half)[0] >>> 20;
+
 const wordsFor = (bytes: number): number => (bytes + 3) >> 2;
 
 /**
@@ -52,17 +58,20 @@ const wordsFor = (bytes: number): number => (bytes + 3) >> 2;
  */
 export class Staging implements Sink, Staged {
   readonly watch: InputWatch;
-  readonly tallies: Record<Side, StagedTally> = {
+  private readonly counted: Record<Side, StagedTally> = {
     ride: { read: 0, malformed: 0, implausible: 0, outside: 0 },
     fare: { read: 0, malformed: 0, implausible: 0, outside: 0 },
   };
   /** A file that ends in the middle of a record, if there is one. */
   cutFile: string | undefined;
+  hasIds = false;
   /** The names of the files that had a good record, in the order in which they were read. */
   readonly files: string[] = [];
   private readonly fileMonths: FileMonth[] = [];
   private checksum = 0;
   private readonly halves: Buckets;
+  /** Halves with a trip id wait here, sorted by that, until the last file is read. */
+  private byId: Buckets | undefined;
   private readonly outside = new Buckets(HELD_LETTER_WORDS);
   private readonly rejected = new Buckets(HELD_LETTER_WORDS);
   private letterCount = 0;
@@ -77,29 +86,46 @@ export class Staging implements Sink, Staged {
     this.watch = new InputWatch(rules, (rejected) => this.reject(rejected));
   }
 
+  get tallies(): Record<Side, StagedTally> {
+    this.placeById();
+    return this.counted;
+  }
+
   get digest(): string {
+    this.placeById();
     return `${this.halves.size}-${this.checksum >>> 0}`;
   }
 
   /** For each of the `files`. */
   get months(): Span[] {
+    this.placeById();
     return this.fileMonths.map(({ month }) => month);
   }
 
   add(batch: Batch, name: string): void {
-    const { keyed } = this.watch.see(batch, this.options.isKnown);
-    if (keyed.size === 0) return;
+    const { keyed, byId } = this.watch.see(batch, this.options.isKnown);
+    if (keyed.size + byId.size === 0) return;
     this.texts = keyed.texts;
+    this.hasIds ||= byId.size > 0;
     let file = this.files.lastIndexOf(name);
     if (file < 0) {
       file = this.files.push(name) - 1;
       this.fileMonths.push(new FileMonth(this.rules.zone));
     }
-    for (let index = 0; index < keyed.size; index++)
-      this.stage(keyed.words, index * WORDS, batch, keyed.rows[index], file);
+    for (let index = 0; index < keyed.size; index++) {
+      const pickup = pickupOf(keyed.words, index * WORDS);
+      const buckets = this.bucketsFor(keyed.words, index * WORDS, pickup, file);
+      this.stage(buckets, sliceOf(pickup, this.options.sliceSeconds), keyed, index, batch, file);
+    }
+    for (let index = 0; index < byId.size; index++) {
+      const number = bucketOfId({ words: byId.words, at: index * WORDS, cab: batch.cabOf(byId.rows[index]) });
+      this.byId ??= new Buckets(this.options.heldWords ?? HELD_WORDS);
+      this.stage(this.byId, number, byId, index, batch, file);
+    }
   }
 
   *batches(): Generator<LoadBatch> {
+    this.placeById();
     const cabs = new KnownCabs(this.options.shards);
     let taken = 0;
     for (const { words, next } of this.halves.take(CAPS.halvesLoaded * WORDS, CAPS.slicesLoaded)) {
@@ -110,6 +136,7 @@ export class Staging implements Sink, Staged {
   }
 
   strays(): Arrival[] {
+    this.placeById();
     const cabs = new KnownCabs(this.options.shards);
     const strays: Arrival[] = [];
     for (const { words } of this.outside.take(1, 1)) {
@@ -130,18 +157,45 @@ export class Staging implements Sink, Staged {
 
   close(): void {
     this.halves.close();
+    this.byId?.close();
     this.outside.close();
     this.rejected.close();
   }
 
   /** Counts a record, and says whether it is wanted. */
-  private admit(side: Side, pickup: EpochSecond | undefined): boolean {
+  private admit(side: Side, pickup: EpochSecond): boolean {
     const { range } = this.options;
-    const tally = side === 'ride' ? this.tallies.ride : this.tallies.fare;
-    const isOutside = range && pickup !== undefined && (pickup < range.start || pickup >= range.end);
+    const tally = side === 'ride' ? this.counted.ride : this.counted.fare;
+    const isOutside = range && pickup !== NO_PICKUP && (pickup < range.start || pickup >= range.end);
     if (isOutside) tally.outside++;
     else tally.read++;
     return !isOutside;
+  }
+
+  /** Stages all the halves of an id at the pickup that stands among them, so that they come in one batch. */
+  private placeById(): void {
+    const { byId } = this;
+    if (!byId) return;
+    this.byId = undefined;
+    const cabs = new KnownCabs(this.options.shards);
+    try {
+      for (const { words } of byId.take(CAPS.halvesLoaded * WORDS, Infinity)) {
+        const arrivals = this.arrivalsIn(words, cabs);
+        const entries = new Entries(undefined, Infinity);
+        for (const arrival of arrivals) entries.merge(arrival, () => undefined);
+        for (const arrival of arrivals) {
+          const { at, file } = arrival;
+          const pickup = pickupOf(entries.tripOf(entries.find(arrival)).words, 0);
+          const buckets = this.bucketsFor(words, at, pickup, file);
+          // Those with no pickup come before all slices.
+          const number = pickup === NO_PICKUP ? pickup + bucketOfId(arrival) : sliceOf(pickup, this.options.sliceSeconds);
+          const staged = words.subarray(at, at + CAB + wordsFor(words[at + CAB_LENGTH]));
+          buckets.words.set(staged, buckets.reserve(number, staged.length));
+        }
+      }
+    } finally {
+      byId.close();
+    }
   }
 
   private arrivalsIn(words: Int32Array<ArrayBuffer>, cabs: KnownCabs): (Arrival & { file: number })[] {
@@ -154,30 +208,35 @@ export class Staging implements Sink, Staged {
     return arrivals;
   }
 
-  private stage(half: Int32Array, from: number, { cabs, values }: Batch, row: number, file: number): void {
-    let start = values[row * STRIDE + CAB_START];
-    const end = values[row * STRIDE + CAB_END];
-    const pickup = pickupOf(half, from);
-    this.fileMonths[file].count(pickup);
-    const buckets = this.admit(sideOf(half, from), pickup) ? this.halves : this.outside;
-    const { words } = buckets;
-    const at = buckets.reserve(sliceOf(pickup, this.options.sliceSeconds), CAB + wordsFor(end - start));
-    for (let word = 0; word < WORDS; word++) words[at + word] = half[from + word];
+  /** Counts a half whose trip has this pickup, and says where it is to be staged. */
+  private bucketsFor(half: Int32Array, from: number, pickup: EpochSecond, file: number): Buckets {
+    if (pickup !== NO_PICKUP) this.fileMonths[file].count(pickup);
     // A sum does not depend on the order of the halves. It takes their keys and their main values.
     let mixed = 0;
     for (let word = 0; word < RIDE_REVISION; word++) mixed = Math.imul(mixed ^ half[from + word], 0x9e3779b1);
     this.checksum = (this.checksum + mixed) | 0;
+    return this.admit(sideOf(half, from), pickup) ? this.halves : this.outside;
+  }
+
+  private stage(buckets: Buckets, number: number, halves: Halves, index: number, batch: Batch, file: number): void {
+    const row = halves.rows[index] * STRIDE;
+    let start = batch.values[row + CAB_START];
+    const end = batch.values[row + CAB_END];
+    const { words } = buckets;
+    const at = buckets.reserve(number, CAB + wordsFor(end - start));
+    const half = halves.words;
+    for (let word = 0; word < WORDS; word++) words[at + word] = half[index * WORDS + word];
     words[at + CAB_LENGTH] = end - start;
     words[at + FILE] = file;
-    const view = this.cabsView.of(cabs);
+    const view = this.cabsView.of(batch.cabs);
     for (let to = at + CAB; start < end; start += 4) words[to++] = view.getInt32(start, true);
   }
 
   /** The letter holds the message that would have carried the record, so that it can be mended and submitted. */
   private reject({ record, key, ...rejection }: Rejected): void {
     if (endsMidRecord(record)) this.cutFile = record.file;
-    if (!this.admit(record.side, key?.pickup)) return;
-    this.tallies[record.side][rejection.reason]++;
+    if (!this.admit(record.side, key?.pickup ?? NO_PICKUP)) return;
+    this.counted[record.side][rejection.reason]++;
     this.options.onRejection(record, rejection);
     const body = toWire(record, this.rules.zone).body.subarray(0, MAX_BODY_BYTES);
     const json = Buffer.from(JSON.stringify(messageLetter(record.side, rejection, body, key)));

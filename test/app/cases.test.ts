@@ -42,7 +42,7 @@ describeRealData('the cases', () => {
     expectSameStats(stdout, read(name, 'expected.csv'));
   });
 
-  test.each(['tlc-zone-ids', 'event-card-spelling', 'chicago-area-ids', 'fleet-common-names'])(
+  test.each(['tlc-zone-ids', 'event-card-spelling', 'chicago-area-ids', 'fleet-common-names', 'fleet-trip-id', 'fleet-moved-pickup'])(
     'the triggers give %s',
     async (name) => {
       const { csv } = await served(await dev(argsOf(name), inFolder(name)));

@@ -52,8 +52,9 @@ export const decodeFields = (side, body) => new BodyReader().read(body, side)[0]
 /** The half of a record that was read from a file, or its rejection. */
 export function validate(record, rules) {
   const batch = Batch.of([record]);
-  const { keyed, rejected } = new Validator(rules).validate(batch);
-  return shown(rejected[0] ?? { words: keyed.words, texts: keyed.texts, at: 0, cab: batch.cabOf(0) });
+  const { keyed, byId, rejected } = new Validator(rules).validate(batch);
+  const { words, texts } = byId.size > 0 ? byId : keyed;
+  return shown(rejected[0] ?? { words, texts, at: 0, cab: batch.cabOf(0) });
 }
 
 export function arrivalsOf(halves) {

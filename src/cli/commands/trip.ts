@@ -7,6 +7,7 @@ import { tripLines } from './trip/show-trip.js';
 
 const EXAMPLES = `
 Examples:
+  tipstream trip b8f510107
   tipstream trip 2013000001,2013000001,VTS,2013-01-01T00:04:27Z
   tipstream trip 2013000001_2013000001_VTS_2013-01-01 00:04:27 --data-dir .tipstream
   tipstream trip "$(sed -n 2p trip_fare_1.csv)" --format json`;
@@ -29,7 +30,7 @@ export function define(command: Command): void {
     )
     .argument(
       '<key...>',
-      'medallion,hack license,vendor,pickup time, as status prints it; or a whole fare row',
+      'a trip id; or medallion,hack license,vendor,pickup time, as status prints it; or a whole fare row',
     )
     .addOption(formatOption());
   addConnectFlags(command).addHelpText('after', EXAMPLES).action(trip);

@@ -10,6 +10,7 @@ const EXAMPLES = `
 To void many, load a file that has the four columns of the key, and a column "void", with --revision next.
 
 Examples:
+  tipstream void b8f510107
   tipstream void 2013000001,2013000001,VTS,2013-01-01T00:04:27Z
   tipstream void "$(sed -n 2p trip_fare_1.csv)" --revision 3 --data-dir .tipstream`;
 
@@ -60,7 +61,7 @@ export function define(command: Command): void {
     )
     .argument(
       '<key...>',
-      'medallion,hack license,vendor,pickup time, as status prints it; or a whole fare row',
+      'a trip id; or medallion,hack license,vendor,pickup time, as status prints it; or a whole fare row',
     )
     .addOption(
       revisionOption('the revision of the voids (default: next, or now for a trip that has not come)', {

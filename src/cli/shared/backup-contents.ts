@@ -9,6 +9,7 @@ import { describePage } from '../../pipeline/stored/cells.js';
 import type { BackupItem } from '../../pipeline/operations/backup/items.js';
 import { describeWindow } from '../../pipeline/stored/windows.js';
 import { counted } from './terminal.js';
+import { decodeEntries } from '../../pipeline/stored/entries.js';
 
 /** The counts are those of the pages. */
 export interface Contents extends Counts {
@@ -30,6 +31,9 @@ export function addItem(contents: Contents, item: BackupItem, file: string): voi
     const folded: Folded = new Map();
     foldTrips(decodePage(item.data, `${describePage(item)} in ${file}`).trips, ANY_WINDOWS, folded);
     for (const counts of folded.values()) addCounts(contents, counts);
+    contents.pages++;
+  } else if (item.kind === 'ids') {
+    addCounts(contents, decodeEntries(item.path, item.data).entries.offsets());
     contents.pages++;
   } else if (item.kind === 'window') {
     const name = `${describeWindow(item.row)} in ${file}`;

@@ -1,17 +1,10 @@
 import { isOverruled, type PackedAt } from '../trip/edits.js';
-import {
-  EDITS,
-  hasVoidHalf,
-  isCounted,
-  isWaiting,
-  pickupOf,
-  unpackHalf,
-  WORDS,
-} from '../trip/packed-trip.js';
-import { SIDES, type Half } from '../trip/records.js';
-import { keyOfCab } from '../trip/trip-key.js';
+import { EDITS, hasId, hasVoidHalf, isCounted, keepsCab, markId, packKey, pickupOf, unpackHalf, WORDS } from '../trip/packed-trip.js';
+import { SIDES, type Half, type TripKey } from '../trip/records.js';
+import { keyOfCab, MAX_CAB_BYTES, writeCab } from '../trip/trip-key.js';
 import type { Page } from './page.js';
 import type { OnConflict, TripSet } from './trip-set.js';
+import { Texts } from '../trip/texts.js';
 
 /** A half or a whole trip on its way into a page: `words[at]` begins it. A stored trip may no longer know its cab. */
 export interface Incoming extends PackedAt {
@@ -23,10 +16,20 @@ export interface Arrival extends Incoming {
   cab: Uint8Array;
 }
 
+/** A key alone, with no half yet. */
+export function packedKey(key: TripKey): Arrival {
+  const room = new Uint8Array(MAX_CAB_BYTES);
+  const cab = room.slice(0, writeCab(key, room, 0));
+  const words = new Int32Array(WORDS);
+  packKey(cab, 0, cab.length, key.pickup, words, 0);
+  if (key.byId) markId(words, 0);
+  return { cab, words, at: 0, texts: new Texts() };
+}
+
 export interface Merged<Item> {
   /** The page must be written. */
   changed: boolean;
-  /** Items that were new, or greater than the stored version. */
+  /** Items with no id that were new, or greater than the stored version. */
   taken: number;
   /** Keys that came to count. */
   joined: number;
@@ -62,8 +65,10 @@ export function mergeIntoPage<Item extends Incoming>(
     overflow: [],
   };
   let cab: Uint8Array | undefined;
+  // What becomes of the records of a trip with an id is told by its entry.
+  let isPlacement = false;
   const onConflict: OnConflict = (side, words, at, wasStored) => {
-    if (!cab) return;
+    if (!cab || isPlacement) return;
     const loser = unpackHalf(words, at, side, keyOfCab(cab, pickupOf(words, at)));
     merged.losers.push(loser);
     if (wasStored) merged.replaced.push(loser);
@@ -72,6 +77,7 @@ export function mergeIntoPage<Item extends Incoming>(
     let index = trips.find(item.words, item.at);
     const counted = index >= 0 && isCounted(trips.words, index * WORDS);
     cab = item.cab ?? (index >= 0 ? cabs[index] : undefined);
+    isPlacement = hasId(item.words, item.at);
     if (index < 0) {
       merged.changed ||= !page.sealed;
       page.sealed ||= trips.size >= capacity;
@@ -81,12 +87,12 @@ export function mergeIntoPage<Item extends Incoming>(
       }
       index = trips.add(item, item.at);
     } else if (!trips.merge(index, item, item.at, onConflict)) {
-      if (isOverruledIn(trips, index * WORDS, item)) merged.overruled++;
+      if (!isPlacement && isOverruledIn(trips, index * WORDS, item)) merged.overruled++;
       continue;
     }
     merged.changed = true;
-    merged.taken++;
-    cabs[index] = isWaiting(trips.words, index * WORDS) ? cab : undefined;
+    if (!isPlacement) merged.taken++;
+    cabs[index] = keepsCab(trips.words, index * WORDS) ? cab : undefined;
     if (!counted && isCounted(trips.words, index * WORDS)) merged.joined++;
   }
   return merged;

@@ -12,7 +12,7 @@ import {
   wordOfWhole,
   type PackedField,
 } from '../trip/packed-fields.js';
-import { hasSide, isWaiting, PLACES, WORDS } from '../trip/packed-trip.js';
+import { hasSide, keepsCab, PLACES, WORDS } from '../trip/packed-trip.js';
 import { markCards } from '../trip/cards.js';
 import { Texts } from '../trip/texts.js';
 import type { Page } from './page.js';
@@ -119,7 +119,7 @@ export function encodePage({ version, id, sealed, boundaries, trips, cabs }: Pag
   // A waiting half's cab is only for people, so it gives way when the entity is full.
   let room = MAX_PAGE_BYTES - out.finishedLength - trips.size * 2;
   for (let index = 0; index < trips.size; index++) {
-    if (!isWaiting(trips.words, index * WORDS)) continue;
+    if (!keepsCab(trips.words, index * WORDS)) continue;
     const cab = cabs[index];
     const kept = cab && (room -= cab.length) >= 0 ? cab : undefined;
     out.unsigned(kept?.length ?? 0);
@@ -137,7 +137,7 @@ export function decodePage(bytes: Uint8Array, name: string): Page {
   markCards(trips.words, WORDS, trips.texts);
   const cabs: Page['cabs'] = [];
   for (let index = 0; index < size; index++) {
-    const length = isWaiting(trips.words, index * WORDS) ? input.unsigned() : 0;
+    const length = keepsCab(trips.words, index * WORDS) ? input.unsigned() : 0;
     cabs.push(length > 0 ? input.raw(length) : undefined);
   }
   input.end();

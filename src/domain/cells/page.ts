@@ -1,4 +1,4 @@
-import { isWaiting, pickupOf, sideOf, unpackHalf, WORDS } from '../trip/packed-trip.js';
+import { hasId, isWaiting, pickupOf, sideOf, unpackHalf, WORDS } from '../trip/packed-trip.js';
 import type { Half, TripKey } from '../trip/records.js';
 import { keyOfCab } from '../trip/trip-key.js';
 import { TripSet } from './trip-set.js';
@@ -17,7 +17,7 @@ export interface Page {
   /** The fingerprint of the boundaries that its places are numbered by. A version-1 page has none. */
   boundaries: string;
   trips: TripSet;
-  /** By a trip's index, its cab while it waits for a half, unless the page had no room for that. */
+  /** By a trip's index, its cab while it waits for a half or if it has an id, unless the page had no room for that. */
   cabs: (Uint8Array | undefined)[];
 }
 
@@ -46,7 +46,7 @@ export function waitingHalves({ trips: { words }, cabs }: Page): Half[] {
         words,
         at,
         sideOf(words, at),
-        cab ? keyOfCab(cab, pickupOf(words, at)) : unnamedKey(words, at),
+        cab ? keyOfCab(cab, pickupOf(words, at), hasId(words, at)) : unnamedKey(words, at),
       ),
     ];
   });

@@ -3,7 +3,7 @@ import type { DeadLetter, DeadLetterReason } from './dead-letter.js';
 import { digestText } from '../binary/digest.js';
 import type { Half, Side, TripKey } from '../trip/records.js';
 import { formatTime } from '../time/time.js';
-import { formatKey } from '../trip/trip-key.js';
+import { formatKey, NO_PICKUP } from '../trip/trip-key.js';
 
 const strictUtf8 = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
 
@@ -27,11 +27,16 @@ export function messageLetter(
 }
 
 export const PRUNED = { reason: 'pruned', detail: 'its window has been pruned' } as const;
-const CONFLICT = { reason: 'conflict', detail: 'a greater version of this record stands' } as const;
+const WHY = {
+  pruned: PRUNED,
+  conflict: { reason: 'conflict', detail: 'a greater version of this record stands' },
+  crowded: { reason: 'conflict', detail: 'its trip id has come with too many pickup times. Give each trip an id of its own' },
+} as const;
 
 /** The letter of a half of which only a cell's values are left: a conflict's loser, or one that a prune met waiting. */
-export function halfLetter(half: Half, reason: 'conflict' | 'pruned', names: readonly string[]): DeadLetter {
-  const { pickup, ...cab } = half.key;
+export function halfLetter(half: Half, why: keyof typeof WHY, names: readonly string[]): DeadLetter {
+  const { pickup, byId, ...cab } = half.key;
+  const time = pickup === NO_PICKUP ? undefined : formatTime(pickup);
   const values =
     half.side === 'ride'
       ? {
@@ -41,8 +46,8 @@ export function halfLetter(half: Half, reason: 'conflict' | 'pruned', names: rea
         }
       : { fareAmount: half.fareCents / 100, tipAmount: half.tipCents / 100, card: half.card };
   const said = half.void ? { void: true } : values;
-  const body = JSON.stringify({ ...cab, pickupTime: formatTime(pickup), ...said, revision: half.revision });
-  return messageLetter(half.side, reason === 'pruned' ? PRUNED : CONFLICT, body, half.key);
+  const body = JSON.stringify({ ...(byId ? { tripId: cab.medallion } : cab), pickupTime: time, ...said, revision: half.revision });
+  return messageLetter(half.side, WHY[why], body, half.key);
 }
 
 /** What the names of a trip's letters begin with, so that they are found without a search. */

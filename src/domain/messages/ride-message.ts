@@ -4,7 +4,7 @@ import { formatTime, parseTime } from '../time/time.js';
 import type { TimeZone } from '../time/time-zone.js';
 import { RIDE_MESSAGE } from '../trip/fields.js';
 
-const FIELDS = Object.keys(RIDE_MESSAGE) as (keyof RideFields)[];
+const FIELDS = Object.keys(RIDE_MESSAGE) as (keyof typeof RIDE_MESSAGE)[];
 
 const JSON_NUMBER = /^-?(0|[1-9]\d*)(\.\d+)?(e[+-]?\d+)?$/i;
 const EXACT_INTEGER = /^(0|[1-9]\d{0,14})$/;
@@ -34,8 +34,9 @@ const MEMBERS = FIELDS.map((field) => ({ field, form: RIDE_MESSAGE[field], name:
 
 /** The ride message. A value that is not what its field wants is sent as text, for the receiver to validate. */
 export function encodeRide(fields: RideFields, zone: TimeZone): string {
-  const members: string[] = [];
-  for (const { field, form, name } of MEMBERS) {
+  // A trip id takes the place of the medallion and the license.
+  const members = fields.tripId ? [`"tripId":${JSON.stringify(fields.tripId)}`] : [];
+  for (const { field, form, name } of fields.tripId ? MEMBERS.slice(2) : MEMBERS) {
     const text = fields[field]?.trim();
     if (text === undefined || (text === '' && form !== 'text')) continue;
     const bare =

@@ -2,6 +2,7 @@ import type { DeadLetterReason } from '../dead-letters/dead-letter.js';
 import type { Side } from '../trip/records.js';
 import { highestSeen, see, type SequenceLog } from './sequence-log.js';
 import { DAY, type EpochSecond } from '../time/time.js';
+import { NO_PICKUP } from '../trip/trip-key.js';
 
 /** So many records of one side were read, and so many of those rejected. */
 export interface ReadCounts {
@@ -133,7 +134,10 @@ export function advance(position: Position, batch: BatchOutcome, nowMs: number):
       const counts = side === position.side ? position : (position.otherSide ??= noCounts());
       counts.read++;
       if (rejected) counts.rejected[rejected]++;
-      if (trip && newest && trip[1] <= enqueuedMs / 1000 + DAY) position.recentTrips.push(trip);
+      if (!trip || !newest || trip[1] > enqueuedMs / 1000 + DAY) continue;
+      if (trip[1] !== NO_PICKUP) position.recentTrips.push(trip);
+      // A hub of fares that state no time would have no clock, and would hold every window back.
+      else if (position.side === 'fare') position.recentTrips.push([trip[0], Math.floor(enqueuedMs / 1000)]);
     }
   }
   if (events === 0) return false;

@@ -33,7 +33,7 @@ import {
   widthFor,
 } from './sums.js';
 import { emptyWindow, totalsAt, type Totals, type TotalsByPlace, type WindowTotals } from './totals.js';
-import { COUNT_NAMES, halvesOf } from './counts.js';
+import { COUNT_NAMES, halvesOf, type Counts } from './counts.js';
 
 /** Totals by the start of their window. Only windows with a stored half are in it. */
 export type Folded = Map<EpochSecond, WindowTotals>;
@@ -114,7 +114,7 @@ function addTerms(totals: Totals, medians: readonly Median[]): void {
   }
 }
 
-function countUncounted(window: WindowTotals, words: Int32Array, at: number): void {
+export function countUncounted(window: Counts, words: Int32Array, at: number): void {
   const sides = words[at + BITS] & HAS_BOTH;
   if (!hasVoidHalf(words, at)) {
     if (sides === HAS_RIDE) window.waitingRides++;

@@ -2,7 +2,7 @@
 // stands over the stored version and under the sender's next.
 import { TipstreamError } from '../errors.js';
 import { FIELD, fieldsOf } from './packed-fields.js';
-import { editOf, hasSide, isVoid, MAX_EDIT, packEdit, packVersion, revisionOf } from './packed-trip.js';
+import { editOf, hasSide, isVoid, MAX_EDIT, packEdit, packVersion, pickupOf, revisionOf } from './packed-trip.js';
 import type { Side } from './records.js';
 import { compareRevisions, compareValues, type Packed } from './versions.js';
 
@@ -14,9 +14,9 @@ export interface PackedAt extends Packed {
   at: number;
 }
 
-/** The file that a ride came in is no part of what it says. */
+/** The file that a ride came in, and how it is joined, are no part of what it says. */
 const VALUES = {
-  ride: fieldsOf('ride').filter((field) => field !== FIELD.strayOf),
+  ride: fieldsOf('ride').filter((field) => field !== FIELD.strayOf && field !== FIELD.hasId),
   fare: fieldsOf('fare'),
 };
 
@@ -24,7 +24,10 @@ const VALUES = {
 export function saysTheSame(side: Side, a: PackedAt, b: PackedAt): boolean {
   if (!hasSide(a.words, a.at, side) || !hasSide(b.words, b.at, side)) return false;
   if (isVoid(a.words, a.at, side) !== isVoid(b.words, b.at, side)) return false;
-  return isVoid(a.words, a.at, side) || compareValues(side, a, a.at, b, b.at, VALUES[side]) === 0;
+  if (isVoid(a.words, a.at, side)) return true;
+  // Only the rides of a trip with an id can differ in their pickups.
+  if (side === 'ride' && pickupOf(a.words, a.at) !== pickupOf(b.words, b.at)) return false;
+  return compareValues(side, a, a.at, b, b.at, VALUES[side]) === 0;
 }
 
 /** Whether a half would change nothing because an edit or a void, which says something else, stands over it. */

@@ -98,6 +98,8 @@ export const STORED_FIELDS = {
   firstPlaces: { id: 13, side: 'ride', type: 'whole', bounds: [0, 2 ** 30] },
   /** Of a ride that `load` found in the file of another month: a day of that month, counted from 1970. */
   strayOf: { id: 14, side: 'ride', type: 'whole', bounds: [-(2 ** 22), 2 ** 22] },
+  /** Present in a trip that is joined by its id, and so has an entry. */
+  hasId: { id: 15, side: 'ride', type: 'whole', bounds: [0, 0] },
 } as const satisfies Record<string, NumberField | TextField>;
 
 type Table = typeof STORED_FIELDS;

@@ -15,8 +15,9 @@
 // Every function takes the array and the index of the trip's first word.
 import { digest } from '../binary/digest.js';
 import type { EpochSecond } from '../time/time.js';
-import { WORDS } from './packed-fields.js';
+import { FIELD, WORDS } from './packed-fields.js';
 import type { Half, Place, Side, TripKey } from './records.js';
+import { NO_PICKUP } from './trip-key.js';
 
 export { WORDS };
 export const [SECOND, PLACES, BITS, FARE, TIP, RIDE_REVISION, FARE_REVISION] = [3, 4, 5, 6, 7, 8, 10];
@@ -86,10 +87,11 @@ export function packEdit(side: Side, edit: number, out: Int32Array, at: number):
   out[at + EDITS] = (out[at + EDITS] & ~editBits(side)) | (side === 'ride' ? edit << 16 : edit);
 }
 
-/** Turns a packed trip into the voids of some of its sides, in place. Only its key is kept. */
+/** Turns a packed trip into the voids of some of its sides, in place. Only its key is kept, and that it has an id. */
 export function packVoids(sides: readonly Side[], words: Int32Array, at: number, width = WORDS): void {
   const highSecond = (words[at + BITS] >> HIGH_SECOND_SHIFT) << HIGH_SECOND_SHIFT;
-  words.fill(0, at + PLACES, at + width);
+  words.fill(0, at + PLACES, at + Math.min(width, FIELD.hasId.word));
+  words.fill(0, at + FIELD.hasId.end, at + width);
   words[at + BITS] = highSecond;
   for (const side of sides) {
     words[at + BITS] |= side === 'ride' ? HAS_RIDE : HAS_FARE;
@@ -106,6 +108,15 @@ export function withOnlySide(side: Side, words: Int32Array, at: number): Int32Ar
 
 export const pickupOf = (words: Int32Array, at: number): EpochSecond =>
   (words[at + BITS] >> HIGH_SECOND_SHIFT) * 2 ** 32 + (words[at + SECOND] >>> 0);
+
+export const hasPickup = (words: Int32Array, at: number): boolean => pickupOf(words, at) !== NO_PICKUP;
+
+/** Of a trip that has all its words. */
+export const hasId = (words: Int32Array, at: number): boolean => words[at + FIELD.hasId.word] !== 0;
+
+export function markId(words: Int32Array, at: number): void {
+  words[at + FIELD.hasId.word] = 1;
+}
 
 export const hasSide = (words: Int32Array, at: number, side: Side): boolean =>
   (words[at + BITS] & (side === 'ride' ? HAS_RIDE : HAS_FARE)) !== 0;
@@ -133,6 +144,9 @@ export const isCounted = (words: Int32Array, at: number): boolean =>
 /** A half that is void waits for nothing. */
 export const isWaiting = (words: Int32Array, at: number): boolean =>
   (words[at + BITS] & HAS_BOTH) !== HAS_BOTH && !hasVoidHalf(words, at);
+
+/** A page keeps the cab of a waiting half for people, and that of a trip with an id to find its entry. */
+export const keepsCab = (words: Int32Array, at: number): boolean => isWaiting(words, at) || hasId(words, at);
 
 /** One side of a packed trip, without its stored fields. The key is given, because only its digest is packed. */
 export function unpackHalf(words: Int32Array, at: number, side: Side, key: TripKey): Half {

@@ -10,6 +10,8 @@ export interface TripKey {
   hackLicense: string;
   vendorId: string;
   pickup: EpochSecond;
+  /** The medallion is a trip id, which alone names the trip. The rest says where this record would place it. */
+  byId?: true;
 }
 
 /** A neighborhood's number: its index in `Locator.names`. */
@@ -48,11 +50,16 @@ export interface Rejection {
   detail: string;
 }
 
+/** A record that is joined by its id has that as its medallion too, and the license `NONE`. */
+interface WithId {
+  tripId?: string;
+}
+
 /**
  * A ride as text, before it is validated: the fields of the ride message. Numbers are plain decimal
  * text, times are ISO 8601 with or without an offset, and an absent field is left out or empty.
  */
-export type RideFields = { -readonly [Field in keyof typeof RIDE_MESSAGE]?: string };
+export type RideFields = { -readonly [Field in keyof typeof RIDE_MESSAGE]?: string } & WithId;
 
 /** A fare as text, in the same manner as `RideFields`. */
-export type FareFields = { -readonly [Field in keyof typeof FARE_MESSAGE]?: string };
+export type FareFields = { -readonly [Field in keyof typeof FARE_MESSAGE]?: string } & WithId;

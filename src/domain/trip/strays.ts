@@ -4,7 +4,7 @@ import { periodAt } from '../time/calendar.js';
 import { DAY, type EpochSecond, type Span } from '../time/time.js';
 import type { TimeZone } from '../time/time-zone.js';
 import { FIELD, wholeOfWord, wordOfWhole } from './packed-fields.js';
-import { hasSide, pickupOf } from './packed-trip.js';
+import { hasPickup, hasSide, pickupOf } from './packed-trip.js';
 
 /** Less than one day of a month: a file with more of another month is taken to cover that time. */
 const MOST_STRAY_SHARE = 0.02;
@@ -37,7 +37,7 @@ export class FileMonth {
     const { month, reach } = (this.found ??= this.find());
     const pickup = pickupOf(words, at);
     const distance = Math.max(month.start - pickup, pickup + 1 - month.end);
-    if (distance <= 0 || distance > reach) return false;
+    if (distance <= 0 || distance > reach || !hasPickup(words, at)) return false;
     if (hasSide(words, at, 'ride'))
       words[at + FIELD.strayOf.word] = wordOfWhole(Math.floor(month.start / DAY) + MID_MONTH);
     return true;
@@ -52,7 +52,7 @@ export class FileMonth {
       months.set(start, (months.get(start) ?? 0) + count);
       all += count;
     }
-    const [start, own] = [...months].reduce((most, each) => (each[1] > most[1] ? each : most));
+    const [start, own] = [...months].reduce((most, each) => (each[1] > most[1] ? each : most), [0, 0]);
     const others = all - own;
     const reach =
       others <= all * MOST_STRAY_SHARE ? Infinity : others < own && others <= FEW_STRAYS ? DAY : 0;

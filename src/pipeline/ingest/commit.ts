@@ -1,5 +1,5 @@
-import type { Span } from '../../domain/time/time.js';
-import { pickupOf } from '../../domain/trip/packed-trip.js';
+import { type EpochSecond, type Span } from '../../domain/time/time.js';
+import { hasId, pickupOf } from '../../domain/trip/packed-trip.js';
 import type { Side } from '../../domain/trip/records.js';
 import type { Pages, Uses } from '../ports/parts.js';
 import type { StoredPage } from '../stored/cells.js';
@@ -7,6 +7,8 @@ import { countersOf, writeLiveCounters, type PageCounters } from '../stored/live
 import { ensureManifest, type Manifest } from '../stored/manifest.js';
 import { markDirty, spansToMark } from '../stored/markers.js';
 import { mergeCells, type CellsMerged, type ConflictTally, type Routed } from './merge-cells.js';
+import { enter, storedWithoutEntry } from './enter.js';
+import type { Entered } from '../../domain/cells/entries.js';
 
 export type CommitParts = Uses<
   | Pages
@@ -31,23 +33,35 @@ export interface Writer {
   tally: ConflictTally;
 }
 
+/** For a command that places what entries already hold. That meets no conflict, and the close brings the figures. */
+export const QUIET_WRITER: Writer = {
+  side: 'ride',
+  isLive: () => false,
+  tally: { addConflicts: () => undefined, writeConflicts: () => Promise.resolve() },
+};
+
 export interface Committed extends CellsMerged {
   marked: Span[];
-  /** As it stood after the merge. A prune that began meanwhile may have folded these cells without the halves. */
+  /** Of all that went to the cells. */
+  pickups: EpochSecond[];
+  /** As it stood after the merge. */
   manifest: Manifest;
+  /** The halves of pruned trips. A prune that began meanwhile may have folded their cells without them. */
+  pruned: Routed[];
 }
 
+/** Only its entry can tell this of a half with an id. */
 export const isPruned = ({ words, at }: Routed, { prunedBefore }: Manifest): boolean =>
-  prunedBefore !== null && pickupOf(words, at) < prunedBefore;
+  prunedBefore !== null && pickupOf(words, at) < prunedBefore && !hasId(words, at);
 
-/** Stores good halves, for every way in. It is harmless to do again, however far an earlier attempt got. */
-export async function commit(
+/** Merges halves or trips into their cells, and marks their windows. */
+export async function place(
   parts: CommitParts,
-  halves: readonly Routed[],
+  items: readonly Routed[],
   writer: Writer,
-): Promise<Committed> {
+): Promise<CellsMerged & Pick<Committed, 'marked' | 'pickups'>> {
   const counters: PageCounters[] = [];
-  const merged = await mergeCells(parts, halves, writer.tally, (page) => {
+  const merged = await mergeCells(parts, items, writer.tally, (page) => {
     if (writer.isLive(page)) counters.push(countersOf(parts, writer.side, page));
   });
 
@@ -55,10 +69,31 @@ export async function commit(
   await writeLiveCounters(parts, counters);
 
   // A window is marked even if nothing changed: the attempt before this one may have died just here.
-  const marked = spansToMark(
-    parts,
-    halves.map(({ words, at }) => pickupOf(words, at)),
-  );
+  const pickups = items.map(({ words, at }) => pickupOf(words, at));
+  const marked = spansToMark(parts, pickups);
   await markDirty(parts, marked);
-  return { ...merged, marked, manifest: await ensureManifest(parts) };
+  return { ...merged, marked, pickups };
+}
+
+/** Stores good halves, for every way in. It is harmless to do again, however far an earlier attempt got. */
+export async function commit(
+  parts: CommitParts,
+  halves: readonly Routed[],
+  writer: Writer,
+  { prunedBefore }: Manifest,
+): Promise<Committed> {
+  const byId = halves.filter(({ words, at }) => hasId(words, at));
+  const items = [...(await storedWithoutEntry(parts, byId)), ...byId];
+  const { outcomes, placements } = await enter(parts, items, { prunedBefore, tally: writer.tally });
+  const others = byId.length === 0 ? halves : halves.filter(({ words, at }) => !hasId(words, at));
+  const placed = await place(parts, others.concat(placements), writer);
+  const manifest = await ensureManifest(parts);
+  const count = (outcome: Entered): number => byId.filter((half) => outcomes.get(half) === outcome).length;
+  return {
+    ...placed,
+    taken: placed.taken + count('taken'),
+    overruled: placed.overruled + count('overruled'),
+    manifest,
+    pruned: halves.filter((half) => isPruned(half, manifest) || outcomes.get(half) === 'pruned'),
+  };
 }

@@ -7,7 +7,6 @@ import { noteInstants } from '../stored/calendar.js';
 import { noteConventions } from '../stored/conventions.js';
 import { storeLetters } from '../stored/dead-letters.js';
 import { takesLiveCounters } from '../stored/live-counters.js';
-import type { Manifest } from '../stored/manifest.js';
 import { commit, isPruned, type CommitParts } from './commit.js';
 import { ReadBodies, type Accepted, type Receipt } from './read-bodies.js';
 import { BatchTally } from './tally.js';
@@ -29,8 +28,8 @@ export interface Delivery {
   events: readonly HubEvent[];
 }
 
-/** What became of each event's records, by the manifest as it now stands. */
-function outcomesOf(events: readonly HubEvent[], read: ReadBodies, manifest: Manifest): EventOutcome[] {
+/** What became of each event's records. */
+function outcomesOf(events: readonly HubEvent[], read: ReadBodies, pruned: ReadonlySet<unknown>): EventOutcome[] {
   const outcomes = events.map(({ sequenceNumber, enqueuedMs }): EventOutcome => ({
     sequenceNumber,
     enqueuedMs,
@@ -40,7 +39,7 @@ function outcomesOf(events: readonly HubEvent[], read: ReadBodies, manifest: Man
     outcomes[read.bodyOf(row)].halves.push({ side: record.side, rejected: reason, trip: undefined });
   for (const half of read.accepted) {
     const { row, words, at } = half;
-    const rejected = isPruned(half, manifest) ? 'pruned' : undefined;
+    const rejected = pruned.has(half) ? 'pruned' : undefined;
     outcomes[read.bodyOf(row)].halves.push({
       side: sideOf(words, at),
       rejected,
@@ -98,12 +97,13 @@ async function store(
   const halves = read.accepted.filter((half) => !isPruned(half, manifest));
 
   // 4. Commit the rest.
-  const outcomes = outcomesOf(events, read, manifest);
+  const outcomes = outcomesOf(events, read, new Set(tooOld));
   const tally = new BatchTally(parts, { side, partition }, outcomes);
-  const committed = await commit(parts, halves, { side, isLive: () => live, tally });
+  const committed = await commit(parts, halves, { side, isLive: () => live, tally }, manifest);
 
-  // 5. Keep as dead letters what a prune overtook.
-  const overtaken = halves.filter((half) => isPruned(half, committed.manifest));
+  // 5. Keep as dead letters what a prune overtook, and the halves of pruned trips with an id.
+  const pruned = new Set([...tooOld, ...committed.pruned]);
+  const overtaken = halves.filter((half) => pruned.has(half));
   await storeLetters(
     parts,
     overtaken.map((half) => read.letterOf(half, PRUNED)),
@@ -112,7 +112,7 @@ async function store(
   // 6. Save the partition's position.
   await tally.finish(
     committed,
-    overtaken.length > 0 ? outcomesOf(events, read, committed.manifest) : outcomes,
+    overtaken.length > 0 ? outcomesOf(events, read, pruned) : outcomes,
   );
   measure(parts, delivery, read, committed.joined, startedMs);
   return tooOld.concat(overtaken);

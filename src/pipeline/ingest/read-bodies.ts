@@ -3,7 +3,7 @@ import type { DeadLetter, DeadLetterReason } from '../../domain/dead-letters/dea
 import { messageLetter, PRUNED } from '../../domain/dead-letters/letters.js';
 import { areInstants, TIMES_SAMPLED } from '../../domain/time/instants.js';
 import { firstConventions, type Conventions } from '../../domain/trip/conventions.js';
-import { pickupOf, sideOf } from '../../domain/trip/packed-trip.js';
+import { hasId, pickupOf, sideOf } from '../../domain/trip/packed-trip.js';
 import { SIDES, type Side, type TripKey } from '../../domain/trip/records.js';
 import { keyOfCab } from '../../domain/trip/trip-key.js';
 import { BodyBatch } from '../../records/bodies/body-batch.js';
@@ -46,16 +46,12 @@ export class ReadBodies {
     let count = 0;
     while (count < bodies.length && batch.size < MOST_ROWS) this.bodies.add(bodies[count++]);
     this.count = count;
-    const { keyed, rejected } = new Validator(rules).validate(batch);
-    const { words, texts, width, rows } = keyed;
-    for (let index = 0; index < keyed.size; index++)
-      this.accepted.push({
-        words,
-        texts,
-        at: index * width,
-        cab: batch.cabOf(rows[index]),
-        row: rows[index],
-      });
+    const { keyed, byId, rejected } = new Validator(rules).validate(batch);
+    for (const { words, texts, width, rows, size } of [keyed, byId]) {
+      for (let index = 0; index < size; index++)
+        this.accepted.push({ words, texts, at: index * width, cab: batch.cabOf(rows[index]), row: rows[index] });
+    }
+    if (keyed.size > 0 && byId.size > 0) this.accepted.sort((a, b) => a.row - b.row);
     this.rejected = rejected;
   }
 
@@ -90,16 +86,18 @@ export class ReadBodies {
 
   /** The letter of a good half that cannot be stored after all. */
   letterOf({ row, words, at, cab }: Accepted, why: { reason: DeadLetterReason; detail: string }): DeadLetter {
-    return this.letter(row, sideOf(words, at), why, keyOfCab(cab, pickupOf(words, at)));
+    return this.letter(row, sideOf(words, at), why, keyOfCab(cab, pickupOf(words, at), hasId(words, at)));
   }
 
   /** The sides of the first good records, and whether their times state true instants. */
   firstTimes(): { sides: Side[]; areInstants: () => boolean | undefined } {
     const first = this.accepted
       .slice(0, TIMES_SAMPLED)
-      .map(({ row, words, at }) => ({ row, side: sideOf(words, at) }));
+      .map(({ row, words, at }) => ({ row, side: sideOf(words, at), byId: hasId(words, at) }))
+      .filter(({ side, byId }) => side === 'ride' || !byId);
     return {
-      sides: [...new Set(first.map(({ side }) => side))],
+      // The time of a trip with an id is its ride's, which so speaks for both sides.
+      sides: [...new Set(first.flatMap(({ side, byId }) => (byId ? SIDES : side)))],
       areInstants: () =>
         areInstants(first.map(({ row, side }) => this.bodies.batch.recordOf(row, side).fields?.pickupTime)),
     };

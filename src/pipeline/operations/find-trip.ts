@@ -10,13 +10,14 @@ import {
   type TripKey,
 } from '../../domain/trip/records.js';
 import { formatTime, type Span } from '../../domain/time/time.js';
-import { formatKey } from '../../domain/trip/trip-key.js';
+import { formatKey, keyOfId, NO_PICKUP } from '../../domain/trip/trip-key.js';
 import { mapFew } from '../concurrency.js';
 import type { Pages, Uses } from '../ports/parts.js';
 import { pinnedManifest } from '../stored/results-pin.js';
 import { findShift, findTrip } from '../status/waiting.js';
 import { storedManifest } from './guards.js';
 import { readLetters, type NamedLetter } from './dead-letters/letters.js';
+import { standingKey } from '../../domain/cells/entries.js';
 
 type FindTripParts = Uses<Pages | 'deadLetters' | 'pins' | 'results' | 'settings' | 'warn' | 'windowing'>;
 
@@ -25,7 +26,8 @@ export interface TripReport {
   key: string;
   /** `rejected` has letters and no half. `pruned` can no longer be told apart from its window's totals. */
   state: 'counted' | 'waiting' | 'void' | 'rejected' | 'pruned' | 'unseen';
-  window: { start: string; end: string; state: 'open' | 'closed'; revision: number };
+  /** Null for a trip id that has no ride with a pickup. */
+  window: { start: string; end: string; state: 'open' | 'closed'; revision: number } | null;
   /** Null when that half is missing or void. */
   ride: { miles: number; pickup: string; dropoff: string } | null;
   fare: { fare: number; tip: number; card: boolean } | null;
@@ -57,11 +59,15 @@ async function windowOf(
     : { ...times, state: 'open', revision: 0 };
 }
 
-export async function reportTrip(parts: FindTripParts, key: TripKey): Promise<TripReport> {
-  const packed = await findTrip(parts, key);
+export async function reportTrip(parts: FindTripParts, asked: TripKey): Promise<TripReport> {
+  const trip = await findTrip(parts, asked);
+  const packed = trip?.words;
+  const standing = standingKey(asked, trip);
+  const key = standing ?? keyOfId(asked.medallion);
+  const isTimed = key.pickup !== NO_PICKUP;
   // After the cell: a prune raises the limit before it deletes any.
   const { prunedBefore } = await storedManifest(parts);
-  const isPruned = key.pickup < (prunedBefore ?? -Infinity);
+  const isPruned = !standing || (isTimed && key.pickup < (prunedBefore ?? -Infinity));
   const halves: Half[] = SIDES.flatMap((side) =>
     packed && !isPruned && hasSide(packed, 0, side) ? [unpackHalf(packed, 0, side, key)] : [],
   );
@@ -74,7 +80,7 @@ export async function reportTrip(parts: FindTripParts, key: TripKey): Promise<Tr
   return {
     key: formatKey(key),
     state: isVoid ? 'void' : ([uncounted, 'waiting', 'counted'] as const)[halves.length],
-    window: await windowOf(parts, parts.windowing.at(key.pickup)),
+    window: isTimed ? await windowOf(parts, parts.windowing.at(key.pickup)) : null,
     ride: ride
       ? { miles: ride.centimiles / 100, pickup: names[ride.pickupPlace], dropoff: names[ride.dropoffPlace] }
       : null,

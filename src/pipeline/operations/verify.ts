@@ -8,8 +8,11 @@ import { checkMayPublish, storedManifest } from './guards.js';
 import { isAheadOf, inspect, type Finding } from './inspect.js';
 import { repair } from './repair.js';
 import { storedWindowsIn } from '../stored/slices.js';
+import { place, QUIET_WRITER, type CommitParts } from '../ingest/commit.js';
+import { placementsIn, unplaced } from './verify-entries.js';
+import { pickupOf } from '../../domain/trip/packed-trip.js';
 
-type VerifyParts = Uses<Pages | 'clock' | 'pins' | 'results' | 'settings' | 'takeoverCheck' | 'windowing'>;
+type VerifyParts = CommitParts & Uses<Pages | 'clock' | 'pins' | 'results' | 'settings' | 'takeoverCheck' | 'windowing'>;
 
 /** `unreadable` has a damaged cell or ledger row, which no repair can mend. */
 export interface Fault extends Span {
@@ -31,6 +34,7 @@ export interface VerifyOptions {
 /** A trigger marks a window just after it changes a cell, so a difference is looked at again after this pause. */
 const SECOND_LOOK_MS = 1000;
 const MOST_WINDOWS_SPLIT = 1000;
+const UNPLACED = 'its cells lack the last change of a trip with an id';
 
 async function inspectTwice(parts: VerifyParts, windows: readonly Span[]): Promise<Finding[]> {
   const first = await inspect(parts, windows);
@@ -58,7 +62,10 @@ function repairUntilWon(parts: VerifyParts, found: Finding): Promise<true> {
   });
 }
 
-/** Refolds the windows that lie within a span, and compares their rows, ledger entries and `neighborhoodstats`. */
+/**
+ * Compares the cells of a span with the entries of trip ids. Then it refolds the windows that lie within it, and
+ * compares their rows, ledger entries and `neighborhoodstats`.
+ */
 export async function verify(parts: VerifyParts, span: Span, options: VerifyOptions): Promise<Verified> {
   await storedManifest(parts);
   if (options.repair) await checkMayPublish(parts);
@@ -92,6 +99,17 @@ export async function verify(parts: VerifyParts, span: Span, options: VerifyOpti
       else if (finding.state !== 'empty' && (finding.state !== 'pruned' || finding.row))
         verified[finding.state]++;
     }
+  }
+
+  for await (const placements of placementsIn(parts, span, ({ message }) => report(span, 'unreadable', message))) {
+    const doubted = await unplaced(parts, placements);
+    if (doubted.length === 0) continue;
+    await parts.clock.backOff(SECOND_LOOK_MS);
+    const missing = await unplaced(parts, doubted);
+    if (options.repair) await place(parts, missing, QUIET_WRITER);
+    const starts = new Set(missing.map(({ words, at }) => parts.windowing.at(pickupOf(words, at)).start));
+    for (const start of starts)
+      await report(parts.windowing.at(start), options.repair ? 'repaired' : 'differs', UNPLACED);
   }
 
   for await (const windows of storedWindowsIn(parts, span)) {

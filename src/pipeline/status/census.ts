@@ -1,5 +1,5 @@
 import { ALL_TIME, type Span } from '../../domain/time/time.js';
-import { addCounts, countsOf, zeroCounts, type Counts } from '../../domain/totals/counts.js';
+import { addCounts, COUNT_NAMES, countsOf, zeroCounts, type Counts } from '../../domain/totals/counts.js';
 import { scanLedger } from '../stored/ledger.js';
 import { readMarkers } from '../stored/markers.js';
 import type { Uses } from '../ports/parts.js';
@@ -7,6 +7,7 @@ import { MOST_WAITING } from '../query/question.js';
 import { pinnedManifest } from '../stored/results-pin.js';
 import { overlapsAny } from '../../domain/time/spans.js';
 import { scanUnlisted } from '../query/stored-windows.js';
+import { readOffsets } from '../stored/entries.js';
 
 type CensusParts = Uses<'locator' | 'pins' | 'results' | 'settings' | 'state' | 'windowing'>;
 
@@ -73,4 +74,12 @@ export async function takeCensus(parts: CensusParts): Promise<Census> {
       if (view.state === 'open') census.open.push({ start: view.start, end: view.end, ...countsOf(view) });
   }
   return census;
+}
+
+/** The counts of the accounting, in which a trip with an id counts once, wherever it has been. */
+export async function accountedCounts(parts: Uses<'state'>, { counts }: Census): Promise<Counts> {
+  const sum = addCounts(await readOffsets(parts), counts);
+  // An entry may be a little ahead of its windows.
+  for (const name of COUNT_NAMES) sum[name] = Math.max(sum[name], 0);
+  return sum;
 }

@@ -8,6 +8,7 @@ import { mapFew } from '../concurrency.js';
 import type { Pages, Uses } from '../ports/parts.js';
 import { readManifest } from '../stored/manifest.js';
 import { findTrip } from './waiting.js';
+import { standingKey } from '../../domain/cells/entries.js';
 
 type LeftOutParts = Uses<Pages | 'clock' | 'deadLetters' | 'leftOutSearch' | 'settings'>;
 type Search = NonNullable<LeftOutParts['leftOutSearch']['last']>;
@@ -55,9 +56,11 @@ async function search(parts: LeftOutParts, summary: Summary): Promise<Search> {
     const record = leftOutSearch.last?.letters.get(name) ?? (await readRejected(parts, name));
     const key = record?.key === undefined ? undefined : parseKey(record.key, TimeZone.UTC);
     // The cells of a pruned time are gone, so they cannot tell what became of the trip.
-    if (!record || (key && key.pickup < prunedBefore)) return;
+    if (!record || (key && !key.byId && key.pickup < prunedBefore)) return;
+    const trip = key && (await findTrip(parts, key));
+    if (key && !standingKey(key, trip)) return;
     letters.set(name, record);
-    if (key && record.key) trips.set(record.key, await findTrip(parts, key));
+    if (record.key) trips.set(record.key, trip?.words);
   });
   const atMs = clock.nowMs();
   return { letters, trips, unread, summary: JSON.stringify(summary), atMs, tookMs: atMs - startMs };

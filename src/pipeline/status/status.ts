@@ -15,7 +15,7 @@ import { summarize, type Tally } from '../../domain/progress/summary.js';
 import { formatDuration, formatTime } from '../../domain/time/time.js';
 import { formatKey } from '../../domain/trip/trip-key.js';
 import { holderOf, type Watermark, type PartitionState } from '../../domain/progress/watermark.js';
-import { takeCensus } from './census.js';
+import { accountedCounts, takeCensus } from './census.js';
 import { readLastBackup } from '../stored/last-backup.js';
 import { readLastCatchUp } from '../stored/last-catch-up.js';
 import { readLastTick } from '../stored/last-tick.js';
@@ -95,9 +95,10 @@ export async function readStatus(
     settings.backup && readLastBackup(parts),
     readOutbox(parts),
   ]);
+  const counts = await accountedCounts(parts, census);
   // After the census, since a batch is tallied after its trips are stored.
   const positions = await readPositions(parts);
-  const { counts, pruned } = census;
+  const { pruned } = census;
   const prunedBefore = timeOrNull(manifest?.prunedBefore);
   const watermarks = tick?.watermarks;
   const gaps = gapsOf(positions, watermarks?.partitions ?? []);

@@ -1,14 +1,16 @@
 import { markCards } from '../../domain/trip/cards.js';
-import { hasSide, packKey, WORDS } from '../../domain/trip/packed-trip.js';
+import { hasSide, pickupOf, WORDS } from '../../domain/trip/packed-trip.js';
 import { waitingHalves } from '../../domain/cells/page.js';
 import type { Half, Side, TripKey } from '../../domain/trip/records.js';
 import { shardOf } from '../../domain/cells/shard.js';
 import type { EpochSecond, Span } from '../../domain/time/time.js';
-import { MAX_CAB_BYTES, writeCab } from '../../domain/trip/trip-key.js';
 import { openPage, pageRange, sliceOf, slicesOver } from '../stored/cells.js';
 import { scanJoinedPages } from '../stored/joined-pages.js';
 import { mapFew } from '../concurrency.js';
 import type { Pages, Uses } from '../ports/parts.js';
+import { NO_LICENSE, NO_PICKUP } from '../../domain/trip/trip-key.js';
+import { findEntered } from '../stored/entries.js';
+import { packedKey, type Arrival, type Incoming } from '../../domain/cells/merge.js';
 
 const PROBES = 3;
 
@@ -40,24 +42,23 @@ export async function oldestWaiting(
   return halves.sort((a, b) => a.key.pickup - b.key.pickup).slice(0, count);
 }
 
-/** The packed trip that the cells hold for a key. Its card bit follows CARD_PAYMENTS too. */
-export async function findTrip(
-  parts: Uses<Pages | 'settings'>,
-  key: TripKey,
-): Promise<Int32Array | undefined> {
+/** The trip that its entry holds for an id, or else its cell for a key. Its card bit follows CARD_PAYMENTS too. */
+export async function findTrip(parts: Uses<Pages | 'settings'>, key: TripKey): Promise<Incoming | undefined> {
+  const wanted = packedKey(key);
+  const entered = key.hackLicense === NO_LICENSE ? (await findEntered(parts, [wanted])).get(wanted) : undefined;
+  const trip = entered ?? (key.pickup === NO_PICKUP ? undefined : await findInCell(parts, wanted));
+  if (trip) markCards(trip.words, WORDS, trip.texts, parts.settings.cardPayments);
+  return trip;
+}
+
+async function findInCell(parts: Uses<Pages | 'settings'>, wanted: Arrival): Promise<Incoming | undefined> {
   const { cells, settings } = parts;
-  const buffer = new Uint8Array(MAX_CAB_BYTES);
-  const cab = buffer.subarray(0, writeCab(key, buffer, 0));
-  const wanted = new Int32Array(WORDS);
-  packKey(cab, 0, cab.length, key.pickup, wanted, 0);
-  const [slice, shard] = [sliceOf(key.pickup, settings.sliceSeconds), shardOf(cab, settings.shards)];
+  const slice = sliceOf(pickupOf(wanted.words, 0), settings.sliceSeconds);
+  const shard = shardOf(wanted.cab, settings.shards);
   for (const entity of await cells.list(pageRange({ start: slice, end: slice + 1 }, [shard, shard]))) {
     const { trips } = (await openPage(parts, entity)).page;
-    const index = trips.find(wanted, 0);
-    if (index < 0) continue;
-    const trip = trips.words.slice(index * WORDS, (index + 1) * WORDS);
-    markCards(trip, WORDS, trips.texts, settings.cardPayments);
-    return trip;
+    const index = trips.find(wanted.words, 0);
+    if (index >= 0) return { ...wanted, words: trips.words.slice(index * WORDS, (index + 1) * WORDS), texts: trips.texts };
   }
   return undefined;
 }
@@ -68,15 +69,16 @@ export async function findShift(
   waiting: readonly Half[],
 ): Promise<number | undefined> {
   const votes = new Map<number, number>();
-  const step = Math.ceil(waiting.length / PROBES);
-  for (const { key, side } of waiting.filter((_, index) => index % step === 0)) {
+  const timed = waiting.filter(({ key }) => !key.byId);
+  const step = Math.ceil(timed.length / PROBES);
+  for (const { key, side } of timed.filter((_, index) => index % step === 0)) {
     const partner: Side = side === 'ride' ? 'fare' : 'ride';
     await mapFew(SHIFTS, async (shift) => {
       const trip = await findTrip(parts, {
         ...key,
         pickup: key.pickup + (side === 'ride' ? shift : -shift),
       });
-      if (trip && hasSide(trip, 0, partner) && !hasSide(trip, 0, side))
+      if (trip && hasSide(trip.words, 0, partner) && !hasSide(trip.words, 0, side))
         votes.set(shift, (votes.get(shift) ?? 0) + 1);
     });
   }

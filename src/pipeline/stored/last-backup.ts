@@ -11,6 +11,8 @@ export interface BackupRun {
   prunedBefore: EpochSecond | null;
   /** The slices before this time are copied. */
   copiedBefore: EpochSecond;
+  /** The partition of the last page of trip ids that was copied. */
+  idsCopiedThrough?: string;
   /** The first page that could not be read. */
   damage?: string;
 }

@@ -5,9 +5,8 @@ import { incomingOf, type Incoming } from '../../domain/cells/merge.js';
 import { decodePage, encodePage } from '../../domain/cells/page-codec.js';
 import { emptyPage, PAGE_CAPACITY, type Page } from '../../domain/cells/page.js';
 import { overlap } from '../../domain/time/spans.js';
-import type { EpochSecond, Span } from '../../domain/time/time.js';
-import type { PackedAt } from '../../domain/trip/edits.js';
-import { packVoids, pickupOf, WORDS } from '../../domain/trip/packed-trip.js';
+import { ALL_TIME, type EpochSecond, type Span } from '../../domain/time/time.js';
+import { hasId, hasPickup, packVoids, pickupOf, WORDS } from '../../domain/trip/packed-trip.js';
 import { CAPS } from '../caps.js';
 import { mapFew, untilWon } from '../concurrency.js';
 import type { EntityKey, EntityRange } from '../ports/entity-store.js';
@@ -98,7 +97,7 @@ export async function* readOverwritten(
 /** Keeps what one replacement overwrites. One that overwrites nothing leaves no note. */
 export class UndoLog {
   private readonly unsaved: Page[] = [];
-  private oldest = Infinity;
+  private oldest = ALL_TIME.end;
 
   private constructor(
     private readonly parts: Uses<'clock' | 'locator' | 'state'>,
@@ -124,15 +123,16 @@ export class UndoLog {
   }
 
   /** A trip that was not stored is kept as its key alone. */
-  add(was: Incoming | undefined, is: PackedAt): void {
+  add(was: Incoming | undefined, is: Incoming): void {
     if ((this.unsaved.at(-1)?.trips.size ?? Infinity) >= PAGE_CAPACITY)
       this.unsaved.push({ ...emptyPage(), boundaries: this.parts.locator.fingerprint });
     const { trips, cabs } = this.unsaved[this.unsaved.length - 1];
     const index = trips.add(was ?? is, (was ?? is).at);
     if (!was) packVoids([], trips.words, index * WORDS);
     trips.add(is, is.at);
-    cabs.push(was?.cab, undefined);
-    this.oldest = Math.min(this.oldest, pickupOf(is.words, is.at));
+    cabs.push(was?.cab, hasId(is.words, is.at) ? is.cab : undefined);
+    for (const { words, at } of [was ?? is, is])
+      if (hasPickup(words, at)) this.oldest = Math.min(this.oldest, pickupOf(words, at));
   }
 
   async save(): Promise<void> {

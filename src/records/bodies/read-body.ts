@@ -128,14 +128,17 @@ class Reading {
     else this.add(opened ? this.changed(opened.change, text) : this.recordsOf(value, text));
   }
 
-  /** A row that is deleted is void. So is one whose key has changed, or the trip would count under both. */
+  /**
+   * A row that is deleted is void. So is one whose key has changed, or the trip would count under both. The
+   * pickup is no part of the key of a row with an id, whose revision moves the trip by itself.
+   */
   private changed({ before, after, revision }: Change, text: string): SourceRecord[] {
     const now = after ? this.recordsOf(after, text, revision) : [];
     const then = before ? this.recordsOf(before, text, revision) : [];
     const keyOf = ({ fields }: SourceRecord): string | undefined =>
-      fields && [fields.medallion, fields.hackLicense, fields.vendorId, fields.pickupTime].join('\n');
+      fields && (fields.tripId?.toUpperCase() ?? [fields.medallion, fields.hackLicense, fields.vendorId, fields.pickupTime].join('\n'));
     const isMoved = (record: SourceRecord): boolean =>
-      !!record.fields?.pickupTime && now.every((other) => other.fields && keyOf(other) !== keyOf(record));
+      !!(record.fields?.tripId ?? record.fields?.pickupTime) && now.every((other) => other.fields && keyOf(other) !== keyOf(record));
     const voided = after ? then.filter(isMoved) : then;
     for (const { fields } of voided) if (fields) fields.void = 'true';
     return [...voided, ...now];

@@ -70,7 +70,7 @@ export class Shapes {
 
   private formatOf(names: readonly string[], chosen: Mapping['columns']): RowFormat {
     const { dateOrder, decimal, distanceUnit, revision } = this.mapping;
-    const columns = findColumns(names, chosen);
+    const columns = findColumns(names, chosen, true);
     return {
       sides: sidesShown((field) => columns[field] >= 0),
       columns,

@@ -1,12 +1,12 @@
 import { LastView } from '../../domain/binary/last-view.js';
 import { fastDecimal } from '../../domain/messages/amounts.js';
 import { CLOCK_BYTES, fastClock, fastOffset } from '../../domain/time/time.js';
-import { CAB_SEPARATOR } from '../../domain/trip/trip-key.js';
-import { COLUMN, type Batch } from '../batch.js';
+import { CAB_SEPARATOR, NO_LICENSE } from '../../domain/trip/trip-key.js';
+import { BY_ID, COLUMN, type Batch } from '../batch.js';
 import { isKeyedById } from '../mapping/columns.js';
 import { FIELDS, fieldsOfKind, type Field, type Kind } from '../mapping/kinds.js';
 import { plainText, takesPlainNumbers } from '../mapping/plain-text.js';
-import { NO_LICENSE, setUnnamed } from '../mapping/row-identity.js';
+import { setUnnamed } from '../mapping/row-identity.js';
 import type { RowFormat } from '../mapping/row.js';
 import { copyId, shortWord } from './words.js';
 
@@ -93,7 +93,7 @@ export class CellReader {
       else if (!this.fromText(bytes, cell, at)) return false;
       else if (word >= 0) cell.indexes.set(word, values[at + cell.column] | 0);
     }
-    return !Number.isNaN(values[at + COLUMN.pickupTime]) && this.fillCab(bytes, at);
+    return (this.isKeyedById || !Number.isNaN(values[at + COLUMN.pickupTime])) && this.fillCab(bytes, at);
   }
 
   private fromText(bytes: Uint8Array, { field, entry }: Cell, at: number): boolean {
@@ -133,6 +133,7 @@ export class CellReader {
         : copyId(from, starts[license], ends[license], to, licenseAt)) &&
       copyId(from, starts[vendor], ends[vendor], to, vendorAt);
     if (!isCopied) return false;
+    if (this.isKeyedById) values[at + BY_ID] = 1;
     values[at + COLUMN.medallion] = medallionBytes;
     values[at + COLUMN.hackLicense] = licenseBytes;
     batch.endCab(at, vendorAt + vendorBytes);

@@ -150,8 +150,25 @@ export function usualColumns(headers: readonly string[], chosen: Mapping['column
   return columns;
 }
 
-/** Where each field is among these headers. A trip id that `--column` names takes the place of the cab. */
-export function findColumns(headers: readonly string[], chosen: Mapping['columns'] = {}): Columns {
+/**
+ * Where each field is among these headers. A trip id takes the place of the cab if `--column` names it, or if it
+ * is called `trip_id` and there is no medallion. But the whole trips of a file, and a portal's wherever they come
+ * from, have been stored under digests of their rows. They keep those keys, so as not to count twice.
+ */
+export function findColumns(
+  headers: readonly string[],
+  chosen: Mapping['columns'] = {},
+  isMessage = false,
+): Columns {
+  const columns = namedColumns(headers, chosen);
+  const id = headers.find((header) => plainName(header) === 'tripid');
+  if (id === undefined || columns.medallion >= 0) return columns;
+  const isWhole = NEEDED.every((field) => columns[field] >= 0);
+  if (isWhole && (!isMessage || isPortalName('pickupTime', headers[columns.pickupTime]))) return columns;
+  return namedColumns(headers, { ...chosen, tripId: id.trim() });
+}
+
+function namedColumns(headers: readonly string[], chosen: NonNullable<Mapping['columns']>): Columns {
   const columns = usualColumns(headers, chosen);
   if (columns.tripId >= 0) [columns.medallion, columns.hackLicense] = [columns.tripId, -1];
   const names = headers.map(plainName);

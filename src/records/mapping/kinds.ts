@@ -1,6 +1,6 @@
 import type { MessageField } from '../../domain/trip/fields.js';
 
-/** A trip id is in no message of the reference. It tells apart rows that look alike, or is their key. */
+/** A trip id is in no message of the reference. It is a record's key, or tells apart rows that look alike. */
 export type Field = MessageField | 'tripId';
 
 /**

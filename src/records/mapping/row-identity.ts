@@ -5,9 +5,7 @@ import type { Columns } from './columns.js';
 import type { Field } from './kinds.js';
 import type { Numbering } from './numbering.js';
 import { RowDigest, secondsOf, valueOf } from './row-digest.js';
-
-/** A key needs a license, and a file with no medallions has none to give. */
-export const NO_LICENSE = 'NONE';
+import { NO_LICENSE } from '../../domain/trip/trip-key.js';
 
 /** Stored keys were made with `CRD` for these payments. It is no rule of what a card is. */
 const DIGESTED_AS_CRD = /^(?:(?:credit[ _-]?)?card\.?|(?:crd|cre|credit)\.)$/i;

@@ -9,7 +9,8 @@ import { FIELDS, type Field } from './kinds.js';
 import type { Numbering } from './numbering.js';
 import { currencyShown, isRoundedId, optionalId } from './numbers.js';
 import { plainText, type Style } from './plain-text.js';
-import { medallionOfTexts, NO_LICENSE } from './row-identity.js';
+import { medallionOfTexts } from './row-identity.js';
+import { NO_LICENSE } from '../../domain/trip/trip-key.js';
 
 /** How the cells of rows become fields. Plain data, which can be sent to a worker thread. */
 export interface RowFormat extends Style {
@@ -38,12 +39,16 @@ const NEEDED: Record<Side, [Field, name: string][]> = {
   ],
 };
 
-function keyProblem(format: RowFormat, { medallion, hackLicense, pickupTime }: Texts): string | undefined {
+function keyProblem(format: RowFormat, { medallion, hackLicense }: Texts): string | undefined {
   if (isKeyedById(format.columns) && optionalId(medallion) === '') return 'trip id is missing';
   if (isRoundedId(medallion) || isRoundedId(hackLicense)) {
     const id = quoted(isRoundedId(medallion) ? medallion : hackLicense);
     return `a spreadsheet has rounded the id ${id}; format its column as text and save the file again`;
   }
+  return undefined;
+}
+
+function timeProblem(format: RowFormat, { pickupTime }: Texts): string | undefined {
   if (pickupTime[4] === '-' && pickupTime[7] === '-') return undefined;
   const shown = orderShown(pickupTime);
   if (shown === undefined || shown === 'same' || shown === format.dateOrder) return undefined;
@@ -94,8 +99,10 @@ export function recordsOfCells(
     if (plain === undefined) readTwoWays.push(field);
     texts[field] = plain ?? cell;
   }
-  if (isKeyedById(columns)) texts.hackLicense = NO_LICENSE;
-  const problem = keyProblem(format, texts);
+  const byId = isKeyedById(columns);
+  if (byId) texts.hackLicense = NO_LICENSE;
+  const badTime = timeProblem(format, texts);
+  const problem = keyProblem(format, texts) ?? (byId ? undefined : badTime);
   if (problem) return unreadable(sides, origin, text, problem);
   const unclear = (side: Side): [Field, string] | undefined =>
     NEEDED[side].find(([field]) => readTwoWays.includes(field));
@@ -106,12 +113,14 @@ export function recordsOfCells(
     texts.hackLicense ||= NO_LICENSE;
   }
   return sides.map((side) => {
+    // The time of a fare that has an id does not matter.
+    if (badTime && side === 'ride') return unreadable([side], origin, text, badTime)[0];
     const [field, name] = unclear(side) ?? [];
     if (field) {
       const advice = 'add --decimal point or --decimal comma, or set DECIMAL';
       return unreadable([side], origin, text, `${name} ${quoted(texts[field])} reads two ways; ${advice}`)[0];
     }
-    const fields: Partial<Texts> = {};
+    const fields: Partial<Texts> = byId ? { tripId: texts.medallion } : {};
     for (const each of MESSAGE_FIELDS[side]) fields[each] = texts[each];
     const shows = conventionsShown(format, cells, side);
     return { side, file: origin.file, line: origin.line, text, fields, ...(shows && { shows }) };

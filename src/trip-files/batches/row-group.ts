@@ -17,9 +17,10 @@ import { isKeyedById } from '../../records/mapping/columns.js';
 import { KINDS, type Field } from '../../records/mapping/kinds.js';
 import { isRoundedId, optionalId, plainId } from '../../records/mapping/numbers.js';
 import { plainText, takesPlainNumbers } from '../../records/mapping/plain-text.js';
-import { NO_LICENSE, setUnnamed } from '../../records/mapping/row-identity.js';
+import { setUnnamed } from '../../records/mapping/row-identity.js';
 import type { RowFormat } from '../../records/mapping/row.js';
 import type { Chunk } from '../formats/parquet-chunks.js';
+import { NO_LICENSE } from '../../domain/trip/trip-key.js';
 
 /** A decoded column, and how its values are written as text. */
 export interface Cells extends Chunk {
@@ -103,8 +104,9 @@ export class RowGroup {
       return own ? plainId(own.textOf(own.values[own.codes[row]])) : '';
     };
     const medallion = idOf('medallion');
-    const hackLicense = isKeyedById(columns) ? NO_LICENSE : idOf('hackLicense');
-    this.batch.setCab(at, { medallion, hackLicense, vendorId: optionalId(idOf('vendorId')) });
+    const tripId = isKeyedById(columns) ? medallion : undefined;
+    const hackLicense = tripId === undefined ? idOf('hackLicense') : NO_LICENSE;
+    this.batch.setCab(at, { tripId, medallion, hackLicense, vendorId: optionalId(idOf('vendorId')) });
     return optionalId(medallion) !== '' && !isRoundedId(medallion) && !isRoundedId(hackLicense);
   }
 

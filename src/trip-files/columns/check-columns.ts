@@ -58,8 +58,10 @@ export function checkColumns(
       `each row is one quoted field, as when a spreadsheet has them all in column A. ${advice}`,
     );
   }
+  // With a trip id, only a ride needs a time.
+  const spared: Field[] = sides.includes('ride') && !holdsOnlyVoids(has) ? ['hackLicense'] : ['hackLicense', 'pickupTime'];
   const missing = neededFields(has, sides).filter(
-    (field) => !has(field) && !(field === 'hackLicense' && isKeyedById(columns)),
+    (field) => !has(field) && !(spared.includes(field) && isKeyedById(columns)),
   );
   // Its rows would be keyed by their values, and count again beside the same trips with their ids.
   if (chosen.tripId && !has('medallion')) missing.unshift('tripId');

@@ -63,7 +63,7 @@ export function mapColumns(source: Source, own: readonly string[], options: Read
       options.warn?.(`${source.name}: ${note}`),
     ),
     undigested: undigestedOf(headers, columns, options.columns),
-    isPortal: isPortalName('pickupTime', headers[columns.pickupTime]),
+    isPortal: isPortalName('pickupTime', headers[columns.pickupTime] ?? ''),
     hasAreaIds: columns.pickupLocationId >= 0 && usualColumns(headers, options.columns).pickupLocationId < 0,
     fills: needsFills
       ? { width: own.length, constants: inFolders.map(([, value]) => value), alternates }

@@ -12,13 +12,7 @@ import {
 import { MAX_BODY_BYTES } from '../../records/bodies/read-body.js';
 import { MAX_LINE_BYTES, TOO_LONG } from '../../records/csv/layout.js';
 import type { Lines } from '../../records/csv/row-reader.js';
-import {
-  fieldOfHeader,
-  foundFields,
-  isKeyedById,
-  sidesOf,
-  type Columns,
-} from '../../records/mapping/columns.js';
+import { fieldOfHeader, findColumns, foundFields, isKeyedById, sidesOf, type Columns } from '../../records/mapping/columns.js';
 import { FIELDS, type Field } from '../../records/mapping/kinds.js';
 import type { Numbering } from '../../records/mapping/numbering.js';
 import { recordsOfCells, unreadable } from '../../records/mapping/row.js';
@@ -58,6 +52,17 @@ function headersOf(head: string[], options: ReadOptions): string[] {
       if (!names.has(name.toLowerCase())) names.set(name.toLowerCase(), name);
   }
   return [...names.values()];
+}
+
+/** Rides and fares that take turns in a file are joined by their `trip_id`, as files of one side are. */
+function withIdOfLines(head: readonly string[], options: ReadOptions): ReadOptions {
+  const first = membersOfLine(head.find((text) => bareLine(text) !== '') ?? '', options);
+  if (typeof first === 'string') return options;
+  const columns = findColumns(first.names, options.columns);
+  const isOneSide = sidesOf((field) => columns[field] >= 0).length === 1;
+  return isKeyedById(columns) && isOneSide
+    ? { ...options, columns: { tripId: first.names[columns.tripId], ...options.columns } }
+    : options;
 }
 
 /** Any line may bring a name, or a spelling of one, that the first lines did not have. */
@@ -122,7 +127,7 @@ export async function openJson(source: Source, head: string[], options: ReadOpti
   const bodies = await openBodies(file, bytes, head, options);
   if (bodies) return bodies;
   const own = headersOf(head, options);
-  const map = mapColumns(source, own, options);
+  const map = mapColumns(source, own, withIdOfLines(head, options));
   const { headers, sides, columns: found, fills } = map;
   const names = fieldsByName(headers, found, options.columns);
   const columns = Object.fromEntries(FIELDS.map((field, at) => [field, at])) as Columns;

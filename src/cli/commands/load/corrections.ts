@@ -1,8 +1,7 @@
 // `--corrections` on stored trips, for `load` and `dev`.
-import { pickupOf } from '../../../domain/trip/packed-trip.js';
+import { hasId, hasPickup, pickupOf } from '../../../domain/trip/packed-trip.js';
 import { formatKey, keyOfCab } from '../../../domain/trip/trip-key.js';
 import { load } from '../../../pipeline/operations/load/load.js';
-import { findStored } from '../../../pipeline/operations/load/stored-trips.js';
 import type { Pipeline } from '../../../pipeline/pipeline.js';
 import { readManifest } from '../../../pipeline/stored/manifest.js';
 import { Batch } from '../../../records/batch.js';
@@ -11,6 +10,7 @@ import type { TripFile } from '../../../trip-files/trips.js';
 import { withProgress } from '../../shared/progress.js';
 import { Rejections } from '../../shared/rejections.js';
 import { readReport, type LoadReport } from './show-load.js';
+import { findStored } from '../../../pipeline/stored/stored-trips.js';
 
 async function withStaged<T>(
   { rules, settings: { sliceSeconds, shards } }: Pipeline,
@@ -38,7 +38,8 @@ const unknownKeys = (pipeline: Pipeline, files: readonly TripFile[]): Promise<Se
       for (const [index, { cab, words, at }] of arrivals.entries()) {
         const pickup = pickupOf(words, at);
         // A record of pruned time is left out as such.
-        if (!stored[index] && pickup >= prunedBefore) unknown.add(formatKey(keyOfCab(cab, pickup)));
+        if (!stored[index] && (pickup >= prunedBefore || !hasPickup(words, at)))
+ unknown.add(formatKey(keyOfCab(cab, pickup, hasId(words, at))));
       }
     }
     return unknown;

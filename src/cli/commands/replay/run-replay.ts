@@ -128,6 +128,7 @@ async function replayInput(
     letterFile?.discard();
   }
 
+  replay.placeEntries();
   joinRepeatedHours(replay.trips, settings.zone);
   for (const set of replay.trips.sets.values()) fold(set);
   const summary = replay.summarize(folded);

@@ -8,7 +8,7 @@ const dollars = (amount: number): string => `${amount < 0 ? '-' : ''}$${Math.abs
 function verdict({ state, ride, window }: TripReport): string {
   switch (state) {
     case 'counted':
-      return `counted, in ${ride?.pickup} in the window from ${window.start}`;
+      return `counted, in ${ride?.pickup} in the window from ${window?.start}`;
     case 'waiting':
       return `waiting for its ${ride ? 'fare' : 'ride'}, and counted whenever that comes`;
     case 'void':
@@ -45,11 +45,11 @@ function versionLine(side: Side, version: TripReport['versions'][Side]): string 
 
 export function tripLines(report: TripReport): (string | false | null | undefined)[] {
   const { key, state, window, ride, fare, deadLetters } = report;
-  const status = window.state === 'closed' ? `closed, revision ${window.revision}` : 'open';
+  const status = window?.state === 'closed' ? `closed, revision ${window.revision}` : 'open';
   return [
     `Trip         ${key}`,
     `State        ${verdict(report)}`,
-    state !== 'unseen' && state !== 'rejected' && `Window       ${window.start} to ${window.end}, ${status}`,
+    state !== 'unseen' && state !== 'rejected' && window && `Window       ${window.start} to ${window.end}, ${status}`,
     ride && `Ride         ${ride.miles.toFixed(2)} miles, from ${ride.pickup} to ${ride.dropoff}`,
     fare &&
       `Fare         ${dollars(fare.fare)} and a tip of ${dollars(fare.tip)}, ${fare.card ? 'by' : 'not by'} card`,

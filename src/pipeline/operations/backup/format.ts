@@ -47,6 +47,7 @@ const LINE = z.discriminatedUnion('kind', [
     ),
   }),
   z.object({ kind: z.literal('page'), slice: time, shard: count, number: count, data: bytes }),
+  z.object({ kind: z.literal('ids'), path: z.string().regex(/^[0-9a-f]*$/), data: bytes }),
   z.object({
     kind: z.literal('window'),
     row: z.object({
@@ -77,7 +78,7 @@ export const encodeHead = (head: FileHead): string =>
 
 export function encodeLine(line: Line): string {
   let plain: object = line;
-  if (line.kind === 'page') plain = { ...line, data: base64(line.data) };
+  if ('data' in line) plain = { ...line, data: base64(line.data) };
   if (line.kind === 'window') {
     const { row } = line;
     plain = { ...line, row: { ...row, totals: base64(row.totals), details: base64(row.details) } };

@@ -16,6 +16,9 @@ import { letterNames, readLetters } from '../dead-letters/letters.js';
 import { lastPassed } from '../refold.js';
 import type { FirstPlaces } from '../../../domain/cells/place-page.js';
 import { readFirstPlaces } from '../../stored/first-places.js';
+import { decodeEntries, ENTRY_PAGES, isEntryKey, pathOf } from '../../stored/entries.js';
+import type { Entity } from '../../ports/entity-store.js';
+import { mapFew } from '../../concurrency.js';
 
 type BackupParts = Uses<Pages | 'deadLetters' | 'pins' | 'results' | 'settings' | 'warn'>;
 
@@ -34,6 +37,7 @@ export interface BackupHead {
 export type BackupItem =
   | { kind: 'position'; position: Position }
   | ({ kind: 'page'; data: Uint8Array } & PageName)
+  | { kind: 'ids'; path: string; data: Uint8Array }
   | { kind: 'window'; row: WindowRow }
   | { kind: 'letter'; letter: DeadLetter };
 
@@ -44,6 +48,21 @@ export async function backupHead(
   const passed = Math.min(Math.max(await lastPassed(parts), ALL_TIME.start), ALL_TIME.end);
   const view = { windowSeconds: parts.settings.windowSeconds, boundaries: parts.locator.fingerprint };
   return { manifest, ...view, firstPlaces: await readFirstPlaces(parts), passed };
+}
+
+/** A page of trips or of ids. It throws a `FormatError` if that cannot be opened. */
+export async function itemOf(parts: Uses<Pages>, entity: Entity): Promise<BackupItem> {
+  const { data } = entity;
+  if (isEntryKey(entity)) return { kind: 'ids', path: decodeEntries(pathOf(entity), data).path, data };
+  const { slice, shard, number } = await openPage(parts, entity);
+  return { kind: 'page', slice, shard, number, data };
+}
+
+/** An entry is written before its cells. So its pages come last, and hold all that the others have of its trip. */
+async function* allPages({ cells }: Uses<'cells'>): AsyncGenerator<Entity> {
+  yield* scanEntities(cells, ALL_TIME);
+  for (const keys of chunksOf(await cells.keys(ENTRY_PAGES), CAPS.calls))
+    yield* (await mapFew(keys, (key) => cells.get(key))).filter((entity) => entity !== undefined);
 }
 
 /** A pruned window's row is the only copy of its totals. Those that start at a time in `except` are left out. */
@@ -73,16 +92,12 @@ export async function* backupItems(
   onDamage: (error: FormatError) => void,
 ): AsyncGenerator<BackupItem> {
   for (const position of await readPositions(parts)) yield { kind: 'position', position };
-  for await (const entity of scanEntities(parts.cells, ALL_TIME)) {
-    let name: PageName;
-    try {
-      name = await openPage(parts, entity);
-    } catch (error) {
+  for await (const entity of allPages(parts)) {
+    const item = await itemOf(parts, entity).catch((error: unknown) => {
       if (!(error instanceof FormatError)) throw error;
       onDamage(error);
-      continue;
-    }
-    yield { kind: 'page', slice: name.slice, shard: name.shard, number: name.number, data: entity.data };
+    });
+    if (item) yield item;
   }
   if (manifest.prunedBefore !== null) {
     for await (const row of finalRows(parts, manifest.prunedBefore)) yield { kind: 'window', row };

@@ -9,6 +9,7 @@ import { sliceOf } from '../../stored/cells.js';
 import { timeKey, timeOfKey } from '../../stored/sortable.js';
 import type { BackupHead, BackupItem } from './items.js';
 import { decodeHead, decodeLine, type FileHead } from './format.js';
+import { isEntryKey } from '../../stored/entries.js';
 
 /** One run of the nightly backup. Folders sort by when their cells were begun. */
 export interface Night {
@@ -25,8 +26,12 @@ export const headName = (stage: 'unfinished' | 'heads', { time, folder }: Night)
 export const pagesOfDay = (folder: string, time: EpochSecond): string =>
   `${folder}/pages/${timeKey(sliceOf(time, DAY))}/`;
 
-export const copyName = (folder: string, { partition, row, etag }: Omit<Entity, 'data'>): string =>
-  `${pagesOfDay(folder, timeOfKey(partition))}${partition}-${row}_${digestText(etag)}`;
+export const idsOf = (folder: string): string => `${folder}/ids/`;
+
+export function copyName(folder: string, key: Omit<Entity, 'data'>): string {
+  const prefix = isEntryKey(key) ? idsOf(folder) : pagesOfDay(folder, timeOfKey(key.partition));
+  return `${prefix}${key.partition}-${key.row}_${digestText(key.etag)}`;
+}
 
 /** What the names of all copies of a page have in common. */
 export const pageOfCopy = (name: string): string => name.slice(0, name.lastIndexOf('_'));

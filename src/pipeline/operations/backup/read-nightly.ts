@@ -7,17 +7,7 @@ import type { BackupStore } from '../../ports/backup-store.js';
 import { sliceOf } from '../../stored/cells.js';
 import type { BackupItem } from './items.js';
 import type { FileHead } from './format.js';
-import {
-  GONE,
-  lettersOf,
-  listNights,
-  namesIn,
-  readHead,
-  readItems,
-  rowsOf,
-  timeIn,
-  type Night,
-} from './layout.js';
+import { GONE, idsOf, lettersOf, listNights, namesIn, readHead, readItems, rowsOf, timeIn, type Night } from './layout.js';
 
 /** The nightly backup, as a backup file gives it. `onProgress` is told from 0 to 1. */
 export interface Nightly {
@@ -55,6 +45,7 @@ export async function readNightly(backups: BackupStore, asOf?: EpochSecond): Pro
   const edge = prunedThrough === null ? -Infinity : sliceOf(prunedThrough, sliceSeconds);
   const names = [
     (await namesIn(backups, `${folder}/pages/`)).filter((name) => timeIn(name) >= edge),
+    await namesIn(backups, idsOf(folder)),
     (await namesIn(backups, rowsOf(head))).filter((name) => timeIn(name) < (prunedBefore ?? -Infinity)),
     (await namesIn(backups, lettersOf(folder))).filter((name) => !name.includes(GONE)),
   ].flat();

@@ -3,7 +3,7 @@ import { ReadBodies } from '../../ingest/read-bodies.js';
 import { PRUNED } from '../../../domain/dead-letters/letters.js';
 import type { Arrival } from '../../../domain/cells/merge.js';
 import { isOverruled } from '../../../domain/trip/edits.js';
-import { editOf, pickupOf, sideOf } from '../../../domain/trip/packed-trip.js';
+import { editOf, hasId, pickupOf, sideOf } from '../../../domain/trip/packed-trip.js';
 import { SIDES, type Side } from '../../../domain/trip/records.js';
 import { formatKey, keyOfCab } from '../../../domain/trip/trip-key.js';
 import { mapFew } from '../../concurrency.js';
@@ -13,9 +13,9 @@ import type { Uses } from '../../ports/parts.js';
 import { readPositions, updatePosition } from '../../stored/positions.js';
 import { storedManifest } from '../guards.js';
 import { load, type LoadParts } from '../load/load.js';
-import { findStored } from '../load/stored-trips.js';
 import { bodyOf, nameOfId, type NamedLetter } from './letters.js';
 import { countsOfSide, SUBMITTED } from '../../../domain/progress/position.js';
+import { findStored } from '../../stored/stored-trips.js';
 
 export interface Submission {
   letter: NamedLetter;
@@ -100,7 +100,7 @@ export async function submit(
     if (typeof record === 'string') return { id, accepted: false, why: record };
     if (record.every((half) => overruled.has(half))) return { id, accepted: false, why: OVERRULED };
     const [{ cab, words, at }] = record;
-    return { id, accepted: true, key: formatKey(keyOfCab(cab, pickupOf(words, at))) };
+    return { id, accepted: true, key: formatKey(keyOfCab(cab, pickupOf(words, at), hasId(words, at))) };
   });
   if (dryRun) return outcomes;
   if (asEdits) {

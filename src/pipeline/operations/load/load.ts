@@ -3,13 +3,13 @@ import type { Arrival } from '../../../domain/cells/merge.js';
 import { newPosition, SUBMITTED } from '../../../domain/progress/position.js';
 import { chunksOf } from '../../../domain/time/spans.js';
 import type { EpochSecond, Span } from '../../../domain/time/time.js';
-import { hasSide, pickupOf } from '../../../domain/trip/packed-trip.js';
+import { hasSide } from '../../../domain/trip/packed-trip.js';
 import { SIDES, type Side } from '../../../domain/trip/records.js';
 import { CAPS } from '../../caps.js';
 import { closeWindows, type Closing } from '../../close/close-windows.js';
 import { mapFew } from '../../concurrency.js';
 import type { IngestParts } from '../../ingest/ingest.js';
-import { commit, isPruned } from '../../ingest/commit.js';
+import { commit, isPruned, type Committed } from '../../ingest/commit.js';
 import type { StoredPage } from '../../stored/cells.js';
 import type { ConflictTally, Routed } from '../../ingest/merge-cells.js';
 import type { Uses } from '../../ports/parts.js';
@@ -39,6 +39,8 @@ export interface Staged {
   batches(): Iterable<LoadBatch>;
   /** Of the records that were rejected. */
   letters(): Iterable<DeadLetter[]>;
+  /** Some of the records are joined by a trip id. */
+  hasIds?: boolean;
   /** The same for the same records. */
   digest?: string;
   /** The month in which most of each file lies. */
@@ -161,13 +163,12 @@ export class Loader {
     };
     const isLive = ({ slice }: StoredPage): boolean =>
       parts.windowing.at(slice + parts.settings.sliceSeconds - 1).end > this.closing.passed;
-    const merged = await commit(parts, accepted, { side: 'ride', isLive, tally });
+    const merged = await commit(parts, accepted, { side: 'ride', isLive, tally }, this.manifest);
     this.manifest = merged.manifest;
-    this.remember(merged.marked, accepted);
-    const kept = this.unpruned(accepted);
+    this.remember(merged);
     const sides = SIDES.map((side) => ({ side, read: halvesOn(side, items) })).filter(({ read }) => read > 0);
     await mapFew(sides, ({ side, read }) => {
-      const pruned = kept === items ? 0 : read - halvesOn(side, kept);
+      const pruned = (accepted === items ? 0 : read - halvesOn(side, accepted)) + halvesOn(side, merged.pruned);
       done.pruned += pruned;
       // Conflicts are only ever shown for both sides together.
       return this.count(side, { read, pruned, conflict: side === sides[0].side ? conflicts.size : 0 });
@@ -179,11 +180,10 @@ export class Loader {
   }
 
   /** If the load dies before it publishes these windows, the timer finds their markers. */
-  private remember(spans: readonly Span[], items: readonly Routed[]): void {
-    for (const span of spans) this.marked.set(span.start, span);
+  private remember({ marked, pickups }: Committed): void {
+    for (const span of marked) this.marked.set(span.start, span);
     let window: Span = { start: 0, end: 0 };
-    for (const { words, at } of items) {
-      const pickup = pickupOf(words, at);
+    for (const pickup of pickups) {
       if (pickup >= window.start && pickup < window.end) continue;
       window = this.parts.windowing.at(pickup);
       this.windows.set(window.start, window);

@@ -7,18 +7,7 @@ import type { Arrival } from '../../../domain/cells/merge.js';
 import { overlap } from '../../../domain/time/spans.js';
 import { formatTime, type Span } from '../../../domain/time/time.js';
 import { giveRevision, saysTheSame, type GivenRevision, type PackedAt } from '../../../domain/trip/edits.js';
-import {
-  hasSide,
-  hasVoidHalf,
-  isCounted,
-  isVoid,
-  isWaiting,
-  pickupOf,
-  revisionOf,
-  sideOf,
-  unpackHalf,
-  WORDS,
-} from '../../../domain/trip/packed-trip.js';
+import { BITS, hasId, hasSide, hasVoidHalf, isCounted, isVoid, isWaiting, pickupOf, revisionOf, sideOf, unpackHalf, WORDS } from '../../../domain/trip/packed-trip.js';
 import { SIDES, type Side } from '../../../domain/trip/records.js';
 import { monthOfStray } from '../../../domain/trip/strays.js';
 import { keyOfCab } from '../../../domain/trip/trip-key.js';
@@ -28,7 +17,9 @@ import { scanPages, sliceOf, type StoredPage } from '../../stored/cells.js';
 import { readManifest } from '../../stored/manifest.js';
 import { UndoLog } from '../../stored/replacements.js';
 import { Loader, type LoadBatch, type Loaded, type LoadParts, type Staged } from './load.js';
-import { slicesOf, tripsOf, voidsOf, type StoredTrip } from './stored-trips.js';
+import { voidsOf } from './stored-trips.js';
+import { findStored, slicesOf, tripsOf, type StoredTrip } from '../../stored/stored-trips.js';
+import { Entries, headOf, type Keyed } from '../../../domain/cells/entries.js';
 
 export interface Replacement {
   /** Its batches hold no record outside the range. */
@@ -57,6 +48,8 @@ interface Joined {
 
 interface Step extends Omit<LoadBatch, 'arrivals'> {
   files: Joined;
+  /** Whether the files have a stored trip's id, at whatever pickup. */
+  hasIdOf(stored: Keyed): boolean;
   pages: AsyncIterable<StoredPage>;
   /** Whether a stored trip is the replacement's to change. A `stray` of another month's file is not. */
   scopeOf(stored: PackedAt, isInFiles: boolean): 'inside' | 'stray' | 'outside';
@@ -71,8 +64,17 @@ function join(arrivals: readonly Arrival[], names: readonly string[]): Joined {
     letters.push(halfLetter(loser, 'conflict', names));
     repeated[side]--;
   };
+  const entries = new Entries(undefined, Infinity);
   for (const arrival of arrivals) {
     const side = sideOf(arrival.words, arrival.at);
+    if (hasId(arrival.words, arrival.at)) {
+      repeated[side]++;
+      entries.merge(arrival, (loser, _, why) => {
+        letters.push(halfLetter(loser, why, names));
+        repeated[side]--;
+      });
+      continue;
+    }
     index = trips.find(arrival.words, arrival.at);
     if (index < 0) {
       cabs[trips.add(arrival, arrival.at)] = arrival.cab;
@@ -80,6 +82,11 @@ function join(arrivals: readonly Arrival[], names: readonly string[]): Joined {
     }
     if (hasSide(trips.words, index * WORDS, side)) repeated[side]++;
     trips.merge(index, arrival, arrival.at, onConflict);
+  }
+  for (const head of entries.heads()) {
+    const trip = entries.tripOf(head) as Arrival;
+    cabs[trips.add(trip, 0)] = trip.cab;
+    for (const side of SIDES) if (hasSide(trip.words, 0, side)) repeated[side]--;
   }
   return joined;
 }
@@ -92,7 +99,7 @@ async function* pagesOf(parts: LoadParts, slices: readonly Span[]): AsyncGenerat
  * When a whole month is replaced, so is each stored stray of that month's file for which the files have a stray
  * of the same second. Any other record outside the range is skipped: it may be stored as part of its own month.
  */
-async function stepOfStrays(parts: LoadParts, { staged, range }: Replacement): Promise<Step> {
+async function stepOfStrays(parts: LoadParts, { staged, range }: Replacement): Promise<Omit<Step, 'hasIdOf'>> {
   const strays = staged.strays?.() ?? [];
   const isOwn = ({ words, at }: PackedAt): boolean => {
     const month = monthOfStray(words, at, parts.settings.zone);
@@ -124,13 +131,19 @@ async function* stepsOf(parts: LoadParts, replacement: Replacement): AsyncGenera
     const month = isInFiles ? undefined : monthOfStray(words, at, parts.settings.zone);
     return month && !replaced.some((span) => overlap(span, month)) ? 'stray' : 'inside';
   };
+  const ids = new TripSet(undefined, undefined, BITS + 1);
+  const hasIdOf: Step['hasIdOf'] = (trip) => ids.find(headOf(trip), 0) >= 0;
+  for (const { arrivals } of staged.hasIds ? staged.batches() : []) {
+    for (const each of arrivals)
+      if (hasId(each.words, each.at) && !hasIdOf(each)) ids.add({ words: headOf(each), texts: ids.texts }, 0);
+  }
   let start = sliceOf(range.start, parts.settings.sliceSeconds);
   const stepOf = ({ arrivals, through, fraction }: LoadBatch): Step => {
-    const slices = { start, end: (start = Math.min(through, range.end)) };
+    const slices = { start, end: (start = Math.max(start, Math.min(through, range.end))) };
     const files = join(arrivals, parts.locator.names);
-    return { through, fraction, files, pages: scanPages(parts, slices), scopeOf };
+    return { through, fraction, files, pages: scanPages(parts, slices), scopeOf, hasIdOf };
   };
-  yield await stepOfStrays(parts, replacement);
+  yield { ...(await stepOfStrays(parts, replacement)), hasIdOf };
   for (const batch of staged.batches()) yield stepOf(batch);
   if (start < range.end) yield stepOf({ arrivals: [], through: Infinity, fraction: 1 });
 }
@@ -144,18 +157,33 @@ interface Met {
   isStray: boolean;
 }
 
-function* meet(page: StoredPage, step: Step, sides: readonly Side[]): Generator<Met> {
+function metOf(stored: StoredTrip, own: PackedAt | undefined, sides: readonly Side[], isStray = false): Met {
+  const lacking = own ? sides.filter((side) => !hasSide(own.words, own.at, side)) : SIDES;
+  const toVoid = isStray ? [] : lacking.filter((side) => hasSide(stored.words, stored.at, side));
+  return { stored, own, isStray, toVoid };
+}
+
+function* meetIn(page: StoredPage, step: Step, sides: readonly Side[]): Generator<Met> {
   const files = step.files.trips;
   for (const stored of tripsOf(page)) {
     const { words, at } = stored;
     const index = files.find(words, at);
+    if (index >= 0 && hasId(files.words, index * WORDS)) continue;
+    // A void ride with an id may only show that its trip has moved.
+    if (hasId(words, at) && (isVoid(words, at, 'ride') || step.hasIdOf(stored))) continue;
     const scope = step.scopeOf(stored, index >= 0);
-    if (scope === 'outside') continue;
     const own = index < 0 ? undefined : { words: files.words, texts: files.texts, at: index * WORDS };
-    const isStray = scope === 'stray';
-    const lacking = own ? sides.filter((side) => !hasSide(own.words, own.at, side)) : SIDES;
-    yield { stored, own, isStray, toVoid: isStray ? [] : lacking.filter((side) => hasSide(words, at, side)) };
+    if (scope !== 'outside') yield metOf(stored, own, sides, scope === 'stray');
   }
+}
+
+/** The stored trips that a step changes or leaves: those with the ids of its files, wherever they lie, and its pages'. */
+async function* meet(parts: LoadParts, step: Step, sides: readonly Side[]): AsyncGenerator<Iterable<Met>> {
+  const { trips, cabs } = step.files;
+  const { words, texts } = trips;
+  const byId = cabs.flatMap((cab, index) => (hasId(words, index * WORDS) ? { words, texts, cab, at: index * WORDS } : []));
+  yield (await findStored(parts, byId)).flatMap((stored, index) => stored ? metOf(stored, byId[index], sides) : []);
+  for await (const page of step.pages) yield meetIn(page, step, sides);
 }
 
 /** A pruned range has no cells, so nothing in it could be voided. */
@@ -201,7 +229,7 @@ export async function planReplace(
   const changes: Changes = { added: 0, changed: 0, unchanged: 0, voided: 0, unmatched: 0, strays: 0 };
   let highest = -1;
   for await (const step of stepsOf(parts, replacement)) {
-    const { files, pages, fraction } = step;
+    const { files, fraction } = step;
     const { words, size } = files.trips;
     // Each key of the files is taken to be new, until it is found among the stored ones.
     function countAsNew(at: number, count: 1 | -1): void {
@@ -209,8 +237,8 @@ export async function planReplace(
       else if (isWaiting(words, at)) changes.unmatched += count;
     }
     for (let index = 0; index < size; index++) countAsNew(index * WORDS, 1);
-    for await (const page of pages) {
-      for (const met of meet(page, step, replacement.sides)) {
+    for await (const some of meet(parts, step, replacement.sides)) {
+      for (const met of some) {
         const change = changeOf(met);
         if (change) changes[change]++;
         if (met.own) countAsNew(met.own.at, -1);
@@ -259,11 +287,11 @@ export async function replace(
     await loader.store(items.splice(0), through);
   }
   for await (const step of stepsOf(parts, replacement)) {
-    const { files, pages, through, fraction } = step;
+    const { files, through, fraction } = step;
     const { words, texts } = files.trips;
     const unmet = new Map(files.cabs.map((cab, index) => [index * WORDS, cab]));
-    for await (const page of pages) {
-      for (const { stored, own, toVoid } of meet(page, step, replacement.sides)) {
+    for await (const some of meet(parts, step, replacement.sides)) {
+      for (const { stored, own, toVoid } of some) {
         if (toVoid.length > 0) add(voidsOf(stored, toVoid), stored);
         if (!own) continue;
         add({ ...own, cab: unmet.get(own.at), shard: stored.shard }, stored);

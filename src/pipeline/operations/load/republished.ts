@@ -4,7 +4,7 @@ import { pickupOf, sideOf } from '../../../domain/trip/packed-trip.js';
 import type { EntityKey } from '../../ports/entity-store.js';
 import { readManifest } from '../../stored/manifest.js';
 import type { LoadParts, Staged } from './load.js';
-import { findStored } from './stored-trips.js';
+import { findStored } from '../../stored/stored-trips.js';
 
 /** How many of a file's rows the cells have, and how many they lack. */
 export interface Overlap {

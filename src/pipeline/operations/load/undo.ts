@@ -3,7 +3,7 @@ import { UsageError } from '../../../domain/errors.js';
 import { overlap } from '../../../domain/time/spans.js';
 import { formatTime, type Span } from '../../../domain/time/time.js';
 import { giveRevision, saysTheSame, setVersion } from '../../../domain/trip/edits.js';
-import { editOf, hasSide, revisionOf, withOnlySide } from '../../../domain/trip/packed-trip.js';
+import { editOf, hasId, hasSide, markId, revisionOf, withOnlySide } from '../../../domain/trip/packed-trip.js';
 import { SIDES, type Side } from '../../../domain/trip/records.js';
 import {
   canBeUndone,
@@ -14,7 +14,8 @@ import {
   type ReplacementNote,
 } from '../../stored/replacements.js';
 import { Loader, type Loaded, type LoadParts } from './load.js';
-import { findStored, voidsOf, type StoredTrip } from './stored-trips.js';
+import { voidsOf } from './stored-trips.js';
+import { findStored, type StoredTrip } from '../../stored/stored-trips.js';
 
 export interface Undone extends Partial<Loaded> {
   range: Span;
@@ -52,6 +53,11 @@ function putBack(side: Side, { was, is }: Overwritten, stored: StoredTrip): Stor
     editOf(stored.words, stored.at, side) === 0 &&
     revisionOf(stored.words, stored.at, side) > revisionOf(is.words, is.at, side);
   if (isRevised || !(saysTheSame(side, is, stored) || saysTheSame(side, half, stored))) return undefined;
+  // The trip may have been stored before it had an entry.
+  if (hasId(stored.words, stored.at)) {
+    markId(half.words, half.at);
+    half.cab ??= stored.cab;
+  }
   setVersion(side, half, 0, 0);
   giveRevision(side, half, 'next', stored);
   return half;

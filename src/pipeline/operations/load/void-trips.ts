@@ -1,13 +1,14 @@
-import type { Arrival } from '../../../domain/cells/merge.js';
-import { Texts } from '../../../domain/trip/texts.js';
+import { packedKey, type Arrival, type Incoming } from '../../../domain/cells/merge.js';
 import { giveRevision, type GivenRevision } from '../../../domain/trip/edits.js';
-import { hasVoidHalf, packKey, packVoids, revisionOf, WORDS } from '../../../domain/trip/packed-trip.js';
+import { hasVoidHalf, packVoids, revisionOf } from '../../../domain/trip/packed-trip.js';
 import { SIDES, type Side, type TripKey } from '../../../domain/trip/records.js';
-import { formatKey, MAX_CAB_BYTES, writeCab } from '../../../domain/trip/trip-key.js';
+import { formatKey, NO_PICKUP } from '../../../domain/trip/trip-key.js';
 import { mapFew } from '../../concurrency.js';
 import { findTrip } from '../../status/waiting.js';
 import { storedManifest } from '../guards.js';
 import { Loader, type LoadParts } from './load.js';
+import { standingKey } from '../../../domain/cells/entries.js';
+import { ALL_TIME } from '../../../domain/time/time.js';
 
 export interface Voided {
   key: string;
@@ -18,12 +19,9 @@ export interface Voided {
 }
 
 function voidOf(side: Side, key: TripKey): Arrival {
-  const room = new Uint8Array(MAX_CAB_BYTES);
-  const cab = room.slice(0, writeCab(key, room, 0));
-  const words = new Int32Array(WORDS);
-  packKey(cab, 0, cab.length, key.pickup, words, 0);
-  packVoids([side], words, 0);
-  return { cab, words, at: 0, texts: new Texts() };
+  const half = packedKey(key);
+  packVoids([side], half.words, 0);
+  return half;
 }
 
 /**
@@ -39,15 +37,15 @@ export async function voidTrips(
   const before = await mapFew(keys, (key) => findTrip(parts, key));
   const nowMs = parts.clock.nowMs();
   const voids = keys.map((key, index) => {
-    const words = before[index];
-    const halves = SIDES.map((side) => voidOf(side, key));
+    const trip = before[index];
+    const halves = SIDES.map((side) => voidOf(side, standingKey(key, trip) ?? key));
     const revisions = SIDES.map((side, at) => {
       const half = halves[at];
       giveRevision(
         side,
         half,
-        given === 'next' && !words ? nowMs : given,
-        words && { ...half, words, at: 0 },
+        given === 'next' && !trip ? nowMs : given,
+        trip,
       );
       return revisionOf(half.words, half.at, side);
     });
@@ -60,10 +58,11 @@ export async function voidTrips(
   await loader.finish();
   const after = await mapFew(keys, (key) => findTrip(parts, key));
   const { prunedBefore } = await storedManifest(parts);
-  function stateOf(key: TripKey, was: Int32Array | undefined, is: Int32Array | undefined): Voided['state'] {
-    if (!is || key.pickup < (prunedBefore ?? -Infinity)) return 'pruned';
-    if (!hasVoidHalf(is, 0)) return 'superseded';
-    return !was ? 'unseen' : hasVoidHalf(was, 0) ? 'already' : 'voided';
+  function stateOf(key: TripKey, was: Incoming | undefined, is: Incoming | undefined): Voided['state'] {
+    const pickup = standingKey(key, is)?.pickup ?? -Infinity;
+    if (!is || (pickup !== NO_PICKUP && pickup < (prunedBefore ?? ALL_TIME.start))) return 'pruned';
+    if (!hasVoidHalf(is.words, 0)) return 'superseded';
+    return !was ? 'unseen' : hasVoidHalf(was.words, 0) ? 'already' : 'voided';
   }
   return keys.map((key, index) => ({
     key: formatKey(key),

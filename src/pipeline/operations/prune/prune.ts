@@ -21,6 +21,8 @@ import { finishTrips } from '../export/export-stored.js';
 import { checkMayPublish, storedManifest } from '../guards.js';
 import { finalize, type PruneParts } from './finalize.js';
 import { openCopies, type Copies, type CopyOpener } from './open-copies.js';
+import { pruneEntries } from './prune-entries.js';
+import type { CommitParts } from '../../ingest/commit.js';
 
 export interface PruneOptions {
   onProgress?: (through: EpochSecond) => void;
@@ -164,7 +166,7 @@ function raiseEdge(parts: PruneParts, { manifest: seen, copies, plan }: Survey):
  * interrupted one left.
  */
 export async function prune(
-  parts: PruneParts,
+  parts: PruneParts & CommitParts,
   time: EpochSecond,
   options: PruneOptions = {},
 ): Promise<Pruned> {
@@ -177,6 +179,7 @@ export async function prune(
   const { copies, judges, plan: done } = found;
   const raised = await raiseEdge(parts, found);
   const span = { start: ALL_TIME.start, end: done.before };
+  await pruneEntries(parts, span.end, raised.prunedThrough);
   for (const [name, store] of copies.trips) await finishTrips(parts, store, name, span.end);
 
   const all = [parts, ...copies.results];

@@ -25,6 +25,11 @@ import { checkTarget, prunedHere, restoreFirstPlaces, restoreManifest } from './
 import { restorePosition } from './restore-position.js';
 import { DamageError } from '../../../domain/errors.js';
 import { compareProgress } from '../../../domain/totals/totals.js';
+import { incomingOf, type Incoming } from '../../../domain/cells/merge.js';
+import { openEntries } from '../../stored/entries.js';
+import { enter } from '../../ingest/enter.js';
+import { QUIET_WRITER } from '../../ingest/commit.js';
+import { mergeCells } from '../../ingest/merge-cells.js';
 
 type RestoreParts = Uses<
   | Pages
@@ -33,6 +38,7 @@ type RestoreParts = Uses<
   | 'pageCapacity'
   | 'pins'
   | 'results'
+  | 'sealedPages'
   | 'settings'
   | 'takeoverCheck'
   | 'telemetry'
@@ -129,12 +135,14 @@ export async function restore(
   }
 
   for await (const runs of batchesOf(runsOf(items), CAPS.runsRestored)) {
+    const entered: Incoming[] = [];
     const slices = new Map<EpochSecond, SavedPage[]>();
     const [rows, letters]: [WindowRow[], DeadLetter[]] = [[], []];
     for (const item of runs.flat()) {
       if (item.kind === 'position') positions.push(item.position);
       else if (item.kind === 'window') rows.push(item.row);
       else if (item.kind === 'letter') letters.push(item.letter);
+      else if (item.kind === 'ids') entered.push(...incomingOf((await openEntries(parts, item.path, item)).entries.page));
       else if (item.slice + parts.settings.sliceSeconds <= (pruned ?? -Infinity)) done.pagesPruned++;
       else {
         const page = { ...item, page: await placed(parts, decodePage(item.data, describePage(item))) };
@@ -146,6 +154,11 @@ export async function restore(
       const written = await restoreSlice(parts, slice, pages, options.replaceDamaged);
       done.pagesWritten += written;
     });
+    const { tally } = QUIET_WRITER;
+    const prunedBefore = Math.max(pruned ?? -Infinity, head.manifest.prunedBefore ?? -Infinity);
+    const ids = await enter(parts, entered, { prunedBefore, tally, restoring: options });
+    await mergeCells(parts, ids.placements, tally);
+    done.pagesWritten += ids.pagesWritten;
     if (takesRows && rows.length > 0) {
       await settle();
       await copyRows(parts, await mapFew(rows, (row) => restoreFinalRow(parts, row, options.replaceDamaged)));
