@@ -1,12 +1,12 @@
 // Prints the tables of docs/cost.md: `npm run cost`. With `-- --write`, it also puts them in that page.
-// With `-- smaller`, it works out only the table of the smaller set-ups.
+// With `-- smaller`, it works out only the table of the smaller set-ups, and with `-- ids` that of trip ids.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { format, resolveConfig } from 'prettier';
 import { packagePath } from '../src/files/package-root.js';
 import { readDeployment, type Deployment } from './deployment.js';
 import { measure, type Scenario } from './measure.js';
-import { billTable, choicesTable, countsTable, smallerTable, withTables, type Run } from './tables.js';
+import { billTable, choicesTable, countsTable, idsTable, smallerTable, withTables, type Run } from './tables.js';
 
 const HOUR = 3600;
 
@@ -55,14 +55,28 @@ async function defaultTables(): Promise<Record<string, string>> {
   return { bill: billTable(rates), choices: choicesTable(choices), counts: countsTable(rates) };
 }
 
-const smallest = { hubs: 0, hasCosmos: false } as const;
-const smaller = smallerTable([
-  await run('Posts, idle', { ...NEW_YORK, eventsPerSecond: 0 }, smallest),
-  await run('Posts, 0.1 records/s', { ...NEW_YORK, eventsPerSecond: 0.1 }, smallest),
-  await run('Posts, 11 records/s', NEW_YORK, smallest),
-  await run('One hub, 11 records/s', NEW_YORK, { hubs: 1, hasCosmos: false }),
-]);
-const tables = { ...(!positionals.includes('smaller') && (await defaultTables())), smaller };
+async function smallerTables(): Promise<Record<string, string>> {
+  const smallest = { hubs: 0, hasCosmos: false } as const;
+  const smaller = smallerTable([
+    await run('Posts, idle', { ...NEW_YORK, eventsPerSecond: 0 }, smallest),
+    await run('Posts, 0.1 records/s', { ...NEW_YORK, eventsPerSecond: 0.1 }, smallest),
+    await run('Posts, 11 records/s', NEW_YORK, smallest),
+    await run('One hub, 11 records/s', NEW_YORK, { hubs: 1, hasCosmos: false }),
+  ]);
+  return { smaller };
+}
+
+async function idTables(): Promise<Record<string, string>> {
+  const ids = idsTable([
+    await run('By cab and pickup', NEW_YORK),
+    await run('By trip id', { ...NEW_YORK, tripIds: true }),
+  ]);
+  return { ids };
+}
+
+const tables: Record<string, string> = {};
+for (const [name, measureTables] of Object.entries({ default: defaultTables, smaller: smallerTables, ids: idTables }))
+  if (positionals.length === 0 || positionals.includes(name)) Object.assign(tables, await measureTables());
 console.log(Object.values(tables).join('\n\n'));
 if (values.write) {
   const filepath = packagePath('docs/cost.md');

@@ -18,6 +18,8 @@ import { steadyTraffic } from './traffic.js';
 export interface Scenario {
   eventsPerSecond: number;
   env?: Environment;
+  /** The halves share only a trip id. */
+  tripIds?: boolean;
   /** Each partition writes a shard of its own, so a few can stand for all. */
   partitionsRun?: number;
   warmUpSeconds: number;
@@ -147,7 +149,7 @@ export async function measure(deployment: Deployment, scenario: Scenario): Promi
   }
 
   await saveLastBackup(parts, { version: 1, firstTriedAtMs: now * 1000 });
-  const traffic = steadyTraffic(eventsPerSecond, { all: deployment.partitions, wanted: partitionsRun });
+  const traffic = steadyTraffic(eventsPerSecond, { all: deployment.partitions, wanted: partitionsRun }, scenario.tripIds);
   for (; now < start + seconds; now++) {
     for (const { side, partition, body } of traffic(now)) {
       const hub = deployment.hubs === 1 ? 0 : SIDES.indexOf(side);

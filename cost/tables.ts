@@ -24,9 +24,9 @@ function table([head, ...rows]: string[][]): string {
   return [head, rule, ...rows].map((row) => `| ${row.join(' | ')} |`).join('\n');
 }
 
-const across = (runs: readonly Run[], lines: [title: string, cell: (run: Run) => string][]): string =>
+const across = (runs: readonly Run[], lines: Line[], corner = 'A month'): string =>
   table([
-    ['A month', ...runs.map(({ title }) => title)],
+    [corner, ...runs.map(({ title }) => title)],
     ...lines.map(([title, cell]) => [title, ...runs.map(cell)]),
   ]);
 
@@ -74,6 +74,20 @@ export function countsTable(runs: readonly Run[]): string {
     ['Request units (millions, estimated)', monthly('requestUnits', 1e6, 0)],
     ['Metric rows (millions)', ({ measured }) => figure((measured.metricRows * MONTH_SECONDS) / 1e6, 2)],
   ]);
+}
+
+export function idsTable(runs: readonly Run[]): string {
+  const perThousand =
+    (field: keyof Work, unit: number) =>
+    ({ measured: { triggers, timer } }: Run): string =>
+      figure((1000 * (triggers[field] + timer[field])) / triggers.events / unit);
+  const lines: Line[] = [
+    ['Table Storage calls for 1,000 events', perThousand('tableCalls', 1)],
+    ['Table Storage traffic for 1,000 events (MB)', perThousand('tableBytes', 1e6)],
+    ['Cassandra statements for 1,000 events', perThousand('cassandraCalls', 1)],
+    ['The bill for a month', (run) => dollars(total(run))],
+  ];
+  return across(runs, lines, 'At 11 events/s');
 }
 
 export const choicesTable = (runs: readonly Run[]): string =>

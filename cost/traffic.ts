@@ -12,6 +12,13 @@ export interface Sent extends WireMessage {
 const POOL_TRIPS = 5_000;
 const FIRST_ID = 2_013_000_001;
 
+/** The meter states the pickup time, and the payment system knows only the id. */
+function bodyWithId({ side, fields }: RideRecord | FareRecord, id: number, pickupTime: string): Buffer {
+  const noKey = { medallion: undefined, hackLicense: undefined, vendorId: undefined, dropoffTime: undefined };
+  const key = { trip_id: `T${FIRST_ID + id}`, pickupTime: side === 'ride' ? pickupTime : undefined };
+  return Buffer.from(JSON.stringify({ ...fields, ...noKey, ...key }));
+}
+
 /**
  * The sample's trips, over and over, ending at a steady rate. Each keeps its length, places and
  * amounts, and both halves are sent at drop-off. The function gives the events of the next second.
@@ -19,6 +26,7 @@ const FIRST_ID = 2_013_000_001;
 export function steadyTraffic(
   eventsPerSecond: number,
   partitions: { all: number; wanted: number },
+  tripIds = false,
 ): (now: EpochSecond) => Sent[] {
   const records = [...sampleRecords({ trips: POOL_TRIPS, clean: true })];
   const rides = records.filter((each): each is RideRecord => each.side === 'ride');
@@ -37,10 +45,10 @@ export function steadyTraffic(
         ...cab,
         pickupTime: formatTime(now - Number(ride.fields.tripTimeInSeconds)).slice(0, -1),
       };
-      events.push(
-        { ...toWire({ ...ride, fields: { ...ride.fields, ...key } }, TimeZone.UTC), partition },
-        { ...toWire({ ...fare, fields: { ...fare.fields, ...key } }, TimeZone.UTC), partition },
-      );
+      for (const record of [ride, fare]) {
+        const message = toWire({ ...record, fields: { ...record.fields, ...key } } as typeof record, TimeZone.UTC);
+        events.push({ ...message, ...(tripIds && { body: bodyWithId(record, sent, key.pickupTime) }), partition });
+      }
     }
     return events;
   };

@@ -49,8 +49,8 @@ function owner(
   };
 }
 
-/** Starts the app and its readers, which run while faults are injected, and gives the timers. All of it ends by itself. */
-export function startActors(cluster: Cluster) {
+/** Starts the triggers and the timers, which run while faults are injected, and gives the timers. All of it ends by itself. */
+export function startApp(cluster: Cluster) {
   const { world, scenario } = cluster;
   const { dice } = world;
   for (const side of SIDES) {
@@ -65,9 +65,13 @@ export function startActors(cluster: Cluster) {
     });
   }
   const tickMs = oneOf(dice, [4000, 10_000, 20_000]);
-  const timers = Array.from({ length: 2 + dice.below(2) }, (_, at) =>
-    cluster.repeat(`timer ${at + 1}`, tickMs, tick),
-  );
+  return Array.from({ length: 2 + dice.below(2) }, (_, at) => cluster.repeat(`timer ${at + 1}`, tickMs, tick));
+}
+
+/** Starts the app and its readers, and gives the timers. */
+export function startActors(cluster: Cluster) {
+  const { dice } = cluster.world;
+  const timers = startApp(cluster);
   if (dice.chance(0.5)) cluster.repeat('reader', 8000, windowReader(cluster), true);
   if (dice.chance(0.3)) cluster.repeat('status', 8000, statusReader(cluster), true);
   return timers;

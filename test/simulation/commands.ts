@@ -103,7 +103,7 @@ export async function submitMended({ world, network, scenario, history }: Cluste
 }
 
 /** A command refuses to run before any record has come, and a backup beside a prune. Its user tries again later. */
-function refusalAsFailure(error: unknown): never {
+export function refusalAsFailure(error: unknown): never {
   const refused =
     error instanceof TipstreamError &&
     /no manifest|never been written|began during the backup/.test(error.message);

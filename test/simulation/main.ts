@@ -8,11 +8,12 @@ import { simulateMany } from './simulate.js';
 const MAX_SEED = 2 ** 30;
 const SHOWN = 3;
 
-const { seeds, first, threads, seed, sabotage } = new Command('npm run simulate --')
+const { seeds, first, threads, seed, sabotage, tripIds } = new Command('npm run simulate --')
   .description('Runs the pipeline under seeded faults, and compares what it stores with a batch join.')
   .option('--seeds <count>', 'how many seeds to run', wholeNumber(1, MAX_SEED), 500)
   .option('--first <seed>', 'the first of them', wholeNumber(0, MAX_SEED), 1)
   .option('--threads <count>', 'how many run at once', wholeNumber(1, 1024), availableParallelism())
+  .option('--trip-ids', 'join the trips by an id, and move their pickups')
   .addOption(
     new Option('--seed <seed>', 'replay one seed, and print every call and fault')
       .argParser(wholeNumber(0, 2 * MAX_SEED))
@@ -29,8 +30,8 @@ const { seeds, first, threads, seed, sabotage } = new Command('npm run simulate 
 const startedMs = Date.now();
 const { ran, failures, met } =
   seed === undefined
-    ? await simulateInThreads(first, seeds, threads, sabotage)
-    : await simulateMany(seed, 1, { sabotage, trace: console.log });
+    ? await simulateInThreads(first, seeds, threads, { sabotage, tripIds })
+    : await simulateMany(seed, 1, { sabotage, tripIds, trace: console.log });
 
 const figure = (count: number) => count.toLocaleString('en-US');
 if (Object.keys(met).length > 0) console.log('Passing seeds that met each fault or state:');
@@ -40,7 +41,7 @@ for (const failure of failures.slice(0, SHOWN)) {
     `\nSeed ${failure.seed} failed: ${seed === undefined ? failure.error.message : failure.error.stack}`,
   );
   console.log(
-    `Replay it: npm run simulate -- --seed ${failure.seed}${sabotage ? ` --sabotage ${sabotage}` : ''}`,
+    `Replay it: npm run simulate -- --seed ${failure.seed}${tripIds ? ' --trip-ids' : ''}${sabotage ? ` --sabotage ${sabotage}` : ''}`,
   );
 }
 const seconds = ((Date.now() - startedMs) / 1000).toFixed(1);

@@ -10,10 +10,14 @@ import { writeOldCells } from './old-cells.js';
 import { SABOTAGES, type Sabotage } from './sabotage.js';
 import { makeScenario } from './scenario.js';
 import { settle } from './settle.js';
+import { runWithIds } from './trip-ids/run.js';
+import { makeIdScenario } from './trip-ids/scenario.js';
 import { World } from './world.js';
 
 export interface Options {
   sabotage?: Sabotage;
+  /** The trips are joined by an id, and their revisions move them. */
+  tripIds?: boolean;
   trace?: (line: string) => void;
 }
 
@@ -50,11 +54,25 @@ async function refoldBeforePrunes(cluster: Cluster) {
   for (const pipeline of [cluster.directAtFirst(), cluster.direct()]) await refold(pipeline, -Infinity);
 }
 
+async function runWithKeys(cluster: Cluster) {
+  const { world } = cluster;
+    const other = await otherBackup(cluster);
+    await begin(cluster);
+    await refoldBeforePrunes(cluster);
+    const timers = startActors(cluster);
+    startOperators(cluster, other);
+    await world.run();
+    world.spawn(() => settle(cluster, other, timers[0]));
+    await world.run();
+    if (world.dice.chance(0.5)) world.spawn(() => doChores(cluster));
+    await world.run();
+}
+
 /** Runs one seed, and throws if the promise is broken. Gives how often each fault and rare state was met. */
-export async function simulate(seed: number, { sabotage, trace }: Options = {}) {
+export async function simulate(seed: number, { sabotage, tripIds, trace }: Options = {}) {
   const dice = new Dice(seed);
   const world = new World(dice, trace);
-  const cluster = new Cluster(world, makeScenario(dice));
+  const cluster = new Cluster(world, tripIds ? makeIdScenario(dice) : makeScenario(dice));
   // The product draws the ids of pages at random, and a seed must replay to the byte.
   const [{ random }, ids] = [Math, new Dice(seed + 1)];
   Math.random = () => ids.fraction();
@@ -66,16 +84,7 @@ export async function simulate(seed: number, { sabotage, trace }: Options = {}) 
       ),
     );
     if (sabotage) SABOTAGES[sabotage](cluster.stores, cluster);
-    const other = await otherBackup(cluster);
-    await begin(cluster);
-    await refoldBeforePrunes(cluster);
-    const timers = startActors(cluster);
-    startOperators(cluster, other);
-    await world.run();
-    world.spawn(() => settle(cluster, other, timers[0]));
-    await world.run();
-    if (dice.chance(0.5)) world.spawn(() => doChores(cluster));
-    await world.run();
+    await (tripIds ? runWithIds(cluster) : runWithKeys(cluster));
     return world.seen;
   } finally {
     Object.assign(CAPS, FULL_CAPS);

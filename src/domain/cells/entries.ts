@@ -154,8 +154,9 @@ export class Entries {
   }
 
   /**
-   * What the cells must hold: the trip under its standing key, and under each other key a void of the ride at the
-   * standing version. A trip can only come back to such a key by a greater version, which stands over that void.
+   * What the cells must hold: the trip under its standing key, and under each other key a void of the ride at that
+   * key's own version. A trip can only come back to such a key by a greater version, which stands over that void.
+   * The standing version would not do, since a later pickup wins at that very version.
    */
   placementsOf(head: number): Arrival[] {
     const standing = this.standing(head);
@@ -164,7 +165,7 @@ export class Entries {
       if (standing === undefined || index === standing) return this.withFare(head, row) as Arrival;
       const moved = { ...row, words: row.words.slice(row.at, row.at + WORDS), at: 0 };
       packVoids(['ride'], moved.words, 0);
-      const at = standing * WORDS;
+      const at = index * WORDS;
       setVersion('ride', moved, revisionOf(this.words, at, 'ride'), editOf(this.words, at, 'ride'));
       return this.withFare(head, moved) as Arrival;
     });

@@ -87,6 +87,15 @@ test('at one revision the later pickup stands, and the other is a conflict', asy
   }
 });
 
+test('a trip comes back to a later pickup at the revision that took it away', async () => {
+  const rides = [ride('a', '09:10'), ride('a', '08:10', { revision: 1 }), ride('a', '09:10', { revision: 1 })];
+  for (const order of ordersOf(rides)) {
+    const app = fleet();
+    for (const record of [fare('a'), ...order]) await app.give(record);
+    expect(await app.tips()).toEqual(['09 1']);
+  }
+});
+
 test('a fare with no ride is unmatched, and is left out with the fault of its ride', async () => {
   const app = fleet();
   await app.give(fare('a'), fare('b'), ride('b', '08:10', { trip_distance: 'far' }), fare('c'), ride('c', '08:10'));
