@@ -6,7 +6,15 @@ import { format, resolveConfig } from 'prettier';
 import { packagePath } from '../src/files/package-root.js';
 import { readDeployment, type Deployment } from './deployment.js';
 import { measure, type Scenario } from './measure.js';
-import { billTable, choicesTable, countsTable, idsTable, smallerTable, withTables, type Run } from './tables.js';
+import {
+  billTable,
+  choicesTable,
+  countsTable,
+  idsTable,
+  smallerTable,
+  withTables,
+  type Run,
+} from './tables.js';
 
 const HOUR = 3600;
 
@@ -75,7 +83,11 @@ async function idTables(): Promise<Record<string, string>> {
 }
 
 const tables: Record<string, string> = {};
-for (const [name, measureTables] of Object.entries({ default: defaultTables, smaller: smallerTables, ids: idTables }))
+for (const [name, measureTables] of Object.entries({
+  default: defaultTables,
+  smaller: smallerTables,
+  ids: idTables,
+}))
   if (positionals.length === 0 || positionals.includes(name)) Object.assign(tables, await measureTables());
 console.log(Object.values(tables).join('\n\n'));
 if (values.write) {

@@ -149,7 +149,11 @@ export async function measure(deployment: Deployment, scenario: Scenario): Promi
   }
 
   await saveLastBackup(parts, { version: 1, firstTriedAtMs: now * 1000 });
-  const traffic = steadyTraffic(eventsPerSecond, { all: deployment.partitions, wanted: partitionsRun }, scenario.tripIds);
+  const traffic = steadyTraffic(
+    eventsPerSecond,
+    { all: deployment.partitions, wanted: partitionsRun },
+    scenario.tripIds,
+  );
   for (; now < start + seconds; now++) {
     for (const { side, partition, body } of traffic(now)) {
       const hub = deployment.hubs === 1 ? 0 : SIDES.indexOf(side);

@@ -46,8 +46,15 @@ export function steadyTraffic(
         pickupTime: formatTime(now - Number(ride.fields.tripTimeInSeconds)).slice(0, -1),
       };
       for (const record of [ride, fare]) {
-        const message = toWire({ ...record, fields: { ...record.fields, ...key } } as typeof record, TimeZone.UTC);
-        events.push({ ...message, ...(tripIds && { body: bodyWithId(record, sent, key.pickupTime) }), partition });
+        const message = toWire(
+          { ...record, fields: { ...record.fields, ...key } } as typeof record,
+          TimeZone.UTC,
+        );
+        events.push({
+          ...message,
+          ...(tripIds && { body: bodyWithId(record, sent, key.pickupTime) }),
+          partition,
+        });
       }
     }
     return events;

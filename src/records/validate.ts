@@ -9,11 +9,30 @@ import { isCard } from '../domain/trip/cards.js';
 import { MAX_CENTIMILES, MAX_TEXT_BYTES, usualMaxCents, type NumberField } from '../domain/trip/fields.js';
 import { FIELD, fieldsOf, isText, packDegrees, wordOfWhole, WORDS } from '../domain/trip/packed-fields.js';
 import type { PackedField } from '../domain/trip/packed-fields.js';
-import { markId, packCab, packFare, packPickup, packRide, packVersion, packVoids } from '../domain/trip/packed-trip.js';
+import {
+  markId,
+  packCab,
+  packFare,
+  packPickup,
+  packRide,
+  packVersion,
+  packVoids,
+} from '../domain/trip/packed-trip.js';
 import type { Place, Rejection, Side, TripKey } from '../domain/trip/records.js';
 import { Texts } from '../domain/trip/texts.js';
 import { canonical, keyOfCab, MAX_KEY_BYTES, NO_PICKUP } from '../domain/trip/trip-key.js';
-import { BY_ID, CAB_END, CAB_START, COLUMN, FARE, lengthOfId, RIDE, SIDES, STRIDE, type Batch } from './batch.js';
+import {
+  BY_ID,
+  CAB_END,
+  CAB_START,
+  COLUMN,
+  FARE,
+  lengthOfId,
+  RIDE,
+  SIDES,
+  STRIDE,
+  type Batch,
+} from './batch.js';
 import { FAULTS, largeAmount, malformed, type Fault } from './faults.js';
 import { Halves } from './halves.js';
 import type { SourceRecord } from './source-record.js';
@@ -142,7 +161,8 @@ export class Validator {
     else if (side === 'ride' && pickup === NO_PICKUP) fault = FAULTS.pickup;
     else if (side === 'ride') fault = this.takeRide(values, at, pickup, words, to);
     else fault = this.takeFare(batch, row, words, to);
-    if (!fault && isKnown && !isKnown(keyOfCab(batch.cabOf(row), pickup, byId))) fault = byId ? FAULTS.correctsNoId : FAULTS.correctsNothing;
+    if (!fault && isKnown && !isKnown(keyOfCab(batch.cabOf(row), pickup, byId)))
+      fault = byId ? FAULTS.correctsNoId : FAULTS.correctsNothing;
 
     if (fault) {
       halves.size--;

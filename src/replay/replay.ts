@@ -5,7 +5,15 @@ import type { DeadLetter } from '../domain/dead-letters/dead-letter.js';
 import { countUncounted, type Folded } from '../domain/totals/fold.js';
 import type { Rejected as RejectedRow, Rules } from '../records/validate.js';
 import { deadLetterName, halfLetter, messageLetter } from '../domain/dead-letters/letters.js';
-import { hasPickup, packKey, pickupOf, revisionOf, sideOf, unpackHalf, WORDS } from '../domain/trip/packed-trip.js';
+import {
+  hasPickup,
+  packKey,
+  pickupOf,
+  revisionOf,
+  sideOf,
+  unpackHalf,
+  WORDS,
+} from '../domain/trip/packed-trip.js';
 import { leftOutOf, rejectedOf, type LeftOut, type Rejected } from '../domain/progress/left-out.js';
 import { TimeZone } from '../domain/time/time-zone.js';
 import { summarize, type Summary } from '../domain/progress/summary.js';

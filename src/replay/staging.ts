@@ -188,7 +188,8 @@ export class Staging implements Sink, Staged {
           const pickup = pickupOf(entries.tripOf(entries.find(arrival)).words, 0);
           const buckets = this.bucketsFor(words, at, pickup, file);
           // Those with no pickup come before all slices.
-          const number = pickup === NO_PICKUP ? pickup + bucketOfId(arrival) : sliceOf(pickup, this.options.sliceSeconds);
+          const number =
+            pickup === NO_PICKUP ? pickup + bucketOfId(arrival) : sliceOf(pickup, this.options.sliceSeconds);
           const staged = words.subarray(at, at + CAB + wordsFor(words[at + CAB_LENGTH]));
           buckets.words.set(staged, buckets.reserve(number, staged.length));
         }
@@ -218,7 +219,14 @@ export class Staging implements Sink, Staged {
     return this.admit(sideOf(half, from), pickup) ? this.halves : this.outside;
   }
 
-  private stage(buckets: Buckets, number: number, halves: Halves, index: number, batch: Batch, file: number): void {
+  private stage(
+    buckets: Buckets,
+    number: number,
+    halves: Halves,
+    index: number,
+    batch: Batch,
+    file: number,
+  ): void {
     const row = halves.rows[index] * STRIDE;
     let start = batch.values[row + CAB_START];
     const end = batch.values[row + CAB_END];

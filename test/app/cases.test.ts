@@ -42,13 +42,17 @@ describeRealData('the cases', () => {
     expectSameStats(stdout, read(name, 'expected.csv'));
   });
 
-  test.each(['tlc-zone-ids', 'event-card-spelling', 'chicago-area-ids', 'fleet-common-names', 'fleet-trip-id', 'fleet-moved-pickup'])(
-    'the triggers give %s',
-    async (name) => {
-      const { csv } = await served(await dev(argsOf(name), inFolder(name)));
-      expectSameStats(csv, read(name, 'expected.csv'));
-    },
-  );
+  test.each([
+    'tlc-zone-ids',
+    'event-card-spelling',
+    'chicago-area-ids',
+    'fleet-common-names',
+    'fleet-trip-id',
+    'fleet-moved-pickup',
+  ])('the triggers give %s', async (name) => {
+    const { csv } = await served(await dev(argsOf(name), inFolder(name)));
+    expectSameStats(csv, read(name, 'expected.csv'));
+  });
 
   const sent = names.filter((name) => /^(event|iot|fleet)-/.test(name));
 

@@ -52,7 +52,9 @@ test('version 2 of the totals, the ledger and live counters gives the windows an
 test('version 2 of the pages keeps whole trips and their revisions, and the first places their names', async () => {
   const { pipeline, locator } = await open();
   const key = { medallion: 'M0', hackLicense: 'H1', vendorId: 'VTS', pickup: second('2013-01-01T08:40Z') };
-  expect(revisionOf((await findTrip(pipeline, key)).words, 0, 'ride')).toBe(Date.parse('2026-01-01T00:00:00.001Z'));
+  expect(revisionOf((await findTrip(pipeline, key)).words, 0, 'ride')).toBe(
+    Date.parse('2026-01-01T00:00:00.001Z'),
+  );
   const { value } = await scanPages(pipeline, { start: key.pickup, end: key.pickup + 1 }).next();
   expect(unpackFields(value.page.trips.words, 0, value.page.trips.texts)).toEqual({
     ...{ seconds: 600, passengers: 2, tolls: 0, total: 1400, payment: 'CRD', vendor: 'VTS' },

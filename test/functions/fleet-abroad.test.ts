@@ -27,14 +27,22 @@ const westOf = (district: number) => -9.4 + district / 10;
 function settings() {
   const features = DISTRICTS.map((name, district) => {
     const [west, east] = [westOf(district), westOf(district + 1)];
-    const ring = [[west, 38.6], [east, 38.6], [east, 38.8], [west, 38.8], [west, 38.6]];
+    const ring = [
+      [west, 38.6],
+      [east, 38.6],
+      [east, 38.8],
+      [west, 38.8],
+      [west, 38.6],
+    ];
     return { type: 'Feature', properties: { name }, geometry: { type: 'Polygon', coordinates: [ring] } };
   });
   const file = join(scratchFolder(), 'lisboa.geojson');
   writeFileSync(file, JSON.stringify({ type: 'FeatureCollection', features }));
   return {
     NEIGHBORHOOD_FILE: file,
-    COLUMN_NAMES: Object.entries(COLUMNS).map((pair) => pair.join('=')).join(),
+    COLUMN_NAMES: Object.entries(COLUMNS)
+      .map((pair) => pair.join('='))
+      .join(),
     TIME_ZONE: 'Europe/Lisbon',
     DATE_ORDER: 'day-first',
     DECIMAL: 'comma',
@@ -70,7 +78,10 @@ function makeDay(dice: Dice) {
     const id = `LX-${trip}`;
     const rides = Array.from({ length: dice.chance(0.25) ? 3 : 1 }, () => drawRide(dice));
     const tipCents = dice.below(400);
-    const payment = { viagem: { id }, pagamento: { valor: euros(500 + dice.below(2000)), gorjeta: euros(tipCents) } };
+    const payment = {
+      viagem: { id },
+      pagamento: { valor: euros(500 + dice.below(2000)), gorjeta: euros(tipCents) },
+    };
     messages.push(payment, ...rides.map((ride, versao) => meterMessage(id, versao, ride)));
 
     // Lisbon's summer time is an hour ahead of UTC.

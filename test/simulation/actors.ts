@@ -65,7 +65,9 @@ export function startApp(cluster: Cluster) {
     });
   }
   const tickMs = oneOf(dice, [4000, 10_000, 20_000]);
-  return Array.from({ length: 2 + dice.below(2) }, (_, at) => cluster.repeat(`timer ${at + 1}`, tickMs, tick));
+  return Array.from({ length: 2 + dice.below(2) }, (_, at) =>
+    cluster.repeat(`timer ${at + 1}`, tickMs, tick),
+  );
 }
 
 /** Starts the app and its readers, and gives the timers. */

@@ -56,16 +56,16 @@ async function refoldBeforePrunes(cluster: Cluster) {
 
 async function runWithKeys(cluster: Cluster) {
   const { world } = cluster;
-    const other = await otherBackup(cluster);
-    await begin(cluster);
-    await refoldBeforePrunes(cluster);
-    const timers = startActors(cluster);
-    startOperators(cluster, other);
-    await world.run();
-    world.spawn(() => settle(cluster, other, timers[0]));
-    await world.run();
-    if (world.dice.chance(0.5)) world.spawn(() => doChores(cluster));
-    await world.run();
+  const other = await otherBackup(cluster);
+  await begin(cluster);
+  await refoldBeforePrunes(cluster);
+  const timers = startActors(cluster);
+  startOperators(cluster, other);
+  await world.run();
+  world.spawn(() => settle(cluster, other, timers[0]));
+  await world.run();
+  if (world.dice.chance(0.5)) world.spawn(() => doChores(cluster));
+  await world.run();
 }
 
 /** Runs one seed, and throws if the promise is broken. Gives how often each fault and rare state was met. */

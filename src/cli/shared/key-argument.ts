@@ -9,7 +9,8 @@ const unescaped = (text: string): string =>
 
 export function keyOf(text: string, zone: TimeZone): TripKey {
   // A lone word with no part of a time in it is a trip id.
-  const key = parseKey(unescaped(text), zone) ?? (/^[^\s,:]+$/.test(text) ? keyOfId(unescaped(text)) : undefined);
+  const key =
+    parseKey(unescaped(text), zone) ?? (/^[^\s,:]+$/.test(text) ? keyOfId(unescaped(text)) : undefined);
   if (!key) {
     throw new UsageError(
       `${JSON.stringify(text.slice(0, 200))} is not a key: give the medallion, hack license, vendor and ` +

@@ -121,20 +121,25 @@ export class Entries {
     if (this.isFinal(head, prunedBefore)) return 'pruned';
     const { trips } = this.page;
     const { size } = trips;
-    const tell = (why: 'conflict' | 'crowded'): OnConflict => (side, source, from, wasStored) => {
-      const pickup = side === 'ride' ? pickupOf(source, from) : NO_PICKUP;
-      onLoser(unpackHalf(source, from, side, keyOfCab(cab, pickup, true)), wasStored, why);
-    };
+    const tell =
+      (why: 'conflict' | 'crowded'): OnConflict =>
+      (side, source, from, wasStored) => {
+        const pickup = side === 'ride' ? pickupOf(source, from) : NO_PICKUP;
+        onLoser(unpackHalf(source, from, side, keyOfCab(cab, pickup, true)), wasStored, why);
+      };
     const onConflict = tell('conflict');
 
     let row = head;
     // The pickup that a fare states does not matter.
     if (hasPickup(words, at) && (hasSide(words, at, 'ride') || !hasSide(words, at, 'fare'))) {
       row = trips.find(words, at);
-      if (row < 0 && (this.rowsOf(head).length >= MOST_PICKUPS || this.bytes + ROW_BYTES + 2 * cab.length > this.mostBytes)) {
- tell('crowded')('ride', words, at, false);
- return 'repeated';
-}
+      if (
+        row < 0 &&
+        (this.rowsOf(head).length >= MOST_PICKUPS || this.bytes + ROW_BYTES + 2 * cab.length > this.mostBytes)
+      ) {
+        tell('crowded')('ride', words, at, false);
+        return 'repeated';
+      }
       if (row < 0) this.rowsOf(head).push((row = this.addPickup(item, cab, head)));
     }
     if (hasSide(words, at, 'ride')) this.findConflict(item, row, this.standing(head), onConflict);

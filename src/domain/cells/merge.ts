@@ -1,5 +1,16 @@
 import { isOverruled, type PackedAt } from '../trip/edits.js';
-import { EDITS, hasId, hasVoidHalf, isCounted, keepsCab, markId, packKey, pickupOf, unpackHalf, WORDS } from '../trip/packed-trip.js';
+import {
+  EDITS,
+  hasId,
+  hasVoidHalf,
+  isCounted,
+  keepsCab,
+  markId,
+  packKey,
+  pickupOf,
+  unpackHalf,
+  WORDS,
+} from '../trip/packed-trip.js';
 import { SIDES, type Half, type TripKey } from '../trip/records.js';
 import { keyOfCab, MAX_CAB_BYTES, writeCab } from '../trip/trip-key.js';
 import type { Page } from './page.js';

@@ -30,7 +30,10 @@ export const PRUNED = { reason: 'pruned', detail: 'its window has been pruned' }
 const WHY = {
   pruned: PRUNED,
   conflict: { reason: 'conflict', detail: 'a greater version of this record stands' },
-  crowded: { reason: 'conflict', detail: 'its trip id has come with too many pickup times. Give each trip an id of its own' },
+  crowded: {
+    reason: 'conflict',
+    detail: 'its trip id has come with too many pickup times. Give each trip an id of its own',
+  },
 } as const;
 
 /** The letter of a half of which only a cell's values are left: a conflict's loser, or one that a prune met waiting. */
@@ -46,7 +49,12 @@ export function halfLetter(half: Half, why: keyof typeof WHY, names: readonly st
         }
       : { fareAmount: half.fareCents / 100, tipAmount: half.tipCents / 100, card: half.card };
   const said = half.void ? { void: true } : values;
-  const body = JSON.stringify({ ...(byId ? { tripId: cab.medallion } : cab), pickupTime: time, ...said, revision: half.revision });
+  const body = JSON.stringify({
+    ...(byId ? { tripId: cab.medallion } : cab),
+    pickupTime: time,
+    ...said,
+    revision: half.revision,
+  });
   return messageLetter(half.side, WHY[why], body, half.key);
 }
 

@@ -14,7 +14,9 @@ export const FARE_HEADER = HEADER.join(',');
 export function encodeFare(fields: FareFields): string {
   const more = FIELDS.slice(USUAL.length).filter((field) => fields[field]?.trim());
   // A trip id takes the place of the medallion and the license.
-  const own: (keyof FareFields)[] = fields.tripId ? ['tripId', ...USUAL.slice(2), ...more] : [...USUAL, ...more];
+  const own: (keyof FareFields)[] = fields.tripId
+    ? ['tripId', ...USUAL.slice(2), ...more]
+    : [...USUAL, ...more];
   const values = own.map((field) => {
     const text = fields[field]?.trim() ?? '';
     return quoteCsv(field === 'pickupTime' ? text.replace(/^(\d{4}-\d\d-\d\d)T/, '$1 ') : text);

@@ -2,7 +2,16 @@
 // stands over the stored version and under the sender's next.
 import { TipstreamError } from '../errors.js';
 import { FIELD, fieldsOf } from './packed-fields.js';
-import { editOf, hasSide, isVoid, MAX_EDIT, packEdit, packVersion, pickupOf, revisionOf } from './packed-trip.js';
+import {
+  editOf,
+  hasSide,
+  isVoid,
+  MAX_EDIT,
+  packEdit,
+  packVersion,
+  pickupOf,
+  revisionOf,
+} from './packed-trip.js';
 import type { Side } from './records.js';
 import { compareRevisions, compareValues, type Packed } from './versions.js';
 

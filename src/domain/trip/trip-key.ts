@@ -66,7 +66,9 @@ export const keyOfId = (id: string): TripKey => ({
 
 /** The key as the first four columns of a fare: `2013000001,2013000001,VTS,2013-01-01T00:04:27Z`. Or `trip_id=B8F5`. */
 export const formatKey = (key: TripKey): string =>
-  key.byId ? ID_PREFIX + key.medallion : [key.medallion, key.hackLicense, key.vendorId, formatTime(key.pickup)].map(quoteCsv).join(',');
+  key.byId
+    ? ID_PREFIX + key.medallion
+    : [key.medallion, key.hackLicense, key.vendorId, formatTime(key.pickup)].map(quoteCsv).join(',');
 
 /** Reads what `formatKey` writes, a whole fare row, or the four parts joined by `_`. */
 export function parseKey(text: string, zone: TimeZone): TripKey | undefined {

@@ -53,7 +53,12 @@ export async function storedWithoutEntry(parts: EnterParts, items: readonly Inco
     markId(stored.words, stored.at);
     const sides = SIDES.filter((side) => side === 'ride' || hasSide(stored.words, stored.at, side));
     const { cab } = stated[index];
-    return sides.map((side) => ({ ...stored, cab, words: withOnlySide(side, stored.words, stored.at), at: 0 }));
+    return sides.map((side) => ({
+      ...stored,
+      cab,
+      words: withOnlySide(side, stored.words, stored.at),
+      at: 0,
+    }));
   });
 }
 
@@ -116,7 +121,8 @@ export async function enter(
     const counts = entries.offsets();
     if (isChanged) {
       if (letters.length > 0) await tally.writeConflicts();
-      if (JSON.stringify(counts) !== before) stored.countedAtMs = Math.max(stored.countedAtMs + 1, clock.nowMs());
+      if (JSON.stringify(counts) !== before)
+        stored.countedAtMs = Math.max(stored.countedAtMs + 1, clock.nowMs());
       page.version++;
       if (!(await writeEntries(parts, { ...stored, prunedBefore }))) return undefined;
       merged.pagesWritten++;

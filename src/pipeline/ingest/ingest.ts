@@ -29,7 +29,11 @@ export interface Delivery {
 }
 
 /** What became of each event's records. */
-function outcomesOf(events: readonly HubEvent[], read: ReadBodies, pruned: ReadonlySet<unknown>): EventOutcome[] {
+function outcomesOf(
+  events: readonly HubEvent[],
+  read: ReadBodies,
+  pruned: ReadonlySet<unknown>,
+): EventOutcome[] {
   const outcomes = events.map(({ sequenceNumber, enqueuedMs }): EventOutcome => ({
     sequenceNumber,
     enqueuedMs,
@@ -110,10 +114,7 @@ async function store(
   );
 
   // 6. Save the partition's position.
-  await tally.finish(
-    committed,
-    overtaken.length > 0 ? outcomesOf(events, read, pruned) : outcomes,
-  );
+  await tally.finish(committed, overtaken.length > 0 ? outcomesOf(events, read, pruned) : outcomes);
   measure(parts, delivery, read, committed.joined, startedMs);
   return tooOld.concat(overtaken);
 }

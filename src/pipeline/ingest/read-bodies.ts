@@ -49,7 +49,13 @@ export class ReadBodies {
     const { keyed, byId, rejected } = new Validator(rules).validate(batch);
     for (const { words, texts, width, rows, size } of [keyed, byId]) {
       for (let index = 0; index < size; index++)
-        this.accepted.push({ words, texts, at: index * width, cab: batch.cabOf(rows[index]), row: rows[index] });
+        this.accepted.push({
+          words,
+          texts,
+          at: index * width,
+          cab: batch.cabOf(rows[index]),
+          row: rows[index],
+        });
     }
     if (keyed.size > 0 && byId.size > 0) this.accepted.sort((a, b) => a.row - b.row);
     this.rejected = rejected;

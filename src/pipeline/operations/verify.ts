@@ -12,7 +12,8 @@ import { place, QUIET_WRITER, type CommitParts } from '../ingest/commit.js';
 import { placementsIn, unplaced } from './verify-entries.js';
 import { pickupOf } from '../../domain/trip/packed-trip.js';
 
-type VerifyParts = CommitParts & Uses<Pages | 'clock' | 'pins' | 'results' | 'settings' | 'takeoverCheck' | 'windowing'>;
+type VerifyParts = CommitParts &
+  Uses<Pages | 'clock' | 'pins' | 'results' | 'settings' | 'takeoverCheck' | 'windowing'>;
 
 /** `unreadable` has a damaged cell or ledger row, which no repair can mend. */
 export interface Fault extends Span {
@@ -101,7 +102,9 @@ export async function verify(parts: VerifyParts, span: Span, options: VerifyOpti
     }
   }
 
-  for await (const placements of placementsIn(parts, span, ({ message }) => report(span, 'unreadable', message))) {
+  for await (const placements of placementsIn(parts, span, ({ message }) =>
+    report(span, 'unreadable', message),
+  )) {
     const doubted = await unplaced(parts, placements);
     if (doubted.length === 0) continue;
     await parts.clock.backOff(SECOND_LOOK_MS);

@@ -45,7 +45,8 @@ export async function oldestWaiting(
 /** The trip that its entry holds for an id, or else its cell for a key. Its card bit follows CARD_PAYMENTS too. */
 export async function findTrip(parts: Uses<Pages | 'settings'>, key: TripKey): Promise<Incoming | undefined> {
   const wanted = packedKey(key);
-  const entered = key.hackLicense === NO_LICENSE ? (await findEntered(parts, [wanted])).get(wanted) : undefined;
+  const entered =
+    key.hackLicense === NO_LICENSE ? (await findEntered(parts, [wanted])).get(wanted) : undefined;
   const trip = entered ?? (key.pickup === NO_PICKUP ? undefined : await findInCell(parts, wanted));
   if (trip) markCards(trip.words, WORDS, trip.texts, parts.settings.cardPayments);
   return trip;
@@ -58,7 +59,8 @@ async function findInCell(parts: Uses<Pages | 'settings'>, wanted: Arrival): Pro
   for (const entity of await cells.list(pageRange({ start: slice, end: slice + 1 }, [shard, shard]))) {
     const { trips } = (await openPage(parts, entity)).page;
     const index = trips.find(wanted.words, 0);
-    if (index >= 0) return { ...wanted, words: trips.words.slice(index * WORDS, (index + 1) * WORDS), texts: trips.texts };
+    if (index >= 0)
+      return { ...wanted, words: trips.words.slice(index * WORDS, (index + 1) * WORDS), texts: trips.texts };
   }
   return undefined;
 }

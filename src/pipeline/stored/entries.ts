@@ -136,7 +136,8 @@ export async function noteOffsets(
       const entity = await state.get({ partition: NOTES, row });
       const note: OffsetNote = entity ? decodeNote(entity) : { version: 1, pages: {} };
       const newer = all.filter(
-        ([path, own]) => noteOf(path) === row && (own?.countedAtMs ?? 0) > (note.pages[path]?.countedAtMs ?? 0),
+        ([path, own]) =>
+          noteOf(path) === row && (own?.countedAtMs ?? 0) > (note.pages[path]?.countedAtMs ?? 0),
       );
       if (newer.length === 0) return true;
       Object.assign(note.pages, Object.fromEntries(newer));

@@ -69,7 +69,10 @@ export async function findStored(
   parts: Uses<Pages | 'settings'>,
   items: readonly Incoming[],
 ): Promise<(StoredTrip | undefined)[]> {
-  const entered = await findEntered(parts, items.filter(({ words, at, cab }) => cab && hasId(words, at)));
+  const entered = await findEntered(
+    parts,
+    items.filter(({ words, at, cab }) => cab && hasId(words, at)),
+  );
   const others = items.filter((item) => !entered.has(item) && hasPickup(item.words, item.at));
   const inCells = new Map((await findInCells(parts, others)).map((trip, index) => [others[index], trip]));
   return items.map((item) => {

@@ -136,9 +136,12 @@ class Reading {
     const now = after ? this.recordsOf(after, text, revision) : [];
     const then = before ? this.recordsOf(before, text, revision) : [];
     const keyOf = ({ fields }: SourceRecord): string | undefined =>
-      fields && (fields.tripId?.toUpperCase() ?? [fields.medallion, fields.hackLicense, fields.vendorId, fields.pickupTime].join('\n'));
+      fields &&
+      (fields.tripId?.toUpperCase() ??
+        [fields.medallion, fields.hackLicense, fields.vendorId, fields.pickupTime].join('\n'));
     const isMoved = (record: SourceRecord): boolean =>
-      !!(record.fields?.tripId ?? record.fields?.pickupTime) && now.every((other) => other.fields && keyOf(other) !== keyOf(record));
+      !!(record.fields?.tripId ?? record.fields?.pickupTime) &&
+      now.every((other) => other.fields && keyOf(other) !== keyOf(record));
     const voided = after ? then.filter(isMoved) : then;
     for (const { fields } of voided) if (fields) fields.void = 'true';
     return [...voided, ...now];

@@ -59,7 +59,8 @@ export function checkColumns(
     );
   }
   // With a trip id, only a ride needs a time.
-  const spared: Field[] = sides.includes('ride') && !holdsOnlyVoids(has) ? ['hackLicense'] : ['hackLicense', 'pickupTime'];
+  const spared: Field[] =
+    sides.includes('ride') && !holdsOnlyVoids(has) ? ['hackLicense'] : ['hackLicense', 'pickupTime'];
   const missing = neededFields(has, sides).filter(
     (field) => !has(field) && !(spared.includes(field) && isKeyedById(columns)),
   );

@@ -46,5 +46,7 @@ export function openEvents({ name, hub, first, events }: EventFile, options: Rea
 /** Whether any of a file's first events has a record with a trip id or a pickup time. */
 export function holdsTrips({ first }: EventFile, options: ReadOptions): boolean {
   const reader = new BodyReader(options);
-  return first.some(({ body }) => reader.read(body).some(({ fields }) => fields?.tripId ?? fields?.pickupTime));
+  return first.some(({ body }) =>
+    reader.read(body).some(({ fields }) => fields?.tripId ?? fields?.pickupTime),
+  );
 }

@@ -12,7 +12,14 @@ import {
 import { MAX_BODY_BYTES } from '../../records/bodies/read-body.js';
 import { MAX_LINE_BYTES, TOO_LONG } from '../../records/csv/layout.js';
 import type { Lines } from '../../records/csv/row-reader.js';
-import { fieldOfHeader, findColumns, foundFields, isKeyedById, sidesOf, type Columns } from '../../records/mapping/columns.js';
+import {
+  fieldOfHeader,
+  findColumns,
+  foundFields,
+  isKeyedById,
+  sidesOf,
+  type Columns,
+} from '../../records/mapping/columns.js';
 import { FIELDS, type Field } from '../../records/mapping/kinds.js';
 import type { Numbering } from '../../records/mapping/numbering.js';
 import { recordsOfCells, unreadable } from '../../records/mapping/row.js';

@@ -28,11 +28,17 @@ const fare = (trip_id, tip_amount = 1, more = {}) => ({ trip_id, fare_amount: 10
 function fleet(options = {}) {
   const app = testPipeline(options);
   return Object.assign(app, {
-    give: (...records) => app.send('ride', records.map((record) => bytesOf(JSON.stringify(record)))),
+    give: (...records) =>
+      app.send(
+        'ride',
+        records.map((record) => bytesOf(JSON.stringify(record))),
+      ),
     /** Each window's hour and its tips, once all are closed. */
     async tips() {
       await app.closeAll();
-      return (await app.rows('from=1800-01-01')).map((row) => `${row.windowStart.slice(11, 13)} ${row.totalTip}`);
+      return (await app.rows('from=1800-01-01')).map(
+        (row) => `${row.windowStart.slice(11, 13)} ${row.totalTip}`,
+      );
     },
     summary: async () => (await app.status()).summary,
     /** The next write to a cell fails, as if the process had died just after it wrote the entry. */
@@ -88,7 +94,11 @@ test('at one revision the later pickup stands, and the other is a conflict', asy
 });
 
 test('a trip comes back to a later pickup at the revision that took it away', async () => {
-  const rides = [ride('a', '09:10'), ride('a', '08:10', { revision: 1 }), ride('a', '09:10', { revision: 1 })];
+  const rides = [
+    ride('a', '09:10'),
+    ride('a', '08:10', { revision: 1 }),
+    ride('a', '09:10', { revision: 1 }),
+  ];
   for (const order of ordersOf(rides)) {
     const app = fleet();
     for (const record of [fare('a'), ...order]) await app.give(record);
@@ -98,7 +108,13 @@ test('a trip comes back to a later pickup at the revision that took it away', as
 
 test('a fare with no ride is unmatched, and is left out with the fault of its ride', async () => {
   const app = fleet();
-  await app.give(fare('a'), fare('b'), ride('b', '08:10', { trip_distance: 'far' }), fare('c'), ride('c', '08:10'));
+  await app.give(
+    fare('a'),
+    fare('b'),
+    ride('b', '08:10', { trip_distance: 'far' }),
+    fare('c'),
+    ride('c', '08:10'),
+  );
   await app.closeAll();
   const summary = await app.summary();
   expect(summary).toMatchObject({ trips: 1, fares: balanced(3, 0, { unmatched: 2 }) });

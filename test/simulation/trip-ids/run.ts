@@ -56,7 +56,11 @@ async function checkWindows(pipeline: Pipeline, trips: Trip[], what: string) {
   const counted = trips.filter(isCounted);
   const starts = [...new Set(counted.map(({ window }) => window))].sort((a, b) => a - b);
   const join = (start: number) => totalsOf(counted.filter(({ window }) => window === start));
-  same(await windowsAt(pipeline), starts.map((start) => [start, 'closed', join(start)]), what);
+  same(
+    await windowsAt(pipeline),
+    starts.map((start) => [start, 'closed', join(start)]),
+    what,
+  );
 }
 
 /** With no prune, the windows, the accounting and `trip` are those of the join, and a void follows its trip. */
@@ -73,19 +77,27 @@ async function checkJoin({ world, scenario }: Cluster, pipeline: Pipeline, trips
   await voidTrips(pipeline, voided.map(idOf), 'next');
   await world.sleep(scenario.idleSeconds * 1000 + 1);
   await tickUntilDone(pipeline);
-  await checkWindows(pipeline, trips.filter((trip) => !voided.includes(trip)), 'the windows after a void');
+  await checkWindows(
+    pipeline,
+    trips.filter((trip) => !voided.includes(trip)),
+    'the windows after a void',
+  );
 }
 
 /** A trip counts at most once, at a pickup that it has had. It lies where the join has it, or has a dead letter. */
 async function checkPruned({ world, scenario, stores }: Cluster, pipeline: Pipeline, trips: Trip[]) {
   const views = await allWindows(pipeline, false, false);
-  const faresOf = ({ pickups }) => Object.values(sumsByPlace(pickups)).reduce((sum, each) => sum + each.fareCents, 0);
+  const faresOf = ({ pickups }) =>
+    Object.values(sumsByPlace(pickups)).reduce((sum, each) => sum + each.fareCents, 0);
   const letters = [...stores.deadLetters.letters.values()].filter(({ reason }) => reason === 'pruned');
   for (const trip of trips) {
     const found = views.filter((view) => faresOf(view) & (2 ** numberOf(trip))).map(({ start }) => start);
     const visited = trip.ride.map(({ pickup }) => windowOf(scenario, pickup));
     assert.ok(found.length <= 1, `the windows count ${trip.key} twice`);
-    assert.ok(found.every((start) => visited.includes(start)), `the windows have ${trip.key} where it never was`);
+    assert.ok(
+      found.every((start) => visited.includes(start)),
+      `the windows have ${trip.key} where it never was`,
+    );
     if (letters.some(({ key }) => key === trip.key)) world.note('record of a pruned trip');
     else same(found, isCounted(trip) ? [trip.window] : [], `the windows of ${trip.key}, which has no letter`);
   }
@@ -112,8 +124,10 @@ async function settle(cluster: Cluster) {
   same(await summaryAt(restored), await summaryAt(pipeline), 'the accounting of a restore into empty stores');
 
   const trips = tripsById(scenario);
-  const hasMoved = ({ ride, window }: Trip) => ride.some(({ pickup }) => windowOf(scenario, pickup) !== window);
-  if (trips.some((trip) => isCounted(trip) && hasMoved(trip))) world.note('trip that moves to another window');
+  const hasMoved = ({ ride, window }: Trip) =>
+    ride.some(({ pickup }) => windowOf(scenario, pickup) !== window);
+  if (trips.some((trip) => isCounted(trip) && hasMoved(trip)))
+    world.note('trip that moves to another window');
   if (trips.some(({ ride }) => ride.length === 0)) world.note('fare with no ride');
   if ((await stores.cells.keys(ENTRY_PAGES)).length > 1) world.note('several pages of entries');
   await (prunedBefore === null ? checkJoin : checkPruned)(cluster, pipeline, trips);

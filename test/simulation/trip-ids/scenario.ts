@@ -19,7 +19,14 @@ function bodyOf(dice: Dice, message: Omit<Message, 'body'>): string {
   const [first, second, third] = values;
   return JSON.stringify(
     side === 'ride'
-      ? { ...key, tripDistanceInMiles: first / 100, pickupLon: second, pickupLat: 40, dropoffLon: third, dropoffLat: 40 }
+      ? {
+          ...key,
+          tripDistanceInMiles: first / 100,
+          pickupLon: second,
+          pickupLat: 40,
+          dropoffLon: third,
+          dropoffLat: 40,
+        }
       : { ...key, fareAmount: first / 100, tipAmount: second / 100, paymentType: third ? 'CRD' : 'CSH' },
   );
 }

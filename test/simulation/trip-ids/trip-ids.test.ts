@@ -23,7 +23,9 @@ test(
   `${SEEDS} seeds with trip ids end equal to the join by id`,
   async () => {
     const { failures, met } = await simulateMany(1, SEEDS, { tripIds: true, stopAfter: 3 });
-    expect(failures.map(({ seed, error }) => `npm run simulate -- --trip-ids --seed ${seed}: ${error}`)).toEqual([]);
+    expect(
+      failures.map(({ seed, error }) => `npm run simulate -- --trip-ids --seed ${seed}: ${error}`),
+    ).toEqual([]);
     expect(STATES.filter((what) => !met[what])).toEqual([]);
   },
   PATIENCE_MS,

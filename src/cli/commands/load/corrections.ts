@@ -39,7 +39,7 @@ const unknownKeys = (pipeline: Pipeline, files: readonly TripFile[]): Promise<Se
         const pickup = pickupOf(words, at);
         // A record of pruned time is left out as such.
         if (!stored[index] && (pickup >= prunedBefore || !hasPickup(words, at)))
- unknown.add(formatKey(keyOfCab(cab, pickup, hasId(words, at))));
+          unknown.add(formatKey(keyOfCab(cab, pickup, hasId(words, at))));
       }
     }
     return unknown;

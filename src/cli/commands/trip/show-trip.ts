@@ -49,7 +49,10 @@ export function tripLines(report: TripReport): (string | false | null | undefine
   return [
     `Trip         ${key}`,
     `State        ${verdict(report)}`,
-    state !== 'unseen' && state !== 'rejected' && window && `Window       ${window.start} to ${window.end}, ${status}`,
+    state !== 'unseen' &&
+      state !== 'rejected' &&
+      window &&
+      `Window       ${window.start} to ${window.end}, ${status}`,
     ride && `Ride         ${ride.miles.toFixed(2)} miles, from ${ride.pickup} to ${ride.dropoff}`,
     fare &&
       `Fare         ${dollars(fare.fare)} and a tip of ${dollars(fare.tip)}, ${fare.card ? 'by' : 'not by'} card`,

@@ -12,7 +12,16 @@ import { openPage, pageRange, placed, sliceOf } from '../../stored/cells.js';
 import type { BackupRun } from '../../stored/last-backup.js';
 import { timeOfKey } from '../../stored/sortable.js';
 import { encodeLine } from './format.js';
-import { copyName, describeName, folderOf, idsOf, namesIn, pageOfCopy, pagesOfDay, readItems } from './layout.js';
+import {
+  copyName,
+  describeName,
+  folderOf,
+  idsOf,
+  namesIn,
+  pageOfCopy,
+  pagesOfDay,
+  readItems,
+} from './layout.js';
 import { ENTRY_PAGES, openEntries } from '../../stored/entries.js';
 import { itemOf } from './items.js';
 
@@ -45,8 +54,7 @@ async function copyPage(parts: CopyParts, folder: string, key: EntityKey, copies
   // A page that cannot be opened is not copied.
   const item = await itemOf(parts, entity);
   const name = copyName(folder, entity);
-  if (!copies.includes(name))
-    await parts.backups.put(name, encodeLine(item));
+  if (!copies.includes(name)) await parts.backups.put(name, encodeLine(item));
   for (const older of copies)
     if (older !== name && !(await holdsMore(parts, older, entity))) await parts.backups.remove(older);
 }

@@ -7,7 +7,18 @@ import type { BackupStore } from '../../ports/backup-store.js';
 import { sliceOf } from '../../stored/cells.js';
 import type { BackupItem } from './items.js';
 import type { FileHead } from './format.js';
-import { GONE, idsOf, lettersOf, listNights, namesIn, readHead, readItems, rowsOf, timeIn, type Night } from './layout.js';
+import {
+  GONE,
+  idsOf,
+  lettersOf,
+  listNights,
+  namesIn,
+  readHead,
+  readItems,
+  rowsOf,
+  timeIn,
+  type Night,
+} from './layout.js';
 
 /** The nightly backup, as a backup file gives it. `onProgress` is told from 0 to 1. */
 export interface Nightly {

@@ -168,7 +168,8 @@ export class Loader {
     this.remember(merged);
     const sides = SIDES.map((side) => ({ side, read: halvesOn(side, items) })).filter(({ read }) => read > 0);
     await mapFew(sides, ({ side, read }) => {
-      const pruned = (accepted === items ? 0 : read - halvesOn(side, accepted)) + halvesOn(side, merged.pruned);
+      const pruned =
+        (accepted === items ? 0 : read - halvesOn(side, accepted)) + halvesOn(side, merged.pruned);
       done.pruned += pruned;
       // Conflicts are only ever shown for both sides together.
       return this.count(side, { read, pruned, conflict: side === sides[0].side ? conflicts.size : 0 });

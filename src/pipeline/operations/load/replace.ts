@@ -7,7 +7,20 @@ import type { Arrival } from '../../../domain/cells/merge.js';
 import { overlap } from '../../../domain/time/spans.js';
 import { formatTime, type Span } from '../../../domain/time/time.js';
 import { giveRevision, saysTheSame, type GivenRevision, type PackedAt } from '../../../domain/trip/edits.js';
-import { BITS, hasId, hasSide, hasVoidHalf, isCounted, isVoid, isWaiting, pickupOf, revisionOf, sideOf, unpackHalf, WORDS } from '../../../domain/trip/packed-trip.js';
+import {
+  BITS,
+  hasId,
+  hasSide,
+  hasVoidHalf,
+  isCounted,
+  isVoid,
+  isWaiting,
+  pickupOf,
+  revisionOf,
+  sideOf,
+  unpackHalf,
+  WORDS,
+} from '../../../domain/trip/packed-trip.js';
 import { SIDES, type Side } from '../../../domain/trip/records.js';
 import { monthOfStray } from '../../../domain/trip/strays.js';
 import { keyOfCab } from '../../../domain/trip/trip-key.js';
@@ -99,7 +112,10 @@ async function* pagesOf(parts: LoadParts, slices: readonly Span[]): AsyncGenerat
  * When a whole month is replaced, so is each stored stray of that month's file for which the files have a stray
  * of the same second. Any other record outside the range is skipped: it may be stored as part of its own month.
  */
-async function stepOfStrays(parts: LoadParts, { staged, range }: Replacement): Promise<Omit<Step, 'hasIdOf'>> {
+async function stepOfStrays(
+  parts: LoadParts,
+  { staged, range }: Replacement,
+): Promise<Omit<Step, 'hasIdOf'>> {
   const strays = staged.strays?.() ?? [];
   const isOwn = ({ words, at }: PackedAt): boolean => {
     const month = monthOfStray(words, at, parts.settings.zone);
@@ -181,8 +197,12 @@ function* meetIn(page: StoredPage, step: Step, sides: readonly Side[]): Generato
 async function* meet(parts: LoadParts, step: Step, sides: readonly Side[]): AsyncGenerator<Iterable<Met>> {
   const { trips, cabs } = step.files;
   const { words, texts } = trips;
-  const byId = cabs.flatMap((cab, index) => (hasId(words, index * WORDS) ? { words, texts, cab, at: index * WORDS } : []));
-  yield (await findStored(parts, byId)).flatMap((stored, index) => stored ? metOf(stored, byId[index], sides) : []);
+  const byId = cabs.flatMap((cab, index) =>
+    hasId(words, index * WORDS) ? { words, texts, cab, at: index * WORDS } : [],
+  );
+  yield (await findStored(parts, byId)).flatMap((stored, index) =>
+    stored ? metOf(stored, byId[index], sides) : [],
+  );
   for await (const page of step.pages) yield meetIn(page, step, sides);
 }
 

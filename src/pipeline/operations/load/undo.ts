@@ -3,7 +3,14 @@ import { UsageError } from '../../../domain/errors.js';
 import { overlap } from '../../../domain/time/spans.js';
 import { formatTime, type Span } from '../../../domain/time/time.js';
 import { giveRevision, saysTheSame, setVersion } from '../../../domain/trip/edits.js';
-import { editOf, hasId, hasSide, markId, revisionOf, withOnlySide } from '../../../domain/trip/packed-trip.js';
+import {
+  editOf,
+  hasId,
+  hasSide,
+  markId,
+  revisionOf,
+  withOnlySide,
+} from '../../../domain/trip/packed-trip.js';
 import { SIDES, type Side } from '../../../domain/trip/records.js';
 import {
   canBeUndone,

@@ -41,12 +41,7 @@ export async function voidTrips(
     const halves = SIDES.map((side) => voidOf(side, standingKey(key, trip) ?? key));
     const revisions = SIDES.map((side, at) => {
       const half = halves[at];
-      giveRevision(
-        side,
-        half,
-        given === 'next' && !trip ? nowMs : given,
-        trip,
-      );
+      giveRevision(side, half, given === 'next' && !trip ? nowMs : given, trip);
       return revisionOf(half.words, half.at, side);
     });
     return { halves, revision: Math.max(...revisions) };

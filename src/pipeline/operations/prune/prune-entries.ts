@@ -58,7 +58,9 @@ export async function pruneEntries(
 
   function forget(stored: EntryPage): boolean {
     const { entries } = stored;
-    stored.entries = entries.forgetting(new Set(entries.heads().filter((head) => entries.isFinal(head, edge))));
+    stored.entries = entries.forgetting(
+      new Set(entries.heads().filter((head) => entries.isFinal(head, edge))),
+    );
     return true;
   }
 

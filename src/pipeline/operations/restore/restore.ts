@@ -142,7 +142,8 @@ export async function restore(
       if (item.kind === 'position') positions.push(item.position);
       else if (item.kind === 'window') rows.push(item.row);
       else if (item.kind === 'letter') letters.push(item.letter);
-      else if (item.kind === 'ids') entered.push(...incomingOf((await openEntries(parts, item.path, item)).entries.page));
+      else if (item.kind === 'ids')
+        entered.push(...incomingOf((await openEntries(parts, item.path, item)).entries.page));
       else if (item.slice + parts.settings.sliceSeconds <= (pruned ?? -Infinity)) done.pagesPruned++;
       else {
         const page = { ...item, page: await placed(parts, decodePage(item.data, describePage(item))) };
