@@ -19,7 +19,7 @@ test.each([
 });
 
 describe('tz', () => {
-  test.each(['stats', 'windows', 'ranking', 'profile', 'routes', 'unusual'])(
+  test.each(['stats', 'windows', 'ranking', 'profile', 'routes', 'unusual', 'forecast'])(
     'is named by %s',
     async (route) => {
       expect((await json(january, route)).tz).toBe('UTC');

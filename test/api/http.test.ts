@@ -67,7 +67,7 @@ describe('on the wire', () => {
     expect([posted.status, posted.headers.get('allow')]).toEqual([405, 'GET, HEAD']);
   });
 
-  test.each(['stats', 'windows', 'ranking', 'profile', 'routes', 'unusual', 'status'])(
+  test.each(['stats', 'windows', 'ranking', 'profile', 'routes', 'unusual', 'forecast', 'status'])(
     '%s is a 503 while a store is down',
     async (route) => {
       vi.spyOn(app.pipeline.results, 'readLedger').mockRejectedValue(

@@ -9,6 +9,8 @@ import { packWindows } from '../../src/cli/commands/replay/report/pack-windows.j
 import { TimeZone } from '../../src/domain/time/time-zone.js';
 import { formatTime } from '../../src/domain/time/time.js';
 import { Windowing } from '../../src/domain/time/windowing.js';
+import { Figures } from '../../src/domain/unusual/figures.js';
+import { usualRides } from '../../src/domain/unusual/usual.js';
 import { answer } from '../../src/pipeline/query/api/answer.js';
 import { unusualReply } from '../../src/pipeline/query/api/unusual-reply.js';
 import { unusualPage } from '../../src/pipeline/query/unusual/unusual.js';
@@ -46,10 +48,13 @@ const watermarkAt = (hour) => ({
 const HOUR = 3 * WEEK + 12;
 
 describe('what is flagged', () => {
-  test('a surge in one neighborhood, with its value and the median of the same hour', async () => {
+  test('a surge in one neighborhood, with its value and what is usual at that hour', async () => {
     const app = town(HOUR + 9).set(HOUR, HOUR + 1, { times: [0.8, 3] });
     const ridesAt = (hour) => app.folded.get(timeOf(hour)).pickups.get(1).rides;
-    const usual = [1, 2, 3].map((weeks) => ridesAt(HOUR - weeks * WEEK)).sort((a, b) => a - b)[1];
+    const weeks = [1, 2, 3].map((back) =>
+      [0, -3, -2, -1, 1, 2, 3].map((at) => new Figures(app.folded.get(timeOf(HOUR - back * WEEK + at)).pickups)),
+    );
+    const usual = Number(usualRides(weeks)(1).toFixed(4));
     const { rows, latest } = await app.ask('neighborhood=Place 1');
     expect(rows).toEqual([
       {

@@ -46,6 +46,7 @@ export function oddNamesSuite(app) {
       [`trips?${hells}`]: { rows: [{ pickup: HELLS, dropoff: HELLS, miles: 6 }] },
       [`profile?${hells}`]: { rows: [{ rides: 1, totalMiles: 6 }] },
       [`unusual?${hells}`]: { rows: [] },
+      [`forecast?${hells}`]: { rows: [], weeks: 0 },
       neighborhoods: { features: [{}, {}, { properties: { name: HELLS } }] },
       'status?waiting=5': { waiting: { oldest: [{ side: 'ride', pickupTime: expect.any(String) }] } },
     };

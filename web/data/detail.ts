@@ -1,12 +1,13 @@
 // The answers behind the panel that the reader has opened, if any.
 import { utcMonth } from 'd3';
 import { totalOf, type Compared } from '../changes.js';
-import { DAY, holds, hull, type Calendar, type Range } from '../time/calendar.js';
+import { DAY, MINUTE, holds, hull, type Calendar, type Range } from '../time/calendar.js';
 import { filterOf, weeksAround } from '../time/week.js';
 import { closedPart } from '../view/view-range.js';
 import type { Order, TripSort } from '../view/view.js';
 import { rangeParameters, type Answers } from './answers.js';
 import { ApiError, type Parameters } from './api.js';
+import { loadOutlook, type Outlook } from './outlook.js';
 import type { ProfileReply, RankingReply, TripsReply, UnusualReply } from './replies.js';
 import type { Basis } from './basis.js';
 
@@ -24,6 +25,7 @@ export type Detail =
   | { panel: 'months'; months: Month[] }
   | { panel: 'trips'; trips: TripsReply; question: Parameters }
   | { panel: 'unusual'; range: Range; place: string | undefined; unusual: UnusualReply }
+  | ({ panel: 'forecast' } & Outlook)
   | { panel: 'fault'; error: ApiError };
 
 const MOST_MONTHS = 12;
@@ -88,21 +90,32 @@ async function loadUnusual(answers: Answers, { view, calendar, data, range }: Ba
   return { panel: 'unusual', range: listed, place, unusual: await answers.pages('unusual', question) };
 }
 
-const LOADERS = { week: loadWeek, months: loadMonths, trips: loadTrips, unusual: loadUnusual };
+const loadForecast = async (answers: Answers, basis: Basis): Promise<Detail> => ({
+  panel: 'forecast',
+  ...(await loadOutlook(answers, basis)),
+});
+
+const LOADERS = { week: loadWeek, months: loadMonths, trips: loadTrips, unusual: loadUnusual, forecast: loadForecast };
+
+/** A costly panel is asked for again only when this changes. */
+function keyOf({ view, range, ranking, data }: Basis): string | undefined {
+  if (view.panel === 'trips') return JSON.stringify([view, range, ranking.total]);
+  if (view.panel !== 'forecast') return undefined;
+  return JSON.stringify([view, data.all, data.openFrom, data.ended, Math.floor(Date.now() / MINUTE)]);
+}
 
 export class Details {
-  private trips: { key: string; detail: Detail } | undefined;
+  private kept: { key: string; detail: Detail } | undefined;
 
   /** A panel that cannot be had says why in its own place, and the rest of the page goes on. */
   async load(answers: Answers, basis: Basis): Promise<Detail | undefined> {
-    const { view, range, ranking } = basis;
+    const { view } = basis;
     if (!view.panel) return undefined;
-    // Trips are costly to read, so they are asked for again only when the totals that they add up to change.
-    const key = JSON.stringify([view, range, ranking.total]);
-    if (this.trips?.key === key) return this.trips.detail;
+    const key = keyOf(basis);
+    if (key && this.kept?.key === key) return this.kept.detail;
     try {
       const detail = await LOADERS[view.panel](answers, basis);
-      if (detail.panel === 'trips') this.trips = { key, detail };
+      if (key) this.kept = { key, detail };
       return detail;
     } catch (error) {
       if (error instanceof ApiError && error.status !== 0) return { panel: 'fault', error };

@@ -16,6 +16,7 @@ export type {
   WindowsReply,
 } from '../../src/pipeline/query/api/replies.js';
 export type { UnusualLatest, UnusualReply, UnusualRow } from '../../src/pipeline/query/api/unusual-reply.js';
+export type { ForecastReply, ForecastRow } from '../../src/pipeline/query/api/forecast-reply.js';
 export type { TripRow, TripsReply } from '../../src/pipeline/query/trips/trip-schemas.js';
 export type { SavedStatus, StatusReply };
 

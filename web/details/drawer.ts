@@ -4,6 +4,7 @@ import { byId, onClick, onToggle, setProse, setText } from '../dom.js';
 import { causeOf } from '../panels/faults.js';
 import type { ViewState } from '../view/view-state.js';
 import { PANELS, type Panel, type View } from '../view/view.js';
+import { drawForecast, drawForecastChart } from './forecast.js';
 import { HeatMap } from './heat-map.js';
 import type { Heading } from './list.js';
 import { drawMonths } from './months.js';
@@ -53,6 +54,8 @@ export class Drawer {
       setText('drawer-title', title);
       setProse('drawer-note', note);
     }
+    if (detail.panel === 'forecast') drawForecastChart(scene, detail);
+    else byId('forecast').hidden = true;
     if (this.awaited) byId('drawer').scrollIntoView({ block: 'nearest' });
     this.awaited = false;
   }
@@ -68,6 +71,8 @@ export class Drawer {
         return drawTrips(scene, detail.trips, choose);
       case 'unusual':
         return drawUnusual(scene, detail, choose);
+      case 'forecast':
+        return drawForecast(scene, detail, choose);
       case 'fault':
         return { title: 'Not available', note: causeOf(detail.error, scene.calendar) };
     }

@@ -4,8 +4,8 @@ import type { Scene } from '../data/scene.js';
 import type { Subject } from '../data/subject.js';
 import { FIRM_RIDES, MEASURES, basisWords, sampleOf, shown } from '../measures.js';
 import { holds, type Range } from '../time/calendar.js';
-import { ticksOf } from '../time/ticks.js';
-import { rangeWords, tickWords } from '../time/words.js';
+import { timeAxis } from '../time/ticks.js';
+import { rangeWords } from '../time/words.js';
 
 export interface HistoryChart {
   svg: Element;
@@ -54,7 +54,6 @@ export function historyChart(scene: Scene, subject: Subject, room: number): Hist
     ...MARGINS,
     marginLeft: Math.max(MARGINS.marginLeft, LETTER_PIXELS * format(top).length),
   };
-  const ticks = ticksOf(extent, calendar, width - margins.marginLeft - margins.marginRight);
   const position = { x: 'time', y: 'value' };
   const svg = Plot.plot({
     width,
@@ -68,12 +67,7 @@ export function historyChart(scene: Scene, subject: Subject, room: number): Hist
         : Plot.rectX([0], { x1: () => at(range.from), x2: () => at(range.to), fill: 'var(--wash)' }),
       Plot.gridY({ ticks: 3, stroke: 'var(--rule)', strokeOpacity: 1 }),
       Plot.axisY({ ticks: 3, tickSize: 0, label: null, tickFormat: format }),
-      ...(['start', 'middle', 'end'] as const).map((textAnchor) =>
-        Plot.axisX(
-          ticks.filter(({ anchor }) => anchor === textAnchor).map(({ wall }) => wall),
-          { tickSize: 3, label: null, tickFormat: tickWords, textAnchor },
-        ),
-      ),
+      timeAxis(extent, calendar, width - margins.marginLeft - margins.marginRight),
       overall === null ? null : Plot.ruleY([overall], { stroke: 'var(--muted)', strokeDasharray: '3 3' }),
       Plot.line(line, { ...position, stroke: 'var(--accent)', strokeWidth: 2 }),
       Plot.dot(firm, { ...position, r: firm.length > 40 ? 1.3 : 2.4, fill: 'var(--accent)' }),

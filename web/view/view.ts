@@ -5,7 +5,7 @@ import { DAY, HOUR, MINUTE, isoOf, type Range } from '../time/calendar.js';
 import type { Filter } from '../time/week.js';
 
 /** What can be opened from the row of controls. */
-export const PANELS = ['week', 'months', 'trips', 'unusual'] as const;
+export const PANELS = ['week', 'months', 'trips', 'unusual', 'forecast'] as const;
 export type Panel = (typeof PANELS)[number];
 
 const TRIP_SORTS = ['pickupTime', 'tipPerMile', 'tip', 'fare', 'miles', 'seconds'] as const;
