@@ -27,9 +27,17 @@ export class Figures {
   readonly lastPlace: Place = CITY;
   private readonly numbers: Float64Array;
 
-  constructor(pickups: TotalsByPlace) {
+  /** With `ridesOnly` it is made far sooner, and its other columns are 0. */
+  constructor(pickups: TotalsByPlace, ridesOnly = false) {
     for (const place of pickups.keys()) this.lastPlace = Math.max(this.lastPlace, place);
     this.numbers = new Float64Array((this.lastPlace + 2) * WIDTH);
+    if (ridesOnly) {
+      for (const [place, { rides }] of pickups) {
+        this.numbers[(place + 1) * WIDTH] = rides;
+        this.numbers[0] += rides;
+      }
+      return;
+    }
     const city = zeroTotals(WATCHED_SLOTS);
     for (const [place, totals] of pickups) {
       this.put(place, totals);

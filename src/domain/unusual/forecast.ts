@@ -32,7 +32,7 @@ const HELD = 0.92;
 const FEW_ERRORS = { count: 12, drift: 0.2 ** 2 };
 
 /** What the usual rides are multiplied by, `lead` steps after the step `origin`, going by those before it. */
-type Scale = (origin: number, lead: number) => number;
+type Scale = (lead: number) => (origin: number) => number;
 
 function scaleOf({ rides, usual }: Recent, stepSeconds: number): Scale {
   const changeAt = (at: number, prior: number): number => (rides[at] - usual[at]) / (usual[at] + prior) || 0;
@@ -47,13 +47,16 @@ function scaleOf({ rides, usual }: Recent, stepSeconds: number): Scale {
     levels[at + 1] = excess / (expected + LAST_HOURS.prior);
   });
   const stepsInDay = Math.ceil(DAY / stepSeconds);
-  return (origin, lead) => {
+  return (lead) => {
     const seconds = (lead + 1) * stepSeconds - HOUR;
     const near = Math.exp(-seconds / LAST_STEP.fades);
-    const lastDay = changeAt(origin - stepsInDay + (lead % stepsInDay), LAST_DAY.prior);
-    const lasting = LAST_HOURS.gain * levels[origin] + LAST_DAY.gain * (1 - near) * lastDay;
-    const passing = LAST_STEP.gain * near * changeAt(origin - 1, LAST_STEP.prior);
-    return 1 + passing + Math.exp(-seconds / WEEK) * lasting;
+    const lasting = Math.exp(-seconds / WEEK);
+    const dayBack = stepsInDay - (lead % stepsInDay);
+    return (origin) =>
+      1 +
+      near * LAST_STEP.gain * changeAt(origin - 1, LAST_STEP.prior) +
+      lasting * LAST_HOURS.gain * levels[origin] +
+      lasting * (1 - near) * LAST_DAY.gain * changeAt(origin - dayBack, LAST_DAY.prior);
   };
 }
 
@@ -63,9 +66,10 @@ function scaleOf({ rides, usual }: Recent, stepSeconds: number): Scale {
  */
 function driftOf({ rides, usual }: Recent, scale: Scale, lead: number): number {
   const needed: number[] = [];
+  const scaleFrom = scale(lead);
   for (let at = lead + 1; at < rides.length; at++) {
     // A step that expects less than one ride shows nothing but chance.
-    const expected = usual[at] >= 1 ? usual[at] * scale(at - lead, lead) : 0;
+    const expected = usual[at] >= 1 ? usual[at] * scaleFrom(at - lead) : 0;
     if (expected < 1 || Number.isNaN(rides[at])) continue;
     const error = (2 * (Math.sqrt(rides[at]) - Math.sqrt(expected))) / NORMAL_90;
     needed.push((error ** 2 - 1) / expected);
@@ -100,7 +104,10 @@ export function forecasters(city: Recent, stepSeconds: number): (place: Recent) 
   function placeScale({ rides, usual }: Recent): Scale {
     const withCity = usual.map((each, at) => (each * city.rides[at]) / city.usual[at]);
     const own = scaleOf({ rides, usual: withCity }, stepSeconds);
-    return (origin, lead) => cityScale(origin, lead) * own(origin, lead);
+    return (lead) => {
+      const [ofCity, ofShare] = [cityScale(lead), own(lead)];
+      return (origin) => ofCity(origin) * ofShare(origin);
+    };
   }
   return (place) => {
     const scale = place === city ? cityScale : placeScale(place);
@@ -109,7 +116,7 @@ export function forecasters(city: Recent, stepSeconds: number): (place: Recent) 
       // Errors grow ever more slowly, so they are measured 1, 2, 4, 8… steps ahead.
       const doublings = Math.ceil(Math.log2(lead + 1));
       drifts[doublings] ??= driftOf(place, scale, Math.min(2 ** doublings - 1, steps >> 1));
-      return withInterval(usual * scale(steps, lead), drifts[doublings]);
+      return withInterval(usual * scale(lead)(steps), drifts[doublings]);
     };
   };
 }

@@ -27,7 +27,7 @@ async function seriesOf(
 ): Promise<Recent[]> {
   const unknown = (): Float64Array => new Float64Array(windows.length).fill(NaN);
   const series = places.map(() => ({ rides: unknown(), usual: unknown() }));
-  const read = figuresReader(source);
+  const read = figuresReader(source, { ridesOnly: true });
   for (const chunk of chunksOf([...windows.entries()], WINDOWS_AT_ONCE)) {
     const cases = chunk.map(([at, window]) => ({
       at,

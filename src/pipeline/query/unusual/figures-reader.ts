@@ -15,7 +15,7 @@ export const figuresOfWeeks = (weeks: Basis['weeks'], figuresOf: FiguresOf): Wee
   weeks.map(([same, ...around]) => [figuresOf(same), ...around.map((past) => past && figuresOf(past))]);
 
 /** Reads the figures of windows. It keeps those last used, since the next weeks need them too. */
-export function figuresReader(source: WindowSource): Read {
+export function figuresReader(source: WindowSource, { ridesOnly = false } = {}): Read {
   const kept = new Map<EpochSecond, Figures>();
   const room = MOST_KEPT_BYTES / Figures.bytesFor(source.names.length);
   return async (pasts) => {
@@ -28,7 +28,7 @@ export function figuresReader(source: WindowSource): Read {
       else missing.push(entry);
     }
     for (const chunk of chunksOf(missing, READ_TOGETHER))
-      for (const view of await source.read(chunk, false)) kept.set(view.start, new Figures(view.pickups));
+      for (const view of await source.read(chunk, false)) kept.set(view.start, new Figures(view.pickups, ridesOnly));
     for (const start of kept.keys()) {
       if (kept.size <= room || wanted.has(start)) break;
       kept.delete(start);
