@@ -1,6 +1,6 @@
 // A backtest: the product forecasts a day at a time, again and again, beside "the same hour last week".
 import { HOUR, WEEK } from '../../src/domain/time/calendar.js';
-import { DAY, formatTime, type EpochSecond } from '../../src/domain/time/time.js';
+import { DAY, formatTime, type EpochSecond, type Span } from '../../src/domain/time/time.js';
 import { forecast as forecastOf } from '../../src/pipeline/query/forecast/forecast.js';
 import type { ForecastRow } from '../../src/pipeline/query/api/forecast-reply.js';
 import { cityCounts, zoneCounts, type Counts } from '../real-counts.js';
@@ -8,14 +8,21 @@ import { figure, printTable, progress } from '../report.js';
 import { sourceOf } from '../steady-traffic.js';
 import type { BenchOptions } from './options.js';
 
-/** The model was tuned on the hours before each of these stretches, and on none within them. */
-const HELD_OUT = {
-  // Forecasts that start five hours apart come round to every hour of the week.
-  counts: { from: '2014-10-01', to: '2015-02-01', every: 5 * HOUR },
-  green: { from: '2024-01-22', to: '2024-02-01', every: HOUR },
-};
+/** A forecast starts at `start`, and then `every` so many seconds, while its day lies before `end`. */
+interface Stretch extends Span {
+  every: number;
+}
 
 const secondOf = (time: string): EpochSecond => Date.parse(time) / 1000;
+
+// The model's constants were chosen on the hours before these stretches, in green's file and in nyc_taxi.csv.
+const GREEN: Stretch = { start: secondOf('2024-01-22'), end: secondOf('2024-02-01'), every: HOUR };
+
+function afterFirstMonths({ folded }: Counts): Stretch {
+  const hours = [...folded.keys()].sort((a, b) => a - b);
+  // Forecasts that start five hours apart come round to every hour of the week.
+  return { start: hours[0] + 92 * DAY, end: hours[hours.length - 1] + HOUR, every: 5 * HOUR };
+}
 
 class Errors {
   private readonly model = { absolute: 0, square: 0 };
@@ -48,11 +55,8 @@ class Errors {
   }
 }
 
-async function backtest(
-  title: string,
-  { folded, places }: Counts,
-  { from, to, every }: typeof HELD_OUT.green,
-): Promise<void> {
+/** Gives a line of the table for each kind of place, an hour ahead and over a day. */
+export async function backtest({ folded, places }: Counts, stretch: Stretch): Promise<string[][]> {
   const source = sourceOf(folded, places);
   const placeOf = new Map(source.names.map((name, place) => [name, place]));
   function ridesAt(time: EpochSecond, name: string | null): number {
@@ -65,7 +69,7 @@ async function backtest(
     return places === 1 ? [] : ['Zones', ...(rides >= 5 ? ['Zones that expect 5 or more'] : [])];
   };
   const errors = new Map<string, Errors>();
-  for (let start = secondOf(from); start + DAY <= secondOf(to); start += every) {
+  for (let { start } = stretch; start + DAY <= stretch.end; start += stretch.every) {
     for (const row of (await forecastOf(source, { to: formatTime(start) })).rows) {
       const time = secondOf(row.windowStart);
       for (const group of groupsOf(row)) {
@@ -78,16 +82,26 @@ async function backtest(
       }
     }
   }
+  return [...errors].map(([name, { cells }]) => [name, ...cells]);
+}
+
+async function report(file: string, counts: Counts, stretch: Stretch): Promise<void> {
+  const lines = await backtest(counts, stretch);
+  if (lines.length === 0)
+    throw new Error(`${file} has nothing to forecast after ${formatTime(stretch.start)}. Give a longer file.`);
   printTable(
-    `Forecasts of ${title}, from ${from} up to ${to}`,
+    `Forecasts of ${file}, from ${formatTime(stretch.start)} up to ${formatTime(stretch.end)}`,
     ['Of', 'Forecasts', 'Mean error', "Last week's", 'Ratio', 'Ratio of RMSE', 'In the interval'],
-    [...errors].map(([name, { cells }]) => [name, ...cells]),
+    lines,
   );
 }
 
 export async function forecast({ counts, green }: BenchOptions): Promise<void> {
-  if (counts === undefined) progress('No city is forecast without --counts nyc_taxi.csv.');
-  else await backtest(counts, cityCounts(counts), HELD_OUT.counts);
+  if (counts === undefined) progress('No city is forecast without --counts.');
+  else {
+    const city = cityCounts(counts);
+    await report(counts, city, afterFirstMonths(city));
+  }
   if (green === undefined) progress('No zones are forecast without --green.');
-  else await backtest(green, await zoneCounts(green), HELD_OUT.green);
+  else await report(green, await zoneCounts(green), GREEN);
 }
