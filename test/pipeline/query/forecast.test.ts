@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { backtest } from '../../../bench/parts/forecast.js';
 import { fillHours, sourceOf, totalsOfTrip } from '../../../bench/steady-traffic.js';
 import { Dice } from '../../../generator/sample/dice.js';
 import { SAMPLE_START } from '../../../generator/sample/sample.js';
@@ -186,6 +187,22 @@ describe('what it cannot answer', () => {
     const { body } = await request(town(2, usual, 60), { ahead: '2d' });
     expect(JSON.parse(body).detail).toContain('ask for up to 2016m');
   });
+});
+
+test('the backtest scores a forecast against what came, beside the same hour last week', async () => {
+  // Three weeks of 100 rides an hour forecast 100, within 84 to 117. Then 110 come, and after an hour 130.
+  const folded = new Map();
+  for (let hour = 0; hour < 3 * WEEK + 24; hour++) {
+    const window = emptyWindow();
+    window.trips = hour < 3 * WEEK ? 100 : hour === 3 * WEEK ? 110 : 130;
+    totalsAt(window.pickups, 0).sums[0] = window.trips;
+    folded.set(timeOf(hour), window);
+  }
+  const day = { start: timeOf(3 * WEEK), end: timeOf(3 * WEEK + 24), every: 3600 };
+  expect(await backtest({ folded, places: 1 }, day)).toEqual([
+    ['The city, an hour ahead', '1', '10.00', '10.00', '1.000', '1.000', '100.0%'],
+    ['The city, over a day', '24', '29.17', '29.17', '1.000', '1.000', '4.2%'],
+  ]);
 });
 
 describeRealData('green taxis', () => {
