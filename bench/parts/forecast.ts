@@ -88,7 +88,9 @@ export async function backtest({ folded, places }: Counts, stretch: Stretch): Pr
 async function report(file: string, counts: Counts, stretch: Stretch): Promise<void> {
   const lines = await backtest(counts, stretch);
   if (lines.length === 0)
-    throw new Error(`${file} has nothing to forecast after ${formatTime(stretch.start)}. Give a longer file.`);
+    throw new Error(
+      `${file} has nothing to forecast after ${formatTime(stretch.start)}. Give a longer file.`,
+    );
   printTable(
     `Forecasts of ${file}, from ${formatTime(stretch.start)} up to ${formatTime(stretch.end)}`,
     ['Of', 'Forecasts', 'Mean error', "Last week's", 'Ratio', 'Ratio of RMSE', 'In the interval'],

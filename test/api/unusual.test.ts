@@ -52,7 +52,9 @@ describe('what is flagged', () => {
     const app = town(HOUR + 9).set(HOUR, HOUR + 1, { times: [0.8, 3] });
     const ridesAt = (hour) => app.folded.get(timeOf(hour)).pickups.get(1).rides;
     const weeks = [1, 2, 3].map((back) =>
-      [0, -3, -2, -1, 1, 2, 3].map((at) => new Figures(app.folded.get(timeOf(HOUR - back * WEEK + at)).pickups)),
+      [0, -3, -2, -1, 1, 2, 3].map(
+        (at) => new Figures(app.folded.get(timeOf(HOUR - back * WEEK + at)).pickups),
+      ),
     );
     const usual = Number(usualRides(weeks)(1).toFixed(4));
     const { rows, latest } = await app.ask('neighborhood=Place 1');

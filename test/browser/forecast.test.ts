@@ -55,7 +55,9 @@ test('a phone shows the forecast with no sideways scroll', async () => {
 });
 
 test('with under three weeks the page says so, and draws nothing', async () => {
-  const report = await city.report(city.write(csvOf(tripsBetween('2013-02-01T00:00Z', '2013-02-10T00:00Z', 2))));
+  const report = await city.report(
+    city.write(csvOf(tripsBetween('2013-02-01T00:00Z', '2013-02-10T00:00Z', 2))),
+  );
   const { page } = await open(`${report.url}#show=forecast`);
   expect(await page.textContent('#drawer-title')).toBe('Too little history for a forecast');
   expect(await page.textContent('#drawer-note')).toBe('It takes 3 earlier weeks, and there is 1.');

@@ -95,7 +95,13 @@ const loadForecast = async (answers: Answers, basis: Basis): Promise<Detail> => 
   ...(await loadOutlook(answers, basis)),
 });
 
-const LOADERS = { week: loadWeek, months: loadMonths, trips: loadTrips, unusual: loadUnusual, forecast: loadForecast };
+const LOADERS = {
+  week: loadWeek,
+  months: loadMonths,
+  trips: loadTrips,
+  unusual: loadUnusual,
+  forecast: loadForecast,
+};
 
 /** A costly panel is asked for again only when this changes. */
 function keyOf({ view, range, ranking, data }: Basis): string | undefined {

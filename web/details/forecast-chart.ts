@@ -14,7 +14,8 @@ export const windowOf = (row: ForecastRow): Range => ({
   to: Date.parse(row.windowEnd),
 });
 
-export const intervalWords = (row: ForecastRow): string => `${count(row.ridesLow)} to ${count(row.ridesHigh)}`;
+export const intervalWords = (row: ForecastRow): string =>
+  `${count(row.ridesLow)} to ${count(row.ridesHigh)}`;
 
 /** A place's rides as a line, which goes on as dashes within the band of their interval. */
 export function forecastChart(

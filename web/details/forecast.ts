@@ -20,7 +20,10 @@ function columnsOf(rows: readonly ForecastRow[], { data, calendar }: Scene): For
   const now = data.ended ? data.main.to : data.main.to - 1;
   const coming = rows.filter((row) => windowOf(row).to > now);
   const step = calendar.stepFor(HOUR);
-  const runs = group(coming.length > 0 ? coming : rows, (row) => calendar.barAt(windowOf(row).from, step).from);
+  const runs = group(
+    coming.length > 0 ? coming : rows,
+    (row) => calendar.barAt(windowOf(row).from, step).from,
+  );
   return [...runs.values()].slice(0, COLUMNS);
 }
 
@@ -41,7 +44,10 @@ export function drawForecastChart({ view, calendar }: Scene, { forecast, history
   if (holder.hidden) return;
   const title = `Rides every ${stepWords(calendar.windowMs)} in ${view.place ?? 'the whole city'}`;
   holder.setAttribute('aria-label', `${title}, and their forecast. The table has the next figures.`);
-  holder.replaceChildren(element('h3', '', title), forecastChart(history, rows, calendar, holder.clientWidth));
+  holder.replaceChildren(
+    element('h3', '', title),
+    forecastChart(history, rows, calendar, holder.clientWidth),
+  );
 }
 
 /** Lists where the rides will be, busiest first. */

@@ -148,7 +148,10 @@ describe('its time', () => {
     [900, 96],
     [86_400, 1],
   ])('windows of %d seconds get a row each', async (seconds, windows) => {
-    const reply = await ask(town(3 * WEEK, () => [40], seconds), { to: textOf(3 * WEEK) });
+    const reply = await ask(
+      town(3 * WEEK, () => [40], seconds),
+      { to: textOf(3 * WEEK) },
+    );
     expect(ridesIn(reply, null)).toEqual(Array(windows).fill(40));
   });
 });
@@ -180,7 +183,10 @@ describe('what it cannot answer', () => {
     [{ neighborhood: 'Plaice 1' }, 'neighborhood', 'Place 1'],
   ])('%j is refused', async (query, parameter, words) => {
     const { status, body } = await request(town(3 * WEEK), query);
-    expect([status, JSON.parse(body)]).toMatchObject([400, { parameter, detail: expect.stringContaining(words) }]);
+    expect([status, JSON.parse(body)]).toMatchObject([
+      400,
+      { parameter, detail: expect.stringContaining(words) },
+    ]);
   });
 
   test('too many windows are refused with the length that fits', async () => {
@@ -209,7 +215,8 @@ describeRealData('green taxis', () => {
   test('replay forecasts a day of the city within its interval, in all but a few hours', async () => {
     const replay = async (...flags) =>
       JSON.parse(
-        (await runCli(['replay', realData('trips/tlc-green-2024-01.parquet'), '--format', 'json', ...flags])).stdout,
+        (await runCli(['replay', realData('trips/tlc-green-2024-01.parquet'), '--format', 'json', ...flags]))
+          .stdout,
       );
     const [rows, actual] = await Promise.all([
       replay('--forecast', '--to', '2024-01-30'),

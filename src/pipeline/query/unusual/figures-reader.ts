@@ -28,7 +28,8 @@ export function figuresReader(source: WindowSource, { ridesOnly = false } = {}):
       else missing.push(entry);
     }
     for (const chunk of chunksOf(missing, READ_TOGETHER))
-      for (const view of await source.read(chunk, false)) kept.set(view.start, new Figures(view.pickups, ridesOnly));
+      for (const view of await source.read(chunk, false))
+        kept.set(view.start, new Figures(view.pickups, ridesOnly));
     for (const start of kept.keys()) {
       if (kept.size <= room || wanted.has(start)) break;
       kept.delete(start);
