@@ -1,6 +1,6 @@
 import { COMPARISONS, type Comparison } from '../changes.js';
 import type { Scene } from '../data/scene.js';
-import { byId, onClick, setOptions } from '../dom.js';
+import { byId, onClick, setOffer, setOptions } from '../dom.js';
 import {
   WEEKDAYS,
   cycleOf,
@@ -11,6 +11,7 @@ import {
   type Filter,
 } from '../time/week.js';
 import { capitalized } from '../time/words.js';
+import { NO_CODES, codesWords } from '../view/codes.js';
 import type { ViewState } from '../view/view-state.js';
 import type { View } from '../view/view.js';
 
@@ -65,5 +66,11 @@ export class Filters {
       );
     }
     byId('filter-clear').hidden = !isFiltered(view);
+    const kept = codesWords(view);
+    const clear = (): void => {
+      byId('measure').focus();
+      this.state.choose(NO_CODES);
+    };
+    setOffer('codes', kept && `Only trips ${kept}.`, ['Show all trips', clear]);
   }
 }

@@ -1,5 +1,6 @@
 import { isoOf, type Range } from '../time/calendar.js';
 import { barOf, type Bar } from '../time/ranges.js';
+import { filterOf } from '../time/week.js';
 import type { View } from '../view/view.js';
 import { getJson, getPages, type Parameters } from './api.js';
 import type { RankingReply, WindowsReply } from './replies.js';
@@ -38,8 +39,9 @@ export class Answers {
   }
 
   /** Every place with a ride, those with too few last, and after them those that only had rides earlier. */
-  async ranking(range: Range, { measure, minRides, days, hours, compare }: View): Promise<RankingReply> {
-    const parameters = { ...rangeParameters(range), sort: measure, days, hours, compare };
+  async ranking(range: Range, view: View): Promise<RankingReply> {
+    const { measure, minRides, compare } = view;
+    const parameters = { ...rangeParameters(range), sort: measure, ...filterOf(view), compare };
     const [all, enough] = await Promise.all([
       this.json<RankingReply>('ranking', parameters),
       minRides === undefined ? undefined : this.json<RankingReply>('ranking', { ...parameters, minRides }),

@@ -1,8 +1,11 @@
 // The answers behind the panel that the reader has opened, if any.
 import { utcMonth } from 'd3';
 import { totalOf, type Compared } from '../changes.js';
+import { MEASURE_NAMES } from '../../src/domain/totals/sums.js';
+import { local, type MeasureName } from '../measures.js';
 import { DAY, MINUTE, holds, hull, type Calendar, type Range } from '../time/calendar.js';
 import { filterOf, weeksAround } from '../time/week.js';
+import { CODES, NO_CODES, codesOf, type Code } from '../view/codes.js';
 import { closedPart } from '../view/view-range.js';
 import type { Order, TripSort } from '../view/view.js';
 import { rangeParameters, type Answers } from './answers.js';
@@ -20,9 +23,15 @@ export interface Month extends Range {
   even: boolean;
 }
 
+export type Groups = Record<Code, RankingReply>;
+
+export const groupMedians = (): MeasureName[] =>
+  (['medianFare', 'medianSeconds', 'medianCardTipPerMile'] as const).map(local);
+
 export type Detail =
   | { panel: 'week'; range: Range; profile: ProfileReply }
   | { panel: 'months'; months: Month[] }
+  | { panel: 'groups'; groups: Groups }
   | { panel: 'trips'; trips: TripsReply; question: Parameters }
   | { panel: 'unusual'; range: Range; place: string | undefined; unusual: UnusualReply }
   | ({ panel: 'forecast' } & Outlook)
@@ -40,7 +49,7 @@ function monthAt(time: number, calendar: Calendar): Range {
 async function loadWeek(answers: Answers, { view, calendar, data, range }: Basis): Promise<Detail> {
   const weeks = weeksAround(range, closedPart(data.main, data) ?? data.main, calendar);
   const closed = closedPart(weeks, data) ?? weeks;
-  const question = { ...rangeParameters(closed), neighborhood: view.place };
+  const question = { ...rangeParameters(closed), ...codesOf(view), neighborhood: view.place };
   return { panel: 'week', range: closed, profile: await answers.json('profile', question) };
 }
 
@@ -66,6 +75,22 @@ async function loadMonths(answers: Answers, { view, calendar, data }: Basis): Pr
     months.unshift({ ...month, figures, whole: holds(covered, month), even });
   }
   return { panel: 'months', months };
+}
+
+/** A chosen vendor or payment type is left aside, so that the others stay in the list. */
+async function loadGroups(answers: Answers, { view, range }: Basis): Promise<Detail> {
+  const question = {
+    ...rangeParameters(range),
+    ...filterOf({ ...view, ...NO_CODES }),
+    neighborhood: view.place,
+    compare: view.compare,
+    sort: 'rides',
+    columns: [...MEASURE_NAMES, ...groupMedians()].join(),
+  };
+  // One is asked after the other, since each makes the app hold the values of every trip.
+  const groups: Partial<Groups> = {};
+  for (const by of CODES) groups[by] = await answers.json<RankingReply>('ranking', { ...question, by });
+  return { panel: 'groups', groups: groups as Groups };
 }
 
 /** A range with too many trips to sort is listed by time. */
@@ -98,6 +123,7 @@ const loadForecast = async (answers: Answers, basis: Basis): Promise<Detail> => 
 const LOADERS = {
   week: loadWeek,
   months: loadMonths,
+  groups: loadGroups,
   trips: loadTrips,
   unusual: loadUnusual,
   forecast: loadForecast,
@@ -105,7 +131,7 @@ const LOADERS = {
 
 /** A costly panel is asked for again only when this changes. */
 function keyOf({ view, range, ranking, data }: Basis): string | undefined {
-  if (view.panel === 'trips') return JSON.stringify([view, range, ranking.total]);
+  if (view.panel === 'trips' || view.panel === 'groups') return JSON.stringify([view, range, ranking.total]);
   if (view.panel !== 'forecast') return undefined;
   return JSON.stringify([view, data.all, data.openFrom, data.ended, Math.floor(Date.now() / MINUTE)]);
 }

@@ -3,6 +3,7 @@ import { sampleOf } from '../measures.js';
 import { DAY, holds, hull, lengthOf } from '../time/calendar.js';
 import { MAX_WINDOWS, type Bar } from '../time/ranges.js';
 import { cycleOf, filterOf } from '../time/week.js';
+import { codesWords } from '../view/codes.js';
 import { formatSpan } from '../view/view.js';
 import { rangeParameters, type Answers } from './answers.js';
 import type { Basis } from './basis.js';
@@ -67,7 +68,9 @@ export async function loadSubject(
   basis: Basis,
   bars: Bar[],
 ): Promise<Subject> {
-  const { calendar, extent, range, ranking, view } = basis;
+  const { calendar, range, ranking, view } = basis;
+  // A vendor's figures come from single trips, of which the timeline's extent may hold too many.
+  const extent = codesWords(view) ? range : basis.extent;
   const row = ranking.rows.find(({ neighborhood }) => neighborhood === name);
   // A point should stand on a few dozen rides, or the line shows nothing but luck.
   const steady = (lengthOf(range) * 30) / Math.max(row ? sampleOf(row, view.measure).rides : 0, 1);

@@ -5,6 +5,7 @@ import { causeOf } from '../panels/faults.js';
 import type { ViewState } from '../view/view-state.js';
 import { PANELS, type Panel, type View } from '../view/view.js';
 import { drawForecast, drawForecastChart } from './forecast.js';
+import { drawGroups } from './groups.js';
 import { HeatMap } from './heat-map.js';
 import type { Heading } from './list.js';
 import { drawMonths } from './months.js';
@@ -67,6 +68,8 @@ export class Drawer {
         return this.heatMap.draw(scene, detail.profile, detail.range);
       case 'months':
         return drawMonths(scene, detail.months, choose);
+      case 'groups':
+        return drawGroups(scene, detail.groups, choose);
       case 'trips':
         return drawTrips(scene, detail.trips, choose);
       case 'unusual':

@@ -7,6 +7,7 @@ import { setOffer } from '../dom.js';
 import { MEASURES, count, counted, display, local } from '../measures.js';
 import type { Calendar, Range } from '../time/calendar.js';
 import { capitalized, momentWords, rangeWords } from '../time/words.js';
+import { NO_CODES } from '../view/codes.js';
 import type { Choose, View } from '../view/view.js';
 import { action, drawList, type Heading } from './list.js';
 
@@ -24,6 +25,7 @@ const viewOf = (row: UnusualRow, findings: Range): Partial<View> => ({
   place: row.neighborhood ?? undefined,
   days: undefined,
   hours: undefined,
+  ...NO_CODES,
   compare: undefined,
   panel: 'unusual',
   findings,

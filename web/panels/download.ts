@@ -121,6 +121,8 @@ function nameOf(file: string, { view, range, calendar, subject }: Scene): string
         .replace(/[-:]|:00Z/g, '')
         .slice(0, 13),
     ),
+    view.vendor && `vendor-${view.vendor}`,
+    view.payment && `payment-${view.payment}`,
     view.days,
     view.hours && `h${view.hours}`,
     listsPlaces && view.compare && `against-${view.compare}`,

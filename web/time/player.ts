@@ -2,13 +2,14 @@ import { greatest, least } from 'd3';
 import { Answers, rangeParameters } from '../data/answers.js';
 import type { Scene } from '../data/scene.js';
 import { Shades } from '../map/shades.js';
+import { CODES, codesOf } from '../view/codes.js';
 import type { ViewState } from '../view/view-state.js';
 import type { View } from '../view/view.js';
 import { DAY, holds, lengthOf, overlaps, type Range } from './calendar.js';
 import { mainStretch, rollUp } from './ranges.js';
 
 /** A change to any of these ends the playing. */
-const FRAMING: (keyof View)[] = ['range', 'span', 'measure', 'days', 'hours', 'compare'];
+const FRAMING: (keyof View)[] = ['range', 'span', 'measure', 'days', 'hours', 'compare', ...CODES];
 const FRAME_MS = 900;
 /** The hours of the longest day. */
 const MOST_FRAMES = 25;
@@ -59,7 +60,7 @@ export class Player {
       const step = calendar.stepFor(lengthOf(mainStretch(bars)) / MOST_FRAMES);
       const frames = rollUp(bars, step, calendar);
       const busiest = greatest(frames, (frame) => frame.trips) ?? frames[0];
-      const { rows } = await answers.ranking(busiest, { measure: view.measure, minRides: view.minRides });
+      const { rows } = await answers.ranking(busiest, { measure: view.measure, minRides: view.minRides, ...codesOf(view) });
       const ranked = rows.filter((row) => row.rank !== null);
       if (this.run === run && ranked.length > 1) this.shades = new Shades(ranked, view.measure);
       const paused = frames.slice(0, -1).findIndex((frame) => holds(frame, range));

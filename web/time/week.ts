@@ -1,6 +1,7 @@
 // The filter by days and hours. The page reads it with the same code as the API.
 import { WEEKDAYS } from '../../src/domain/time/calendar.js';
 import { WHOLE_WEEK, keepsHour, parseDays, parseHours } from '../../src/domain/time/week-hours.js';
+import { codesOf, codesWords, type Codes } from '../view/codes.js';
 import { DAY, HOUR, holds, type Calendar, type Range } from './calendar.js';
 import { MAX_WINDOWS } from './ranges.js';
 import { clockOf, listWords } from './words.js';
@@ -10,12 +11,12 @@ export const WEEK = 7 * DAY;
 export const DAY_NAMES = ['Monday', 'Tuesday', 'Wednesday', 'Thursday', 'Friday', 'Saturday', 'Sunday'];
 
 /** As the API spells them, such as `fri,sat` and `18-22`. */
-export interface Filter {
+export interface Filter extends Codes {
   days?: string;
   hours?: string;
 }
 
-export const filterOf = ({ days, hours }: Filter): Filter => ({ days, hours });
+export const filterOf = (view: Filter): Filter => ({ days: view.days, hours: view.hours, ...codesOf(view) });
 export const isFiltered = ({ days, hours }: Filter): boolean => (days ?? hours) !== undefined;
 
 /** How long it takes for all of a filter's days and hours to come round. */
@@ -53,9 +54,9 @@ export const hoursWords = (hours: string): string =>
     .map((hour) => clockOf(Number(hour) * HOUR))
     .join(' to ');
 
-/** Such as "on Fridays from 6 p.m. to 10 p.m.", or nothing for the whole week. */
-export const filterWords = ({ days, hours }: Filter): string =>
-  [days && `on ${daysWords(days)}`, hours && `from ${hoursWords(hours)}`].filter(Boolean).join(' ');
+/** Such as "on Fridays from 6 p.m. to 10 p.m.", or nothing for all trips. */
+export const filterWords = ({ days, hours, ...codes }: Filter): string =>
+  [codesWords(codes), days && `on ${daysWords(days)}`, hours && `from ${hoursWords(hours)}`].filter(Boolean).join(' ');
 
 /** Enough for each hour of the week to come round a few times, if the API can sum that many windows. */
 export const someWeeks = ({ windowMs }: Calendar): number =>

@@ -5,7 +5,7 @@ import { DAY, HOUR, MINUTE, isoOf, type Range } from '../time/calendar.js';
 import type { Filter } from '../time/week.js';
 
 /** What can be opened from the row of controls. */
-export const PANELS = ['week', 'months', 'trips', 'unusual', 'forecast'] as const;
+export const PANELS = ['week', 'months', 'groups', 'trips', 'unusual', 'forecast'] as const;
 export type Panel = (typeof PANELS)[number];
 
 const TRIP_SORTS = ['pickupTime', 'tipPerMile', 'tip', 'fare', 'miles', 'seconds'] as const;
@@ -82,6 +82,8 @@ export function parseView(fragment: string): View {
     timeline: parseSpan(text('timeline')),
     days: parseDays(text('days')) ? text('days') : undefined,
     hours: parseHours(text('hours')) ? text('hours') : undefined,
+    vendor: text('vendor') || undefined,
+    payment: text('payment') || undefined,
     compare: oneOf('compare', Object.keys(COMPARISONS) as Comparison[]),
     panel: oneOf('show', PANELS),
     sort: oneOf('sort', TRIP_SORTS),
@@ -105,6 +107,8 @@ export function formatView(view: View): string {
     timeline: view.timeline && formatSpan(view.timeline),
     days: view.days,
     hours: view.hours,
+    vendor: view.vendor,
+    payment: view.payment,
     compare: view.compare,
     show: view.panel,
     sort: view.sort,
