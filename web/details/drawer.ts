@@ -2,6 +2,7 @@ import type { Detail } from '../data/detail.js';
 import type { Scene } from '../data/scene.js';
 import { byId, onClick, onToggle, setProse, setText } from '../dom.js';
 import { causeOf } from '../panels/faults.js';
+import { codesWords } from '../view/codes.js';
 import type { ViewState } from '../view/view-state.js';
 import { PANELS, type Panel, type View } from '../view/view.js';
 import { drawForecast, drawForecastChart } from './forecast.js';
@@ -53,7 +54,8 @@ export class Drawer {
     if (detail !== before?.detail) {
       const { title, note } = this.fill(scene, detail);
       setText('drawer-title', title);
-      setProse('drawer-note', note);
+      const isOfAll = codesWords(view) && (detail.panel === 'unusual' || detail.panel === 'forecast');
+      setProse('drawer-note', isOfAll ? `This covers every vendor and payment type. ${note}` : note);
     }
     if (detail.panel === 'forecast') drawForecastChart(scene, detail);
     else byId('forecast').hidden = true;
