@@ -60,7 +60,11 @@ export class Player {
       const step = calendar.stepFor(lengthOf(mainStretch(bars)) / MOST_FRAMES);
       const frames = rollUp(bars, step, calendar);
       const busiest = greatest(frames, (frame) => frame.trips) ?? frames[0];
-      const { rows } = await answers.ranking(busiest, { measure: view.measure, minRides: view.minRides, ...codesOf(view) });
+      const { rows } = await answers.ranking(busiest, {
+        measure: view.measure,
+        minRides: view.minRides,
+        ...codesOf(view),
+      });
       const ranked = rows.filter((row) => row.rank !== null);
       if (this.run === run && ranked.length > 1) this.shades = new Shades(ranked, view.measure);
       const paused = frames.slice(0, -1).findIndex((frame) => holds(frame, range));

@@ -56,7 +56,9 @@ export const hoursWords = (hours: string): string =>
 
 /** Such as "on Fridays from 6 p.m. to 10 p.m.", or nothing for all trips. */
 export const filterWords = ({ days, hours, ...codes }: Filter): string =>
-  [codesWords(codes), days && `on ${daysWords(days)}`, hours && `from ${hoursWords(hours)}`].filter(Boolean).join(' ');
+  [codesWords(codes), days && `on ${daysWords(days)}`, hours && `from ${hoursWords(hours)}`]
+    .filter(Boolean)
+    .join(' ');
 
 /** Enough for each hour of the week to come round a few times, if the API can sum that many windows. */
 export const someWeeks = ({ windowMs }: Calendar): number =>

@@ -11,7 +11,7 @@ import {
 import type { ProfileReply, ProfileRow } from './api/replies.js';
 import { mediansOf, shownMeasures, sortMeasureOf } from './columns.js';
 import { grouped } from './groups/grouped.js';
-import { placesOf } from './names.js';
+import { placesOf } from './groups/names.js';
 import { REQUEST_LIMITS, type Question } from './question.js';
 import { coveredTime } from './scan.js';
 import { listRange, rangeOf, sumGroups } from './sum-range.js';

@@ -1,7 +1,7 @@
 import { routeEnds, type Routes } from '../../domain/totals/totals.js';
 import type { WindowSource } from './window-source.js';
 import { grouped } from './groups/grouped.js';
-import { placesOf } from './names.js';
+import { placesOf } from './groups/names.js';
 import { REQUEST_LIMITS, ROUTE_ROWS, type Question } from './question.js';
 import type { RoutesReply } from './api/replies.js';
 import { readWindows } from './scan.js';

@@ -13,7 +13,7 @@ import { shiftOf } from '../../../pipeline/query/comparison.js';
 import { aheadOf } from '../../../pipeline/query/forecast/coming-windows.js';
 import { weekFilterOf } from '../../../pipeline/query/week-filter.js';
 import { groupingOf, type Grouping } from '../../../pipeline/query/groups/grouping.js';
-import { placesOf } from '../../../pipeline/query/names.js';
+import { placesOf } from '../../../pipeline/query/groups/names.js';
 import { NO_LIMITS, SORTED_ROWS, type Question } from '../../../pipeline/query/question.js';
 import { isOpenEnd, lastOf, namedSpan } from '../../../pipeline/query/range.js';
 import { tripSortOf } from '../../../pipeline/query/trips/trip-selection.js';

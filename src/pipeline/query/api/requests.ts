@@ -1,5 +1,5 @@
 // The parameters of each route. The API, the command line and a report are all checked by these tables.
-import { nearestNames } from '../names.js';
+import { nearestNames } from '../groups/names.js';
 import {
   CSV_ROWS,
   MOST_WAITING,

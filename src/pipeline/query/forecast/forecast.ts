@@ -6,7 +6,7 @@ import { WEEKS } from '../../../domain/unusual/detect.js';
 import { CITY } from '../../../domain/unusual/figures.js';
 import { forecasters, type Recent } from '../../../domain/unusual/forecast.js';
 import { usualRides } from '../../../domain/unusual/usual.js';
-import { placesOf } from '../names.js';
+import { placesOf } from '../groups/names.js';
 import type { Question } from '../question.js';
 import { figuresOfWeeks, figuresReader } from '../unusual/figures-reader.js';
 import { History } from '../unusual/history.js';

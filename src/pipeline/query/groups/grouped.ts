@@ -5,7 +5,7 @@ import { halvesOf } from '../../../domain/totals/counts.js';
 import { foldTrips, type Folded } from '../../../domain/totals/fold.js';
 import { addTotals, emptyWindow, totalsAt, type TotalsByPlace } from '../../../domain/totals/totals.js';
 import type { Place } from '../../../domain/trip/records.js';
-import { placesOf } from '../names.js';
+import { placesOf } from './names.js';
 import { OutOfReachError, REQUEST_LIMITS, type Question } from '../question.js';
 import { tripsOf, type TripSource } from '../trips/trip-source.js';
 import type { WindowEntry, WindowSource, WindowView } from '../window-source.js';

@@ -5,7 +5,7 @@ import type { MeasureName } from '../../../domain/totals/measures.js';
 import { FIELD } from '../../../domain/trip/packed-fields.js';
 import type { Place } from '../../../domain/trip/records.js';
 import { mediansOf, nameColumnOf } from '../columns.js';
-import { placesOf } from '../names.js';
+import { placesOf } from './names.js';
 import { ParameterError, type Question } from '../question.js';
 
 /** The stored fields that are groups and filters. */

@@ -4,7 +4,7 @@ import { answerWindowsOf } from '../answer-windows.js';
 import { named } from '../columns.js';
 import { isSpan, readCursor } from '../cursor.js';
 import { tripFilterOf } from '../groups/grouping.js';
-import { placesOf } from '../names.js';
+import { placesOf } from '../groups/names.js';
 import { NO_LIMITS, type Question } from '../question.js';
 import { namedSpan, spanOf } from '../range.js';
 import { NOTHING } from '../selection.js';

@@ -5,7 +5,7 @@ import { FIELD } from '../../../../domain/trip/packed-fields.js';
 import { BITS, FARE, PLACES, SECOND, TIP, isCounted, pickupOf } from '../../../../domain/trip/packed-trip.js';
 import { Texts } from '../../../../domain/trip/texts.js';
 import { tripFilterOf } from '../../../../pipeline/query/groups/grouping.js';
-import { placesOf } from '../../../../pipeline/query/names.js';
+import { placesOf } from '../../../../pipeline/query/groups/names.js';
 import type { Question } from '../../../../pipeline/query/question.js';
 import { listWindows } from '../../../../pipeline/query/scan.js';
 import { LISTED_WIDTH, TRIP_COLUMNS } from '../../../../pipeline/query/trips/trip-columns.js';

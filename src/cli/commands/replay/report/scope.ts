@@ -1,6 +1,6 @@
 import { routeEnds } from '../../../../domain/totals/totals.js';
 import { answerWindowsOf } from '../../../../pipeline/query/answer-windows.js';
-import { placesOf } from '../../../../pipeline/query/names.js';
+import { placesOf } from '../../../../pipeline/query/groups/names.js';
 import { NO_LIMITS, type Question } from '../../../../pipeline/query/question.js';
 import { lastOf, spanOf } from '../../../../pipeline/query/range.js';
 import { filtered, weekFilterOf } from '../../../../pipeline/query/week-filter.js';

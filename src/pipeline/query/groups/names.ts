@@ -1,6 +1,6 @@
 import { distance } from 'fastest-levenshtein';
-import type { Place } from '../../domain/trip/records.js';
-import { ParameterError, quoted } from './question.js';
+import type { Place } from '../../../domain/trip/records.js';
+import { ParameterError, quoted } from '../question.js';
 
 const LONGEST_COMPARED = 100;
 
