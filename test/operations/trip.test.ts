@@ -17,10 +17,14 @@ test('a counted trip shows its window, neighborhood and amounts, and the version
     `State        counted, in ${NAMES[HELLS]} in the window from 2013-01-01T08:00:00Z`,
     'Window       2013-01-01T08:00:00Z to 2013-01-01T09:00:00Z, closed, revision 1',
     `Ride         2.00 miles, from ${NAMES[HELLS]} to Astoria`,
-    'Fare         $10.00 and a tip of $3.00, by card',
+    'Fare         10.00 and a tip of 3.00, by card',
     expect.stringMatching(/^Dead letter {2}conflict\/fare\/\w{32}: a greater version/),
     '',
   ]);
+  const env = { UNITS: 'km', CURRENCY: 'EUR' };
+  expect((await app.cli('trip m0_h1_vts_2013-01-01 08:10:00', { env })).stdout).toMatch(
+    /Ride +3\.2 km, .*\nFare +€10\.00 and a tip of €3\.00/,
+  );
 });
 
 test('a trip that is not counted says why', async () => {

@@ -17,8 +17,11 @@ async function trip(words: string[], options: OperationOptions): Promise<void> {
   // A wrong key is refused before any store is opened.
   keyOf(text, TimeZone.UTC);
   const { reportTrip } = await import('../../pipeline/operations/find-trip.js');
-  const report = await withPipeline(options, (pipeline, { zone }) => reportTrip(pipeline, keyOf(text, zone)));
-  await printResult(options, report, tripLines(report));
+  const { readDisplay } = await import('../../pipeline/stored/conventions.js');
+  const [report, display] = await withPipeline(options, (pipeline, { zone }) =>
+    Promise.all([reportTrip(pipeline, keyOf(text, zone)), readDisplay(pipeline)]),
+  );
+  await printResult(options, report, tripLines(report, display));
 }
 
 export function define(command: Command): void {

@@ -20,7 +20,7 @@ export function valueIn(name: MeasureName, value: number, units: Units): number 
   return MEASURES[name].unit === 'miles' ? value * KM_PER_MILE : value / KM_PER_MILE;
 }
 
-interface Finding {
+export interface Finding {
   measure: MeasureName;
   value: number;
   usual: number;

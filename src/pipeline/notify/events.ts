@@ -2,6 +2,8 @@
 import { withoutSecrets } from '../../domain/secrets.js';
 import { formatTime } from '../../domain/time/time.js';
 import { MEASURES } from '../../domain/totals/measures.js';
+import { findingIn, type Finding } from '../../domain/totals/metric.js';
+import type { Units } from '../../domain/trip/conventions.js';
 import type { EventRow, WebhookEvent } from '../ports/webhook.js';
 import type { Outbox } from '../stored/outbox.js';
 
@@ -61,11 +63,11 @@ const subjectOf = ({ neighborhood, measure, score }: EventRow): string =>
 
 const figure = (value: number): string => value.toLocaleString('en-US', { maximumFractionDigits: 2 });
 
-const rowText = ({ measure, neighborhood, value, usual, windowStart }: EventRow): string =>
+const rowText = ({ measure, neighborhood, value, usual, windowStart }: Omit<EventRow, 'measure'> & Finding): string =>
   `${MEASURES[measure].words} in ${neighborhood ?? 'the whole city'}, ${figure(value)} against a usual ${figure(usual)}, in the window of ${windowStart}`;
 
 /** A place and measure is news when it was not unusual at the last look, unless it only follows the city. */
-export function noteUnusual(outbox: Outbox, present: readonly EventRow[], nowMs: number): void {
+export function noteUnusual(outbox: Outbox, present: readonly EventRow[], nowMs: number, units: Units): void {
   const subjects = new Set(present.map(subjectOf));
   const known = new Set(outbox.unusual.subjects);
   outbox.unusual.subjects = [...subjects];
@@ -79,7 +81,8 @@ export function noteUnusual(outbox: Outbox, present: readonly EventRow[], nowMs:
   const unsent = outbox.waiting.find(({ type }) => type === 'unusual')?.rows ?? [];
   const rows = [...news, ...unsent];
   const more = rows.length > MOST.rowsInText ? [`and ${rows.length - MOST.rowsInText} more`] : [];
-  const text = `Unusual: ${[...rows.slice(0, MOST.rowsInText).map(rowText), ...more].join('; ')}.`;
+  const told = rows.slice(0, MOST.rowsInText).map((row) => rowText({ ...row, ...findingIn(row, units) }));
+  const text = `Unusual: ${[...told, ...more].join('; ')}.`;
   enqueue(outbox, { type: 'unusual', text, rows: rows.slice(0, MOST.rows) }, nowMs);
 }
 

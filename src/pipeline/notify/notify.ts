@@ -2,9 +2,11 @@
 // it is accepted, so a crash repeats it. Both writes name an ETag, so runs that overlap send it once.
 import { randomUUID } from 'node:crypto';
 import { messageOf } from '../../domain/errors.js';
+import { PLAIN_DISPLAY } from '../../domain/trip/conventions.js';
 import type { Uses } from '../ports/parts.js';
 import type { Webhook } from '../ports/webhook.js';
 import { readStatus, type StatusParts } from '../status/status.js';
+import { readDisplay } from '../stored/conventions.js';
 import { readLastWatch } from '../stored/last-watch.js';
 import { readOutbox, saveOutbox, type Outbox } from '../stored/outbox.js';
 import { noteUnusual, noteWarnings, takeEvents } from './events.js';
@@ -48,7 +50,11 @@ export async function notify(parts: NotifyParts, webhook: Webhook): Promise<void
   const [warnings, watch] = await Promise.all([presentWarnings(parts, outbox), readLastWatch(parts)]);
   const nowMs = parts.clock.nowMs();
   noteWarnings(outbox, warnings, nowMs);
-  if (watch?.rows) noteUnusual(outbox, watch.rows, nowMs);
+  if (watch?.rows) {
+    // A manifest that cannot be read must not hold back the warning that says so.
+    const display = watch.rows.length > 0 ? await readDisplay(parts).catch(() => undefined) : undefined;
+    noteUnusual(outbox, watch.rows, nowMs, (display ?? PLAIN_DISPLAY).units);
+  }
 
   const events = outbox.sending ? [] : takeEvents(outbox, nowMs);
   if (events.length > 0) {

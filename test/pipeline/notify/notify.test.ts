@@ -3,6 +3,7 @@ import { httpWebhook } from '../../../src/adapters/webhook/http-webhook.js';
 import { StoreError } from '../../../src/domain/errors.js';
 import { notify } from '../../../src/pipeline/notify/notify.js';
 import { readLastTick, saveLastTick } from '../../../src/pipeline/stored/last-tick.js';
+import { noteConventions } from '../../../src/pipeline/stored/conventions.js';
 import { saveLastWatch } from '../../../src/pipeline/stored/last-watch.js';
 import { startReceiver } from '../../support/receiver.js';
 import { hourText, runTimer, sendHours } from '../steady-hours.js';
@@ -83,6 +84,16 @@ test('a surge is told once, as the city, and one far back in a load of history i
   expect(receiver.messages()).toMatchObject([
     { events: [{ type: 'unusual', text, rows: [{ neighborhood: null, value: 60 }] }] },
   ]);
+});
+
+test('a metric fleet is told of tips per km, in rows that keep their named measure', async () => {
+  const { app, receiver, run } = await start();
+  await noteConventions(app.pipeline, { units: 'km' });
+  const rows = [{ neighborhood: 'Baixa', measure: 'tipPerMile', value: 16.09344, usual: 1.609344, score: 8 }];
+  await saveLastWatch(app.pipeline, { atMs: 0, rows });
+  await run();
+  const text = expect.stringContaining('tip per km in Baixa, 10 against a usual 1,');
+  expect(receiver.messages()).toMatchObject([{ events: [{ text, rows }] }]);
 });
 
 test('a backlog in which ever more is unusual gives four messages, and later one for the rest', async () => {

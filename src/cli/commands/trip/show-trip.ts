@@ -1,9 +1,9 @@
+import { distanceIn } from '../../../domain/totals/metric.js';
+import { moneyFormat, type Display } from '../../../domain/trip/conventions.js';
 import type { TripReport } from '../../../pipeline/operations/find-trip.js';
 import { counted } from '../../shared/terminal.js';
 import { SIDES, type Side } from '../../../domain/trip/records.js';
 import { LEAST_FINER_TIME, LEAST_TIME } from '../../../domain/trip/versions.js';
-
-const dollars = (amount: number): string => `${amount < 0 ? '-' : ''}$${Math.abs(amount).toFixed(2)}`;
 
 function verdict({ state, ride, window }: TripReport): string {
   switch (state) {
@@ -43,8 +43,11 @@ function versionLine(side: Side, version: TripReport['versions'][Side]): string 
   return `Version      the ${side} is ${version.void ? 'void, ' : ''}at revision ${revision}${time}${edited}`;
 }
 
-export function tripLines(report: TripReport): (string | false | null | undefined)[] {
+export function tripLines(report: TripReport, { units, currency }: Display): (string | false | null | undefined)[] {
   const { key, state, window, ride, fare, deadLetters } = report;
+  const money = moneyFormat(currency);
+  const distance = (miles: number): string =>
+    units === 'km' ? `${distanceIn(miles, units).toFixed(1)} km` : `${miles.toFixed(2)} miles`;
   const status = window?.state === 'closed' ? `closed, revision ${window.revision}` : 'open';
   return [
     `Trip         ${key}`,
@@ -53,9 +56,9 @@ export function tripLines(report: TripReport): (string | false | null | undefine
       state !== 'rejected' &&
       window &&
       `Window       ${window.start} to ${window.end}, ${status}`,
-    ride && `Ride         ${ride.miles.toFixed(2)} miles, from ${ride.pickup} to ${ride.dropoff}`,
+    ride && `Ride         ${distance(ride.miles)}, from ${ride.pickup} to ${ride.dropoff}`,
     fare &&
-      `Fare         ${dollars(fare.fare)} and a tip of ${dollars(fare.tip)}, ${fare.card ? 'by' : 'not by'} card`,
+      `Fare         ${money.format(fare.fare)} and a tip of ${money.format(fare.tip)}, ${fare.card ? 'by' : 'not by'} card`,
     ...SIDES.map((side) => versionLine(side, report.versions[side])),
     ...deadLetters.map(({ id, detail }) => `Dead letter  ${id}: ${detail}`),
     hint(report),
