@@ -74,10 +74,10 @@ export function useCity() {
     return [
       ...paths,
       ...calendar,
-      '--neighborhoods',
-      join(folder, 'city.geojson'),
       '--currency',
       'USD',
+      '--neighborhoods',
+      join(folder, 'city.geojson'),
       ...flags,
     ];
   }
