@@ -185,6 +185,8 @@ export async function swipe(page, { x, y }, across, down) {
   await touch('touchStart', [{ x, y }]);
   for (let step = 1; step <= 6; step++)
     await touch('touchMove', [{ x: x + (across * step) / 6, y: y + (down * step) / 6 }]);
+  // A finger that lifts while it moves starts a fling, and Chromium spends the next tap on stopping that.
+  await page.waitForTimeout(250);
   await touch('touchEnd', []);
 }
 

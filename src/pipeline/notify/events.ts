@@ -63,7 +63,13 @@ const subjectOf = ({ neighborhood, measure, score }: EventRow): string =>
 
 const figure = (value: number): string => value.toLocaleString('en-US', { maximumFractionDigits: 2 });
 
-const rowText = ({ measure, neighborhood, value, usual, windowStart }: Omit<EventRow, 'measure'> & Finding): string =>
+const rowText = ({
+  measure,
+  neighborhood,
+  value,
+  usual,
+  windowStart,
+}: Omit<EventRow, 'measure'> & Finding): string =>
   `${MEASURES[measure].words} in ${neighborhood ?? 'the whole city'}, ${figure(value)} against a usual ${figure(usual)}, in the window of ${windowStart}`;
 
 /** A place and measure is news when it was not unusual at the last look, unless it only follows the city. */

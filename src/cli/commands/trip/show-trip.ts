@@ -43,7 +43,10 @@ function versionLine(side: Side, version: TripReport['versions'][Side]): string 
   return `Version      the ${side} is ${version.void ? 'void, ' : ''}at revision ${revision}${time}${edited}`;
 }
 
-export function tripLines(report: TripReport, { units, currency }: Display): (string | false | null | undefined)[] {
+export function tripLines(
+  report: TripReport,
+  { units, currency }: Display,
+): (string | false | null | undefined)[] {
   const { key, state, window, ride, fare, deadLetters } = report;
   const money = moneyFormat(currency);
   const distance = (miles: number): string =>
