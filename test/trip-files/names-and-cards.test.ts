@@ -5,7 +5,19 @@ import { isCard, parsePayments } from '../../src/domain/trip/cards.js';
 import { runCli } from '../support/cli.js';
 import { csv, fileOf, HALVES, HEADER, read, ROWS } from './support.js';
 
-const CARDS = ['1', '1.0', 'crd', 'CRE.', 'Card', 'credit_card', 'Debit-Card', 'VISA', 'Master Card', 'amex'];
+const CARDS = [
+  '1',
+  '1.0',
+  'crd',
+  'CRE.',
+  'Card',
+  'credit_card',
+  'Debit-Card',
+  'VISA',
+  'Master Card',
+  'amex',
+  'ＣＲＤ',
+];
 const OTHERS = ['', '2', '-1', '10', 'Cash', 'No Charge', 'Prcard', 'gift card'];
 
 test.each([...CARDS, ...OTHERS])('a file and a message agree on the payment "%s"', async (payment) => {

@@ -12,7 +12,7 @@ function plainPayment(payment: string): string {
   const text = payment.trim();
   if (/^-?\d+(?:\.\d+)?$/.test(text)) return String(Number(text));
   return text
-    .normalize('NFC')
+    .normalize('NFKC')
     .toUpperCase()
     .replace(/[^\p{L}\p{N}]/gu, '');
 }

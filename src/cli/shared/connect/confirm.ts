@@ -1,13 +1,15 @@
 // An azd environment is picked with nothing typed, as when --data-dir is forgotten. So no command changes one unasked.
 import { createInterface } from 'node:readline/promises';
-import { Option, type Command, type OptionValues } from 'commander';
+import { Option, type Command } from 'commander';
 import { UsageError } from '../../../domain/errors.js';
 import { printable } from '../terminal.js';
+
+type Options = Record<string, unknown>;
 
 const always = (): boolean => true;
 
 /** The commands that can write to an app's stores or hubs, and whether they will with these options. */
-const CHANGES: Partial<Record<string, (options: OptionValues) => unknown>> = {
+const CHANGES: Partial<Record<string, (options: Options) => unknown>> = {
   load: ({ replace, undo, yes }) => yes || !(replace || undo !== undefined),
   void: always,
   restore: ({ check }) => !check,
@@ -33,7 +35,7 @@ async function agrees(question: string): Promise<boolean> {
   return false;
 }
 
-async function confirm(command: Command, changes: (options: OptionValues) => unknown): Promise<void> {
+async function confirm(command: Command, changes: (options: Options) => unknown): Promise<void> {
   // Every command loads this module, and few need these.
   const { azdName } = await import('./azd.js');
   const { actsOnAzd } = await import('./connect.js');

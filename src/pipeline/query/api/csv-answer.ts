@@ -1,7 +1,6 @@
 import { deflateSync, inflateSync, strToU8 } from 'fflate';
 import { chunksOf } from '../../../domain/time/spans.js';
 import { CSV_ROWS, PAGE_ROWS, ParameterError } from '../question.js';
-import type { Answer } from './answer.js';
 import { csvHeader, csvLines, type Column } from './csv.js';
 import type { Page } from './questions.js';
 
@@ -24,7 +23,8 @@ interface CsvAnswer {
   contentType: string;
   body: string;
   rest: PackedText[];
-  next: string | undefined;
+  next?: string | null;
+  prunedBefore?: string | null;
 }
 
 /** A CSV reply with the rows of every page, or a refusal. Each page is written before the next is read. */
@@ -32,9 +32,9 @@ export async function csvAnswer(
   columns: readonly Column<never>[],
   pages: AsyncIterable<Page> | Iterable<Page>,
   mostRows = CSV_ROWS,
-): Promise<Answer> {
+): Promise<CsvAnswer> {
   const rest: PackedText[] = [];
-  const answer: Answer = {
+  const answer: CsvAnswer = {
     status: 200,
     contentType: 'text/csv; charset=utf-8',
     body: csvHeader(columns),
