@@ -46,10 +46,7 @@ export function steadyTraffic(
         pickupTime: formatTime(now - Number(ride.fields.tripTimeInSeconds)).slice(0, -1),
       };
       for (const record of [ride, fare]) {
-        const message = toWire(
-          { ...record, fields: { ...record.fields, ...key } } as typeof record,
-          TimeZone.UTC,
-        );
+        const message = toWire({ ...record, fields: { ...record.fields, ...key } }, TimeZone.UTC);
         events.push({
           ...message,
           ...(tripIds && { body: bodyWithId(record, sent, key.pickupTime) }),
