@@ -68,7 +68,9 @@ async function smallerTables(): Promise<Record<string, string>> {
   const smaller = smallerTable([
     await run('Posts, idle', { ...NEW_YORK, eventsPerSecond: 0 }, smallest),
     await run('Posts, 0.1 records/s', { ...NEW_YORK, eventsPerSecond: 0.1 }, smallest),
+    await run('The same, by trip id', { ...NEW_YORK, eventsPerSecond: 0.1, tripIds: true }, smallest),
     await run('Posts, 11 records/s', NEW_YORK, smallest),
+    await run('The same, by trip id', { ...NEW_YORK, tripIds: true }, smallest),
     await run('One hub, 11 records/s', NEW_YORK, { hubs: 1, hasCosmos: false }),
   ]);
   return { smaller };
