@@ -25,7 +25,8 @@ export const makeBacklog = (trips: number): Promise<string> =>
       ride: Array.from({ length: PARTITIONS }, make),
       fare: Array.from({ length: PARTITIONS }, make),
     });
-    const [counts, held] = [perPartition(() => 0), perPartition((): Buffer[] => [])];
+    const counts = perPartition(() => 0);
+    const held = perPartition((): Buffer[] => []);
     async function flush(side: Side, partition: number): Promise<void> {
       const bodies = held[side][partition].splice(0);
       const path = batchPath(folder, side, partition, counts[side][partition]);

@@ -62,7 +62,8 @@ export async function withDev<T>(
     env: { ...plainEnvironment(), ...env },
     stdio: ['ignore', 'pipe', 'pipe'],
   });
-  const [said, ended] = [text(child.stderr), once(child, 'close')];
+  const said = text(child.stderr);
+  const ended = once(child, 'close');
   const lines = createInterface(child.stdout)[Symbol.asyncIterator]();
   async function after(words: string): Promise<string> {
     for (let line = await lines.next(); !line.done; line = await lines.next())

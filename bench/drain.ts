@@ -45,7 +45,8 @@ export async function drainExactly(trips: number, expectedCsv: string, hostCount
   }
   try {
     await replies();
-    const [startedMs, azuriteBefore] = [performance.now(), cpuSecondsOf(azurite.pid)];
+    const startedMs = performance.now();
+    const azuriteBefore = cpuSecondsOf(azurite.pid);
     await step();
     const reports = await step<HostReport>();
     const sum = (name: keyof HostReport): number => reports.reduce((total, each) => total + each[name], 0);

@@ -48,10 +48,8 @@ const HEAPS = 64;
 /** Deals the rows into heaps, and shuffles each heap in memory. */
 async function shuffleFile(from: string, to: string, dice: Dice): Promise<void> {
   const heapPaths = Array.from({ length: HEAPS }, (_, heap) => `${to}.${heap}`);
-  const [out, chunks] = [
-    createWriteStream(to),
-    createReadStream(from, { encoding: 'latin1', highWaterMark: 1 << 24 }),
-  ];
+  const out = createWriteStream(to);
+  const chunks = createReadStream(from, { encoding: 'latin1', highWaterMark: 1 << 24 });
   let rest: string | undefined;
   for await (const chunk of chunks as AsyncIterable<string>) {
     const rows = ((rest ?? '') + chunk).split('\n');
@@ -76,6 +74,7 @@ async function shuffleFile(from: string, to: string, dice: Dice): Promise<void> 
 /** The same rows, each file in a random order of its own. */
 export const shuffledFiles = (trips: number): Promise<string> =>
   madeOnce(`shuffled-${trips}`, async (folder) => {
-    const [ordered, dice] = [await tripFiles(trips), new Dice(1)];
+    const ordered = await tripFiles(trips);
+    const dice = new Dice(1);
     for (const side of SIDES) await shuffleFile(samplePath(ordered, side), samplePath(folder, side), dice);
   });

@@ -40,12 +40,14 @@ const tookMs: number[] = [];
 
 /** A reply counts for the batches that were stored before it was asked for, if it has all of their trips. */
 async function look(): Promise<void> {
-  const [expected, covered] = [new Map(stored), unseen.length];
+  const expected = new Map(stored);
+  const covered = unseen.length;
   const from = formatTime(Math.min(...expected.keys()));
   const reply = await fetch(`${server.url}/api/stats?from=${from}&limit=10000`);
   const { rows } = (await reply.json()) as { rows: { windowStart: string; rides: number; state: string }[] };
   const nowMs = performance.now();
-  const [open, closed] = [new Map<EpochSecond, number>(), new Set<EpochSecond>()];
+  const open = new Map<EpochSecond, number>();
+  const closed = new Set<EpochSecond>();
   for (const { windowStart, rides, state } of rows) {
     const start = Date.parse(windowStart) / 1000;
     if (state === 'closed') closed.add(start);
@@ -69,7 +71,8 @@ async function feed(): Promise<void> {
   for (const [second, events] of chunksOf(messages, EVENTS_A_SECOND).entries()) {
     await until(second);
     hubs.enqueue(events, Date.now()).forEach(([rides, fares], partition) => {
-      const [due, windows] = [second + partition / PARTITIONS, windowsOf(fares)];
+      const due = second + partition / PARTITIONS;
+      const windows = windowsOf(fares);
       lanes[partition] = lanes[partition].then(async () => {
         await until(due);
         await host.deliver(rides);

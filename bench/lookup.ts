@@ -80,7 +80,8 @@ function processorMs(work: () => void): number {
 /** Each side has a loop of its own: a shared one would be compiled for neither. */
 function race(name: string, ours: Locator, turf: Locate, points: Float64Array): Race {
   const result = { name, points: points.length / 2, oursMs: 0, turfMs: 0 };
-  const [ourPlaces, turfPlaces] = [new Uint16Array(TURN), new Uint16Array(TURN)];
+  const ourPlaces = new Uint16Array(TURN);
+  const turfPlaces = new Uint16Array(TURN);
   const runOurs = (turn: Float64Array): void => {
     for (let i = 0; i < turn.length; i += 2) ourPlaces[i >> 1] = ours.locate(turn[i], turn[i + 1]);
   };

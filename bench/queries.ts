@@ -108,9 +108,11 @@ async function time(
   requests: number,
 ): Promise<Omit<QueryFigures, 'storedDays' | 'query' | 'peakMb'>> {
   const tookMs: number[] = [];
-  let [rows, firstMs] = [0, 0];
+  let rows = 0;
+  let firstMs = 0;
   for (let n = -WARM_UP_REQUESTS; n < requests; n++) {
-    const [url, startedMs] = [nextUrl(), performance.now()];
+    const url = nextUrl();
+    const startedMs = performance.now();
     const response = await fetch(url, { headers: { 'accept-encoding': 'br, gzip' } });
     const body = await response.text();
     firstMs ||= performance.now() - startedMs;

@@ -16,7 +16,9 @@ export const measureSdkCost = (): Promise<SdkCost> =>
   withAzurite(async (settings) => {
     const { cells } = await openStores(readSettings(settings), noTelemetry);
     async function secondsACall(bytes: number): Promise<number> {
-      const [key, data, before] = [{ partition: 'p', row: 'r' }, new Uint8Array(bytes), process.cpuUsage()];
+      const key = { partition: 'p', row: 'r' };
+      const data = new Uint8Array(bytes);
+      const before = process.cpuUsage();
       for (let round = 0; round < ROUNDS; round++)
         await cells.overwrite(key, data).then(() => cells.get(key));
       const { user, system } = process.cpuUsage(before);

@@ -12,7 +12,8 @@ export interface StorageTraffic {
 /** Counts the HTTP requests that this process makes, below the SDKs, so that no retry or page goes unseen. */
 export function watchStorage(): () => StorageTraffic {
   const sockets = new Set<Socket>();
-  let [calls, conflicts] = [0, 0];
+  let calls = 0;
+  let conflicts = 0;
   subscribe('http.client.response.finish', (message) => {
     const { socket, statusCode } = (message as { response: IncomingMessage }).response;
     sockets.add(socket);

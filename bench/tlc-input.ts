@@ -17,10 +17,14 @@ const HEADER =
 const TRIPS_PER_HOUR = 3_000_000 / (31 * 24);
 
 const UNKNOWN_ZONE = '264';
-const [CARD, CASH, DISPUTE, NOT_TOLD] = [1, 2, 4, 0];
+const CARD = 1;
+const CASH = 2;
+const DISPUTE = 4;
+const NOT_TOLD = 0;
 
 /** Real files have refunds, and rows with empty cells, so a reader that is slow on those is slow here too. */
-const [REFUND_SHARE, SPARSE_SHARE] = [0.01, 0.05];
+const REFUND_SHARE = 0.01;
+const SPARSE_SHARE = 0.05;
 
 /** The sample's trips gather at a few spots. This share begins in any zone, so that every hour has many. */
 const ANYWHERE_SHARE = 0.015;
@@ -29,14 +33,16 @@ const ROWS_PER_WRITE = 2000;
 
 function* tlcText(trips: number): Generator<string> {
   const zones = readBuiltIn('tlc-zones').map((zone) => ({ ...zone, name: zone.id ?? UNKNOWN_ZONE }));
-  const [locator, dice] = [createLocator(zones), new Dice(1)];
+  const locator = createLocator(zones);
+  const dice = new Dice(1);
   function zoneAt(lon: string | undefined, lat: string | undefined): string {
     if (dice.chance(ANYWHERE_SHARE)) return zones[dice.below(zones.length)].name;
     const place = locator.locate(Number(lon), Number(lat));
     return place === locator.unknown ? UNKNOWN_ZONE : locator.names[place];
   }
   function rowOf(ride: RideFields, fare: FareFields): string {
-    const [isRefund, isSparse] = [dice.chance(REFUND_SHARE), dice.chance(SPARSE_SHARE)];
+    const isRefund = dice.chance(REFUND_SHARE);
+    const isSparse = dice.chance(SPARSE_SHARE);
     const told = (value: string | undefined): string | undefined => (isSparse ? '' : value);
     const amount = (value: string | undefined): number => (isRefund ? -1 : 1) * Number(value);
     return [
@@ -57,7 +63,8 @@ function* tlcText(trips: number): Generator<string> {
       told('0.0'),
     ].join();
   }
-  let [rows, ride]: [string[], RideFields] = [[HEADER], {}];
+  let rows: string[] = [HEADER];
+  let ride: RideFields = {};
   // A clean sample gives each fare right after its ride.
   for (const record of sampleRecords({ ...sampleOf(trips), tripsPerHour: TRIPS_PER_HOUR })) {
     if (record.side === 'ride') ride = record.fields ?? {};

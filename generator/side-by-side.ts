@@ -17,7 +17,8 @@ async function* inTurn(files: readonly RecordFile[]): AsyncGenerator<SourceRecor
 async function* alternate(
   ...sources: [AsyncGenerator<SourceRecord[], undefined>, AsyncGenerator<SourceRecord[], undefined>]
 ): AsyncGenerator<SourceRecord[]> {
-  let [rides, fares]: SourceRecord[][] = [[], []];
+  let rides: SourceRecord[] = [];
+  let fares: SourceRecord[] = [];
   try {
     for (;;) {
       if (rides.length === 0) rides = (await sources[0].next()).value ?? [];

@@ -35,7 +35,8 @@ const percents = new Intl.NumberFormat('en-US', { style: 'percent', signDisplay:
 
 /** Such as "+12%", or nothing when either figure is missing or the earlier one is zero. */
 export function percentOf(row: Compared, measure: MeasureName): string {
-  const [now, before] = [row[measure], row.previous?.[measure]];
+  const now = row[measure];
+  const before = row.previous?.[measure];
   return now === null || !before ? '' : percents.format((now - before) / Math.abs(before)).replace('-', '−');
 }
 

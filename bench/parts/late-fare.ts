@@ -21,8 +21,10 @@ const inOneHour = (trips: number): ReturnType<typeof sampleRecords> =>
 
 /** What the timer reads and writes to close one window of `trips` trips, and then to revise it for one fare. */
 export async function lateFare({ trips }: BenchOptions): Promise<void> {
-  const [settings, hubs] = [readSettings({}), new LocalHubs()];
-  let [usage, entities] = [noUsage(), 0];
+  const settings = readSettings({});
+  const hubs = new LocalHubs();
+  let usage = noUsage();
+  let entities = 0;
   const parts = {
     ...countingStores(
       () => usage,
@@ -55,14 +57,16 @@ export async function lateFare({ trips }: BenchOptions): Promise<void> {
       'Processor ms, without the SDKs': figure((user + system) / 1000),
     };
     const reader = createPipeline(parts);
-    const [{ summary }, markers] = [await readStatus(reader), await readMarkers(reader)];
+    const { summary } = await readStatus(reader);
+    const markers = await readMarkers(reader);
     if (markers.length > 0) throw new Error(`${name}: one run of the timer left the window unrevised`);
     if (summary.trips !== expected)
       throw new Error(`${name}: ${summary.trips} trips are counted, of ${expected}`);
     return column;
   }
 
-  const [late, waiting]: WireMessage[][] = [[], []];
+  const late: WireMessage[] = [];
+  const waiting: WireMessage[] = [];
   let fares = 0;
   for (const record of inOneHour(trips)) {
     const isLate = record.side === 'fare' && [1, 2].includes(++fares / Math.floor(trips / 3));

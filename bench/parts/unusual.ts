@@ -44,7 +44,8 @@ async function leastChanges(): Promise<string[][]> {
   const dice = new Dice(2);
   const amounts = sampleAmounts(5000, dice);
   const trips = amounts.map(totalsOfTrip);
-  const [first, end] = [WEEKS.most * WEEK, (WEEKS.most + 1) * WEEK];
+  const first = WEEKS.most * WEEK;
+  const end = (WEEKS.most + 1) * WEEK;
   const folded = fillHours(new Map(), 0, end + 3, { rates: () => USUAL_RIDES, trips, dice });
 
   async function isFound(place: number, measure: Watched, factor: number): Promise<boolean> {
@@ -64,7 +65,8 @@ async function leastChanges(): Promise<string[][]> {
   }
   async function least(place: number, measure: Watched, furthest: number): Promise<string> {
     if (!(await isFound(place, measure, furthest))) return 'none';
-    let [missed, found] = [1, furthest];
+    let missed = 1;
+    let found = furthest;
     while (Math.abs(found - missed) > 0.02 * Math.max(1, found)) {
       const middle = (missed + found) / 2;
       if (await isFound(place, measure, middle)) found = middle;

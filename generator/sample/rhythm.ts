@@ -19,7 +19,8 @@ const WEEKLY = [
 
 /** The trips of an hour of the week, as a share of those of a Wednesday. */
 export function shareOfDay(hourOfWeek: number): number {
-  const [day, hour] = [Math.floor(hourOfWeek / 24), hourOfWeek % 24];
+  const day = Math.floor(hourOfWeek / 24);
+  const hour = hourOfWeek % 24;
   return (DEMAND[hour] / DEMAND_BY_END[23]) * WEEKLY[day][PERIOD_OF_HOUR[hour]];
 }
 

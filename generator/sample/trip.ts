@@ -63,8 +63,10 @@ export function makeTrip(cab: Cab, pickup: EpochSecond, dice: Dice, spot?: numbe
   const hour = Math.floor((pickup % DAY) / 3600);
   const flows = flowsAt(hour);
   const origin = spot ?? dice.pick(flows.from);
-  const [start, end] = [SPOTS[origin], SPOTS[dice.pick(flows.to[origin])]];
-  const [from, to] = [near(start, dice), near(end, dice)];
+  const start = SPOTS[origin];
+  const end = SPOTS[dice.pick(flows.to[origin])];
+  const from = near(start, dice);
+  const to = near(end, dice);
   const miles = 0.15 + milesBetween(from, to) * (1.28 + 0.06 * dice.bell());
   // Long trips take the highways.
   const hours = miles / ((SPEED[hour] + Math.min(miles, 14) * 0.9 - 1) * (1 + 0.16 * dice.bell()));

@@ -319,7 +319,8 @@ function readCassandra(read: Reader): CassandraSettings | undefined {
   const points = read.parsed('CASSANDRA_CONTACT_POINTS', 'a list of host or host:port', (text) =>
     hosts.test(text) && [...text.matchAll(/:(\d+)/g)].every(isPort) ? text : undefined,
   );
-  const [username, password] = [read.given('CASSANDRA_USERNAME'), read.given('CASSANDRA_PASSWORD')];
+  const username = read.given('CASSANDRA_USERNAME');
+  const password = read.given('CASSANDRA_PASSWORD');
   if (!username !== !password) {
     const missing = username ? 'CASSANDRA_PASSWORD' : 'CASSANDRA_USERNAME';
     throw new SettingError(missing, 'it is missing; the user name and password are set together');

@@ -12,7 +12,8 @@ const FRACTIONS = Array.from({ length: 1000 }, (_, ms) => String(ms / 1000).slic
 
 /** The host writes a time in UTC with no zone, and without the zeros that end its fraction. */
 function hostTimes(events: readonly WireEvent[]): string[] {
-  let [second, text] = [NaN, ''];
+  let second = NaN;
+  let text = '';
   return events.map(({ enqueuedMs }) => {
     if (Math.floor(enqueuedMs / 1000) !== second) {
       second = Math.floor(enqueuedMs / 1000);

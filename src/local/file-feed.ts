@@ -32,7 +32,8 @@ export async function feedRecords(
   const { host, hubs, zone, rate, signal } = feed;
   const mostAtRate = Math.ceil((rate ?? Infinity) / 2);
   const startedMs = Date.now();
-  let [waiting, stored] = [[] as WireMessage[], 0];
+  let waiting = [] as WireMessage[];
+  let stored = 0;
 
   async function handOut(): Promise<void> {
     if (waiting.length === 0) return;

@@ -39,7 +39,8 @@ export interface StagingOptions {
 /** What the files held of one side. `read` leaves out what was `outside`. */
 export type StagedTally = Tally & { outside: number };
 
-const [HELD_WORDS, HELD_LETTER_WORDS] = [8 * 1024 * 1024, 4 * 1024 * 1024];
+const HELD_WORDS = 8 * 1024 * 1024;
+const HELD_LETTER_WORDS = 4 * 1024 * 1024;
 const LETTERS_PER_BUCKET = 256;
 
 /** Where a staged half has the length of its cab, the number of its file, and its cab. */

@@ -79,7 +79,8 @@ function listSkipped(skipped: NotTripsError[], describe: (error: NotTripsError) 
 async function addFiles(finder: FileFinder, paths: readonly string[]): Promise<void> {
   const before = [finder.found.length, finder.skipped.length, finder.faults.length];
   await finder.addPaths(paths);
-  const [skipped, faults] = [finder.skipped.slice(before[1]), finder.faults.slice(before[2])];
+  const skipped = finder.skipped.slice(before[1]);
+  const faults = finder.faults.slice(before[2]);
   if (finder.found.length === before[0]) {
     const reasons = [...faults, ...listSkipped(skipped, (error) => error.message)];
     if (reasons.length === 1) throw new InputError(reasons[0]);

@@ -25,7 +25,8 @@ export class Loader {
 
   private async drain(): Promise<void> {
     do {
-      const [due, { signal }] = [this.due, (this.current = new AbortController())];
+      const due = this.due;
+      const { signal } = (this.current = new AbortController());
       this.due = { status: false, scene: false };
       await this.load(due, signal);
       if (signal.aborted) this.due.status ||= due.status;

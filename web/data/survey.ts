@@ -57,7 +57,8 @@ export async function survey(
   if (rows.length === 0 || !stored) return undefined;
   const recent = rows.map(barOf);
   const all = { from: Date.parse(stored.from), to: Date.parse(stored.to) };
-  const [first, last] = [recent[0], recent[recent.length - 1]];
+  const first = recent[0];
+  const last = recent[recent.length - 1];
   const [before, after] = await Promise.all([
     all.from < first.from
       ? answers.json<WindowsReply>('windows', { to: isoOf(first.from), limit: FEW_WINDOWS })

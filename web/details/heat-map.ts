@@ -34,9 +34,12 @@ const cellWords = (at: number): string =>
 
 /** The days and hours of the block between two cells. */
 function blockOf(...corners: [number, number]): Filter {
-  const [days, hours] = [corners.map(dayOf), corners.map((at) => at % 24)];
-  const [first, last] = [Math.min(...days), Math.max(...days)];
-  const [from, to] = [Math.min(...hours), Math.max(...hours) + 1];
+  const days = corners.map(dayOf);
+  const hours = corners.map((at) => at % 24);
+  const first = Math.min(...days);
+  const last = Math.max(...days);
+  const from = Math.min(...hours);
+  const to = Math.max(...hours) + 1;
   return {
     days: last - first === 6 ? undefined : [...new Set([WEEKDAYS[first], WEEKDAYS[last]])].join('-'),
     hours: to - from === 24 ? undefined : `${from}-${to}`,

@@ -41,7 +41,8 @@ export class MapCamera {
     onClick('zoom-in', () => this.nudge([0, 0], 1.5));
     onClick('zoom-out', () => this.nudge([0, 0], 1 / 1.5));
     svg.addEventListener('keydown', (event) => {
-      const [pan, factor] = [PAN_KEYS[event.key], ZOOM_KEYS[event.key]];
+      const pan = PAN_KEYS[event.key];
+      const factor = ZOOM_KEYS[event.key];
       if (!(pan ?? factor) || event.ctrlKey || event.metaKey || event.altKey) return;
       event.preventDefault();
       this.nudge(pan ?? [0, 0], factor ?? 1);

@@ -17,8 +17,10 @@ interface Label {
 }
 
 const PIXELS_A_LABEL = 19_000;
-const [LINE_LETTERS, MOST_LINES] = [17, 2];
-const [LETTER_PIXELS, LINE_PIXELS] = [6.4, 12];
+const LINE_LETTERS = 17;
+const MOST_LINES = 2;
+const LETTER_PIXELS = 6.4;
+const LINE_PIXELS = 12;
 
 const collide = (a: Box, b: Box): boolean =>
   a[0][0] < b[1][0] && b[0][0] < a[1][0] && a[0][1] < b[1][1] && b[0][1] < a[1][1];
@@ -67,7 +69,9 @@ function placeLabels(
   for (const name of names) {
     const shape = shapes.byName.get(name);
     if (!shape || labels.length > (width * height) / PIXELS_A_LABEL) continue;
-    const [row, lines, lead] = [rows.get(name), linesOf(name), name === subject?.name];
+    const row = rows.get(name);
+    const lines = linesOf(name);
+    const lead = name === subject?.name;
     const across = (Math.max(...lines.map((line) => line.length)) * LETTER_PIXELS) / 2 + 6;
     const down = ((lines.length + (row ? 1 : 0)) * LINE_PIXELS) / 2 + 6;
     const [[left, top], [right, bottom]] = shape.box.map((corner) => transform.apply(corner));

@@ -129,7 +129,8 @@ export class NeighborhoodMap {
     const { measure } = this.scene.view;
     const rank = row.rank === null ? 'not ranked' : `ranked ${row.rank}`;
     const rides = `${basisWords(row, measure)}, ${rank}`;
-    const [interval, change] = [intervalWords(row, measure), changeOf(row, measure)];
+    const interval = intervalWords(row, measure);
+    const change = changeOf(row, measure);
     return [
       measure === 'rides' ? '' : `${MEASURES[measure].title}: ${shown(row, measure)}`,
       interval && `95% interval: ${interval}`,

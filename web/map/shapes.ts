@@ -69,7 +69,8 @@ export class Shapes {
   home(rows: readonly RankingRow[], featured: readonly (string | undefined)[]): Box {
     const places = this.busy(rows);
     if (places.length === 0) return boxOf([...this.byName.values()].flatMap((shape) => shape.box));
-    const [total, center] = [sum(places, (place) => place.rides), centerOf(places)];
+    const total = sum(places, (place) => place.rides);
+    const center = centerOf(places);
     places.sort((a, b) => distance(a.shape.middle, center) - distance(b.shape.middle, center));
     let covered = 0;
     const near = places.filter(({ rides }) => {

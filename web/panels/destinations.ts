@@ -4,7 +4,8 @@ import { byId, element, onToggle, setText } from '../dom.js';
 import { count, counted } from '../measures.js';
 
 function item(name: string, rides: number, share: number): HTMLElement {
-  const [place, bar] = [element('span', 'name', name), element('i', '')];
+  const place = element('span', 'name', name);
+  const bar = element('i', '');
   place.title = name;
   bar.style.width = `${100 * share}%`;
   return element('li', '', place, element('span', 'track', bar), element('span', 'number', count(rides)));

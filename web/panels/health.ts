@@ -45,7 +45,8 @@ function liveFigures(status: StatusReply): HTMLElement[] {
 
 const reportFigures = ({ summary }: Status): HTMLElement[] =>
   (['read', 'unmatched', 'voided', 'repeated', 'malformed', 'implausible'] as const).flatMap((fate) => {
-    const [rides = 0, fares = 0] = [summary.rides[fate], summary.fares[fate]];
+    const rides = summary.rides[fate] ?? 0;
+    const fares = summary.fares[fate] ?? 0;
     if (fate === 'voided' && rides + fares === 0) return [];
     const title = fate[0].toUpperCase() + fate.slice(1);
     return figure(title, count(rides + fares), `${counted(rides, 'ride')}, ${counted(fares, 'fare')}`);

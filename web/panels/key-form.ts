@@ -4,7 +4,8 @@ import { showFreshness, showState } from './page-state.js';
 
 /** Resolves once the reader has given a key. */
 export function askForKey({ refused }: KeyNeeded): Promise<void> {
-  const [form, input] = [byId('key-form'), byId<HTMLInputElement>('key')];
+  const form = byId('key-form');
+  const input = byId<HTMLInputElement>('key');
   useKey(undefined);
   showFreshness({ kind: 'report', text: '' });
   showState('key', {

@@ -95,7 +95,8 @@ export class RankingTable {
     private readonly onPoint: (name: string | undefined) => void,
   ) {
     this.body.addEventListener('keydown', (event) => {
-      const [move, buttons] = [MOVES[event.key], this.buttons()];
+      const move = MOVES[event.key];
+      const buttons = this.buttons();
       if (move === undefined) return;
       event.preventDefault();
       const next = buttons.findIndex((button) => button === event.target) + move;
@@ -179,7 +180,8 @@ export class RankingTable {
 
   /** Scrolls the table, but not the page, to the chosen row. */
   private reveal(): void {
-    const [scroller, row] = [byId('ranking-scroll'), this.body.querySelector<HTMLElement>('.chosen')];
+    const scroller = byId('ranking-scroll');
+    const row = this.body.querySelector<HTMLElement>('.chosen');
     if (!row) return;
     const top = row.offsetTop - scroller.scrollTop;
     if (top < row.offsetHeight || top > scroller.clientHeight - row.offsetHeight) {

@@ -20,7 +20,8 @@ export const hull = (a: Range, b: Range): Range => ({
   to: Math.max(a.to, b.to),
 });
 
-const [EARLIEST, LATEST] = [Date.parse('0001-01-01T00:00Z'), Date.parse('9999-12-31T00:00Z')];
+const EARLIEST = Date.parse('0001-01-01T00:00Z');
+const LATEST = Date.parse('9999-12-31T00:00Z');
 
 export const isoOf = (time: number): string =>
   new Date(Math.min(Math.max(time, EARLIEST), LATEST)).toISOString().replace(/\.\d+Z$/, 'Z');

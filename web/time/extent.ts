@@ -53,7 +53,8 @@ export class Extent {
     const stretched = lengthOf(extent) > most || !overlaps(extent, data);
     if (stretched || !holds(extent, range)) return undefined;
     // One that showed an end of the data takes in the windows that come at that end.
-    const [showedFirst, showedLast] = [extent.from <= before.from, extent.to >= before.to];
+    const showedFirst = extent.from <= before.from;
+    const showedLast = extent.to >= before.to;
     const grown = {
       from: showedFirst ? Math.min(extent.from, Math.max(data.from, extent.to - length)) : extent.from,
       to: showedLast ? Math.max(extent.to, data.to) : extent.to,

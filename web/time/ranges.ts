@@ -51,7 +51,8 @@ export function tellingSpan(bars: readonly Bar[], calendar: Calendar): number {
 /** From the first bar to the last, less a few trips far off at either end, as a wrong meter clock leaves. */
 export function mainStretch(bars: readonly Bar[]): Range {
   const few = tripsOf(bars) / 100;
-  let [first, last] = [0, bars.length - 1];
+  let first = 0;
+  let last = bars.length - 1;
   for (let trips = bars[first].trips; trips <= few; trips += bars[first].trips) first++;
   for (let trips = bars[last].trips; trips <= few; trips += bars[last].trips) last--;
   const reach = Math.max((bars[last].to - bars[first].from) / 10, 12 * lengthOf(bars[first]), QUIET_SPELL);

@@ -18,7 +18,8 @@ export function ticksOf(extent: Range, calendar: Calendar, width: number): Tick[
   const x = scaleUtc([calendar.wall(extent.from), calendar.wall(extent.to)], [0, width]);
   for (let count = Math.max(4, Math.floor(width / 120)); ; count--) {
     const ticks = x.ticks(count).map((wall) => {
-      const [at, length] = [x(wall), tickWords(wall).length * LETTER_PIXELS];
+      const at = x(wall);
+      const length = tickWords(wall).length * LETTER_PIXELS;
       const anchor: Tick['anchor'] = at < length / 2 ? 'start' : at > width - length / 2 ? 'end' : 'middle';
       const left = at - length * { start: 0, middle: 0.5, end: 1 }[anchor];
       return { wall, anchor, left, right: left + length };

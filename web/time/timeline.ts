@@ -52,7 +52,8 @@ export class Timeline {
 
   draw(scene: Scene): void {
     const { calendar, extent, range } = scene;
-    const [left, right] = [SIDE, Math.max(this.svg.clientWidth, 100) - SIDE];
+    const left = SIDE;
+    const right = Math.max(this.svg.clientWidth, 100) - SIDE;
     const x = this.x.domain([extent.from, extent.to]).range([left, right]).clamp(true);
     this.scene = scene;
     this.step = calendar.stepFor((lengthOf(extent) * LEAST_BAR_PIXELS) / (right - left));

@@ -5,7 +5,8 @@ const dayOf = (wall: number): string => utcFormat('%b %-d, %Y')(new Date(wall));
 
 export function clockOf(wall: number): string {
   const date = new Date(wall);
-  const [minutes, seconds] = [date.getUTCMinutes(), date.getUTCSeconds()];
+  const minutes = date.getUTCMinutes();
+  const seconds = date.getUTCSeconds();
   if (wall % DAY === 0) return 'midnight';
   if (minutes + seconds === 0 && date.getUTCHours() === 12) return 'noon';
   const digits = utcFormat(seconds ? '%-I:%M:%S' : minutes ? '%-I:%M' : '%-I')(date);
@@ -19,8 +20,10 @@ export function momentWords(time: number, calendar: Calendar): string {
 
 /** Such as "on Jan 1, 2013" or "from 9 a.m. to noon on Jan 1, 2013". */
 export function rangeWords(range: Range, calendar: Calendar): string {
-  const [from, to] = [calendar.wall(range.from), calendar.wall(range.to)];
-  const [first, last] = [dayOf(from), dayOf(to - 1)];
+  const from = calendar.wall(range.from);
+  const to = calendar.wall(range.to);
+  const first = dayOf(from);
+  const last = dayOf(to - 1);
   if (from % DAY === 0 && to % DAY === 0)
     return first === last ? `on ${first}` : `from ${first} through ${last}`;
   if (first === last) return `from ${clockOf(from)} to ${clockOf(to)} on ${first}`;

@@ -18,7 +18,8 @@ function positionOf(value: unknown, feature: number): Coordinates {
 
 function ringOf(value: unknown, feature: number): Ring {
   const ring = list(value, feature).map((position) => positionOf(position, feature));
-  const [first, last] = [ring.at(0), ring.at(-1)];
+  const first = ring.at(0);
+  const last = ring.at(-1);
   if (first && last && (first[0] !== last[0] || first[1] !== last[1])) ring.push(first);
   return ring;
 }

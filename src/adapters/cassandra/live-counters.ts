@@ -90,7 +90,8 @@ export class LiveCounters {
   private async select<Row extends StoredKey>(columns: string, { start, end }: Span): Promise<Row[]> {
     if (end <= start) return [];
     const cql = `SELECT ${columns} FROM ${this.table}`;
-    const [first, last] = [periodOf(start), periodOf(end - 1)];
+    const first = periodOf(start);
+    const last = periodOf(end - 1);
     if (last - first >= MOST_PERIODS) {
       const rows = await selectAll<Row>(this.keyspace, cql, []);
       return rows.filter((row) => toSecond(row.slice_start) >= start && toSecond(row.slice_start) < end);

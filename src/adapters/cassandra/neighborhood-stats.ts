@@ -77,7 +77,8 @@ export class NeighborhoodStats {
     const { keyspace, table } = this;
     const key = [row.neighborhood, toTimestamp(window.end)] as const;
     const columns = columnsOf(window, row);
-    const [names, values] = [Object.keys(columns), [...Object.values(columns), ...key]];
+    const names = Object.keys(columns);
+    const values = [...Object.values(columns), ...key];
     const select = `SELECT revision FROM ${table} ${AT_KEY}`;
     const insert =
       `INSERT INTO ${table} (${names.join(', ')}, neighborhood, window_end) ` +

@@ -29,7 +29,8 @@ export async function openSender(settings: Settings, side: Side, options: Sender
   const { onRetry, patienceMs = 25_000, throttledMs = 300_000, signal } = options;
   const hub = settings.hubs[side];
   const client = await openProducer(settings, side);
-  let [answeredMs, told] = [0, false];
+  let answeredMs = 0;
+  let told = false;
 
   /** Each answer to any call moves the deadline on, which the fixed time limit of p-retry cannot express. */
   async function patiently<T>(mostMs: number, ask: Parameters<typeof askHub<T>>[2]): Promise<T> {

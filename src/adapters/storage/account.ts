@@ -32,7 +32,8 @@ function parseConnectionString(text: string): Account {
     parts.set('blobendpoint', `${host}:10000/${EMULATOR.name}`);
     parts.set('tableendpoint', `${host}:10002/${EMULATOR.name}`);
   }
-  const [name, key] = [parts.get('accountname'), parts.get('accountkey')];
+  const name = parts.get('accountname');
+  const key = parts.get('accountkey');
   const signature = parts.get('sharedaccesssignature')?.replace(/^\?/, '');
   if (!(name && key) && !signature) {
     throw bad(

@@ -53,7 +53,8 @@ function isTransient(error: unknown): boolean {
 
 /** The SDKs' own texts are left out where they can quote a signed address or the string to sign. */
 function explain(error: unknown): string {
-  const [status, code] = [statusOf(error), codeOf(error)];
+  const status = statusOf(error);
+  const code = codeOf(error);
   const answer = `it answered ${status}${code ? ` (${code})` : ''}`;
   if (status === 401 || status === 403) {
     return `${answer}. Check the account key, or that the identity has the Storage Table and Blob Data Contributor roles`;

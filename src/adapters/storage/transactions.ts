@@ -4,7 +4,8 @@ import pMap from 'p-map';
 import { statusOf } from './caller.js';
 
 /** A transaction takes 100 entities of one partition, and 4 MiB after base64. */
-const [MOST_ENTITIES, MOST_BYTES] = [100, 2_800_000];
+const MOST_ENTITIES = 100;
+const MOST_BYTES = 2_800_000;
 const AT_ONCE = { concurrency: 8 };
 
 /** One entity's part in a transaction, and the call that does the same by itself. */

@@ -10,7 +10,9 @@ export async function* numberedLines(
   chunks: AsyncIterable<Buffer>,
   name: string,
 ): AsyncGenerator<[number: number, text: string]> {
-  let [number, held, heldBytes] = [1, [] as Buffer[], 0];
+  let number = 1;
+  let held = [] as Buffer[];
+  let heldBytes = 0;
   function hold(part: Buffer): void {
     held.push(part);
     if ((heldBytes += part.length) <= MAX_LINE_BYTES) return;

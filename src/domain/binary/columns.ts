@@ -38,7 +38,8 @@ export function readColumn(
   step: number,
   count: number,
 ): void {
-  const [least, size] = [input.signed(), input.unsigned()];
+  const least = input.signed();
+  const size = input.unsigned();
   const bytes = input.raw(count * size);
   // The frame's checksum follows, so four bytes can be read at any word.
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length + 4);

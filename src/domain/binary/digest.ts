@@ -5,7 +5,10 @@ import { LastView } from './last-view.js';
 
 const views = new LastView();
 
-const [C1, C2, C3, C4] = [0x239b961b, 0xab0e9789 | 0, 0x38b34ae5, 0xa1e38b93 | 0];
+const C1 = 0x239b961b;
+const C2 = 0xab0e9789 | 0;
+const C3 = 0x38b34ae5;
+const C4 = 0xa1e38b93 | 0;
 
 export const rotate = (word: number, bits: number): number => (word << bits) | (word >>> (32 - bits));
 const scramble = (word: number, first: number, bits: number, second: number): number =>

@@ -31,7 +31,9 @@ const PER_DEGREE = 1e7;
  * A field's columns are its first word, its second, and its degrees as whole numbers. Their ids begin at 15, and
  * a core word's id is its index.
  */
-const [FIRST, SECOND, SCALED] = [0, 1, 2];
+const FIRST = 0;
+const SECOND = 1;
+const SCALED = 2;
 const columnId = (field: PackedField, form: number): number => 12 + field.id * 3 + form;
 
 const COLUMNS = new Map<number, { word: number; scaled: boolean }>([
@@ -131,7 +133,9 @@ export function encodePage({ version, id, sealed, boundaries, trips, cabs }: Pag
 /** `name` is for the error, should the bytes be damaged. */
 export function decodePage(bytes: Uint8Array, name: string): Page {
   const input = new ByteReader(bytes, FORMAT, name);
-  const [version, sealed, size] = [input.unsigned(), input.unsigned() === 1, input.unsigned()];
+  const version = input.unsigned();
+  const sealed = input.unsigned() === 1;
+  const size = input.unsigned();
   const [id, boundaries] = input.version === 1 ? [0, ''] : [input.unsigned(), input.text()];
   const trips = input.version === 1 ? readFirstVersion(input, size) : readTrips(input, size);
   markCards(trips.words, WORDS, trips.texts);

@@ -9,7 +9,8 @@ const STEPS = 1e8;
  * arithmetic that every platform does alike, and guards against mistakes, not against forgery.
  */
 export function fingerprintOf(features: readonly NeighborhoodFeature[], system = ''): string {
-  let [a, b] = [0x811c9dc5 | 0, 0x2545f491];
+  let a = 0x811c9dc5 | 0;
+  let b = 0x2545f491;
   const add = (word: number): void => {
     a = Math.imul(a ^ word, 0x9e3779b1);
     a ^= a >>> 15;

@@ -78,7 +78,8 @@ function shorten(ring: Ring, box: Box): { short: Ring; touches: boolean } {
 
 /** The patch of a box within the parent's. It has no pieces when all of the box has one answer. */
 export function narrowPatch(parent: Patch, box: Box): Patch {
-  const [lon, lat] = [(box.west + box.east) / 2, (box.south + box.north) / 2];
+  const lon = (box.west + box.east) / 2;
+  const lat = (box.south + box.north) / 2;
   const patch: Patch = { pieces: [], rest: parent.rest, vertices: 0 };
   for (const whole of parent.pieces) {
     if (!boxesMeet(whole.box, box)) continue;

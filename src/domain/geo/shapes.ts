@@ -24,7 +24,10 @@ export interface Box {
 
 /** With no position, west is Infinity and east is -Infinity: a box that meets and holds nothing. */
 export function boxOf(rings: readonly Ring[]): Box {
-  let [west, south, east, north] = [Infinity, Infinity, -Infinity, -Infinity];
+  let west = Infinity;
+  let south = Infinity;
+  let east = -Infinity;
+  let north = -Infinity;
   for (const ring of rings) {
     for (let i = 0; i < ring.length; i++) {
       const x = ring[i][0];
@@ -48,7 +51,9 @@ export const boxesMeet = (a: Box, b: Box): boolean =>
 export function signedArea(ring: Ring): number {
   let twice = 0;
   for (let i = 2; i < ring.length; i++) {
-    const [o, a, b] = [ring[0], ring[i - 1], ring[i]];
+    const o = ring[0];
+    const a = ring[i - 1];
+    const b = ring[i];
     twice += (a[0] - o[0]) * (b[1] - o[1]) - (b[0] - o[0]) * (a[1] - o[1]);
   }
   return twice / 2;

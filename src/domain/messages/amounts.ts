@@ -4,7 +4,9 @@ import { readAscii } from '../binary/ascii.js';
 
 const DECIMAL = /^([+-]?)(\d*)(?:\.(\d*))?(?:e([+-]?\d+))?$/i;
 
-const [MINUS, POINT, ZERO] = [45, 46, 48];
+const MINUS = 45;
+const POINT = 46;
+const ZERO = 48;
 
 /** A double holds this many digits, and their power of ten, exactly: so one division rounds as `Number` does. */
 const EXACT_DIGITS = 15;

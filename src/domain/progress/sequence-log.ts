@@ -45,9 +45,11 @@ function joinClosestGaps(ranges: Generation['ranges']): void {
 export function see(log: SequenceLog, sequence: number, enqueuedMs: number): boolean {
   const { ranges } = generationOf(log, sequence, enqueuedMs);
   const index = ranges.findLastIndex(([from]) => from <= sequence);
-  const [below, above] = [index < 0 ? undefined : ranges[index], ranges.at(index + 1)];
+  const below = index < 0 ? undefined : ranges[index];
+  const above = ranges.at(index + 1);
   if (below && sequence <= below[1]) return false;
-  const [extendsBelow, extendsAbove] = [below?.[1] === sequence - 1, above?.[0] === sequence + 1];
+  const extendsBelow = below?.[1] === sequence - 1;
+  const extendsAbove = above?.[0] === sequence + 1;
   if (below && extendsBelow) {
     below[1] = above && extendsAbove ? above[1] : sequence;
     if (extendsAbove) ranges.splice(index + 1, 1);

@@ -17,7 +17,8 @@ export const overlap = (a: Span, b: Span): boolean => a.start < b.end && b.start
 export function overlapsAny(spans: readonly Span[]): (span: Span) => boolean {
   const joined = joinSpans(spans);
   return ({ start, end }) => {
-    let [low, high] = [0, joined.length];
+    let low = 0;
+    let high = joined.length;
     while (low < high) {
       const middle = (low + high) >> 1;
       if (joined[middle].end > start) high = middle;

@@ -80,8 +80,10 @@ export class TimeZone {
   }
 
   private learn(day: number): DayOffsets {
-    let [low, high] = [day * DAY, (day + 1) * DAY];
-    const [before, after] = [this.ask(low), this.ask(high)];
+    let low = day * DAY;
+    let high = (day + 1) * DAY;
+    const before = this.ask(low);
+    const after = this.ask(high);
     while (before !== after && high - low > 1) {
       const middle = Math.floor((low + high) / 2);
       if (this.ask(middle) === before) low = middle;

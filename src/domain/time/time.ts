@@ -40,7 +40,13 @@ export function daysOf(year: number, month: number, day: number): number {
 const ISO_TIME =
   /^(\d{4})-(\d\d)-(\d\d)(?:[T ](\d\d?):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?(?:(Z|UTC)|([+-])(\d\d)(?::?(\d\d))?)?)?$/i;
 
-const [SPACE, PLUS, MINUS, ZERO, COLON, LETTER_T, LETTER_Z] = [32, 43, 45, 48, 58, 84, 90];
+const SPACE = 32;
+const PLUS = 43;
+const MINUS = 45;
+const ZERO = 48;
+const COLON = 58;
+const LETTER_T = 84;
+const LETTER_Z = 90;
 
 function twoDigits(bytes: Uint8Array, at: number): number {
   const tens = bytes[at] - ZERO;
@@ -81,7 +87,8 @@ export function fastClock(bytes: Uint8Array, at: number, end: number): number {
 export function fastOffset(bytes: Uint8Array, at: number, end: number): number {
   if (end - at === 1 && bytes[at] === LETTER_Z) return 0;
   if (end - at !== 6 || bytes[at + 3] !== COLON) return NaN;
-  const [hours, minutes] = [twoDigits(bytes, at + 1), twoDigits(bytes, at + 4)];
+  const hours = twoDigits(bytes, at + 1);
+  const minutes = twoDigits(bytes, at + 4);
   const sign = bytes[at] === PLUS ? 1 : bytes[at] === MINUS ? -1 : NaN;
   return hours <= 18 && minutes < 60 ? sign * (hours * 3600 + minutes * 60) : NaN;
 }

@@ -62,7 +62,8 @@ export function total(quantity: Quantity, decimals: 0 | 2, ...where: Condition[]
 export const scaled = (formula: Formula, times: number): Formula => ({
   ...formula,
   value(sums) {
-    const [value, scale] = [formula.value(sums), 10 ** formula.decimals];
+    const value = formula.value(sums);
+    const scale = 10 ** formula.decimals;
     return value === null ? null : Math.round(value * times * scale) / scale;
   },
 });

@@ -44,7 +44,9 @@ export function decodeLedger(bytes: Uint8Array, name: string): LedgerEntry[] {
   const entries: LedgerEntry[] = [];
   for (let left = input.unsigned(), start = 0; left > 0; left--) {
     start += input.signed();
-    const [version, revision, flags] = [input.unsigned(), input.unsigned(), input.unsigned()];
+    const version = input.unsigned();
+    const revision = input.unsigned();
+    const flags = input.unsigned();
     const updatedAtMs = flags & HAS_TIME ? input.signed() : undefined;
     entries.push({
       start,

@@ -38,10 +38,8 @@ export function changeInRatio(
   const [low, high] = INTERVALS[name];
   const errorOf = (row: Partial<Measures>): number =>
     ((row[high] ?? NaN) - (row[low] ?? NaN)) / (2 * NORMAL_95);
-  const [difference, error] = [
-    (now[name] ?? NaN) - (before[name] ?? NaN),
-    Math.hypot(errorOf(now), errorOf(before)),
-  ];
+  const difference = (now[name] ?? NaN) - (before[name] ?? NaN);
+  const error = Math.hypot(errorOf(now), errorOf(before));
   return Number.isNaN(difference + error) ? null : changeBeyond(difference, error);
 }
 
@@ -81,7 +79,8 @@ export interface Verdict {
 export function verdictOf(ranked: readonly Contender[], order: 'asc' | 'desc'): Verdict {
   const [sign, worst, best] =
     order === 'desc' ? ([1, 'low', 'high'] as const) : ([-1, 'high', 'low'] as const);
-  let [surest, bar]: [Contender | null, number] = [null, -Infinity];
+  let surest: Contender | null = null;
+  let bar: number = -Infinity;
   for (const each of ranked) {
     const end = each[worst];
     if (end !== null && sign * end > bar) [surest, bar] = [each, sign * end];

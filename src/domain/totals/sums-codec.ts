@@ -42,7 +42,8 @@ interface Head {
 function readHead(input: ByteReader): Head {
   if (input.version === 1)
     return { slots: [...SIGNED_IN_FIRST_VERSION.keys()], blank: zeroTotals(BASIC_SLOTS).sums };
-  const [slots, blank]: number[][] = [[], zeroTotals().sums.fill(NaN)];
+  const slots: number[] = [];
+  const blank: number[] = zeroTotals().sums.fill(NaN);
   for (let left = input.unsigned(); left > 0; left--) {
     const entry = input.unsigned();
     const slot = SLOT_OF_ID.get(entry >> 1) ?? -1;
@@ -89,7 +90,8 @@ export function indexByPlace(input: ByteReader): (only?: readonly Place[]) => To
   const headAt = input.at;
   const width = readHead(input).slots.length;
   const count = input.unsigned();
-  const [places, offsets]: number[][] = [[], []];
+  const places: number[] = [];
+  const offsets: number[] = [];
   for (let entry = 0; entry < count; entry += PLACES_PER_MARK) {
     offsets.push(input.at);
     places.push(input.unsigned());

@@ -92,7 +92,8 @@ export function decodePickups(bytes: Uint8Array, name: string, only?: readonly P
 export function indexPickups(bytes: Uint8Array, name: string): (only?: readonly Place[]) => PickupTotals {
   const input = new ByteReader(bytes, TOTALS, name);
   readRevisions(input);
-  const [counts, read] = [readCounts(input), indexByPlace(input)];
+  const counts = readCounts(input);
+  const read = indexByPlace(input);
   return (only) => ({ pickups: read(only), ...counts });
 }
 

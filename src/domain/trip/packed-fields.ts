@@ -27,7 +27,8 @@ export const PACKED_FIELDS: readonly PackedField[] = Object.entries<NumberField 
 ).map(([name, field]) => {
   const { id, side, from, type } = field;
   const bounds = 'bounds' in field ? field.bounds : undefined;
-  const [word, end] = [next, (next += type === 'degrees' ? 2 : 1)];
+  const word = next;
+  const end = (next += type === 'degrees' ? 2 : 1);
   return { name, id, side, from, type, bounds, word, end } as PackedField;
 });
 

@@ -20,7 +20,13 @@ import type { Half, Place, Side, TripKey } from './records.js';
 import { NO_PICKUP } from './trip-key.js';
 
 export { WORDS };
-export const [SECOND, PLACES, BITS, FARE, TIP, RIDE_REVISION, FARE_REVISION] = [3, 4, 5, 6, 7, 8, 10];
+export const SECOND = 3;
+export const PLACES = 4;
+export const BITS = 5;
+export const FARE = 6;
+export const TIP = 7;
+export const RIDE_REVISION = 8;
+export const FARE_REVISION = 10;
 export const EDITS = 12;
 export const MAX_EDIT = 0xffff;
 export const MILES = (1 << 17) - 1;
@@ -150,7 +156,8 @@ export const keepsCab = (words: Int32Array, at: number): boolean => isWaiting(wo
 
 /** One side of a packed trip, without its stored fields. The key is given, because only its digest is packed. */
 export function unpackHalf(words: Int32Array, at: number, side: Side, key: TripKey): Half {
-  const [places, bits] = [words[at + PLACES], words[at + BITS]];
+  const places = words[at + PLACES];
+  const bits = words[at + BITS];
   const half: Half =
     side === 'ride'
       ? { side, key, centimiles: bits & MILES, pickupPlace: places >>> 16, dropoffPlace: places & 0xffff }

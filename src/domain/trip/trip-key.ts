@@ -46,7 +46,8 @@ export function writeCab(key: Omit<TripKey, 'pickup'>, out: Uint8Array, start: n
 }
 
 export function keyOfCab(cab: Uint8Array, pickup: EpochSecond, byId = false): TripKey {
-  const [first, second] = [cab.indexOf(CAB_SEPARATOR), cab.lastIndexOf(CAB_SEPARATOR)];
+  const first = cab.indexOf(CAB_SEPARATOR);
+  const second = cab.lastIndexOf(CAB_SEPARATOR);
   return {
     medallion: decoder.decode(cab.subarray(0, first)),
     hackLicense: decoder.decode(cab.subarray(first + 1, second)),

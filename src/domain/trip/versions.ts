@@ -19,11 +19,13 @@ export interface Packed {
 export const CONFLICT = 2;
 
 function compareField(field: PackedField, a: Packed, atA: number, b: Packed, atB: number): number {
-  const [word, last] = [a.words[atA + field.word], field.end - 1];
+  const word = a.words[atA + field.word];
+  const last = field.end - 1;
   const sameWords = word === b.words[atB + field.word] && a.words[atA + last] === b.words[atB + last];
   // A negative word may stand for different texts in the two lists.
   if (sameWords && (word >= 0 || field.type === 'degrees')) return 0;
-  const [first, second] = [valueAt(field, a.words, atA, a.texts), valueAt(field, b.words, atB, b.texts)];
+  const first = valueAt(field, a.words, atA, a.texts);
+  const second = valueAt(field, b.words, atB, b.texts);
   if (first === undefined || second === undefined) return first === undefined ? -1 : 1;
   return typeof first === 'string' ? compareCodePoints(first, second as string) : first - (second as number);
 }

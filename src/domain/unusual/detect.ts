@@ -51,9 +51,11 @@ export type KeptFindings = Map<EpochSecond, { signature: string; findings: reado
  */
 function driftOf({ weeks }: Evidence, place: Place, measure: Watched, tripVariance: number): number {
   const usuals = weeks[0].map((_, at) => median(weeks.map((week) => week[at]?.of(place, measure) ?? NaN)));
-  const [margin, chanceMargin] = [1 + 4 / weeks.length, 1 + 3 / weeks.length];
+  const margin = 1 + 4 / weeks.length;
+  const chanceMargin = 1 + 3 / weeks.length;
   const excesses = weeks.map((week) => {
-    let [excess, weights] = [0, 0];
+    let excess = 0;
+    let weights = 0;
     week.forEach((figures, at) => {
       const rides = measure === 'rides' ? usuals[at] : (figures?.rides(place) ?? 0);
       const change = relativeChange(figures?.of(place, measure) ?? NaN, usuals[at]);
@@ -91,7 +93,8 @@ function scoreRatio(
   measure: Exclude<Watched, 'rides'>,
 ): Scored {
   const { now, weeks, progress } = evidence;
-  const [rides, value] = [now.rides(place), now.of(place, measure)];
+  const rides = now.rides(place);
+  const value = now.of(place, measure);
   const leastRides = place === CITY ? 1 : LEAST_RIDES;
   if (rides < leastRides) return undefined;
   const known = earlier.filter((each) => !Number.isNaN(each.of(place, measure)));
@@ -132,7 +135,8 @@ export function detect(evidence: Evidence): Finding[] {
           ? scoreRides(evidence, earlier, place)
           : scoreRatio(evidence, earlier, place, measure);
       if (!scored || !isFar(scored.score)) continue;
-      const [usual, score] = [toFourDecimals(scored.usual), Math.round(scored.score * 100) / 100];
+      const usual = toFourDecimals(scored.usual);
+      const score = Math.round(scored.score * 100) / 100;
       findings.push({ place, measure, value: now.of(place, measure), usual, score });
     }
   }

@@ -105,7 +105,8 @@ export function forecasters(city: Recent, stepSeconds: number): (place: Recent) 
     const withCity = usual.map((each, at) => (each * city.rides[at]) / city.usual[at]);
     const own = scaleOf({ rides, usual: withCity }, stepSeconds);
     return (lead) => {
-      const [ofCity, ofShare] = [cityScale(lead), own(lead)];
+      const ofCity = cityScale(lead);
+      const ofShare = own(lead);
       return (origin) => ofCity(origin) * ofShare(origin);
     };
   }

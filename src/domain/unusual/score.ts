@@ -30,7 +30,8 @@ function deviance(count: number, mean: number, drift: number): number {
  */
 export function countScore(rides: number, usual: number, weeks: number, drift: number): number {
   // A median of 0 does not show that rides never happen.
-  const [before, weight] = [Math.max(usual, 1), 1 / medianVariance(weeks)];
+  const before = Math.max(usual, 1);
+  const weight = 1 / medianVariance(weeks);
   const mean = (rides + weight * before) / (1 + weight);
   const statistic = deviance(rides, mean, drift) + weight * deviance(before, mean, drift);
   return Math.sign(rides - before) * Math.sqrt(Math.max(0, statistic));

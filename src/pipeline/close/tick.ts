@@ -78,7 +78,8 @@ async function observe(parts: TickParts): Promise<LastTick> {
     // This tick replaces it.
     if (!(error instanceof FormatError)) throw error;
   });
-  const [from, to] = [before?.watermarks.pipeline ?? 'idle', watermarks.pipeline];
+  const from = before?.watermarks.pipeline ?? 'idle';
+  const to = watermarks.pipeline;
   const stood = from !== 'idle' && passedBy(to) <= passedBy(from);
   const advancedAtMs = before && stood ? (before.advancedAtMs ?? before.atMs) : atMs;
   const seen: LastTick = { version: 1, atMs, watermarks, advancedAtMs, hubFault };

@@ -121,7 +121,8 @@ export async function compareWindows(
     }
   }
 
-  const [names, ends] = [new Set<string>(), new Set<EpochSecond>()];
+  const names = new Set<string>();
+  const ends = new Set<EpochSecond>();
   for await (const rows of readReference(covered)) {
     for (const row of rows) {
       if (row.windowEnd <= covered.start || row.windowEnd > covered.end || !isWanted(row.neighborhood))

@@ -14,7 +14,8 @@ export async function readFirstPlaces(
   const entity = parts.firstPlaces.stored ? undefined : await parts.state.get(KEY);
   if (entity) {
     const input = new ByteReader(entity.data, FORMAT, 'the names of the first boundaries');
-    const [fingerprint, names] = [input.text(), inflateRawSync(input.raw(input.unsigned())).toString()];
+    const fingerprint = input.text();
+    const names = inflateRawSync(input.raw(input.unsigned())).toString();
     input.end();
     parts.firstPlaces.stored = { fingerprint, names: JSON.parse(names) as string[] };
   }
@@ -26,7 +27,8 @@ export async function keepFirstPlaces(
   { state }: Uses<'state'>,
   { fingerprint, names }: FirstPlaces,
 ): Promise<void> {
-  const [out, packed] = [new ByteWriter(FORMAT), deflateRawSync(JSON.stringify(names))];
+  const out = new ByteWriter(FORMAT);
+  const packed = deflateRawSync(JSON.stringify(names));
   out.text(fingerprint);
   out.unsigned(packed.length);
   out.raw(packed);

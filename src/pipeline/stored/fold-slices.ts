@@ -43,7 +43,8 @@ export interface SlicesFold {
 }
 
 /** What memory a remembered page and a remembered window take, roughly, beside the page's own bytes. */
-const [PAGE_BYTES, WINDOW_BYTES] = [200, 500_000];
+const PAGE_BYTES = 200;
+const WINDOW_BYTES = 500_000;
 
 const isLikelyToChange = ({ sealed, trips, cabs }: Page): boolean =>
   !sealed || cabs.some((_, index) => isWaiting(trips.words, index * WORDS));
@@ -79,7 +80,8 @@ async function refresh(parts: FoldSlicesParts, start: EpochSecond, slice: Folded
   if (listed.filter(isKnown).length < slice.pages.size) return false;
   if (changed.some((key) => isKnown(key) && !slice.pages.get(key.row)?.entity)) return false;
   const found = await mapFew(changed, async (key) => {
-    const [old, entity] = [slice.pages.get(key.row)?.entity, await parts.cells.get(key)];
+    const old = slice.pages.get(key.row)?.entity;
+    const entity = await parts.cells.get(key);
     if (old) await subtractPage(parts, slice, old);
     if (entity) await addPage(parts, slice, entity);
     return entity !== undefined;
@@ -119,7 +121,8 @@ async function addRepeated(
 
 /** Reads every page. A slice of few pages is not remembered, since one query then costs less than several. */
 async function readSlices(parts: FoldSlicesParts, slices: Span, into: SlicesFold): Promise<void> {
-  let [start, few] = [NaN, [] as Entity[]];
+  let start = NaN;
+  let few = [] as Entity[];
   let busy: FoldedSlice | undefined;
   async function endSlice(): Promise<void> {
     if (busy) finish(start, busy, into);

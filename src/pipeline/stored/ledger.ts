@@ -21,7 +21,8 @@ export async function* scanLedger(
   from: 'oldest' | 'newest' = 'oldest',
 ): AsyncGenerator<LedgerEntry[]> {
   const newestFirst = from === 'newest';
-  let [first, last] = [bucketOf(parts, span.start), bucketOf(parts, span.end - 1)];
+  let first = bucketOf(parts, span.start);
+  let last = bucketOf(parts, span.end - 1);
   for (let limit = 2; first <= last; limit = Math.min(limit * 8, 256)) {
     const rows = await parts.results.readLedger({ first, last, limit, newestFirst });
     for (const row of rows) {

@@ -26,7 +26,8 @@ export function findShape(
   columns: Columns,
   rows: (readonly string[])[],
 ): RowShape {
-  const [headerWidth, namedWidth] = [headers.length, filledWidth(headers)];
+  const headerWidth = headers.length;
+  const namedWidth = filledWidth(headers);
   const needed = Math.max(...Object.values(columns).filter((column) => column < headerWidth)) + 1;
   // TLC's green files of 2013 to 2016 end each row with more commas than the header has.
   const possible = rows.filter((cells) => cells.length >= needed && filledWidth(cells) <= headerWidth);

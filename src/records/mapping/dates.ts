@@ -86,7 +86,8 @@ export function plainTime(text: string, style: DateStyle): string {
 export function orderShown(text: string): DateOrder | 'either' | 'same' | undefined {
   const parts = /^'?(\d\d?)([-/.]) ?(\d\d?)\2 ?\d\d/.exec(text.trim());
   if (!parts) return undefined;
-  const [a, b] = [Number(parts[1]), Number(parts[3])];
+  const a = Number(parts[1]);
+  const b = Number(parts[3]);
   if (Math.min(a, b) < 1 || Math.min(a, b) > 12 || Math.max(a, b) > 31) return undefined;
   return a > 12 ? 'day-first' : b > 12 ? 'month-first' : a === b ? 'same' : 'either';
 }

@@ -36,7 +36,8 @@ export function markShown(text: string): DecimalMark | 'either' | undefined {
   const digits = undress(text)?.[1];
   if (digits === undefined) return undefined;
   if (EITHER.test(digits)) return 'either';
-  const [point, comma] = [WITH_POINT.test(digits), WITH_COMMA.test(digits)];
+  const point = WITH_POINT.test(digits);
+  const comma = WITH_COMMA.test(digits);
   return point === comma ? undefined : point ? 'point' : 'comma';
 }
 

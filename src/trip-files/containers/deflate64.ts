@@ -19,7 +19,8 @@ declare const WebAssembly: {
   instantiate(module: object): Promise<{ exports: Zlib }>;
 };
 
-const [STREAM_END, NEEDS_INPUT] = [1, -5];
+const STREAM_END = 1;
+const NEEDS_INPUT = -5;
 
 const compiled = await WebAssembly.compile(
   await readFile(createRequire(import.meta.url).resolve('zlib-streams/zlib-streams.wasm')),
@@ -32,7 +33,9 @@ const compiled = await WebAssembly.compile(
  */
 export async function* inflate64(name: string, packed: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
   const { exports: zlib } = await WebAssembly.instantiate(compiled);
-  const [input, output, stream] = [zlib.malloc(CHUNK_BYTES), zlib.malloc(CHUNK_BYTES), zlib.inflate9_new()];
+  const input = zlib.malloc(CHUNK_BYTES);
+  const output = zlib.malloc(CHUNK_BYTES);
+  const stream = zlib.inflate9_new();
   const heap = (): Buffer => Buffer.from(zlib.memory.buffer);
   zlib.inflate9_init_raw(stream);
   for await (const chunk of packed) {

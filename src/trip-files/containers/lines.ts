@@ -2,7 +2,8 @@ import { MAX_LINE_BYTES } from '../../records/csv/layout.js';
 import type { Lines } from '../../records/csv/row-reader.js';
 import { BrokenFileError } from '../faults.js';
 
-const [LF, CR] = [10, 13];
+const LF = 10;
+const CR = 13;
 /** CR CR LF is what a CRLF becomes when Windows writes it as text once more. */
 const LINE_END = /\r{0,2}\n|\r/;
 
@@ -57,7 +58,8 @@ const HEAD_CHARACTERS = 1024 * 1024;
 /** The first lines, from which a file's layout is told. Their number does not depend on how the bytes arrive. */
 export async function readHead(lines: AsyncIterable<Lines>): Promise<string[]> {
   const head: string[] = [];
-  let [filled, characters] = [0, 0];
+  let filled = 0;
+  let characters = 0;
   try {
     for await (const { texts } of lines) {
       for (const text of texts) {

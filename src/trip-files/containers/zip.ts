@@ -15,7 +15,9 @@ import {
 } from './source.js';
 
 const MAX_MEMBERS = 100_000;
-const [STORED, DEFLATE, DEFLATE64] = [0, 8, 9];
+const STORED = 0;
+const DEFLATE = 8;
+const DEFLATE64 = 9;
 const LOCAL_HEADER_BYTES = 30;
 const UNKNOWN_SIZE = 0xffffffff;
 
@@ -91,7 +93,9 @@ async function salvageEntries(zip: Seekable): Promise<Entry[]> {
     const skip = near.subarray(0, 28).indexOf('PK\x03\x04');
     if (skip < 0 || near.length < skip + LOCAL_HEADER_BYTES) break;
     const header = near.subarray(skip);
-    const [flags, method, size] = [header.readUInt16LE(6), header.readUInt16LE(8), header.readUInt32LE(18)];
+    const flags = header.readUInt16LE(6);
+    const method = header.readUInt16LE(8);
+    const size = header.readUInt32LE(18);
     const nameEnd = LOCAL_HEADER_BYTES + header.readUInt16LE(26);
     const start = at + skip + nameEnd + header.readUInt16LE(28);
     if (start >= zip.size) break;
@@ -124,7 +128,8 @@ function memberSource(name: string, zip: Seekable, entry: Entry, fault: string |
         `${name}: it is packed with method ${method}. Unpack it first, or pipe it from unzip -p into -`,
       );
     }
-    let [crc, size] = [0, 0];
+    let crc = 0;
+    let size = 0;
     const bytes = packed.read(pass);
     const finishFlush = entry.cut ? constants.Z_SYNC_FLUSH : constants.Z_FINISH;
     const inflated = async (): Promise<AsyncIterable<Buffer>> =>

@@ -7,7 +7,9 @@ const MAX_HEADER_BYTES = 1024 * 1024;
 const BATCH_EVENTS = 500;
 const INFLATING = { maxOutputLength: MAX_BLOCK_BYTES, finishFlush: constants.Z_SYNC_FLUSH };
 const NO_BODY: Buffer = Buffer.alloc(0);
-const [MAGIC_BYTES, SYNC_BYTES, LONGEST_LONG] = [4, 16, 10];
+const MAGIC_BYTES = 4;
+const SYNC_BYTES = 16;
+const LONGEST_LONG = 10;
 const WIDTHS: Partial<Record<string, number>> = { null: 0, boolean: 1, float: 4, double: 8 };
 
 /** The kinds of schema that Event Hubs Capture writes. A list is a union. */
@@ -111,7 +113,8 @@ export async function* eventBodies(name: string, bytes: AsyncIterable<Buffer>): 
   const chunks = bytes[Symbol.asyncIterator]();
   const pending = new Pending(chunks);
   const bodies: Buffer[] = [];
-  let [read, isCut] = [0, true];
+  let read = 0;
+  let isCut = true;
   try {
     const header = await pending.fill(MAX_HEADER_BYTES);
     const facts = new Map<string, string | undefined>();
@@ -135,7 +138,8 @@ export async function* eventBodies(name: string, bytes: AsyncIterable<Buffer>): 
       const frame = await pending.fill(2 * LONGEST_LONG);
       if (pending.bytes.length === 0) break;
       isCut = true;
-      const [count, size] = [frame.long(), frame.long()];
+      const count = frame.long();
+      const size = frame.long();
       if (count < 0 || count > MAX_BLOCK_BYTES) throw new Error('a block has an impossible count');
       if (size > MAX_BLOCK_BYTES)
         throw new Error(`a block is past the limit of ${MAX_BLOCK_BYTES / 1024 ** 2} MB`);

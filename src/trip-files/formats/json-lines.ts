@@ -179,7 +179,8 @@ export async function openJson(source: Source, head: string[], options: ReadOpti
     for await (const { first, texts, unended } of lines(pass)) {
       yield texts.flatMap((text, at) => {
         if (bareLine(text) === '') return [];
-        const [origin, cells] = [{ file, line: first + at }, cellsOf(text)];
+        const origin = { file, line: first + at };
+        const cells = cellsOf(text);
         if (typeof cells !== 'string') {
           return recordsOfCells(
             takeTurns ? { ...format, sides: sidesIn(cells) } : format,

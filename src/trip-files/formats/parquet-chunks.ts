@@ -42,7 +42,8 @@ function writeLongs(longs: BigInt64Array, per: number, out: Float64Array, start:
     let value = Math.floor(count / per);
     if (value * per > count) value--;
     if (Math.abs(count) > 2 ** 52) {
-      const [long, unit] = [longs[at], BigInt(per)];
+      const long = longs[at];
+      const unit = BigInt(per);
       value = Number((long < 0n ? long - unit + 1n : long) / unit);
       if (!Number.isSafeInteger(value)) throw new Error('an integer is too large for a double');
     }
@@ -155,9 +156,11 @@ export function readChunk(site: ChunkSite): Chunk {
   const values = new Values(column.element, (data) =>
     Array.from<unknown, string>(convert(data, decoder), text),
   );
-  const [bytes, codes] = [bytesOf(site), new Int32Array(rows)];
+  const bytes = bytesOf(site);
+  const codes = new Int32Array(rows);
   const reader = { view: new DataView(bytes.buffer, 0, bytes.length), offset: 0 };
-  let [row, dictionary]: [number, Int32Array | undefined] = [0, undefined];
+  let row: number = 0;
+  let dictionary: Int32Array | undefined = undefined;
   while (row < rows) {
     const header = parquetHeader(reader);
     valuesInPage(header, rows - row);

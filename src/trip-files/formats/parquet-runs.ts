@@ -17,7 +17,8 @@ function checkRuns(bytes: Uint8Array, bits: number, values: number): void {
   const reader = { view: viewOf(bytes), offset: 0 };
   for (let left = values; left > 0 && reader.offset < bytes.length;) {
     const head = readVarInt(reader);
-    const [isPacked, length] = [(head & 1) === 1, head >>> 1];
+    const isPacked = (head & 1) === 1;
+    const length = head >>> 1;
     reader.offset += isPacked ? length * bits : Math.ceil(bits / 8);
     left -= isPacked ? length * 8 : length;
     if (left < -PADDING) throw new RangeError('a page has a run of values that is longer than itself');
@@ -33,7 +34,8 @@ export function unpackedPage(
 ): Uint8Array {
   const { data_page_header: first, data_page_header_v2: second, uncompressed_page_size: size } = header;
   let page: Uint8Array;
-  let [levelsAt, valuesAt] = [0, 0];
+  let levelsAt = 0;
+  let valuesAt = 0;
   if (second) {
     // In the second version the levels are not compressed.
     levelsAt = second.repetition_levels_byte_length;

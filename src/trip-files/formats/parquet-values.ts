@@ -15,14 +15,17 @@ const LAST_SECOND = 253_402_300_799;
 const JULIAN_DAY_OF_1970 = 2_440_588;
 const UNITS = { MILLIS: 1000n, MICROS: 1_000_000n, NANOS: 1_000_000_000n };
 
-const [ZERO, COLON, SPACE] = [48, 58, 32];
+const ZERO = 48;
+const COLON = 58;
+const SPACE = 32;
 
 /**
  * Writes times as text, in one piece: a joined text is copied again when it is first read. The
  * times of one file fall on few days, so the last date is kept.
  */
 export function timeWriter(zone: '' | 'Z'): (seconds: number) => string {
-  let [lastDay, date] = [NaN, ''];
+  let lastDay = NaN;
+  let date = '';
   const at = (index: number): number => date.charCodeAt(index);
   const tens = (value: number): number => ZERO + Math.floor(value / 10);
   const ones = (value: number): number => ZERO + (value % 10);
@@ -142,7 +145,8 @@ export function valueFormat(
   if (type === 'INT96') {
     // hyparquet leaves a value alone under an annotation that it does not convert.
     return raw((value) => {
-      const [day, nanos] = [(value as bigint) >> 64n, BigInt.asUintN(64, value as bigint)];
+      const day = (value as bigint) >> 64n;
+      const nanos = BigInt.asUintN(64, value as bigint);
       const instant = (Number(day) - JULIAN_DAY_OF_1970) * DAY + Number(nanos / UNITS.NANOS);
       // A revision is compared with times of other writers, so it is the instant itself.
       if (withMs) return `${timestampText(instant, nanos, UNITS.NANOS)}Z`;

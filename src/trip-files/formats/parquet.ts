@@ -54,7 +54,8 @@ const areTyped = (columns: Columns, cells: readonly SchemaTree[]): boolean =>
 
 /** Opens a Parquet file. Only the columns that hold a field are read. */
 export async function openParquet(source: Source, bytes: Seekable, options: ReadOptions): Promise<Reader> {
-  const [name, file] = [source.name, asAsyncBuffer(bytes)];
+  const name = source.name;
+  const file = asAsyncBuffer(bytes);
   const metadata = await readMetadata(name, file);
   if (metadata.row_groups.at(0)?.columns.at(0)?.file_path) {
     throw new NotTripsError(name, 'it is a summary of the Parquet files beside it. Give their folder');

@@ -16,7 +16,8 @@ interface Table {
 
 /** What a part shares with any copy of it: its size, and the fields that its folders give it. */
 function likenessOf({ storedBytes, folderColumns }: Source, chosen: ReadOptions['columns']): string {
-  const [names, values] = [[...(folderColumns?.keys() ?? [])], [...(folderColumns?.values() ?? [])]];
+  const names = [...(folderColumns?.keys() ?? [])];
+  const values = [...(folderColumns?.values() ?? [])];
   const columns = findColumns(names, chosen);
   return JSON.stringify([storedBytes, foundFields(columns).map((field) => [field, values[columns[field]]])]);
 }

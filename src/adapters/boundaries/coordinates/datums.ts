@@ -33,7 +33,8 @@ function byHelmert({ a, b }: Datum, helmert: number[]): Move {
 
 function byGrid({ west, south, step, columns, east, north }: Nadcon): Move {
   return ([lon, lat]) => {
-    const [x, y] = [(lon - west) / step, (lat - south) / step];
+    const x = (lon - west) / step;
+    const y = (lat - south) / step;
     const at = Math.floor(y) * columns + Math.floor(x);
     const along = (nodes: number[], from: number): number =>
       nodes[from] * (1 - (x % 1)) + nodes[from + 1] * (x % 1);

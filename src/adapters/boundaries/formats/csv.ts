@@ -81,7 +81,8 @@ function read(text: string): Layer | undefined {
       .filter(([name, at]) => name && at !== column)
       .reverse(),
   );
-  const [addFeature, addVertices] = [counter('features'), counter('vertices')];
+  const addFeature = counter('features');
+  const addVertices = counter('vertices');
   const systems = new Set<string | undefined>();
   const features = rows.slice(headerAt + 1).map((cells, index): LayerFeature => {
     addFeature();

@@ -34,7 +34,9 @@ function encodingNamed(cpg = ''): iconv.Encoding {
 export function readDbf(dbf: Buffer, cpg: string | undefined): Table {
   const damaged = new FileProblem('has a .dbf that is damaged or cut short');
   if (dbf.length <= DESCRIPTOR_BYTES) throw damaged;
-  const [count, headerBytes, rowBytes] = [dbf.readUInt32LE(4), dbf.readUInt16LE(8), dbf.readUInt16LE(10)];
+  const count = dbf.readUInt32LE(4);
+  const headerBytes = dbf.readUInt16LE(8);
+  const rowBytes = dbf.readUInt16LE(10);
   if (headerBytes + count * rowBytes > dbf.length) throw damaged;
   if (count > MAX_FEATURES) throw tooMany('features', MAX_FEATURES);
   const encoding = encodingNamed(cpg);

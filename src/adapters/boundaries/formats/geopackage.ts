@@ -41,7 +41,8 @@ function readTable(database: Database, choose: ChooseLayer): Layer {
     .all('select name from pragma_table_info(?)', table.name)
     .map(({ name }) => textOf(name));
   const geometry = columns.find((name) => name.toLowerCase() === table.geometry.toLowerCase()) ?? '';
-  const [addFeature, addVertices] = [counter('features'), counter('vertices')];
+  const addFeature = counter('features');
+  const addVertices = counter('vertices');
   const features: LayerFeature[] = [];
   const statement = database.prepare(`select * from "${table.name.replaceAll('"', '""')}" not indexed`);
   try {

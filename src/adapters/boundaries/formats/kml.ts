@@ -35,7 +35,8 @@ function ringOf(text: string, addVertex: () => void): Ring {
  * `@tmcw/togeojson` took 630 MB and 8 s of processor time, and this 200 MB and 2 s. An instance may have 512 MB.
  */
 function parse(xml: string): { placemarks: Placemark[]; hasLinks: boolean } {
-  const [addFeature, addVertex] = [counter('features'), counter('vertices')];
+  const addFeature = counter('features');
+  const addVertex = counter('vertices');
   const placemarks: Placemark[] = [];
   const open: Element[] = [];
   let hasLinks = false;
@@ -65,7 +66,8 @@ function parse(xml: string): { placemarks: Placemark[]; hasLinks: boolean } {
   };
   parser.onclosetag = () => {
     const [{ tag, name, text }] = open.splice(-1);
-    const [parent, side] = [open.at(-1), open.at(-2)?.tag];
+    const parent = open.at(-1);
+    const side = open.at(-2)?.tag;
     const rings = placemark?.polygons.at(-1);
     if (tag === 'Placemark') placemark = undefined;
     else if (tag === 'name' && parent?.tag === 'Folder') parent.name = textOf(text);

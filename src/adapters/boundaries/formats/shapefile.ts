@@ -16,18 +16,22 @@ const MAX_RINGS = 20_000;
 function countShapes(shp: Buffer): number {
   const damaged = new FileProblem('has a .shp that is damaged or cut short');
   if (shp.length < HEADER_BYTES || shp.toString('hex', 0, 4) !== SHP_MAGIC) throw damaged;
-  const [end, type] = [shp.readUInt32BE(24) * 2, shp.readInt32LE(32)];
+  const end = shp.readUInt32BE(24) * 2;
+  const type = shp.readInt32LE(32);
   if (end > shp.length) throw damaged;
   if (!POLYGON_TYPES.includes(type))
     throw new FileProblem('has points or lines, and neighborhoods are polygons');
-  let [shapes, vertices] = [0, 0];
+  let shapes = 0;
+  let vertices = 0;
   for (let at = HEADER_BYTES; at < end; shapes++) {
     if (at + 12 > end) throw damaged;
-    const [bytes, ownType] = [shp.readUInt32BE(at + 4) * 2, shp.readInt32LE(at + 8)];
+    const bytes = shp.readUInt32BE(at + 4) * 2;
+    const ownType = shp.readInt32LE(at + 8);
     if (bytes < 4 || at + 8 + bytes > end) throw damaged;
     if (ownType !== 0) {
       if (ownType !== type || bytes < 44) throw damaged;
-      const [rings, points] = [shp.readUInt32LE(at + 44), shp.readUInt32LE(at + 48)];
+      const rings = shp.readUInt32LE(at + 44);
+      const points = shp.readUInt32LE(at + 48);
       if (44 + 4 * rings + 16 * points > bytes) throw damaged;
       if (rings > MAX_RINGS) throw tooMany('rings in one feature', MAX_RINGS);
       if ((vertices += points) > MAX_VERTICES) throw tooMany('vertices', MAX_VERTICES);

@@ -48,7 +48,8 @@ export function runCompare(options: CompareOptions): Promise<void> {
     await checkShadowExists(settings);
 
     async function* readReference(covered: Span): AsyncGenerator<ReferenceRow[]> {
-      let [read, noted] = [0, 0];
+      let read = 0;
+      let noted = 0;
       try {
         for await (const rows of readReferenceRows(reference, neighborhoods, covered)) {
           yield rows;

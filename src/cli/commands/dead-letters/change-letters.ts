@@ -92,7 +92,8 @@ const totalOf = async (pipeline: Pipeline, options: LetterOptions): Promise<numb
 
 async function report(outcomes: readonly Submitted[], options: SubmitOptions): Promise<void> {
   const refused = outcomes.filter((outcome) => !outcome.accepted);
-  const [accepted, dryRun] = [outcomes.length - refused.length, options.dryRun === true];
+  const accepted = outcomes.length - refused.length;
+  const dryRun = options.dryRun === true;
   await printResult(options, { dryRun, accepted, rejected: refused.length, letters: outcomes }, [
     ...outcomes
       .slice(0, MOST_LISTED)

@@ -54,7 +54,8 @@ export async function existingLetter(pipeline: Pipeline, id: string): Promise<Na
 export function list(options: LetterOptions & { limit?: number }): Promise<void> {
   const { format, limit = format === 'table' ? ROWS_IN_A_TABLE : Infinity } = options;
   return withLetters(options, async (pipeline) => {
-    let [shown, more] = [0, false];
+    let shown = 0;
+    let more = false;
     async function* names(): AsyncGenerator<string> {
       let taken = 0;
       for await (const name of letterNames(pipeline, options)) {

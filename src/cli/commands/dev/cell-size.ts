@@ -63,7 +63,8 @@ export function largerCells(
 export function cellSettingsFor({ records, share }: Omit<Look, 'batches'>, env: Environment): Environment {
   const size = largerCells(records, share, readSettings(env));
   if (!size) return {};
-  const [slice, shards] = [formatDuration(size.sliceSeconds), String(size.shards)];
+  const slice = formatDuration(size.sliceSeconds);
+  const shards = String(size.shards);
   say(
     `Cells: SLICE_INTERVAL=${slice} and SHARD_COUNT=${shards}, since these trips are thinly spread. Set either to choose for yourself.`,
   );

@@ -96,7 +96,8 @@ async function send(
     isSample ? [] : [column, distanceUnit, dateOrder, decimal],
   );
   const progress = startProgress('Streaming');
-  let [rounds, done] = [0, 0];
+  let rounds = 0;
+  let done = 0;
   const onBatch = (events: number, share: number): void =>
     progress.update(done + (records.progress(events) - done) * share);
   const onRound = (events: number): void => {

@@ -14,7 +14,8 @@ export interface Look {
 export async function lookAhead(input: TripInput, least: number): Promise<Look> {
   const rest = input.records()[Symbol.asyncIterator]();
   const first: SourceRecord[][] = [];
-  let [count, ended] = [0, false];
+  let count = 0;
+  let ended = false;
   while (count < least && !ended) {
     const next = await rest.next();
     if (next.done) ended = true;

@@ -87,7 +87,8 @@ export async function chooseSource(
       input.files.every(({ storedBytes }) => storedBytes > 0) &&
       (await isEmpty(env));
     const look = await lookAhead(input, fitCells ? ROUND_EVENTS : 1);
-    const [seen, share] = [look.records.length, look.share];
+    const seen = look.records.length;
+    const share = look.share;
     return {
       env: {
         ...(hasSyntheticRecord(look.records) ? synthetic : env),

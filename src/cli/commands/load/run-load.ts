@@ -56,7 +56,8 @@ function rangeFlags({ replace, from, to, voids }: LoadOptions): Job['rangeIn'] {
   }
   if (from === undefined || to === undefined)
     throw new UsageError('--replace needs --from and --to: the pickup times that the files replace');
-  const [start, end] = [timeFlag('--from', from), timeFlag('--to', to)];
+  const start = timeFlag('--from', from);
+  const end = timeFlag('--to', to);
   return (zone) => {
     if (start(zone) >= end(zone)) throw new UsageError('--to must be later than --from');
     return { start: start(zone), end: end(zone) };

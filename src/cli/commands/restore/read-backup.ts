@@ -66,7 +66,9 @@ async function* itemsOf(
   path: string,
   onHead: (head: FileHead) => void,
 ): AsyncGenerator<BackupItem> {
-  let [items, begun, ended] = [0, false, false];
+  let items = 0;
+  let begun = false;
+  let ended = false;
   for await (const [number, text] of numberedLines(chunks, path)) {
     if (!begun) {
       onHead(decodeHead(text, path));

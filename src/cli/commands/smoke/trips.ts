@@ -34,7 +34,9 @@ export function smokeTrips(zone: TimeZone): SmokeTrips {
   const origin = { file: 'smoke', line: 0, text: '' };
   const messages: WireMessage[] = [];
   for (let trip = 0; trip < TRIPS; trip++) {
-    const [fare, tip, miles] = [randomInt(500, 3000), randomInt(100, 500), randomInt(100, 900)];
+    const fare = randomInt(500, 3000);
+    const tip = randomInt(100, 500);
+    const miles = randomInt(100, 900);
     totals.fareCents += fare;
     totals.tipCents += tip;
     totals.centimiles += miles;

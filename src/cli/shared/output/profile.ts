@@ -31,7 +31,8 @@ function heatMap(rows: readonly ProfileRow[], measure: MeasureName): string {
     return value === null ? [] : [{ day: row.day, hour: row.hour, value }];
   });
   const values = cells.map(({ value }) => value).sort((a, b) => a - b);
-  const [least, most] = [values[0], values[Math.ceil((values.length - 1) * 0.95)]];
+  const least = values[0];
+  const most = values[Math.ceil((values.length - 1) * 0.95)];
   const decimals = most >= 100 ? 0 : most >= 10 || measure === 'rides' ? 1 : 2;
   const text = (day: string, hour: number): string => {
     const value = cells.find((cell) => cell.day === day && cell.hour === hour)?.value;

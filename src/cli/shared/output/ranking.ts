@@ -126,8 +126,10 @@ function rankNotes(
   unranked: RankingRow[],
   { units, currency }: Display,
 ): string[] {
-  const [money, unit] = [moneyFormat(currency), UNIT_WORDS[units]];
-  const [tips, cardTips] = [total[inUnits('tipPerMile', units)], total[inUnits('cardTipPerMile', units)]];
+  const money = moneyFormat(currency);
+  const unit = UNIT_WORDS[units];
+  const tips = total[inUnits('tipPerMile', units)];
+  const cardTips = total[inUnits('cardTipPerMile', units)];
   const unknown = unranked.find((row) => nameOf(row) === UNKNOWN);
   const hidden = unranked.length - (unknown ? 1 : 0);
   const cardRides = total.cardRides === null ? 'card rides' : counted(total.cardRides, 'card ride');

@@ -119,7 +119,8 @@ export async function exportTrips(
     onWritten,
   }: TripExportOptions,
 ): Promise<TripExportOutcome> {
-  const [days, signatures] = [new Windowing(DAY, zone), await store.signatures()];
+  const days = new Windowing(DAY, zone);
+  const signatures = await store.signatures();
   const prunedNow = async (): Promise<EpochSecond> => (await source.prunedBefore()) ?? ALL_TIME.start;
   const outcome = { written: 0, unchanged: 0, held: [] as string[] };
   let pruned = await prunedNow();
@@ -134,8 +135,10 @@ export async function exportTrips(
     const withPoints =
       coordinates || (hasFile && (asExported || start < pruned) && (await store.hasPoints(date)));
     const columns = withPoints ? [...SHOWN, ...POINTS] : SHOWN;
-    const [file, hash] = [store.begin(date, columns), createHash('sha256').update(String(columns.length))];
-    let [count, anyStored] = [0, false];
+    const file = store.begin(date, columns);
+    const hash = createHash('sha256').update(String(columns.length));
+    let count = 0;
+    let anyStored = false;
     function add(rows: Value[][]): void {
       for (const row of rows) {
         file.add(row);

@@ -81,10 +81,8 @@ async function* closedByDate(
   const { zone, seconds } = source.windowing;
   const dateOf = (time: number): string => formatTime(time + zone.offsetAt(time)).split('T')[0];
   const { start = ALL_TIME.start, end = ALL_TIME.end } = span;
-  const [first, last] = [
-    span.start === undefined ? '' : dateOf(start),
-    dateOf(Math.min(end, SMOKE_FROM - 2 * DAY) - 1),
-  ];
+  const first = span.start === undefined ? '' : dateOf(start);
+  const last = dateOf(Math.min(end, SMOKE_FROM - 2 * DAY) - 1);
   const rest = {
     start: Math.max(ALL_TIME.start, start - 2 * DAY),
     end: Math.min(end + seconds + 2 * DAY, SMOKE_FROM),

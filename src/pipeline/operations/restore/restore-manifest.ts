@@ -43,7 +43,8 @@ export async function checkTarget(
 ): Promise<boolean> {
   const saved = head.manifest;
   const { fingerprint } = parts.locator;
-  const [pinned, stored] = [await pinnedManifest(parts), await readManifest(parts)];
+  const pinned = await pinnedManifest(parts);
+  const stored = await readManifest(parts);
   const isOwn = pinned === saved.id;
   const boundaries = head.boundaries ?? saved.settings.NEIGHBORHOOD_FILE;
   checkAgreement(

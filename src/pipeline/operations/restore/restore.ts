@@ -137,7 +137,8 @@ export async function restore(
   for await (const runs of batchesOf(runsOf(items), CAPS.runsRestored)) {
     const entered: Incoming[] = [];
     const slices = new Map<EpochSecond, SavedPage[]>();
-    const [rows, letters]: [WindowRow[], DeadLetter[]] = [[], []];
+    const rows: WindowRow[] = [];
+    const letters: DeadLetter[] = [];
     for (const item of runs.flat()) {
       if (item.kind === 'position') positions.push(item.position);
       else if (item.kind === 'window') rows.push(item.row);

@@ -5,7 +5,9 @@ export const toJson = (value: unknown): string =>
     (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
   );
 
-const [MINUS, POINT, ZERO] = [45, 46, 48];
+const MINUS = 45;
+const POINT = 46;
+const ZERO = 48;
 const LONGEST_NUMBER = 16;
 const encoder = new TextEncoder();
 
@@ -35,7 +37,8 @@ export function rowsToJson(rows: readonly object[]): string {
   );
   const texts = new Map<unknown, Uint8Array>();
   const rowBytes = fields.reduce((sum, field) => sum + field.length + LONGEST_NUMBER, 0);
-  let [bytes, at] = [new Uint8Array(rows.length * rowBytes), 0];
+  let bytes = new Uint8Array(rows.length * rowBytes);
+  let at = 0;
   for (const row of rows) {
     const values: unknown[] = Object.values(row);
     for (let index = 0; index < fields.length; index++) {

@@ -53,7 +53,9 @@ export function storedTrips(parts: Uses<Pages | 'settings'>): TripSource {
         slicesOver(span, sliceSeconds),
       );
       // The first runs are short, since one page of cells often fills a page of the answer.
-      let [slices, pages, most]: [EpochSecond[], number, number] = [[], 0, 1];
+      let slices: EpochSecond[] = [];
+      let pages: number = 0;
+      let most: number = 1;
       for await (const slice of stored) {
         if (slice !== slices.at(-1)) {
           const isWanted = wanted({ start: slice, end: slice + sliceSeconds });

@@ -97,7 +97,8 @@ export async function* detectInWindows(
   for (const chunk of chunksOf(windows, WINDOWS_AT_ONCE)) {
     const cases = chunk.map((window) => {
       const each = caseOf(history, window, 'trips' in window ? (window as WindowEntry) : 'empty', reach);
-      const [signature, known] = [signatureOf(each), source.keptFindings?.get(window.start)];
+      const signature = signatureOf(each);
+      const known = source.keptFindings?.get(window.start);
       const hasBasis = each.weeks.length >= WEEKS.least || each.day.length > 0;
       return {
         each,

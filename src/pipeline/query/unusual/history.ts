@@ -100,7 +100,8 @@ export class History {
   /** A silence of more than a day is taken for missing data, and teaches nothing. */
   pastAt(start: EpochSecond): Past {
     const at = this.indexFrom(start);
-    const [before, entry] = [at > 0 ? this.entries[at - 1] : undefined, this.entries.at(at)];
+    const before = at > 0 ? this.entries[at - 1] : undefined;
+    const entry = this.entries.at(at);
     if (entry?.start === start) return entry.state === 'closed' ? entry : undefined;
     return before && entry && entry.start - before.end <= DAY ? 'empty' : undefined;
   }
@@ -112,7 +113,8 @@ export class History {
 
   /** Of the first entry that starts at or after a time. */
   private indexFrom(time: EpochSecond): number {
-    let [low, high] = [0, this.entries.length];
+    let low = 0;
+    let high = this.entries.length;
     while (low < high) {
       const middle = (low + high) >> 1;
       if (this.entries[middle].start >= time) high = middle;

@@ -36,7 +36,8 @@ export async function unusualPage(
   const beyond = (await source.list(span, limits.windows + 1, 'oldest')).at(limits.windows);
 
   const rows: UnusualRow[] = [];
-  let [windows, tooLittleHistory] = [0, 0];
+  let windows = 0;
+  let tooLittleHistory = 0;
   let next: RowKey | undefined = beyond && { start: beyond.start, place: -1 };
   const detections = detectInWindows(source, { ...span, end: beyond?.start ?? span.end }, reach, 'oldest');
   page: for await (const window of detections) {

@@ -20,8 +20,11 @@ interface SheetRow {
   cells: (string | undefined)[];
 }
 
-const [MAX_ROWS, MAX_COLUMNS] = [1_048_576, 16_384];
-const [DAYS_1900_TO_1970, DAYS_1904_TO_1970, LAST_DAY] = [25_569, 24_107, 2_958_465];
+const MAX_ROWS = 1_048_576;
+const MAX_COLUMNS = 16_384;
+const DAYS_1900_TO_1970 = 25_569;
+const DAYS_1904_TO_1970 = 24_107;
+const LAST_DAY = 2_958_465;
 
 /** A header is looked for within this many rows, so the widest of them is as wide as the header. */
 const HEAD_ROWS = 101;
@@ -54,9 +57,12 @@ function columnOf(reference: string): number {
 
 /** The rows that have a value. A sheet that breaks off gives those before the break, and then throws. */
 async function* sheetRows(name: string, xml: AsyncIterable<Buffer>, book: Book): AsyncGenerator<SheetRow[]> {
-  const [rows, text] = [[] as SheetRow[], new CellText()];
-  let [row, cell]: [SheetRow, Attributes] = [{ number: 0, cells: [] }, {}];
-  let [column, length] = [-1, 0];
+  const rows = [] as SheetRow[];
+  const text = new CellText();
+  let row: SheetRow = { number: 0, cells: [] };
+  let cell: Attributes = {};
+  let column = -1;
+  let length = 0;
   const parsing = parseXml(name, xml, {
     open(element, attributes) {
       if (element === 'c') {
@@ -101,7 +107,8 @@ export async function* sheetAsCsv(
   book: Book,
 ): AsyncGenerator<Buffer> {
   let held: SheetRow[] = [];
-  let [width, last] = [0, 0];
+  let width = 0;
+  let last = 0;
   function* lines(): Generator<Buffer> {
     // A sheet leaves out the empty cells at the end of a row.
     width ||= Math.max(0, ...held.slice(0, HEAD_ROWS).map(({ cells }) => cells.length));

@@ -36,7 +36,8 @@ async function readPart(zip: Folder, path: string | undefined, events: XmlEvents
 }
 
 async function readStrings(zip: Folder, path: string | undefined): Promise<string[]> {
-  const [strings, text] = [[] as string[], new CellText()];
+  const strings = [] as string[];
+  const text = new CellText();
   await readPart(zip, path, {
     open: (name) => text.mark(name, true),
     text: (more) => text.add(more),
@@ -47,7 +48,8 @@ async function readStrings(zip: Folder, path: string | undefined): Promise<strin
 
 /** What each of the cells' styles makes of a number. */
 async function readStyles(zip: Folder, path: string | undefined): Promise<NumberKind[]> {
-  const [codes, kinds] = [new Map<string | undefined, string | undefined>(), [] as NumberKind[]];
+  const codes = new Map<string | undefined, string | undefined>();
+  const kinds = [] as NumberKind[];
   let inCellStyles = false;
   await readPart(zip, path, {
     open(name, { numFmtId, formatCode }) {
@@ -88,7 +90,8 @@ export async function openWorkbook(zip: Folder, fault: string | undefined): Prom
     const id = Object.entries(sheet).find(([name]) => name.endsWith(':id'))?.[1];
     const path = parts.find((part) => part.id === id && part.kind === 'worksheet')?.path;
     if (path === undefined) continue;
-    const [name, { storedBytes, read }] = [`${zip.name}:${sheet.name}`, await partOf(zip, path)];
+    const name = `${zip.name}:${sheet.name}`;
+    const { storedBytes, read } = await partOf(zip, path);
     sources.push({ name, storedBytes, isSheet: true, read: (pass) => sheetAsCsv(name, read(pass), book) });
   }
   return sources;

@@ -22,7 +22,8 @@ export async function* parseXml(
   bytes: AsyncIterable<Buffer>,
   events: XmlEvents,
 ): AsyncGenerator<number> {
-  const [parser, decoder] = [sax.parser(true), new StringDecoder()];
+  const parser = sax.parser(true);
+  const decoder = new StringDecoder();
   let depth = 0;
   parser.onerror = (error) => {
     throw error;

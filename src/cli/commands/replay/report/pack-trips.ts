@@ -34,7 +34,8 @@ export async function packTrips(
     for (const { start } of batch) starts.add(start);
   const places = placesOf(scope.neighborhood, source.names);
   const passes = tripFilterOf(scope);
-  const [wanted, texts] = [places && new Set<unknown>(places), new Texts()];
+  const wanted = places && new Set<unknown>(places);
+  const texts = new Texts();
   const words = new Int32Array(most * LISTED_WIDTH);
   let size = 0;
   for await (const run of all.runs(ALL_TIME, 'oldest')) {
@@ -62,7 +63,8 @@ export function writeTrips(out: ByteWriter, { words, size, width }: Trips): void
 }
 
 export function readTrips(input: ByteReader, texts: string[]): Trips {
-  const [size, width] = [input.unsigned(), LISTED_WIDTH];
+  const size = input.unsigned();
+  const width = LISTED_WIDTH;
   const words = new Int32Array(size * width);
   for (const word of SHOWN) {
     for (let at = word; at < words.length; at += width)

@@ -54,7 +54,8 @@ async function pack(
   for (const { start, end, parts } of groups) {
     const sum = await sumOf(source, parts);
     if (sum.trips === 0) continue;
-    const [totals, details] = [encodeTotals({ ...sum, changedIn: new Map() }), encodeDetails(sum)];
+    const totals = encodeTotals({ ...sum, changedIn: new Map() });
+    const details = encodeDetails(sum);
     if ((room -= totals.length + details.length) < 0) return undefined;
     windows.push({ start, end, ...countsOf(sum), totals, details });
   }
