@@ -8,7 +8,7 @@ import { TimeZone } from '../src/domain/time/time-zone.js';
 import type { WireBatch } from '../src/local/host.js';
 import { BATCH_EVENTS, PARTITIONS } from '../src/local/local-hubs.js';
 import type { Hubs } from '../src/pipeline/ports/hubs.js';
-import { madeOnce, recordsOf } from './input.js';
+import { madeOnce, recordsOf } from './inputs/input.js';
 
 /** How many events each partition holds. */
 type Counts = Record<Side, number[]>;

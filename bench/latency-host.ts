@@ -9,7 +9,7 @@ import { pickupOf } from '../src/domain/trip/packed-trip.js';
 import { ReadBodies } from '../src/pipeline/ingest/read-bodies.js';
 import { chunksOf } from '../src/domain/time/spans.js';
 import { loadApp } from './app.js';
-import { recordsOf } from './input.js';
+import { recordsOf } from './inputs/input.js';
 
 const EVENTS_A_SECOND = 1000;
 const WARM_UP_SECONDS = 5;

@@ -5,7 +5,7 @@ import { loadBoundaries } from '../src/adapters/boundaries/load-boundaries.js';
 import { createLocator } from '../src/domain/geo/create-locator.js';
 import { boxOf, type NeighborhoodFeature } from '../src/domain/geo/shapes.js';
 import type { Locator } from '../src/domain/geo/locator.js';
-import { recordsOf } from './input.js';
+import { recordsOf } from './inputs/input.js';
 
 type Locate = Locator['locate'];
 

@@ -3,7 +3,7 @@ import { cpus, totalmem } from 'node:os';
 import { join } from 'node:path';
 import { Argument, Command } from 'commander';
 import { wholeNumber } from '../src/cli/shared/settings-flags.js';
-import { removeInput } from './input.js';
+import { removeInput } from './inputs/input.js';
 import { capacity } from './parts/capacity.js';
 import { coldStart, latency } from './parts/delays.js';
 import { exactness } from './parts/exactness.js';

@@ -3,7 +3,7 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { packagePath } from '../src/files/package-root.js';
 import { answerOfRows, type Answer, type Row } from './answers.js';
-import { WORK } from './input.js';
+import { WORK } from './inputs/input.js';
 import { run, type Finished } from './processes.js';
 import type { Timed } from './race.js';
 

@@ -2,7 +2,7 @@ import { readFile, utimes, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { SAMPLE_FILES } from '../../generator/sample/foil-rows.js';
 import { answerOfCsv, checkAgreement, tripsIn } from '../answers.js';
-import { madeOnce } from '../input.js';
+import { madeOnce } from '../inputs/input.js';
 import { runFlink, runSpark } from '../peers.js';
 import { ask, withAzurite } from '../processes.js';
 import { figure, printTable, progress } from '../report.js';

@@ -3,9 +3,9 @@ import { HOUR, WEEK } from '../../src/domain/time/calendar.js';
 import { DAY, formatTime, type EpochSecond, type Span } from '../../src/domain/time/time.js';
 import { forecast as forecastOf } from '../../src/pipeline/query/forecast/forecast.js';
 import type { ForecastRow } from '../../src/pipeline/query/api/forecast-reply.js';
-import { cityCounts, zoneCounts, type Counts } from '../real-counts.js';
+import { cityCounts, zoneCounts, type Counts } from '../inputs/real-counts.js';
 import { figure, printTable, progress } from '../report.js';
-import { sourceOf } from '../steady-traffic.js';
+import { sourceOf } from '../inputs/steady-traffic.js';
 import type { BenchOptions } from './options.js';
 
 /** A forecast starts at `start`, and then `every` so many seconds, while its day lies before `end`. */

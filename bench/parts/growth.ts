@@ -1,6 +1,6 @@
 import { makeBacklog } from '../backlog.js';
 import { drainExactly } from '../drain.js';
-import { removeInput, shuffledFiles, tripFiles } from '../input.js';
+import { removeInput, shuffledFiles, tripFiles } from '../inputs/input.js';
 import { runReplay } from '../commands.js';
 import { figure, median, printTable, progress, repeat, spread } from '../report.js';
 import type { BenchOptions } from './options.js';

@@ -1,5 +1,5 @@
 import { drainExactly } from '../drain.js';
-import { tripFiles } from '../input.js';
+import { tripFiles } from '../inputs/input.js';
 import { runReplay } from '../commands.js';
 import { figure, printTable, progress } from '../report.js';
 import type { BenchOptions } from './options.js';

@@ -11,7 +11,7 @@ import { createPipeline, type Pipeline } from '../../src/pipeline/pipeline.js';
 import { noTelemetry } from '../../src/pipeline/ports/telemetry.js';
 import { readStatus } from '../../src/pipeline/status/status.js';
 import { readMarkers } from '../../src/pipeline/stored/markers.js';
-import { sampleOf } from '../input.js';
+import { sampleOf } from '../inputs/input.js';
 import { figure, printColumns } from '../report.js';
 import type { BenchOptions } from './options.js';
 

@@ -1,7 +1,7 @@
 import { checkAgreement } from '../answers.js';
 import { runDevExactly, runLoadExactly, runReplay } from '../commands.js';
 import { drainExactly, type Drained } from '../drain.js';
-import { tripFiles } from '../input.js';
+import { tripFiles } from '../inputs/input.js';
 import { runDuckDb, runFlink, runSpark, type Answered } from '../peers.js';
 import { race } from '../race.js';
 import { printTable, spread } from '../report.js';

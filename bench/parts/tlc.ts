@@ -1,9 +1,9 @@
 import { checkAgreement } from '../answers.js';
 import { runReplay } from '../commands.js';
-import { tripFiles } from '../input.js';
+import { tripFiles } from '../inputs/input.js';
 import { runDuckDb, type Answered } from '../peers.js';
 import { race, type Timed } from '../race.js';
-import { tlcFiles } from '../tlc-input.js';
+import { tlcFiles } from '../inputs/tlc-input.js';
 import type { BenchOptions } from './options.js';
 
 /** A month of yellow taxis when `trips` is a million, and as many FOIL trips. An untimed DuckDB gives the answer. */

@@ -8,9 +8,9 @@ import { WEEKS } from '../../src/domain/unusual/detect.js';
 import type { UnusualReply } from '../../src/pipeline/query/api/unusual-reply.js';
 import { NO_LIMITS } from '../../src/pipeline/query/question.js';
 import { unusualPage } from '../../src/pipeline/query/unusual/unusual.js';
-import { cityCounts } from '../real-counts.js';
+import { cityCounts } from '../inputs/real-counts.js';
 import { figure, printTable } from '../report.js';
-import { fillHours, sampleAmounts, sourceOf, totalsOfTrip } from '../steady-traffic.js';
+import { fillHours, sampleAmounts, sourceOf, totalsOfTrip } from '../inputs/steady-traffic.js';
 import type { BenchOptions } from './options.js';
 
 const WEEK = 168;

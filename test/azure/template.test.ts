@@ -7,7 +7,7 @@ import { BlobContainer } from '../../src/adapters/storage/blob-container.js';
 import { openStores } from '../../src/adapters/stores.js';
 import { AZD_OUTPUTS } from '../../src/cli/shared/connect/azd.js';
 import { noTelemetry } from '../../src/pipeline/ports/telemetry.js';
-import { KQL_FILES } from '../telemetry/kql.js';
+import { KQL_FILES } from '../adapters/telemetry/kql.js';
 import {
   argumentOf,
   defaultOf,

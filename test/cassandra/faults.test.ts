@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { StoreError } from '../../src/domain/errors.js';
 import { noTelemetry } from '../../src/pipeline/ports/telemetry.js';
-import { hourAt, statsCopy, windowRow } from '../stores/results-contract.js';
+import { hourAt, statsCopy, windowRow } from '../adapters/stores/results-contract.js';
 import { useAzurite } from '../support/azurite.js';
 import { runCli, scratchFolder } from '../support/cli.js';
 import { loseReply, neverAnswer, refuse, startCqlProxy, through } from './cql-proxy.js';

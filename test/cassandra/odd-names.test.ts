@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { HELLS, useServedApp } from '../api/served-app.js';
+import { HELLS, useServedApp } from '../pipeline/query/api/served-app.js';
 import { oddNamesSuite } from '../pipeline/odd-names-suite.js';
 import { useCql } from './cql.js';
 

@@ -1,5 +1,5 @@
-import { correctionsSuite } from '../operations/corrections-suite.js';
-import { mainSuite } from '../operations/main-suite.js';
+import { correctionsSuite } from '../pipeline/operations/corrections-suite.js';
+import { mainSuite } from '../pipeline/operations/main-suite.js';
 import { useAzurite } from '../support/azurite.js';
 import { useCql } from './cql.js';
 

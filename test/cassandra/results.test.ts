@@ -4,7 +4,7 @@ import { CassandraResults } from '../../src/adapters/cassandra/results.js';
 import { readSettings } from '../../src/adapters/settings.js';
 import { SettingError } from '../../src/domain/errors.js';
 import { noTelemetry } from '../../src/pipeline/ports/telemetry.js';
-import { at, hourAt, resultsContract, statsCopy, windowRow } from '../stores/results-contract.js';
+import { at, hourAt, resultsContract, statsCopy, windowRow } from '../adapters/stores/results-contract.js';
 import { isDdl, startCqlProxy, through } from './cql-proxy.js';
 import { PATIENT, REFERENCE_COLUMNS, resultsFor, useCql } from './cql.js';
 import { totalsWith } from '../domain/sums.js';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { empty } from '../operations/stored-app.js';
+import { empty } from '../pipeline/operations/stored-app.js';
 import { tripsAt } from '../pipeline/test-pipeline.js';
 import { useAzurite } from '../support/azurite.js';
 import { openFixture } from './open-fixture.js';

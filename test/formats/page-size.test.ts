@@ -5,7 +5,7 @@ import { ALL_TIME } from '../../src/domain/time/time.js';
 import { TimeZone } from '../../src/domain/time/time-zone.js';
 import { scanEntities } from '../../src/pipeline/stored/cells.js';
 import { openTrips } from '../../src/trip-files/trips.js';
-import { smallApp } from '../export/small-app.js';
+import { smallApp } from '../pipeline/operations/export/small-app.js';
 import { describeRealData, realData } from '../support/real-data.js';
 
 describeRealData('the pages of real New York trips', () => {

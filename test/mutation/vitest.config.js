@@ -10,14 +10,14 @@ const QUICK = [
   'test/pipeline/status',
   'test/domain/',
   'test/formats/codecs',
-  'test/fast-paths/',
-  'test/api/questions',
-  'test/api/time',
-  'test/api/cache',
-  'test/api/unusual',
-  'test/boundaries/rings',
-  'test/boundaries/built-in',
-  'test/boundaries/fields',
+  'test/records/json.property',
+  'test/pipeline/query/api/questions',
+  'test/pipeline/query/api/time',
+  'test/pipeline/query/api/cache',
+  'test/pipeline/query/api/unusual',
+  'test/adapters/boundaries/rings',
+  'test/adapters/boundaries/built-in',
+  'test/adapters/boundaries/fields',
   'test/pipeline/records',
   'test/pipeline/accounting',
   'test/pipeline/caches',
@@ -37,9 +37,12 @@ class QuickestFirst extends BaseSequencer {
 export default defineConfig({
   test: {
     include: [...QUICK.map((start) => `${start}*.test.ts`), 'test/mutation/seeds.ts'],
-    // They read files in worker threads, which need a build and would see no mutant.
-    exclude: ['test/fast-paths/rows.*', 'test/fast-paths/lone-file.property.*'],
-    alias: { '../support/azurite.js': fileURLToPath(new URL('no-azurite.ts', import.meta.url)) },
+    alias: [
+      {
+        find: /^(\.\.\/)+support\/azurite\.js$/,
+        replacement: fileURLToPath(new URL('no-azurite.ts', import.meta.url)),
+      },
+    ],
     sequence: { sequencer: QuickestFirst },
     isolate: false,
     testTimeout: 600_000,

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { aFare, aRide, NAMES, SEEDED } from '../domain/records.js';
 import { expectSameStats } from '../support/real-data.js';
-import { isCounted, summaryOf, totalsOf, tripsOf } from '../simulation/oracle.js';
+import { isCounted, summaryOf, totalsOf, tripsOf } from '../simulation/checks/oracle.js';
 import { bytesOf, testPipeline } from './test-pipeline.js';
 
 const PARTITIONS = 3;

@@ -1,4 +1,4 @@
-// The limits of docs/guarantees.md, at their edges. Those of boundary files are in test/boundaries.
+// The limits of docs/guarantees.md, at their edges. Those of boundary files are in test/adapters/boundaries.
 import { describe, expect, test } from 'vitest';
 import { decode } from '../support/halves.js';
 import { emptyWindow, routeOf } from '../../src/domain/totals/totals.js';

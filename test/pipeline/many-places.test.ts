@@ -5,8 +5,8 @@ import { TableResults } from '../../src/adapters/storage/table-results.js';
 import { DamageError } from '../../src/domain/errors.js';
 import { MAX_NEIGHBORHOODS } from '../../src/domain/geo/locator.js';
 import { LOCATOR } from '../domain/records.js';
-import { fingerprint, someBytes } from '../stores/bytes.js';
-import { windowRow } from '../stores/results-contract.js';
+import { fingerprint, someBytes } from '../adapters/stores/bytes.js';
+import { windowRow } from '../adapters/stores/results-contract.js';
 import { testPipeline, tripsAt } from './test-pipeline.js';
 
 const names = [...Array.from({ length: MAX_NEIGHBORHOODS }, (_, n) => `P${10_000 + n}`), 'Unknown'];

@@ -1,7 +1,7 @@
 import { beforeAll, expect, test } from 'vitest';
 import { DEFAULTS } from '../../src/adapters/settings.js';
 import { ROUTES } from '../../src/pipeline/query/api/route-names.js';
-import { HELLS } from '../api/served-app.js';
+import { HELLS } from './query/api/served-app.js';
 import { runCli } from '../support/cli.js';
 
 const MEDALLION = "A#1?/'";

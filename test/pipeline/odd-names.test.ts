@@ -1,4 +1,4 @@
-import { useServedApp } from '../api/served-app.js';
+import { useServedApp } from './query/api/served-app.js';
 import { oddNamesSuite } from './odd-names-suite.js';
 
 oddNamesSuite(useServedApp());

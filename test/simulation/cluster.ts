@@ -16,7 +16,7 @@ import { History } from './history.js';
 import { Network, type Process } from './network.js';
 import { BOUNDARIES } from './messages.js';
 import { SENDING_MS, START_MS, type Scenario } from './scenario.js';
-import { watchRows } from './watch.js';
+import { watchRows } from './checks/watch.js';
 import type { World } from './world.js';
 
 const UTC = TimeZone.named('UTC');

@@ -1,7 +1,7 @@
 import type { ExportedDate, ExportStore } from '../../src/pipeline/operations/export/export.js';
 import type { ExportedColumn, TripExportStore } from '../../src/pipeline/operations/export/export-trips.js';
 import type { Value } from '../../src/pipeline/query/trips/trip-columns.js';
-import { sumsByPlace } from './shown.js';
+import { sumsByPlace } from './checks/shown.js';
 
 /** The exported files of one seed, in memory. */
 export class Exports implements ExportStore {

@@ -6,10 +6,10 @@ import { load } from '../../src/pipeline/operations/load/load.js';
 import { planReplace, replace } from '../../src/pipeline/operations/load/replace.js';
 import type { Pipeline } from '../../src/pipeline/pipeline.js';
 import { sliceOf } from '../../src/pipeline/stored/cells.js';
-import { checkRebuilt } from './check.js';
+import { checkRebuilt } from './checks/check.js';
 import type { Cluster } from './cluster.js';
 import { oneOf, SIDES, type Message } from './messages.js';
-import { messagesOf } from './oracle.js';
+import { messagesOf } from './checks/oracle.js';
 
 /** A batch has a few slices. */
 export function stage({ settings, rules }: Pipeline, messages: readonly Message[]) {

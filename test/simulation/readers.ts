@@ -6,10 +6,10 @@ import { readStatus } from '../../src/pipeline/status/status.js';
 import { countsOf } from '../../src/domain/totals/counts.js';
 import type { Cluster } from './cluster.js';
 import { SIDES, type Message } from './messages.js';
-import { hasVoid, isCounted, tripsOf, windowOf, windowTotalsOf, type Trip } from './oracle.js';
-import { isPossible } from './possible.js';
-import { within } from './same.js';
-import { allWindows, sumsByPlace } from './shown.js';
+import { hasVoid, isCounted, tripsOf, windowOf, windowTotalsOf, type Trip } from './checks/oracle.js';
+import { isPossible } from './checks/possible.js';
+import { within } from './checks/same.js';
+import { allWindows, sumsByPlace } from './checks/shown.js';
 
 function countByWindow(trips: Trip[]) {
   const counts = new Map<number, number>();

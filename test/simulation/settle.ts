@@ -9,14 +9,14 @@ import { verify } from '../../src/pipeline/operations/verify.js';
 import { readStatus } from '../../src/pipeline/status/status.js';
 import { pageNameOf, pageRange } from '../../src/pipeline/stored/cells.js';
 import { readManifest } from '../../src/pipeline/stored/manifest.js';
-import { checkOutcome, checkRebuilt } from './check.js';
+import { checkOutcome, checkRebuilt } from './checks/check.js';
 import { emptyStores, type Cluster, type Host } from './cluster.js';
 import { exportAll, mergeOther, restoreBackup, submitMended, takeBackup, type Backup } from './commands.js';
 import { checkReplacement, loadFiles } from './loads.js';
 import { statusReader, windowReader } from './readers.js';
-import { same } from './same.js';
+import { same } from './checks/same.js';
 import { oneOf } from './messages.js';
-import { allWindows, shown } from './shown.js';
+import { allWindows, shown } from './checks/shown.js';
 
 /** More than a seed has markers and slices. */
 const MOST_TICKS = 60;

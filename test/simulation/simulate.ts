@@ -6,7 +6,7 @@ import { startActors } from './actors.js';
 import { doChores } from './chores/chores.js';
 import { Cluster } from './cluster.js';
 import { otherBackup, startOperators } from './commands.js';
-import { writeOldCells } from './old-cells.js';
+import { writeOldCells } from './checks/old-cells.js';
 import { SABOTAGES, type Sabotage } from './sabotage.js';
 import { makeScenario } from './scenario.js';
 import { settle } from './settle.js';

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { CHORE_NAMES } from './chores/chores.js';
 import { FAULTS } from './network.js';
 import { SABOTAGES, type Sabotage } from './sabotage.js';
-import { UNCHECKED_SLOTS } from './shown.js';
+import { UNCHECKED_SLOTS } from './checks/shown.js';
 import { simulate, simulateMany } from './simulate.js';
 
 const SEEDS = 500;

@@ -5,7 +5,7 @@ import { connectPipeline } from '../../src/cli/shared/connect/connect-pipeline.j
 import { examine } from '../../src/cli/commands/doctor/examine.js';
 import { ensureManifest, MANIFEST_KEY } from '../../src/pipeline/stored/manifest.js';
 import { pinnedManifest } from '../../src/pipeline/stored/results-pin.js';
-import { boundaryFile } from '../boundaries/support.js';
+import { boundaryFile } from '../adapters/boundaries/support.js';
 import { useAzurite } from '../support/azurite.js';
 import { startBroker } from '../support/broker/broker.js';
 import { runCli } from '../support/cli.js';

@@ -1,8 +1,8 @@
 import { StoreError } from '../../domain/errors.js';
 import type { Span } from '../../domain/time/time.js';
 import { mapFew, untilWon } from '../concurrency.js';
-import type { SourcesBySlice } from '../stored/fold-slices.js';
-import { foldWindows, isEmptyFold } from '../stored/fold-windows.js';
+import type { SourcesBySlice } from '../stored/folds/fold-slices.js';
+import { foldWindows, isEmptyFold } from '../stored/folds/fold-windows.js';
 import { readManifest, viewOf } from '../stored/manifest.js';
 import { clearMarker, type Marker } from '../stored/markers.js';
 import type { Pages, Parts, Uses } from '../ports/parts.js';

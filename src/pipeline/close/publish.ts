@@ -3,7 +3,7 @@ import { COUNT_NAMES, halvesOf } from '../../domain/totals/counts.js';
 import { descendsFrom } from '../../domain/totals/sources.js';
 import { encodeTotals } from '../../domain/totals/window-codec.js';
 import { mapFew } from '../concurrency.js';
-import type { Fold } from '../stored/fold-windows.js';
+import type { Fold } from '../stored/folds/fold-windows.js';
 import { enterInLedger, readLedgerOf } from '../stored/ledger.js';
 import type { Uses } from '../ports/parts.js';
 import type { WindowRow } from '../ports/results-store.js';

@@ -1,7 +1,7 @@
 import { type Span } from '../../domain/time/time.js';
 import { scanPages, slicesOver } from '../stored/cells.js';
 import { publishWindows, type Closing } from './close-windows.js';
-import { foldWindows } from '../stored/fold-windows.js';
+import { foldWindows } from '../stored/folds/fold-windows.js';
 import { sameBytes } from '../../domain/totals/revise.js';
 import { countersOf, oldestFirst } from '../stored/live-counters.js';
 import { markDirty, spansToMark } from '../stored/markers.js';

@@ -8,8 +8,8 @@ import { lagOf, type PartitionState } from '../../domain/progress/watermark.js';
 import { CAPS } from '../caps.js';
 import { ingest, type IngestParts } from '../ingest/ingest.js';
 import type { Uses } from '../ports/parts.js';
-import { readLastCatchUp, saveLastCatchUp, type Standstill } from '../stored/last-catch-up.js';
-import { readLastTick } from '../stored/last-tick.js';
+import { readLastCatchUp, saveLastCatchUp, type Standstill } from '../stored/last-runs/last-catch-up.js';
+import { readLastTick } from '../stored/last-runs/last-tick.js';
 import { gapsOf, readPositions, type Gap } from '../stored/positions.js';
 
 type CatchUpParts = IngestParts & Uses<'hubs'>;

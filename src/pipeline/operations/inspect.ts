@@ -6,7 +6,7 @@ import { DAY, type Span } from '../../domain/time/time.js';
 import { measuresOf, zeroTotals, type TotalsByPlace } from '../../domain/totals/totals.js';
 import type { Counts } from '../../domain/totals/counts.js';
 import { decodeDetails, decodeTotals, type ClosedTotals } from '../../domain/totals/window-codec.js';
-import { foldWindows, isEmptyFold, type Fold } from '../stored/fold-windows.js';
+import { foldWindows, isEmptyFold, type Fold } from '../stored/folds/fold-windows.js';
 import { scanLedger } from '../stored/ledger.js';
 import { readMarkers } from '../stored/markers.js';
 import type { Pages, Uses } from '../ports/parts.js';

@@ -5,7 +5,7 @@ import type { Half, Side, TripKey } from '../../domain/trip/records.js';
 import { shardOf } from '../../domain/cells/shard.js';
 import type { EpochSecond, Span } from '../../domain/time/time.js';
 import { openPage, pageRange, sliceOf, slicesOver } from '../stored/cells.js';
-import { scanJoinedPages } from '../stored/joined-pages.js';
+import { scanJoinedPages } from '../stored/folds/joined-pages.js';
 import { mapFew } from '../concurrency.js';
 import type { Pages, Uses } from '../ports/parts.js';
 import { NO_LICENSE, NO_PICKUP } from '../../domain/trip/trip-key.js';

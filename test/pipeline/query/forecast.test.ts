@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { backtest } from '../../../bench/parts/forecast.js';
-import { fillHours, sourceOf, totalsOfTrip } from '../../../bench/steady-traffic.js';
+import { fillHours, sourceOf, totalsOfTrip } from '../../../bench/inputs/steady-traffic.js';
 import { Dice } from '../../../generator/sample/dice.js';
 import { SAMPLE_START } from '../../../generator/sample/sample.js';
 import { hourOfWeek } from '../../../src/domain/time/calendar.js';

@@ -9,7 +9,7 @@ import { rankingReply, statsReply } from '../../../src/pipeline/query/api/replie
 import { cachedWindows } from '../../../src/pipeline/query/cached-windows.js';
 import { REQUEST_LIMITS } from '../../../src/pipeline/query/question.js';
 import { ASTORIA, HELLS, NAMES, second, WOODSIDE } from '../../domain/records.js';
-import { duck } from '../../export/duck.js';
+import { duck } from '../operations/export/duck.js';
 import { runCli, scratchFolder } from '../../support/cli.js';
 import { describeRealData, realData } from '../../support/real-data.js';
 import { testPipeline, tripsAt } from '../test-pipeline.js';

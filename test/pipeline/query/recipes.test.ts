@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { parse } from 'csv-parse/sync';
 import { beforeAll, expect, test } from 'vitest';
-import { NAMES, useServedApp } from '../../api/served-app.js';
+import { NAMES, useServedApp } from './api/served-app.js';
 
 const app = useServedApp(() => ({ CALENDAR_ZONE: 'UTC' }));
 const docs = readFileSync('docs/analytics.md', 'utf8');

@@ -4,9 +4,9 @@ import { isDeepStrictEqual } from 'node:util';
 import { ALL_TIME } from '../../../src/domain/time/time.js';
 import { verify } from '../../../src/pipeline/operations/verify.js';
 import { readStatus } from '../../../src/pipeline/status/status.js';
-import { isCounted, totalsOf, tripsOf } from '../oracle.js';
-import { same } from '../same.js';
-import { allWindows, shown } from '../shown.js';
+import { isCounted, totalsOf, tripsOf } from '../checks/oracle.js';
+import { same } from '../checks/same.js';
+import { allWindows, shown } from '../checks/shown.js';
 import type { ChoreName } from './chores.js';
 import type { Office } from './office.js';
 

@@ -20,7 +20,7 @@ import { restoreBackup, takeBackup } from '../commands.js';
 import { Exports, TripExports } from '../exports.js';
 import { stage } from '../loads.js';
 import { bodyOf, keyOf, oneOf, SIDES, type Message } from '../messages.js';
-import { isCounted, tripsOf, type Trip } from '../oracle.js';
+import { isCounted, tripsOf, type Trip } from '../checks/oracle.js';
 import { NEW_YEAR } from '../scenario.js';
 import { checkChore, lookAt } from './check-chores.js';
 import { Office } from './office.js';

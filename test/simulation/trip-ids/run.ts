@@ -14,9 +14,9 @@ import { readManifest } from '../../../src/pipeline/stored/manifest.js';
 import { startApp } from '../actors.js';
 import { emptyStores, type Cluster, type Work } from '../cluster.js';
 import { refusalAsFailure, restoreBackup, takeBackup, type Backup } from '../commands.js';
-import { isCounted, isVoided, summaryOf, totalsOf, windowOf, type Trip } from '../oracle.js';
-import { same } from '../same.js';
-import { allWindows, shown, sumsByPlace } from '../shown.js';
+import { isCounted, isVoided, summaryOf, totalsOf, windowOf, type Trip } from '../checks/oracle.js';
+import { same } from '../checks/same.js';
+import { allWindows, shown, sumsByPlace } from '../checks/shown.js';
 import { tripsById } from './scenario.js';
 
 /** More than a seed has markers and slices. */

@@ -1,7 +1,7 @@
 // What one seed sends when trips have ids, and the join of that. It uses nothing of the product.
 import type { Dice } from '../../../generator/sample/dice.js';
 import { oneOf, SIDES, type Message } from '../messages.js';
-import { compare, tripsOf, windowOf, type Trip } from '../oracle.js';
+import { compare, tripsOf, windowOf, type Trip } from '../checks/oracle.js';
 import { makeScenario, NEW_YEAR, SENDING_MS, START_MS, type Event, type Scenario } from '../scenario.js';
 
 const WINDOWS = 4;

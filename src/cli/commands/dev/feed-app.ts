@@ -9,7 +9,7 @@ import { enqueuedTimeOf, setSampleUnfinished } from '../../../local/feed-identit
 import { feedRecords } from '../../../local/file-feed.js';
 import type { LocalHubs } from '../../../local/local-hubs.js';
 import { startTimers, type Timers } from '../../../local/timers.js';
-import { readLastTick } from '../../../pipeline/stored/last-tick.js';
+import { readLastTick } from '../../../pipeline/stored/last-runs/last-tick.js';
 import { readMarkers } from '../../../pipeline/stored/markers.js';
 import { readPositions } from '../../../pipeline/stored/positions.js';
 import { readLeftOut } from '../../../pipeline/status/left-out.js';

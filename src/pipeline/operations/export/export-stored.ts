@@ -5,7 +5,7 @@ import type { Pages, Uses } from '../../ports/parts.js';
 import { storedWindows, type StoredWindowsParts } from '../../query/stored-windows.js';
 import { storedTrips } from '../../query/trips/stored-trips.js';
 import { copyNamed, listCopy, withCopy } from '../../stored/copies.js';
-import { foldWindows } from '../../stored/fold-windows.js';
+import { foldWindows } from '../../stored/folds/fold-windows.js';
 import { readManifest, updateManifest, type Copy } from '../../stored/manifest.js';
 import { learnCalendar } from '../../stored/results-pin.js';
 import { storedWindowsIn } from '../../stored/slices.js';

@@ -9,7 +9,7 @@ import type { Publishing, Uses } from '../../ports/parts.js';
 import type { WindowRow } from '../../ports/results-store.js';
 import type { StoredPage } from '../../stored/cells.js';
 import { storeLetters } from '../../stored/dead-letters.js';
-import { foldWindows, isEmptyFold, type Fold } from '../../stored/fold-windows.js';
+import { foldWindows, isEmptyFold, type Fold } from '../../stored/folds/fold-windows.js';
 import { readRows, readRowsAfterLoss, totalsOf } from '../../stored/windows.js';
 
 export type PruneParts = Uses<Publishing | 'deadLetters'>;

@@ -8,7 +8,7 @@ import { CAPS } from '../../caps.js';
 import { publishWindows } from '../../close/close-windows.js';
 import { mapFew } from '../../concurrency.js';
 import { foldPage, pageRange } from '../../stored/cells.js';
-import { scanJoinedPages } from '../../stored/joined-pages.js';
+import { scanJoinedPages } from '../../stored/folds/joined-pages.js';
 import { copyNamed, withoutCopies } from '../../stored/copies.js';
 import { heldWindows, scanLedger } from '../../stored/ledger.js';
 import { updateManifest, viewOf, type Manifest } from '../../stored/manifest.js';

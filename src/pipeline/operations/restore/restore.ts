@@ -6,7 +6,7 @@ import { decodeDetails } from '../../../domain/totals/window-codec.js';
 import { CAPS } from '../../caps.js';
 import { describePage, placed } from '../../stored/cells.js';
 import { mapFew, untilWon } from '../../concurrency.js';
-import { addSource, type SourcesBySlice } from '../../stored/fold-slices.js';
+import { addSource, type SourcesBySlice } from '../../stored/folds/fold-slices.js';
 import { clockNamed } from '../../stored/calendar.js';
 import { readManifest } from '../../stored/manifest.js';
 import { pinnedManifest } from '../../stored/results-pin.js';

@@ -3,7 +3,7 @@ import { CAPS } from '../../caps.js';
 import type { EntityStore } from '../../ports/entity-store.js';
 import type { Pages, Uses } from '../../ports/parts.js';
 import { pageRange, slicesOver } from '../../stored/cells.js';
-import { scanJoinedPages } from '../../stored/joined-pages.js';
+import { scanJoinedPages } from '../../stored/folds/joined-pages.js';
 import { readManifest } from '../../stored/manifest.js';
 import { timeOfKey } from '../../stored/sortable.js';
 import type { Run, Trips, TripSource } from './trip-source.js';
