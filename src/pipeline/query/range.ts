@@ -76,6 +76,21 @@ export function lastOf(last: Question['last'] = RECENT_WINDOWS): {
     : { seconds: period ? WEEK : lengthOf('last', last) };
 }
 
+/** Where the windows from a time on first pause for over a day. What lies beyond that is taken for strays. */
+async function endOfRun(source: WindowSource, time: EpochSecond): Promise<EpochSecond> {
+  const { windowing } = source;
+  let end = windowing.at(time + DAY).end;
+  for (let { start } = windowing.at(time); ;) {
+    const listed = await source.list({ start, end: ALL_TIME.end }, CAPS.windowsListed, 'oldest');
+    for (const window of listed.toSorted((a, b) => a.start - b.start)) {
+      if (window.start >= end) return end;
+      start = window.end;
+      end = windowing.at(start - 1 + DAY).end;
+    }
+    if (listed.length < CAPS.windowsListed) return end;
+  }
+}
+
 /** The span of the newest `count` windows of the grid that have trips, not counting stray future ones. */
 export async function recentSpan(
   source: WindowSource,
@@ -83,13 +98,22 @@ export async function recentSpan(
   { highestClock }: Horizon,
   count: number,
 ): Promise<Span | undefined> {
-  let end = highestClock === undefined ? ALL_TIME.end : source.windowing.at(highestClock + DAY).end;
+  let clock = highestClock;
+  let end = clock === undefined ? ALL_TIME.end : source.windowing.at(clock + DAY).end;
   // One stored window more than they can hold, for a day of 25 hours.
   const partsEach = grid.rollsUp ? grid.seconds / grid.stored.seconds + 1 : 1;
   const windows: Span[] = [];
   while (windows.length < count) {
     const limit = Math.min((count - windows.length) * partsEach, CAPS.windowsListed);
-    const listed = await source.list({ start: ALL_TIME.start, end }, limit, 'newest');
+    // Corrections of old trips set a clock back. The first listing looks a little further, to notice that.
+    const reach = clock === undefined ? end : source.windowing.at(end + DAY).end;
+    const listed = await source.list({ start: ALL_TIME.start, end: reach }, limit, 'newest');
+    if (clock !== undefined && (source.unfiltered || listed.some(({ start }) => start >= end))) {
+      end = await endOfRun(source.unfiltered ?? source, clock);
+      clock = undefined;
+      continue;
+    }
+    clock = undefined;
     for (const { start } of listed.toSorted((a, b) => b.start - a.start)) {
       while (windows.length < count) {
         const window = grid.latest(Math.min(start, (windows.at(-1)?.start ?? Infinity) - 1));

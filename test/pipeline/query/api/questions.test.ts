@@ -30,6 +30,16 @@ describe('the range', () => {
   });
 
   test.each([
+    ['last=1', '2013-01-09T07:00:00Z'],
+    ['last=1h', '2013-01-09T07:00:00Z'],
+    ['last=1&days=tue', '2013-01-08T23:00:00Z'],
+  ])('a clock that corrections have set back does not move %s', async (query, newest) => {
+    const later = [...strays, aTrip('2013-01-10T09:30Z')];
+    const corrected = memorySource([...later, ...hours(200)], { highestClock: JAN + 3600 });
+    expect(column(await json(corrected, 'stats', query), 'windowStart')).toEqual([newest]);
+  });
+
+  test.each([
     ['from=1800-01-01', 32],
     ['to=2100-01-01&window=1d', 4],
     ['from=0001-01-01&to=9999-12-31&window=3h&hop=1h', 38],
