@@ -7,17 +7,23 @@ infra:
   provider: bicep
   path: bicep
   module: main
-# These keep an environment's settings through `azd down` and `azd env refresh`.
+# These keep an environment's settings through `azd down` and `azd env refresh`, and size a new one.
 hooks:
-  preup: &keep-settings
+  preup: &keep-and-size
+    posix:
+      shell: sh
+      run: node scripts/keep-azd-settings.js && node scripts/set-azd-size.js
+    windows:
+      shell: pwsh
+      run: node scripts/keep-azd-settings.js && node scripts/set-azd-size.js
+  preprovision: *keep-and-size
+  predown: &keep-settings
     posix:
       shell: sh
       run: node scripts/keep-azd-settings.js
     windows:
       shell: pwsh
       run: node scripts/keep-azd-settings.js
-  preprovision: *keep-settings
-  predown: *keep-settings
   postdown: *keep-settings
 services:
   app:

@@ -47,6 +47,7 @@ param fareHubName string = 'taxi-fare-eh'
 @description('Empty means HUB-cg on new hubs, and tipstream-ENVIRONMENT on existing ones.')
 param consumerGroup string = ''
 
+@description('Fixed once the hubs exist. The default is for environments that never set it: scripts/azd-size.js sizes a new one.')
 @minValue(1)
 @maxValue(32)
 param partitionCount int = 8
@@ -81,8 +82,8 @@ param keyspaceName string = ''
 @description('False leaves a keyspace that exists as it is. The app then adds the tables and columns that it lacks.')
 param createKeyspace bool = true
 
-@description('Of a new account. Choose before the first deployment.')
-@allowed(['serverless', 'autoscale'])
+@description('Of a new account. Choose before the first deployment. `free` is autoscale on the free tier, which one account in a subscription may have.')
+@allowed(['serverless', 'autoscale', 'free'])
 param cosmosCapacity string = 'serverless'
 
 @description('The ceiling in RU/s, in steps of 1,000, unless the account is serverless.')
@@ -216,7 +217,8 @@ var operators = concat(
 resource group 'Microsoft.Resources/resourceGroups@2024-03-01' = {
   name: groupName
   location: location
-  tags: tags
+  // A machine that has no copy of the environment, such as a workflow's, reads the size from here.
+  tags: union(tags, { 'tipstream-partitions': string(partitionCount), 'tipstream-shards': shardCount })
 }
 
 module identity 'modules/identity.bicep' = {
@@ -332,6 +334,7 @@ module cosmos 'modules/cosmos.bicep' = if (newCosmos) {
     workspaceId: workspace.outputs.id
     network: network
     serverless: cosmosCapacity == 'serverless'
+    freeTier: cosmosCapacity == 'free'
     zoneRedundant: zoneRedundant
   }
 }
@@ -521,6 +524,7 @@ output CASSANDRA_TLS string = 'true'
 // `azd down` erases every output from the environment, so one that repeats an input must not have its name.
 
 output DEPLOYED_HUBS string = hubs
+output DEPLOYED_PARTITION_COUNT int = partitionCount
 output DEPLOYED_RIDE_HUB_NAME string = rideHubName
 output DEPLOYED_FARE_HUB_NAME string = fareHubName
 output DEPLOYED_TABLE_PREFIX string = tablePrefix

@@ -6,6 +6,7 @@ export interface Deployment {
   /** With no hub, each side is posted once in `batchWaitSeconds`. */
   hubs: 0 | 1 | 2;
   hasCosmos: boolean;
+  /** Of each hub. There are as many shards. */
   partitions: number;
   memoryMb: number;
   batchWaitSeconds: number;
@@ -20,11 +21,13 @@ interface HostJson {
 
 const read = (path: string): string => readFileSync(packagePath(path), 'utf8');
 
-function defaultOf(parameter: string): number {
-  const match = new RegExp(`^param ${parameter} int = (\\d+)$`, 'm').exec(read('bicep/main.bicep'));
-  if (!match) throw new Error(`bicep/main.bicep has no default for ${parameter}`);
+function numberIn(path: string, declaration: string): number {
+  const match = new RegExp(`^${declaration} = (\\d+);?$`, 'm').exec(read(path));
+  if (!match) throw new Error(`${path} has no number for "${declaration}"`);
   return Number(match[1]);
 }
+
+const defaultOf = (parameter: string): number => numberIn('bicep/main.bicep', `param ${parameter} int`);
 
 /** The optional alerts are disabled by default, and a disabled rule is not billed. */
 const alertsEvery = (period: string): number =>
@@ -35,7 +38,7 @@ export function readDeployment(): Deployment {
   return {
     hubs: 2,
     hasCosmos: true,
-    partitions: defaultOf('partitionCount'),
+    partitions: numberIn('scripts/azd-size.js', 'export const NEW_SIZE'),
     memoryMb: defaultOf('instanceMemoryMb'),
     batchWaitSeconds: defaultOf('batchWaitSeconds'),
     minBatch: hubs.minEventBatchSize,

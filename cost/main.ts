@@ -21,6 +21,7 @@ const HOUR = 3600;
 /** The warm-up fills a whole window, which the measured hour then closes and revises. */
 const NEW_YORK: Scenario = { eventsPerSecond: 11, warmUpSeconds: HOUR, seconds: HOUR };
 const WAITS = [1, 5, 10, 15, 30];
+const LARGER_SIZES = [2, 4, 8];
 const QUICK_TIMER = '*/5 * * * * *';
 
 const { values, positionals } = parseArgs({
@@ -38,7 +39,7 @@ async function run(title: string, scenario: Scenario, changes: Partial<Deploymen
 async function defaultTables(): Promise<Record<string, string>> {
   const idle = await run('Idle', { ...NEW_YORK, eventsPerSecond: 0 });
   const usual = await run('11 events/s', NEW_YORK);
-  const busy = await run('1,100 events/s', { ...NEW_YORK, eventsPerSecond: 1100, partitionsRun: 1 });
+  const busy = await run('1,100 events/s', { ...NEW_YORK, eventsPerSecond: 1100 });
 
   const choices: Run[] = [];
   for (const batchWaitSeconds of WAITS) {
@@ -49,12 +50,10 @@ async function defaultTables(): Promise<Record<string, string>> {
         : await run(title, NEW_YORK, { batchWaitSeconds }),
     );
   }
+  for (const partitions of LARGER_SIZES)
+    choices.push(await run(`\`PARTITION_COUNT=${partitions}\``, NEW_YORK, { partitions }));
   choices.push(
-    await run(
-      '`PARTITION_COUNT=4 SHARD_COUNT=4`',
-      { ...NEW_YORK, env: { SHARD_COUNT: '4' } },
-      { partitions: 4 },
-    ),
+    await run('`SLICE_INTERVAL=30m`', { ...NEW_YORK, env: { SLICE_INTERVAL: '30m' } }),
     { ...usual, title: '`INSTANCE_MEMORY_MB=2048`', deployment: { ...defaults, memoryMb: 2048 } },
     await run(`\`CLOSE_SCHEDULE="${QUICK_TIMER}"\``, { ...NEW_YORK, env: { CLOSE_SCHEDULE: QUICK_TIMER } }),
   );

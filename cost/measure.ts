@@ -20,8 +20,6 @@ export interface Scenario {
   env?: Environment;
   /** The halves share only a trip id. */
   tripIds?: boolean;
-  /** Each partition writes a shard of its own, so a few can stand for all. */
-  partitionsRun?: number;
   warmUpSeconds: number;
   seconds: number;
   /** Sees each Table entity read or written after the warm-up. The timer has no hub partition. */
@@ -90,12 +88,16 @@ function tickSecondsOf(schedule: string): number {
 
 /** Runs the real triggers and timer on a simulated clock, with batches cut as the Functions host cuts them. */
 export async function measure(deployment: Deployment, scenario: Scenario): Promise<Measured> {
-  const { eventsPerSecond, partitionsRun = deployment.partitions, warmUpSeconds, seconds } = scenario;
-  const settings = readSettings({ BACKUP_BLOB_ENDPOINT: 'https://backup.invalid', ...scenario.env });
+  const { eventsPerSecond, warmUpSeconds, seconds } = scenario;
+  const settings = readSettings({
+    BACKUP_BLOB_ENDPOINT: 'https://backup.invalid',
+    SHARD_COUNT: String(deployment.partitions),
+    ...scenario.env,
+  });
   const tickSeconds = tickSecondsOf(settings.closeSchedule);
   const isPosted = deployment.hubs === 0;
   const partitions = SIDES.flatMap((side) =>
-    Array.from({ length: isPosted ? 1 : partitionsRun }, (_, id): Partition => {
+    Array.from({ length: isPosted ? 1 : deployment.partitions }, (_, id): Partition => {
       return { side, id: String(id), gathered: [], last: { sequenceNumber: -1, enqueuedMs: 0 } };
     }),
   );
@@ -149,15 +151,11 @@ export async function measure(deployment: Deployment, scenario: Scenario): Promi
   }
 
   await saveLastBackup(parts, { version: 1, firstTriedAtMs: now * 1000 });
-  const traffic = steadyTraffic(
-    eventsPerSecond,
-    { all: deployment.partitions, wanted: partitionsRun },
-    scenario.tripIds,
-  );
+  const traffic = steadyTraffic(eventsPerSecond, deployment.partitions, scenario.tripIds);
   for (; now < start + seconds; now++) {
     for (const { side, partition, body } of traffic(now)) {
       const hub = deployment.hubs === 1 ? 0 : SIDES.indexOf(side);
-      const to = partitions[isPosted ? hub : hub * partitionsRun + partition];
+      const to = partitions[isPosted ? hub : hub * deployment.partitions + partition];
       to.last = { sequenceNumber: to.last.sequenceNumber + 1, enqueuedMs: now * 1000 };
       to.gathered.push({ body, ...to.last });
       if (now >= start) sum.bytes += body.length;
@@ -183,15 +181,12 @@ export async function measure(deployment: Deployment, scenario: Scenario): Promi
     });
   }
 
-  const share = partitionsRun / deployment.partitions;
-  // With every shard, the timer would fold more cells, but publish the same windows and neighborhoods.
-  for (const field of ['tableCalls', 'tableBytes', 'cpuSeconds'] as const) timer[field] /= share;
   const cells = settings.shards / settings.sliceSeconds;
   return {
     pages: cells * Math.ceil(eventsPerSecond / 2 / cells / PAGE_CAPACITY),
-    triggers: scaled(triggers, 1 / share / seconds),
+    triggers: scaled(triggers, 1 / seconds),
     timer: scaled(timer, 1 / seconds),
-    eventBytes: sum.bytes / share / seconds,
+    eventBytes: sum.bytes / seconds,
     metricRows: rows.size / seconds,
     meanWaitSeconds: triggers.events && sum.waitSeconds / triggers.events,
   };

@@ -25,7 +25,7 @@ function bodyWithId({ side, fields }: RideRecord | FareRecord, id: number, picku
  */
 export function steadyTraffic(
   eventsPerSecond: number,
-  partitions: { all: number; wanted: number },
+  partitions: number,
   tripIds = false,
 ): (now: EpochSecond) => Sent[] {
   const records = [...sampleRecords({ trips: POOL_TRIPS, clean: true })];
@@ -39,8 +39,7 @@ export function steadyTraffic(
       const at = (sent * 1_999) % POOL_TRIPS;
       const [ride, fare] = [rides[at], fares[at]];
       const cab = { medallion: String(FIRST_ID + at), hackLicense: String(FIRST_ID + sent), vendorId: 'VTS' };
-      const partition = partitionOf(Object.values(cab).join('_'), partitions.all);
-      if (partition >= partitions.wanted) continue;
+      const partition = partitionOf(Object.values(cab).join('_'), partitions);
       const key = {
         ...cab,
         pickupTime: formatTime(now - Number(ride.fields.tripTimeInSeconds)).slice(0, -1),

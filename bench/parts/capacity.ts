@@ -5,7 +5,7 @@ import { measureSdkCost } from '../sdk-cost.js';
 import type { BenchOptions } from './options.js';
 
 /**
- * New York and a hundred times it, as deployed; the latter again with slices so short that no cell
+ * New York and a hundred times it, on eight partitions; the latter again with slices so short that no cell
  * needs a second page; and three round rates. The last two give a partition the same work.
  */
 const PLANS: Plan[] = [

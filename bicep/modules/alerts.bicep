@@ -19,7 +19,7 @@ var alerts = [
   { name: 'dead-letter-jump', severity: 2, every: 'PT15M', kql: loadTextContent('../alerts/dead-letter-jump.kql'), says: 'Records are rejected at five times the usual rate.' }
   { name: 'no-publish', severity: 1, every: 'PT15M', kql: replace(replace(loadTextContent('../alerts/no-publish.kql'), 'ago(3h)', 'ago(${noPublishHours}h)'), 'ago(240m)', 'ago(${60 * (noPublishHours + 1)}m)'), says: 'The timer has stopped, or trips arrive and no window closes.' }
   { name: 'stale-backup', severity: 1, every: 'PT15M', kql: loadTextContent('../alerts/stale-backup.kql'), says: 'The nightly backup is over 36 hours old, or its timer has stopped.' }
-  { name: 'failing-invocations', severity: 1, every: 'PT5M', kql: loadTextContent('../alerts/failing-invocations.kql'), says: 'A function keeps failing.' }
+  { name: 'failing-invocations', severity: 1, every: 'PT15M', kql: loadTextContent('../alerts/failing-invocations.kql'), says: 'A function keeps failing.' }
 ]
 
 // Deployed disabled unless it is asked for, so that a later deployment can also turn it off.

@@ -6,6 +6,7 @@ param tags object
 param workspaceId string
 param network firewall
 param serverless bool
+param freeTier bool
 param zoneRedundant bool
 
 // One write region: windows are replaced by conditional writes, which need that.
@@ -17,6 +18,7 @@ resource account 'Microsoft.DocumentDB/databaseAccounts@2024-05-15' = {
   properties: {
     databaseAccountOfferType: 'Standard'
     capabilities: concat([{ name: 'EnableCassandra' }], serverless ? [{ name: 'EnableServerless' }] : [])
+    enableFreeTier: freeTier
     consistencyPolicy: { defaultConsistencyLevel: 'Strong' }
     enableMultipleWriteLocations: false
     locations: [{ locationName: location, failoverPriority: 0, isZoneRedundant: zoneRedundant }]

@@ -15,10 +15,14 @@ function environment(lines) {
   writeFileSync(path, lines.join('\n'));
   const read = () => readFileSync(path, 'utf8').split('\n').filter(Boolean);
   const hook = (name) =>
-    execFileSync(process.execPath, [resolve(hooks[name].posix.run.replace('node ', ''))], {
-      cwd,
-      env: { AZURE_ENV_NAME: 'dev' },
-    });
+    hooks[name].posix.run.split(' && ').map((command) =>
+      // The PATH has no azd, so no hook can sign in to Azure.
+      execFileSync(process.execPath, [resolve(command.replace('node ', ''))], {
+        cwd,
+        env: { AZURE_ENV_NAME: 'dev', PATH: cwd },
+        stdio: 'pipe',
+      }),
+    );
   function down(outputs) {
     hook('predown');
     const kept = read().filter((line) => !outputs.includes(line.split('=')[0]));
@@ -42,10 +46,35 @@ test.each([
 test.each(['preup', 'preprovision'])(
   '%s keeps what `azd env refresh` found, unless it was set or cleared',
   (name) => {
-    const own = ['SHARD_COUNT=4', 'DATA_LABEL=""'];
+    const own = ['PARTITION_COUNT=4', 'SHARD_COUNT=4', 'DATA_LABEL=""'];
     const deployed = [...SETTINGS, 'SHARD_COUNT=8', 'DATA_LABEL="old"'].map((line) => `DEPLOYED_${line}`);
     const azd = environment([...own, ...deployed]);
     azd.hook(name);
     expect(azd.inputs()).toEqual([...own, ...SETTINGS]);
   },
 );
+
+const OUTPUT = 'TIPSTREAM_URL="https://app.invalid"';
+
+test.each([
+  ['release 2', [OUTPUT, 'SHARD_COUNT=""'], []],
+  ['release 2 with a size of its own', [OUTPUT, 'PARTITION_COUNT=4', 'SHARD_COUNT=""'], []],
+  [
+    'this release',
+    [OUTPUT, 'DEPLOYED_PARTITION_COUNT=1', 'DEPLOYED_SHARD_COUNT=1'],
+    ['PARTITION_COUNT=1', 'SHARD_COUNT=1'],
+  ],
+])('what %s deployed keeps its size through `azd up`', (_, lines, added) => {
+  const azd = environment(lines);
+  const before = azd.inputs();
+  azd.hook('preup');
+  azd.hook('preprovision');
+  expect(azd.inputs()).toEqual([...before, ...added]);
+});
+
+test.each(['preup', 'preprovision'])('%s stops, and guesses no size, if it cannot ask Azure', (name) => {
+  const azd = environment(SETTINGS);
+  expect(() => azd.hook(name)).toThrow(/Cannot tell whether Azure[^]*PARTITION_COUNT and SHARD_COUNT/);
+  expect(azd.inputs()).toEqual(SETTINGS);
+  expect(hooks[name].windows.run).toBe(hooks[name].posix.run);
+});

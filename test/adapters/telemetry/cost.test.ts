@@ -8,28 +8,19 @@ import { billTable, withTables } from '../../../cost/tables.js';
 
 const deployment = readDeployment();
 
-test("at New York's rate the deployed defaults cost under a tenth of the reference", async () => {
+test("at New York's rate a new environment costs at most $60, with a mean wait of at most 8 seconds", async () => {
   const run = await measure(deployment, { eventsPerSecond: 11, warmUpSeconds: 60, seconds: 600 });
   expect(run.triggers.events).toBeCloseTo(11, 0);
   expect(run.meanWaitSeconds / deployment.batchWaitSeconds).toBeCloseTo(0.5, 1);
+  expect(run.meanWaitSeconds).toBeLessThanOrEqual(8);
   expect(run.triggers.cassandraCalls).toBeGreaterThan(run.triggers.executions);
-  expect(run.pages * 86_400, 'a page for each of 8 shards and 144 slices').toBeCloseTo(1152);
+  expect(run.pages * 86_400, 'four pages for each of 144 slices').toBeCloseTo(576);
   expect(billOf(deployment, run, 'serverless')['The nightly backup']).toBeGreaterThan(0.4);
   // Without the time measured, which a busy machine would change; every execution is billed its full second.
   run.triggers.cpuSeconds = run.timer.cpuSeconds = 0;
-  expect(totalOf(billOf(deployment, run, 'serverless'))).toBeLessThan(
-    referenceBill(run, 'asDocumented') / 10,
-  );
-});
-
-test('two partitions stand for all eight', async () => {
-  const scenario = { eventsPerSecond: 40, warmUpSeconds: 60, seconds: 240 };
-  const [all, few] = [
-    await measure(deployment, scenario),
-    await measure(deployment, { ...scenario, partitionsRun: 2 }),
-  ];
-  for (const field of ['events', 'executions', 'tableCalls', 'requestUnits'])
-    expect(few.triggers[field] / all.triggers[field], field).toBeCloseTo(1, 0.7);
+  const total = totalOf(billOf(deployment, run, 'serverless'));
+  expect(total).toBeLessThanOrEqual(60);
+  expect(total).toBeLessThan(referenceBill(run, 'asDocumented') / 20);
 });
 
 test('the smallest set-up stores every post, and pays for no hub and no Cosmos DB', async () => {
