@@ -24,7 +24,7 @@ const WAITING_SHOWN = 5;
 async function status(options: StatusOptions): Promise<void> {
   const { waiting } = options;
   const app = await connectToApp(options);
-  const report = await app.get<StatusReport & { settings: Display }>('status', {
+  const report = await app.get<StatusReport & { settings: Display & { tz: string } }>('status', {
     waiting: waiting === undefined ? WAITING_SHOWN : 0,
   });
   if (waiting) {
@@ -32,7 +32,8 @@ async function status(options: StatusOptions): Promise<void> {
     const stored = await withPipeline(options, (pipeline) => readStatus(pipeline, { waiting }));
     report.waiting = stored.waiting;
   }
-  if (options.format === 'table') return print(statusText(report, app.url, report.settings.units));
+  if (options.format === 'table')
+    return print(statusText(report, app.url, report.settings.units, report.settings.tz));
   return print(`${JSON.stringify(report, null, 2).split('\n').map(printable).join('\n')}\n`);
 }
 

@@ -129,7 +129,7 @@ function causeWords(
     'no-fare': `ride${s} ${has} no fare${yet}`,
     'no-ride': `fare${s} ${has} no ride${yet}`,
     rejected: `trip${s} ${has} only rejected records`,
-    pruned: `trip${s} came for a time that was pruned`,
+    pruned: `trip${s} came for a time that was pruned, and may have been counted before`,
   }[cause];
   if (rejections.length === 0) return `${figure(trips)} ${fact}`;
   const faults = [...new Set(rejections.map((each) => each.cause))];

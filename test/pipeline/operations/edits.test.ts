@@ -132,6 +132,13 @@ test('a file of whole trips does not double those that are stored by their ids',
   const app = await tlcApp();
   const file = (tip) => fileOf('ids.csv', [`Trip ID,${TLC}`, `A1,${row('01-02', tip)}`]);
   const byId = ['--column', 'trip_id=Trip ID'];
+  const other = await tlcApp();
+  expect((await other.cli(['load', file(2)])).stderr).toMatch(
+    /keyed by their values.*--column .trip_id=Trip ID/,
+  );
+  await other.json(['load', file(2), ...byId, ...JANUARY]);
+  expect(await tipsOf(other)).toEqual([2]);
+
   await app.json(['load', file(2), ...byId]);
   for (const flags of [[], JANUARY]) {
     expect(await app.cli(['load', file(5), ...flags])).toMatchObject({

@@ -27,9 +27,9 @@ const lines = (texts: (string | false | null)[]): string =>
 const table = (headings: Heading[], rows: string[][]): string =>
   rows.length > 0 ? new Table(headings).lines(rows) : '';
 
-function heading({ settings, label }: StatusReport, url: string): string {
+function heading({ settings, label }: StatusReport, url: string, tz = settings.timeZone): string {
   return lines([
-    `${url}: windows of ${settings.window}, ${settings.timeZone}${label ? `, ${label} data` : ''}`,
+    `${url}: windows of ${settings.window}, ${tz}${label ? `, ${label} data` : ''}`,
     `Boundaries: ${settings.boundaries}`,
   ]);
 }
@@ -112,10 +112,10 @@ function waiting({ waiting: { oldest } }: StatusReport): string {
 }
 
 /** The report for people. Warnings come last, where the eye ends. */
-export function statusText(report: StatusReport, url: string, units: Units = 'mi'): string {
+export function statusText(report: StatusReport, url: string, units: Units = 'mi', tz?: string): string {
   const warnings = lines(report.warnings.map(({ message }) => `Warning: ${message}`));
   const sections = [accounting, (each: StatusReport) => progress(each, units), partitions, gaps, waiting].map(
     (section) => section(report),
   );
-  return [heading(report, url), ...sections, warnings].filter((section) => section !== '').join('\n');
+  return [heading(report, url, tz), ...sections, warnings].filter((section) => section !== '').join('\n');
 }
