@@ -20,6 +20,8 @@ import { Texts } from '../trip/texts.js';
 /** A half or a whole trip on its way into a page: `words[at]` begins it. A stored trip may no longer know its cab. */
 export interface Incoming extends PackedAt {
   cab: Uint8Array | undefined;
+  /** It leaves a trip that is already void as it is, whatever their versions. */
+  unlessVoid?: boolean;
 }
 
 /** A half as it comes from a record, with its cab. */
@@ -86,6 +88,7 @@ export function mergeIntoPage<Item extends Incoming>(
   };
   for (const item of items) {
     let index = trips.find(item.words, item.at);
+    if (item.unlessVoid && index >= 0 && hasVoidHalf(trips.words, index * WORDS)) continue;
     const counted = index >= 0 && isCounted(trips.words, index * WORDS);
     cab = item.cab ?? (index >= 0 ? cabs[index] : undefined);
     isPlacement = hasId(item.words, item.at);

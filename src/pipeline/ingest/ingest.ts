@@ -9,6 +9,7 @@ import { storeLetters } from '../stored/dead-letters.js';
 import { takesLiveCounters } from '../stored/live-counters.js';
 import { commit, isPruned, type CommitParts } from './commit.js';
 import { ReadBodies, type Accepted, type Receipt } from './read-bodies.js';
+import { supersedeRows } from './supersede.js';
 import { BatchTally } from './tally.js';
 
 export type IngestParts = CommitParts & Uses<'bodyReader' | 'rules'>;
@@ -100,10 +101,17 @@ async function store(
   await storeLetters(parts, read.letters().concat(tooOld.map((half) => read.letterOf(half, PRUNED))));
   const halves = read.accepted.filter((half) => !isPruned(half, manifest));
 
-  // 4. Commit the rest.
+  // 4. Commit the rest. Only then are the rows that they replace voided, so that a crash loses no trip.
   const outcomes = outcomesOf(events, read, new Set(tooOld));
   const tally = new BatchTally(parts, { side, partition }, outcomes);
-  const committed = await commit(parts, halves, { side, isLive: () => live, tally }, manifest);
+  const writer = { side, isLive: () => live, tally };
+  const committed = await commit(parts, halves, writer, manifest);
+  const edge = committed.manifest.prunedBefore ?? -Infinity;
+  await supersedeRows(
+    parts,
+    read.wholeTrips(halves).filter(({ rowKey }) => rowKey.pickup >= edge),
+    writer,
+  );
 
   // 5. Keep as dead letters what a prune overtook, and the halves of pruned trips with an id.
   const pruned = new Set([...tooOld, ...committed.pruned]);

@@ -85,7 +85,8 @@ export class UsualBodies {
     const known = isJson ? this.learnJson(start.replace(/^\[/, '')) : this.learnCsv(start);
     const lacksId =
       this.reader.mapping.columns?.tripId !== undefined && known?.format.columns.medallion === -1;
-    this.known = lacksId ? undefined : known;
+    // Only the reader of text gives a whole trip with an id the key of its row as well.
+    this.known = lacksId || known?.format.fileColumns ? undefined : known;
     return this.known !== undefined;
   }
 

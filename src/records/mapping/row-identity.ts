@@ -21,6 +21,9 @@ const nameOf = ({ high: h, low: l }: RowDigest): string =>
     digit(l, 28), digit(l, 24), digit(l, 20), digit(l, 16), digit(l, 12), digit(l, 8), digit(l, 4), digit(l, 0),
   );
 
+export const numbered = (name: string, ordinal: number): string =>
+  ordinal > 1 ? `${name}-${ordinal}` : name;
+
 const NAME_BYTES = 17;
 
 const TIMES: Field[] = ['pickupTime', 'dropoffTime'];
@@ -58,7 +61,7 @@ function medallionOf(
   for (const field of NUMBERS) digest.number(has(field) ? row.number(field) : NaN);
   digest.word(0);
   const ordinal = numbering?.next(digest, columns.tripId < 0 ? undefined : row.text('tripId')) ?? 1;
-  return ordinal > 1 ? `${nameOf(digest)}-${ordinal}` : nameOf(digest);
+  return numbered(nameOf(digest), ordinal);
 }
 
 /** Without `numbering`, every row is taken for the first of its kind. */

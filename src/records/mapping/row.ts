@@ -18,6 +18,8 @@ export interface RowFormat extends Style {
   /** With no medallion column, each row is a trip of its own. */
   columns: Columns;
   undigested: readonly Field[];
+  /** For messages that are keyed by their ids, the columns by which a file of them would be keyed by digests. */
+  fileColumns?: Columns;
 }
 
 type Texts = Record<Field, string>;
@@ -112,6 +114,15 @@ export function recordsOfCells(
     texts.medallion = medallionOfTexts(format, digested, numbering);
     texts.hackLicense ||= NO_LICENSE;
   }
+  const asRow =
+    format.fileColumns && sides.length === 2
+      ? recordsOfCells(
+          { ...format, columns: format.fileColumns, fileColumns: undefined },
+          cells,
+          origin,
+          text,
+        )[0].fields
+      : undefined;
   return sides.map((side) => {
     // The time of a fare that has an id does not matter.
     if (badTime && side === 'ride') return unreadable([side], origin, text, badTime)[0];
@@ -123,6 +134,14 @@ export function recordsOfCells(
     const fields: Partial<Texts> = byId ? { tripId: texts.medallion } : {};
     for (const each of MESSAGE_FIELDS[side]) fields[each] = texts[each];
     const shows = conventionsShown(format, cells, side);
-    return { side, file: origin.file, line: origin.line, text, fields, ...(shows && { shows }) };
+    return {
+      side,
+      file: origin.file,
+      line: origin.line,
+      text,
+      fields,
+      ...(shows && { shows }),
+      ...(asRow && side === 'ride' && { asRow }),
+    };
   });
 }
