@@ -4,7 +4,7 @@ import { packEntity, unpackEntity } from '../../src/adapters/storage/result-enti
 import { isCard } from '../../src/domain/trip/cards.js';
 import { FormatError } from '../../src/domain/errors.js';
 import { decodeLedger, encodeLedger } from '../../src/domain/totals/ledger-codec.js';
-import { arrivalsOf, voidOf } from '../support/halves.js';
+import { arrivalsOf, unpackFields, voidOf } from '../support/halves.js';
 import { mergeIntoPage } from '../../src/domain/cells/merge.js';
 import { decodePage, encodePage } from '../../src/domain/cells/page-codec.js';
 import { emptyPage, waitingHalves } from '../../src/domain/cells/page.js';
@@ -19,7 +19,7 @@ import {
 import { SEEDED } from '../domain/records.js';
 import { BASIC_SLOTS, SUMS } from '../../src/domain/totals/sums.js';
 import { Totals } from '../../src/domain/totals/totals.js';
-import { CORE_WORDS, fieldsOf, unpackFields, WORDS } from '../../src/domain/trip/packed-fields.js';
+import { CORE_WORDS, fieldsOf, WORDS } from '../../src/domain/trip/packed-fields.js';
 
 const NAME = 'the results entity a/b';
 const RUNS = { ...SEEDED, numRuns: 150 };

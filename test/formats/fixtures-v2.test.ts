@@ -6,7 +6,6 @@
 //   09:20   open
 import { expect, test } from 'vitest';
 import { ALL_TIME } from '../../src/domain/time/time.js';
-import { unpackFields } from '../../src/domain/trip/packed-fields.js';
 import { revisionOf } from '../../src/domain/trip/packed-trip.js';
 import { verify } from '../../src/pipeline/operations/verify.js';
 import { findTrip } from '../../src/pipeline/status/waiting.js';
@@ -15,6 +14,7 @@ import { readFirstPlaces } from '../../src/pipeline/stored/first-places.js';
 import { second } from '../domain/records.js';
 import { useAzurite } from '../support/azurite.js';
 import { openFixture } from './open-fixture.js';
+import { unpackFields } from '../support/halves.js';
 
 const azurite = useAzurite();
 const HELLS = "Hell's Kitchen/Clinton";

@@ -1,7 +1,7 @@
 import { foldTrips } from '../../src/domain/totals/fold.js';
 import { BASIC_SLOTS, SLOTS } from '../../src/domain/totals/sums.js';
 import { Windowing } from '../../src/domain/time/windowing.js';
-import { CORE_WORDS, unpackFields, WORDS } from '../../src/domain/trip/packed-fields.js';
+import { CORE_WORDS, WORDS } from '../../src/domain/trip/packed-fields.js';
 import { isCounted } from '../../src/domain/trip/packed-trip.js';
 import { Batch } from '../../src/records/batch.js';
 import { FIELDS } from '../../src/records/mapping/kinds.js';
@@ -10,6 +10,7 @@ import { readInput } from '../../src/replay/read-input.js';
 import { Replay } from '../../src/replay/replay.js';
 import { rowsToKey } from '../../src/replay/shared-seconds.js';
 import { openTrips } from '../../src/trip-files/trips.js';
+import { unpackFields } from '../support/halves.js';
 
 /**
  * All that a replay of some files comes to, and how many rows a fast reader took. With no `tuning`, they are read as

@@ -3,7 +3,8 @@ import {
   FIELD,
   fieldsOf,
   packDegrees,
-  unpackFields,
+  PACKED_FIELDS,
+  valueAt,
   wordOfWhole,
 } from '../../src/domain/trip/packed-fields.js';
 import {
@@ -23,6 +24,12 @@ import { ReadBodies } from '../../src/pipeline/ingest/read-bodies.js';
 import { Batch } from '../../src/records/batch.js';
 import { BodyReader } from '../../src/records/bodies/read-body.js';
 import { Validator } from '../../src/records/validate.js';
+
+/** Those of `fields` that a packed trip has. */
+export function unpackFields(words, at, texts, fields = PACKED_FIELDS) {
+  const values = fields.map((field) => [field.name, valueAt(field, words, at, texts)]);
+  return Object.fromEntries(values.filter(([, value]) => value !== undefined));
+}
 
 export function halfOf({ words, at, texts, cab }) {
   const side = sideOf(words, at);

@@ -1,5 +1,5 @@
 import { booleanPointInPolygon } from '@turf/boolean-point-in-polygon';
-import { boxOf, signedArea, type Box, type Ring, type Rings } from './shapes.js';
+import { boxesMeet, boxOf, signedArea, type Box, type Ring, type Rings } from './shapes.js';
 
 interface Measured {
   ring: Ring;
@@ -13,9 +13,7 @@ interface Measured {
 const SAMPLES = 32;
 
 function liesWithin(inner: Measured, outer: Measured): boolean {
-  const { west, south, east, north } = inner.box;
-  const { box } = outer;
-  if (west > box.east || east < box.west || south > box.north || north < box.south) return false;
+  if (!boxesMeet(inner.box, outer.box)) return false;
   if (Math.abs(inner.area) >= Math.abs(outer.area)) return false;
   const polygon = { type: 'Polygon' as const, coordinates: [outer.ring] };
   const holds = (position: number[]): boolean => booleanPointInPolygon(position, polygon);

@@ -13,19 +13,23 @@ export function joinSpans(spans: readonly Span[], gap = 0): Span[] {
 
 export const overlap = (a: Span, b: Span): boolean => a.start < b.end && b.start < a.end;
 
+/** The index of the first item that passes, or else the length. All that pass must come after all that fail. */
+export function firstPassing<T>(items: readonly T[], passes: (item: T) => boolean): number {
+  let low = 0;
+  let high = items.length;
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (passes(items[middle])) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}
+
 /** A quick test of whether a span overlaps any of these. */
 export function overlapsAny(spans: readonly Span[]): (span: Span) => boolean {
   const joined = joinSpans(spans);
-  return ({ start, end }) => {
-    let low = 0;
-    let high = joined.length;
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if (joined[middle].end > start) high = middle;
-      else low = middle + 1;
-    }
-    return low < joined.length && joined[low].start < end;
-  };
+  return ({ start, end }) =>
+    (joined.at(firstPassing(joined, (span) => span.end > start))?.start ?? Infinity) < end;
 }
 
 export function chunksOf<T>(items: readonly T[], size: number): T[][] {

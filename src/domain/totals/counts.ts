@@ -21,19 +21,7 @@ export function addCounts(sum: Counts, part: Counts): Counts {
 }
 
 /** The counts alone, of something that has more. */
-export const countsOf = ({
-  trips,
-  waitingRides,
-  waitingFares,
-  voidedRides,
-  voidedFares,
-}: Counts): Counts => ({
-  trips,
-  waitingRides,
-  waitingFares,
-  voidedRides,
-  voidedFares,
-});
+export const countsOf = (more: Counts): Counts => addCounts(zeroCounts(), more);
 
 /** Every half that was ever stored, void or not. No merge lowers it. */
 export const halvesOf = (counts: Counts): number =>

@@ -9,7 +9,9 @@ import {
   ratio,
   scaled,
   total,
+  type Condition,
   type Formula,
+  type Quantity,
 } from './formulas.js';
 
 export interface Measure {
@@ -28,8 +30,33 @@ export interface Measure {
   bound?: true;
 }
 
-const interval = (end: string, of: string): string =>
-  `The ${end} end of an approximate 95% interval of ${of}; null under ${LEAST_FOR_INTERVAL} trips.`;
+/** What an interval is of. `over` begins the headings of its ends, and the rest is as in `intervalEnd`. */
+interface Interval extends Pick<Measure, 'words' | 'sample'> {
+  of: readonly [Quantity, Quantity];
+  where?: Condition[];
+  times?: number;
+  over?: string;
+}
+
+/** The two measures that bound another, named by it with `Low` and `High`. */
+function endsOf<Name extends string>(
+  name: Name,
+  { of, where, times, over, words, sample }: Interval,
+): Record<`${Name}${'Low' | 'High'}`, Measure> {
+  const end = (sign: -1 | 1, word: 'Low' | 'High'): Measure => ({
+    formula: intervalEnd(sign, of, where, times),
+    unit: 'money',
+    heading: over ? `${over} ${word.toLowerCase()}` : word,
+    words: `the ${word.toLowerCase()} end of ${words}`,
+    description: `The ${word.toLowerCase()} end of an approximate 95% interval of \`${name}\`; null under ${LEAST_FOR_INTERVAL} trips.`,
+    bound: true,
+    ...(sample && { sample }),
+  });
+  return { [`${name}Low`]: end(-1, 'Low'), [`${name}High`]: end(1, 'High') } as Record<string, Measure>;
+}
+
+const TIPS = { of: ['tip', 'miles'] } as const;
+const CARD_TIPS: Omit<Interval, 'words'> = { ...TIPS, where: ['card'], over: 'Card', sample: 'cardRides' };
 
 /** Cents for each second, times this, are whole units of money for each hour. */
 const HOURLY = 36;
@@ -127,40 +154,8 @@ export const MEASURES = {
     description: 'Tip over fare, of the `cardRides`.',
     sample: 'cardRides',
   },
-  tipPerMileLow: {
-    formula: intervalEnd(-1, ['tip', 'miles']),
-    unit: 'money',
-    heading: 'Low',
-    words: 'the low end of tip per mile',
-    description: interval('low', '`tipPerMile`'),
-    bound: true,
-  },
-  tipPerMileHigh: {
-    formula: intervalEnd(1, ['tip', 'miles']),
-    unit: 'money',
-    heading: 'High',
-    words: 'the high end of tip per mile',
-    description: interval('high', '`tipPerMile`'),
-    bound: true,
-  },
-  cardTipPerMileLow: {
-    formula: intervalEnd(-1, ['tip', 'miles'], ['card']),
-    unit: 'money',
-    heading: 'Card low',
-    words: 'the low end of card tip per mile',
-    description: interval('low', '`cardTipPerMile`'),
-    bound: true,
-    sample: 'cardRides',
-  },
-  cardTipPerMileHigh: {
-    formula: intervalEnd(1, ['tip', 'miles'], ['card']),
-    unit: 'money',
-    heading: 'Card high',
-    words: 'the high end of card tip per mile',
-    description: interval('high', '`cardTipPerMile`'),
-    bound: true,
-    sample: 'cardRides',
-  },
+  ...endsOf('tipPerMile', { ...TIPS, words: 'tip per mile' }),
+  ...endsOf('cardTipPerMile', { ...CARD_TIPS, words: 'card tip per mile' }),
   timedRides: {
     formula: count('timed'),
     unit: 'count',
@@ -204,24 +199,14 @@ export const MEASURES = {
     words: 'refunds',
     description: 'Trips with a fare below 0. Their amounts are in the totals, and they are not rides.',
   },
-  earningsPerHourLow: {
-    formula: intervalEnd(-1, ['earnings', 'seconds'], ['timed'], HOURLY),
-    unit: 'money',
-    heading: 'Earned low',
-    words: 'the low end of earnings per hour',
-    description: interval('low', '`earningsPerHour`'),
-    bound: true,
+  ...endsOf('earningsPerHour', {
+    of: ['earnings', 'seconds'],
+    where: ['timed'],
+    times: HOURLY,
+    over: 'Earned',
+    words: 'earnings per hour',
     sample: 'timedRides',
-  },
-  earningsPerHourHigh: {
-    formula: intervalEnd(1, ['earnings', 'seconds'], ['timed'], HOURLY),
-    unit: 'money',
-    heading: 'Earned high',
-    words: 'the high end of earnings per hour',
-    description: interval('high', '`earningsPerHour`'),
-    bound: true,
-    sample: 'timedRides',
-  },
+  }),
   totalKm: {
     formula: scaled(total('miles', 2), KM_PER_MILE),
     unit: 'km',
@@ -253,40 +238,8 @@ export const MEASURES = {
     description: 'Tips over kilometers, of the `cardRides`.',
     sample: 'cardRides',
   },
-  tipPerKmLow: {
-    formula: intervalEnd(-1, ['tip', 'miles'], [], 1 / KM_PER_MILE),
-    unit: 'money',
-    heading: 'Low',
-    words: 'the low end of tip per km',
-    description: interval('low', '`tipPerKm`'),
-    bound: true,
-  },
-  tipPerKmHigh: {
-    formula: intervalEnd(1, ['tip', 'miles'], [], 1 / KM_PER_MILE),
-    unit: 'money',
-    heading: 'High',
-    words: 'the high end of tip per km',
-    description: interval('high', '`tipPerKm`'),
-    bound: true,
-  },
-  cardTipPerKmLow: {
-    formula: intervalEnd(-1, ['tip', 'miles'], ['card'], 1 / KM_PER_MILE),
-    unit: 'money',
-    heading: 'Card low',
-    words: 'the low end of card tip per km',
-    description: interval('low', '`cardTipPerKm`'),
-    bound: true,
-    sample: 'cardRides',
-  },
-  cardTipPerKmHigh: {
-    formula: intervalEnd(1, ['tip', 'miles'], ['card'], 1 / KM_PER_MILE),
-    unit: 'money',
-    heading: 'Card high',
-    words: 'the high end of card tip per km',
-    description: interval('high', '`cardTipPerKm`'),
-    bound: true,
-    sample: 'cardRides',
-  },
+  ...endsOf('tipPerKm', { ...TIPS, times: 1 / KM_PER_MILE, words: 'tip per km' }),
+  ...endsOf('cardTipPerKm', { ...CARD_TIPS, times: 1 / KM_PER_MILE, words: 'card tip per km' }),
   medianFare: {
     formula: median(['fare'], [], 100),
     unit: 'money',

@@ -107,6 +107,3 @@ export type FieldName = keyof Table;
 export type NamesOfType<Type> = {
   [Name in FieldName]: Table[Name]['type'] extends Type ? Name : never;
 }[FieldName];
-
-/** The stored fields that a half, or a whole trip, has. */
-export type FieldValues = { [Name in FieldName]?: Table[Name] extends TextField ? string : number };

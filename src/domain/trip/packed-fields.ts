@@ -1,12 +1,5 @@
 // Where the stored fields lie in a packed trip, and how each is written there. A word of 0 means absent.
-import {
-  STORED_FIELDS,
-  type FieldName,
-  type FieldValues,
-  type NumberField,
-  type Side,
-  type TextField,
-} from './fields.js';
+import { STORED_FIELDS, type FieldName, type NumberField, type Side, type TextField } from './fields.js';
 import type { Texts } from './texts.js';
 
 /** The words of a packed trip that come before its stored fields. */
@@ -81,19 +74,4 @@ export function valueAt(
   }
   const word = words[at + field.word];
   return word === 0 ? undefined : isText(field) ? texts.textOf(word) : wholeOfWord(word);
-}
-
-/** Those of `fields` that a packed trip has. */
-export function unpackFields(
-  words: Int32Array,
-  at: number,
-  texts: Texts,
-  fields: readonly PackedField[] = PACKED_FIELDS,
-): FieldValues {
-  const values: Record<string, number | string> = {};
-  for (const field of fields) {
-    const value = valueAt(field, words, at, texts);
-    if (value !== undefined) values[field.name] = value;
-  }
-  return values;
 }

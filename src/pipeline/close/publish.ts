@@ -1,4 +1,4 @@
-import { lacksSums, revise } from '../../domain/totals/revise.js';
+import { lacksSums, revise, type Revision } from '../../domain/totals/revise.js';
 import { COUNT_NAMES, halvesOf } from '../../domain/totals/counts.js';
 import { descendsFrom } from '../../domain/totals/sources.js';
 import { encodeTotals } from '../../domain/totals/window-codec.js';
@@ -7,7 +7,6 @@ import type { Fold } from '../stored/folds/fold-windows.js';
 import { enterInLedger, readLedgerOf } from '../stored/ledger.js';
 import type { Uses } from '../ports/parts.js';
 import type { WindowRow } from '../ports/results-store.js';
-import { writeNeighborhoodStats } from '../stored/neighborhood-stats.js';
 import { describeWindow, totalsOf } from '../stored/windows.js';
 
 /** Whether a fold gives the figures that a row has. */
@@ -56,6 +55,17 @@ export async function holdRow(
   return (await results.replaceWindow(row)) ? row : undefined;
 }
 
+/** The row that follows a stored one. It keeps its time while it keeps its revision. */
+export function nextRow(
+  { clock }: Uses<'clock'>,
+  stored: WindowRow | undefined,
+  { start, end, stamp }: Pick<Fold, 'start' | 'end' | 'stamp'>,
+  next: Revision,
+): WindowRow {
+  const updatedAtMs = stored?.revision === next.revision ? stored.updatedAtMs : clock.nowMs();
+  return { start, end, stamp, final: false, updatedAtMs, version: (stored?.version ?? 0) + 1, ...next };
+}
+
 /** Replaces the row that was read with a fold. Gives the new row, or undefined if another writer came first. */
 export async function replaceRow(
   parts: Uses<'clock' | 'results' | 'telemetry'>,
@@ -63,18 +73,9 @@ export async function replaceRow(
   fold: Omit<Fold, 'sources'> & Partial<Fold>,
   final = false,
 ): Promise<WindowRow | undefined> {
-  const { start, end, stamp, totals } = fold;
+  const { totals } = fold;
   const next = revise(stored, totals, describeWindow(fold), final ? undefined : fold.sources);
-  const updatedAtMs = stored?.revision === next.revision ? stored.updatedAtMs : parts.clock.nowMs();
-  const row: WindowRow = {
-    start,
-    end,
-    stamp,
-    final,
-    updatedAtMs,
-    version: (stored?.version ?? 0) + 1,
-    ...next,
-  };
+  const row = { ...nextRow(parts, stored, fold, next), final };
   if (!(await parts.results.replaceWindow(row))) return undefined;
   if (next.revision !== stored?.revision) parts.telemetry.record(stored ? 'revisions' : 'windowsclosed', 1);
   parts.telemetry.record('waitinghalves', totals.waitingRides, { side: 'ride' });
@@ -94,8 +95,17 @@ export async function copyRows(
 ): Promise<void> {
   const windows = rows.map((row) => ({ ...row, ...totalsOf(row) }));
   const ledger = await readLedgerOf(parts, windows);
-  await mapFew(windows, (window) =>
-    writeNeighborhoodStats(parts, window, everything ? 0 : (ledger.entries.get(window.start)?.revision ?? 0)),
-  );
+  await mapFew(windows, async ({ start, end, pickups, changedIn }) => {
+    if (start < (parts.settings.publishFrom ?? -Infinity)) return;
+    const copied = everything ? 0 : (ledger.entries.get(start)?.revision ?? 0);
+    const changed = [...pickups]
+      .map(([place, totals]) => ({
+        neighborhood: parts.locator.names[place],
+        totals,
+        revision: changedIn.get(place) ?? 0,
+      }))
+      .filter(({ revision }) => revision > copied);
+    if (changed.length > 0) await parts.results.putStats({ start, end }, changed);
+  });
   await enterInLedger(parts, windows, ledger);
 }

@@ -2,14 +2,12 @@ import { compareCodePoints } from '../../domain/geo/locator.js';
 import type { EpochSecond, Span } from '../../domain/time/time.js';
 import { chunksOf } from '../../domain/time/spans.js';
 import type { WindowEntry, WindowSource } from '../query/window-source.js';
+import { listWindows } from '../query/scan.js';
 
 /** A row that the reference wrote. Its first releases stored no tips. */
-export interface ReferenceRow {
+export interface ReferenceRow extends Sums {
   neighborhood: string;
   windowEnd: EpochSecond;
-  rides: number;
-  fareCents: number;
-  tipCents: number | null;
 }
 
 /** Yields at least the rows with `span.start < windowEnd <= span.end`, in any order. */
@@ -55,16 +53,6 @@ const WINDOWS_AT_ONCE = 500;
 /** Fewer ends than this can fall on a coarser grid by chance. */
 const MIN_WINDOW_ENDS = 3;
 
-async function listAll(source: WindowSource, span: Span): Promise<WindowEntry[]> {
-  const windows: WindowEntry[] = [];
-  for (;;) {
-    const rest = { start: windows.at(-1)?.end ?? span.start, end: span.end };
-    const found = await source.list(rest, WINDOWS_AT_ONCE, 'oldest');
-    windows.push(...found);
-    if (found.length < WINDOWS_AT_ONCE) return windows;
-  }
-}
-
 function add(sum: Sums, part: Sums): void {
   sum.rides += part.rides;
   sum.fareCents += part.fareCents;
@@ -94,7 +82,8 @@ export async function compareWindows(
   readReference: ReferenceReader,
   { span, byNeighborhood, neighborhoods }: CompareRequest,
 ): Promise<Compared | undefined> {
-  const windows = await listAll(source, span);
+  const windows: WindowEntry[] = [];
+  for await (const entries of listWindows(source, span, WINDOWS_AT_ONCE)) windows.push(...entries);
   const closed = windows.filter(({ state }) => state === 'closed');
   if (closed.length === 0) return undefined;
   const covered = { start: closed[0].start, end: closed[closed.length - 1].end };

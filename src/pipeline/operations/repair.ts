@@ -3,8 +3,7 @@ import { revise, type Revision } from '../../domain/totals/revise.js';
 import { totalsAt } from '../../domain/totals/totals.js';
 import { decodeTotals, encodeTotals } from '../../domain/totals/window-codec.js';
 import type { Uses } from '../ports/parts.js';
-import type { WindowRow } from '../ports/results-store.js';
-import { copyRows } from '../close/publish.js';
+import { copyRows, nextRow } from '../close/publish.js';
 import { describeWindow } from '../stored/windows.js';
 import { openRow, wrongCopies, type Evidence } from './inspect.js';
 
@@ -38,23 +37,12 @@ export async function repair(
   evidence: Evidence,
 ): Promise<boolean> {
   const { fold, row: stored, entry } = evidence;
-  const next = mended(evidence);
-  const updatedAtMs = stored?.revision === next.revision ? stored.updatedAtMs : parts.clock.nowMs();
-  const { start, end, stamp } = fold;
-  let row: WindowRow = {
-    start,
-    end,
-    stamp,
-    final: false,
-    updatedAtMs,
-    version: stored?.version ?? 0,
-    ...next,
-  };
+  let row = nextRow(parts, stored, fold, mended(evidence));
   // A row that was lost begins again at version 1, and the ledger takes only a higher version than it has.
-  do {
-    row = { ...row, version: row.version + 1 };
+  for (; ; row = { ...row, version: row.version + 1 }) {
     if (!(await parts.results.replaceWindow(row))) return false;
-  } while (row.version <= (entry?.version ?? 0));
+    if (row.version > (entry?.version ?? 0)) break;
+  }
   await copyRows(parts, [row], true);
   return true;
 }

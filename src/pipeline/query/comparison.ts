@@ -7,6 +7,7 @@ import {
   beyondUsual,
   changeInCount,
   changeInRatio,
+  INTERVALS,
   type Change,
   type MeasureWithInterval,
 } from '../../domain/totals/noise.js';
@@ -52,14 +53,9 @@ export interface Comparison {
   changesOf(place?: Place): Changes;
 }
 
-const UNTOLD: Changes = {
-  rides: null,
-  tipPerMile: null,
-  cardTipPerMile: null,
-  tipPerKm: null,
-  cardTipPerKm: null,
-  earningsPerHour: null,
-};
+const UNTOLD = Object.fromEntries(
+  ['rides', ...Object.keys(INTERVALS)].map((name) => [name, null]),
+) as Changes;
 
 const totalsOf = ({ byPlace, total }: RangeSum, place: Place | undefined): Totals =>
   place === undefined ? total : (byPlace.get(place) ?? zeroTotals());

@@ -37,37 +37,24 @@ export const queryOf = (parameters: object): URLSearchParams =>
   );
 
 /** The most stored windows or trips that one piece of work may take in. */
-export interface Limits {
+export const REQUEST_LIMITS = {
   /** In a ranking or a profile: more than a year of quarter hours. */
-  summed: number;
-  /** In a list of routes or one roll-up. A page ends early once it has read as many. */
-  windows: number;
-  /** In one hopping window, all of which are held in memory. */
-  hopping: number;
-  /** The trips that are read for one page of a list. */
-  listed: number;
-  /** The trips in a range that is answered from its trips: the busiest week of New York's taxis, with room to spare. */
-  folded: number;
-  /** The vendors or payment types in such a range. */
-  groups: number;
-}
-
-export const REQUEST_LIMITS: Limits = {
   summed: 50_000,
+  /** In a list of routes or one roll-up. A page ends early once it has read as many. */
   windows: 10_000,
+  /** In one hopping window, all of which are held in memory. */
   hopping: 1_500,
+  /** The trips that are read for one page of a list. */
   listed: 1_000_000,
+  /** The trips in a range that is answered from its trips: the busiest week of New York's taxis, with room to spare. */
   folded: 5_000_000,
+  /** The vendors or payment types in such a range. */
   groups: 1_000,
 };
-export const NO_LIMITS: Limits = {
-  summed: Infinity,
-  windows: Infinity,
-  hopping: Infinity,
-  listed: Infinity,
-  folded: Infinity,
-  groups: Infinity,
-};
+export type Limits = typeof REQUEST_LIMITS;
+export const NO_LIMITS = Object.fromEntries(
+  Object.keys(REQUEST_LIMITS).map((name) => [name, Infinity]),
+) as Limits;
 
 export const PAGE_ROWS = { usual: 1_000, most: 10_000 };
 /** `most` is above every pair of New York's 265 taxi zones. */

@@ -1,6 +1,6 @@
 import type { Place } from '../../domain/trip/records.js';
 import { dateOf } from '../../domain/time/calendar.js';
-import { joinSpans } from '../../domain/time/spans.js';
+import { chunksOf, joinSpans } from '../../domain/time/spans.js';
 import { ALL_TIME, DAY, type Span } from '../../domain/time/time.js';
 import { coveredStretches, type DateTally } from '../../domain/totals/coverage.js';
 import type { WindowEntry, WindowSource, WindowView } from './window-source.js';
@@ -42,9 +42,7 @@ export async function* readWindows(
   only?: readonly Place[],
 ): AsyncGenerator<WindowView[]> {
   const size = windowsAtOnce(source, withDetails ? MOST_READ.details : MOST_READ.totals);
-  for (let at = 0; at < entries.length; at += size) {
-    yield await source.read(entries.slice(at, at + size), withDetails, only);
-  }
+  for (const some of chunksOf(entries, size)) yield await source.read(some, withDetails, only);
 }
 
 async function tallyDates(source: WindowSource, span: Span): Promise<DateTally[]> {

@@ -24,7 +24,7 @@ import { readManifest } from '../stored/manifest.js';
 import { readOutbox } from '../stored/outbox.js';
 import type { Pages, Uses } from '../ports/parts.js';
 import { gapsOf, readPositions } from '../stored/positions.js';
-import type { PartitionStatus, StatusReport } from '../query/api/status-report.js';
+import type { StatusReport } from '../query/api/status-report.js';
 import type { UnusualLatest } from '../query/api/unusual-reply.js';
 import { oldestWaiting } from './waiting.js';
 import { warningsOf } from './warnings.js';
@@ -53,7 +53,10 @@ function tallyOf(positions: readonly Position[], side: Side, prunedWaiting: numb
   };
 }
 
-function partitionsOf(positions: readonly Position[], states: readonly PartitionState[]): PartitionStatus[] {
+function partitionsOf(
+  positions: readonly Position[],
+  states: readonly PartitionState[],
+): StatusReport['partitions'] {
   return SIDES.flatMap((side) => {
     const read = positions.filter(
       (each) =>

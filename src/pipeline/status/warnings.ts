@@ -9,7 +9,7 @@ import type { LastTick } from '../stored/last-runs/last-tick.js';
 import type { Manifest } from '../stored/manifest.js';
 import type { Outbox } from '../stored/outbox.js';
 import type { Pages, Uses } from '../ports/parts.js';
-import type { StatusReport, StatusWarning } from '../query/api/status-report.js';
+import type { StatusReport } from '../query/api/status-report.js';
 import { findShift, oldestWaiting } from './waiting.js';
 import { heldWatermark, unsequenced } from '../../domain/progress/hold-ups.js';
 import type { Summary } from '../../domain/progress/summary.js';
@@ -148,11 +148,11 @@ function failingWebhook({ sending }: Outbox, nowMs: number): string | undefined 
 export async function warningsOf(
   parts: Uses<Pages | 'clock' | 'settings' | 'shiftSearch'>,
   findings: Findings,
-): Promise<StatusWarning[]> {
+): Promise<StatusReport['warnings']> {
   const { census, positions, gaps, manifest, tick } = findings;
   const skipped = gaps.reduce((sum, { from, to }) => sum + to - from + 1, 0);
   const few = await fewMatches(parts, census);
-  const messages: Record<StatusWarning['code'], string | undefined> = {
+  const messages: Record<string, string | undefined> = {
     'not-publishing': tick?.obstacle && `Nothing is published: ${tick.obstacle}.`,
     'cells-lost': lostCells(census),
     'close-failed': tick?.closeFault && `The timer's last run failed: ${tick.closeFault}`,
@@ -184,8 +184,5 @@ export async function warningsOf(
       ? 'The results or the release are new, so the timer is comparing every window with its cells. Until it is done, older windows may lack late records or newer measures.'
       : undefined,
   };
-  return (Object.keys(messages) as StatusWarning['code'][]).flatMap((code) => {
-    const message = messages[code];
-    return message ? [{ code, message }] : [];
-  });
+  return Object.entries(messages).flatMap(([code, message]) => (message ? [{ code, message }] : []));
 }

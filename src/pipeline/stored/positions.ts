@@ -8,6 +8,7 @@ import type { PartitionState } from '../../domain/progress/watermark.js';
 import { untilWon } from '../concurrency.js';
 import type { Uses } from '../ports/parts.js';
 import type { Entity, EntityKey } from '../ports/entity-store.js';
+import type { SequenceRange } from '../ports/hubs.js';
 
 const PARTITION = 'positions';
 
@@ -43,11 +44,8 @@ export async function readPositions({ state }: Uses<'state'>): Promise<Position[
 }
 
 /** Sequence numbers of a partition that were never handed to a trigger. Both ends are included. */
-export interface Gap {
+export interface Gap extends SequenceRange {
   side: Side;
-  partition: string;
-  from: number;
-  to: number;
 }
 
 /** The sequence numbers that no trigger was handed. `hubs` tells of those before the first that one was. */

@@ -1,10 +1,22 @@
-import type { Span } from '../../domain/time/time.js';
+import type { EpochSecond, Span } from '../../domain/time/time.js';
 import { pageRange, slicesOver } from './cells.js';
 import type { Uses } from '../ports/parts.js';
 import { timeOfKey } from './sortable.js';
 import { scanLedger } from './ledger.js';
 import { chunksOf, joinSpans, overlapsAny } from '../../domain/time/spans.js';
 import { CAPS } from '../caps.js';
+import type { EntityStore } from '../ports/entity-store.js';
+
+/** The slice of each page that is stored in a span, a query's worth at a time. One with very many pages may come too few times. */
+export async function* slicesOfPages(cells: EntityStore, span: Span): AsyncGenerator<EpochSecond[]> {
+  for (let { start } = span; start < span.end;) {
+    const keys = await cells.keys({ ...pageRange({ start, end: span.end }), limit: CAPS.keysPerQuery });
+    const slices = keys.map(({ partition }) => timeOfKey(partition));
+    yield slices;
+    if (keys.length < CAPS.keysPerQuery) return;
+    start = slices[slices.length - 1] + 1;
+  }
+}
 
 /**
  * The slices that overlap a span and hold a cell, oldest first, a few windows' worth at a time.
@@ -16,15 +28,9 @@ export async function* storedSlices(
 ): AsyncGenerator<Span[]> {
   const { sliceSeconds, windowSeconds } = settings;
   const atOnce = Math.ceil(CAPS.windowsFolded / Math.ceil(sliceSeconds / windowSeconds));
-  for (let { start } = slicesOver(span, sliceSeconds); start < span.end;) {
-    const keys = await cells.keys({ ...pageRange({ start, end: span.end }), limit: CAPS.keysPerQuery });
-    const starts = [...new Set(keys.map(({ partition }) => timeOfKey(partition)))];
-    yield* chunksOf(
-      starts.map((slice) => ({ start: slice, end: slice + sliceSeconds })),
-      atOnce,
-    );
-    if (keys.length < CAPS.keysPerQuery) return;
-    start = starts[starts.length - 1] + 1;
+  for await (const starts of slicesOfPages(cells, slicesOver(span, sliceSeconds))) {
+    const slices = [...new Set(starts)].map((start) => ({ start, end: start + sliceSeconds }));
+    yield* chunksOf(slices, atOnce);
   }
 }
 

@@ -139,10 +139,10 @@ test('a gap that has expired is reported until it is closed, which changes no co
 });
 
 test('every warning of status has its row', () => {
-  const [, codes] = /interface StatusWarning \{([^;]+);/.exec(
-    readFileSync('src/pipeline/query/api/status-report.ts', 'utf8'),
+  const [, codes] = /const messages:(.+?)\n {2}};/s.exec(
+    readFileSync('src/pipeline/status/warnings.ts', 'utf8'),
   );
   const [, section] = /### Warnings(.+?)\n#/s.exec(readFileSync('docs/runbook.md', 'utf8'));
   const names = (text, pattern) => [...text.matchAll(pattern)].map(([, name]) => name).sort();
-  expect(names(section, /^\| `(.+?)`/gm)).toEqual(names(codes, /'(.+?)'/g));
+  expect(names(section, /^\| `(.+?)`/gm)).toEqual(names(codes, /^ {4}'?([\w-]+)'?:/gm));
 });

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { joinSpans, overlap } from '../../../domain/time/spans.js';
+import { chunksOf, joinSpans, overlap } from '../../../domain/time/spans.js';
 import { ALL_TIME, DAY, formatTime, type Span } from '../../../domain/time/time.js';
 import { SMOKE_FROM } from '../../../domain/time/instants.js';
 import { CAPS } from '../../caps.js';
@@ -110,9 +110,8 @@ async function* closedByDate(
 
 async function readClosed(source: WindowSource, entries: readonly WindowEntry[]): Promise<WindowView[]> {
   const windows: WindowView[] = [];
-  for (let at = 0; at < entries.length; at += CAPS.windowsReadForExport) {
-    windows.push(...(await source.read(entries.slice(at, at + CAPS.windowsReadForExport), false)));
-  }
+  for (const some of chunksOf(entries, CAPS.windowsReadForExport))
+    windows.push(...(await source.read(some, false)));
   return windows.filter(({ state }) => state === 'closed');
 }
 

@@ -11,7 +11,7 @@ import { clockNamed } from '../../stored/calendar.js';
 import { readManifest } from '../../stored/manifest.js';
 import { pinnedManifest } from '../../stored/results-pin.js';
 import { storeLetters } from '../../stored/dead-letters.js';
-import type { Pages, Uses } from '../../ports/parts.js';
+import type { Publishing, Uses } from '../../ports/parts.js';
 import type { WindowRow } from '../../ports/results-store.js';
 import { copyRows, replaceRow } from '../../close/publish.js';
 import { describeWindow, totalsOf } from '../../stored/windows.js';
@@ -31,20 +31,7 @@ import { enter } from '../../ingest/enter.js';
 import { QUIET_WRITER } from '../../ingest/commit.js';
 import { mergeCells } from '../../ingest/merge-cells.js';
 
-type RestoreParts = Uses<
-  | Pages
-  | 'clock'
-  | 'deadLetters'
-  | 'pageCapacity'
-  | 'pins'
-  | 'results'
-  | 'sealedPages'
-  | 'settings'
-  | 'takeoverCheck'
-  | 'telemetry'
-  | 'warn'
-  | 'windowing'
->;
+type RestoreParts = Uses<Publishing | 'deadLetters' | 'pageCapacity' | 'sealedPages'>;
 
 export interface RestoreOptions {
   merge: boolean;

@@ -1,21 +1,11 @@
 import { CSV_ROWS, ParameterError, SORTED_ROWS } from '../question.js';
 import type { WindowSource } from '../window-source.js';
-import { csvAnswer, type PackedText } from './csv-answer.js';
+import { csvAnswer, type Answer } from './csv-answer.js';
 import { rowsToJson, toJson } from './json.js';
 import { ask, entryOf, pagesOf, parseQuestion, rowsAtOnce, type Kind } from './questions.js';
 import type { Problem } from './replies.js';
 
-export interface Answer {
-  status: number;
-  contentType: string;
-  body: string;
-  /** What follows the body of a long CSV. */
-  rest?: PackedText[];
-  /** The cursor of the next page. */
-  next?: string | null;
-  /** Of a list of trips whose range is partly pruned. */
-  prunedBefore?: string | null;
-}
+export type { Answer };
 
 const TITLES = {
   400: 'Bad Request',

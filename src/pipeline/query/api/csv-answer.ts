@@ -18,12 +18,15 @@ function pack(text: string): PackedText {
   return { length: bytes.length, deflated: deflateSync(bytes, { level: 1 }) };
 }
 
-interface CsvAnswer {
+export interface Answer {
   status: number;
   contentType: string;
   body: string;
-  rest: PackedText[];
+  /** What follows the body of a long CSV. */
+  rest?: PackedText[];
+  /** The cursor of the next page. */
   next?: string | null;
+  /** Of a list of trips whose range is partly pruned. */
   prunedBefore?: string | null;
 }
 
@@ -32,9 +35,9 @@ export async function csvAnswer(
   columns: readonly Column<never>[],
   pages: AsyncIterable<Page> | Iterable<Page>,
   mostRows = CSV_ROWS,
-): Promise<CsvAnswer> {
+): Promise<Answer> {
   const rest: PackedText[] = [];
-  const answer: CsvAnswer = {
+  const answer: Answer = {
     status: 200,
     contentType: 'text/csv; charset=utf-8',
     body: csvHeader(columns),

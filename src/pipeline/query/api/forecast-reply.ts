@@ -1,9 +1,6 @@
 import { z } from 'zod';
 import { WEEKS } from '../../../domain/unusual/detect.js';
-import { label, tz } from './replies.js';
-
-const time = z.iso.datetime();
-const count = z.int().min(0);
+import { count, label, time, tz } from './replies.js';
 
 const forecastRow = z.strictObject({
   windowStart: time,

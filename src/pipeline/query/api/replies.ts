@@ -3,8 +3,8 @@ import { WEEKDAYS } from '../../../domain/time/calendar.js';
 import type { MeasureName, Measures } from '../../../domain/totals/measures.js';
 import { ALL_MEASURE_NAMES, measureNamed } from '../../../domain/totals/sums.js';
 
-const time = z.iso.datetime();
-const count = z.int().min(0);
+export const time = z.iso.datetime();
+export const count = z.int().min(0);
 
 export const label = z
   .string()

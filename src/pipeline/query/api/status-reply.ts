@@ -1,12 +1,10 @@
 import { z } from 'zod';
 import { DEAD_LETTER_REASONS } from '../../../domain/dead-letters/dead-letter.js';
-import type { StatusReport } from './status-report.js';
 import { LEFT_OUT_CAUSES } from '../../../domain/progress/left-out.js';
 import { HOLD_REASONS } from '../../../domain/progress/watermark.js';
 import { unusualLatest } from './unusual-reply.js';
+import { count, time } from './replies.js';
 
-const time = z.iso.datetime();
-const count = z.int().min(0);
 const side = z.enum(['ride', 'fare']);
 
 const sideSummary = z
@@ -111,7 +109,7 @@ export const statusReply = z.strictObject({
     .describe('The nightly backup holds all that was stored by `takenAt`. Null when it is off.'),
   unusual: unusualLatest.nullable().describe('As the timer last found it. Null until it has looked.'),
   warnings: z.array(z.strictObject({ code: z.string(), message: z.string() })),
-}) satisfies z.ZodType<Omit<StatusReport, 'warnings'>>;
+});
 
 export type StatusReply = z.infer<typeof statusReply>;
 

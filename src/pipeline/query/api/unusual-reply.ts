@@ -1,10 +1,7 @@
 import { z } from 'zod';
 import { WATCHED } from '../../../domain/unusual/figures.js';
 import { LEAST_SCORE, WEEKS } from '../../../domain/unusual/detect.js';
-import { label, next, tz } from './replies.js';
-
-const time = z.iso.datetime();
-const count = z.int().min(0);
+import { count, label, next, time, tz } from './replies.js';
 
 export const unusualRow = z.strictObject({
   windowStart: time,

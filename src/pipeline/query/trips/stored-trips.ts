@@ -7,16 +7,10 @@ import { scanJoinedPages } from '../../stored/folds/joined-pages.js';
 import { readManifest } from '../../stored/manifest.js';
 import { timeOfKey } from '../../stored/sortable.js';
 import type { Run, Trips, TripSource } from './trip-source.js';
+import { slicesOfPages } from '../../stored/slices.js';
 
-/** The slice of each page that is stored in a span. A slice with very many pages may come too few times. */
 async function* oldestFirst(cells: EntityStore, span: Span): AsyncGenerator<EpochSecond> {
-  for (let { start } = span; start < span.end;) {
-    const keys = await cells.keys({ ...pageRange({ start, end: span.end }), limit: CAPS.keysPerQuery });
-    const slices = keys.map(({ partition }) => timeOfKey(partition));
-    yield* slices;
-    if (keys.length < CAPS.keysPerQuery) return;
-    start = slices[slices.length - 1] + 1;
-  }
+  for await (const slices of slicesOfPages(cells, span)) yield* slices;
 }
 
 /** A table lists its keys only forward, so a span with too many for one query is halved. */

@@ -18,7 +18,6 @@ const MOST_REMEMBERED = 5_000;
 export interface Detection extends Span {
   /** The earlier weeks that have this time of the week. */
   weeks: number;
-  isSettled: boolean;
   findings: readonly Finding[];
 }
 
@@ -122,7 +121,7 @@ export async function* detectInWindows(
       if (source.keptFindings && source.keptFindings.size >= MOST_REMEMBERED) source.keptFindings.clear();
       source.keptFindings?.set(window.start, { signature, findings });
       const { start, end } = window;
-      yield { start, end, weeks: weeks.length, isSettled: progress === 'settled', findings };
+      yield { start, end, weeks: weeks.length, findings };
     }
   }
 }

@@ -1,6 +1,6 @@
 // Which earlier windows a window is held against. All of this comes from the ledger, and opens no row.
 import { addDays, HOUR, WEEK } from '../../../domain/time/calendar.js';
-import { joinSpans } from '../../../domain/time/spans.js';
+import { firstPassing, joinSpans } from '../../../domain/time/spans.js';
 import { DAY, type EpochSecond, type Span } from '../../../domain/time/time.js';
 import type { Windowing } from '../../../domain/time/windowing.js';
 import { WEEKS } from '../../../domain/unusual/detect.js';
@@ -113,13 +113,6 @@ export class History {
 
   /** Of the first entry that starts at or after a time. */
   private indexFrom(time: EpochSecond): number {
-    let low = 0;
-    let high = this.entries.length;
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if (this.entries[middle].start >= time) high = middle;
-      else low = middle + 1;
-    }
-    return low;
+    return firstPassing(this.entries, ({ start }) => start >= time);
   }
 }
