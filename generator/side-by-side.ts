@@ -14,9 +14,7 @@ async function* inTurn(files: readonly RecordFile[]): AsyncGenerator<SourceRecor
   }
 }
 
-async function* alternate(
-  ...sources: [AsyncGenerator<SourceRecord[], undefined>, AsyncGenerator<SourceRecord[], undefined>]
-): AsyncGenerator<SourceRecord[]> {
+async function* alternate(...sources: ReturnType<typeof inTurn>[]): AsyncGenerator<SourceRecord[]> {
   let rides: SourceRecord[] = [];
   let fares: SourceRecord[] = [];
   try {

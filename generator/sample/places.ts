@@ -1,9 +1,12 @@
 /** What draws people to a place, which sets its busy hours. */
 export type Kind = 'office' | 'home' | 'night' | 'station' | 'airport' | 'outer';
 
-export interface Spot {
+export interface Point {
   lon: number;
   lat: number;
+}
+
+export interface Spot extends Point {
   /** How far trips scatter around it, in miles. */
   spread: number;
   /** Its share of trips, in no unit. */
@@ -84,7 +87,7 @@ export const WILLIAMSBURG = SPOTS.findLastIndex(({ kind }) => kind === 'night');
 
 export const MILES_PER_DEGREE = { lon: 52.4, lat: 69 };
 
-export function milesBetween(a: Pick<Spot, 'lon' | 'lat'>, b: Pick<Spot, 'lon' | 'lat'>): number {
+export function milesBetween(a: Point, b: Point): number {
   const east = (a.lon - b.lon) * MILES_PER_DEGREE.lon;
   const north = (a.lat - b.lat) * MILES_PER_DEGREE.lat;
   return Math.sqrt(east * east + north * north);

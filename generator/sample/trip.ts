@@ -1,13 +1,8 @@
 import { DAY, type EpochSecond } from '../../src/domain/time/time.js';
 import type { Dice } from './dice.js';
 import type { Cab } from './fleet.js';
-import { MILES_PER_DEGREE, milesBetween, SPOTS, type Spot } from './places.js';
+import { MILES_PER_DEGREE, milesBetween, SPOTS, type Point, type Spot } from './places.js';
 import { flowsAt, SPEED } from './rhythm.js';
-
-export interface Point {
-  lon: number;
-  lat: number;
-}
 
 export interface Trip {
   cab: Cab;

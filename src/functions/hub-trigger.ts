@@ -1,11 +1,11 @@
-import type { EventHubFunctionOptions } from '@azure/functions';
+import { app, type EventHubFunctionOptions } from '@azure/functions';
 import type { Side } from '../domain/trip/records.js';
 import { ingest } from '../pipeline/ingest/ingest.js';
 import { batchOf } from './event-batch.js';
 import { invoke, settings } from './runtime.js';
 
 /** The binding, retry policy and handler that both triggers have. */
-export function hubTrigger(side: Side): EventHubFunctionOptions & { dataType: 'binary' } {
+function hubTrigger(side: Side): EventHubFunctionOptions & { dataType: 'binary' } {
   const { connection, name, consumerGroup } = settings.hubs[side];
   return {
     connection,
@@ -30,3 +30,5 @@ export function hubTrigger(side: Side): EventHubFunctionOptions & { dataType: 'b
       }),
   };
 }
+
+for (const side of settings.hubSides) app.eventHub(`${side}s`, hubTrigger(side));

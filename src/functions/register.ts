@@ -1,6 +1,5 @@
 import './lifecycle.js';
-import './rides.js';
-import './fares.js';
+import './hub-trigger.js';
 import './close-windows.js';
 import './export-windows.js';
 import './back-up.js';

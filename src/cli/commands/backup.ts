@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
-import { addConnectFlags } from '../shared/connect/connect.js';
-import { formatOption } from '../shared/operation-flags.js';
+import { addOperationFlags } from '../shared/operation-flags.js';
 import type { BackupOptions } from './backup/run-backup.js';
 
 const EXAMPLES = `
@@ -16,11 +15,8 @@ export function define(command: Command): void {
         'one file, for restore. It only reads, so it is safe while the app runs.',
     )
     .argument('<file>', 'the file to write, or - for standard output')
-    .option('--force', 'replace an older backup, once the new one is whole')
-    .addOption(formatOption());
-  addConnectFlags(command)
-    .addHelpText('after', EXAMPLES)
-    .action(async (file: string, options: BackupOptions) =>
-      (await import('./backup/run-backup.js')).runBackup(file, options),
-    );
+    .option('--force', 'replace an older backup, once the new one is whole');
+  addOperationFlags(command, EXAMPLES).action(async (file: string, options: BackupOptions) =>
+    (await import('./backup/run-backup.js')).runBackup(file, options),
+  );
 }

@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
-import { addConnectFlags } from '../shared/connect/connect.js';
-import { formatOption } from '../shared/operation-flags.js';
+import { addOperationFlags } from '../shared/operation-flags.js';
 import type { PruneOptions } from './prune/run-prune.js';
 
 const EXAMPLES = `
@@ -22,9 +21,8 @@ export function define(command: Command): void {
       '--abandon <names...>',
       'other results or exports that need not be brought up to date, now or later',
     )
-    .option('--keep-held', 'make windows whose cells were lost final with the totals that they have')
-    .addOption(formatOption());
-  addConnectFlags(command)
-    .addHelpText('after', EXAMPLES)
-    .action(async (options: PruneOptions) => (await import('./prune/run-prune.js')).runPrune(options));
+    .option('--keep-held', 'make windows whose cells were lost final with the totals that they have');
+  addOperationFlags(command, EXAMPLES).action(async (options: PruneOptions) =>
+    (await import('./prune/run-prune.js')).runPrune(options),
+  );
 }

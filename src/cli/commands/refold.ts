@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
-import { addConnectFlags } from '../shared/connect/connect.js';
-import { formatOption } from '../shared/operation-flags.js';
+import { addOperationFlags } from '../shared/operation-flags.js';
 import type { RefoldOptions } from './refold/run-refold.js';
 
 const EXAMPLES = `
@@ -20,9 +19,8 @@ export function define(command: Command): void {
         'results, so it is safe while the app runs. Run again, it writes only what has changed.',
     )
     .option('--keyspace <name>', 'the keyspace to fill, when results are in Cassandra')
-    .option('--results-prefix <name>', 'the prefix of the tables to fill, when they are in Table Storage')
-    .addOption(formatOption());
-  addConnectFlags(command)
-    .addHelpText('after', EXAMPLES)
-    .action(async (options: RefoldOptions) => (await import('./refold/run-refold.js')).runRefold(options));
+    .option('--results-prefix <name>', 'the prefix of the tables to fill, when they are in Table Storage');
+  addOperationFlags(command, EXAMPLES).action(async (options: RefoldOptions) =>
+    (await import('./refold/run-refold.js')).runRefold(options),
+  );
 }

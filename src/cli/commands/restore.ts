@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
-import { addConnectFlags } from '../shared/connect/connect.js';
-import { formatOption } from '../shared/operation-flags.js';
+import { addOperationFlags } from '../shared/operation-flags.js';
 import type { RestoreOptions } from './restore/run-restore.js';
 
 const EXAMPLES = `
@@ -27,11 +26,8 @@ export function define(command: Command): void {
     )
     .option('--check', 'only check the backup, and say what it holds')
     .option('--merge', "allow tables that hold another pipeline's trips")
-    .option('--replace-damaged', 'replace damaged pages, and damaged rows of pruned windows')
-    .addOption(formatOption());
-  addConnectFlags(command)
-    .addHelpText('after', EXAMPLES)
-    .action(async (file: string | undefined, options: RestoreOptions) =>
-      (await import('./restore/run-restore.js')).runRestore(file, options),
-    );
+    .option('--replace-damaged', 'replace damaged pages, and damaged rows of pruned windows');
+  addOperationFlags(command, EXAMPLES).action(async (file: string | undefined, options: RestoreOptions) =>
+    (await import('./restore/run-restore.js')).runRestore(file, options),
+  );
 }

@@ -1,12 +1,13 @@
-import { Option, type Command } from 'commander';
+import type { Command } from 'commander';
 import type { Display } from '../../domain/trip/conventions.js';
 import { MOST_WAITING } from '../../pipeline/query/question.js';
 import type { StatusReport } from '../../pipeline/query/api/status-report.js';
 import { addAppFlags, connectToApp, type AppOptions } from '../shared/connect/app-client.js';
 import { addConnectFlags, withPipeline, type ConnectOptions } from '../shared/connect/connect.js';
+import { formatOption, safeJson } from '../shared/operation-flags.js';
 import { statusText } from '../shared/output/status.js';
 import { wholeNumber } from '../shared/settings-flags.js';
-import { print, printable } from '../shared/terminal.js';
+import { print } from '../shared/terminal.js';
 
 interface StatusOptions extends AppOptions, ConnectOptions {
   format: 'table' | 'json';
@@ -34,7 +35,7 @@ async function status(options: StatusOptions): Promise<void> {
   }
   if (options.format === 'table')
     return print(statusText(report, app.url, report.settings.units, report.settings.tz));
-  return print(`${JSON.stringify(report, null, 2).split('\n').map(printable).join('\n')}\n`);
+  return print(`${safeJson(report, 2)}\n`);
 }
 
 export function define(command: Command): void {
@@ -44,7 +45,7 @@ export function define(command: Command): void {
       'Shows what a running app has read and what became of it, its watermarks, the lag of each ' +
         'partition, the oldest halves that wait for a partner, and what needs attention.',
     )
-    .addOption(new Option('--format <format>', 'how to print it').choices(['table', 'json']).default('table'))
+    .addOption(formatOption())
     .option(
       '--waiting <count>',
       'list so many waiting halves with their keys, which come from the stores and not from the app',

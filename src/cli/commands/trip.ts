@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import { TimeZone } from '../../domain/time/time-zone.js';
-import { addConnectFlags, withPipeline } from '../shared/connect/connect.js';
+import { withPipeline } from '../shared/connect/connect.js';
 import { keyOf } from '../shared/key-argument.js';
-import { formatOption, printResult, type OperationOptions } from '../shared/operation-flags.js';
+import { addOperationFlags, printResult, type OperationOptions } from '../shared/operation-flags.js';
 import { tripLines } from './trip/show-trip.js';
 
 const EXAMPLES = `
@@ -34,7 +34,6 @@ export function define(command: Command): void {
     .argument(
       '<key...>',
       'a trip id; or medallion,hack license,vendor,pickup time, as status prints it; or a whole fare row',
-    )
-    .addOption(formatOption());
-  addConnectFlags(command).addHelpText('after', EXAMPLES).action(trip);
+    );
+  addOperationFlags(command, EXAMPLES).action(trip);
 }

@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
-import { addConnectFlags } from '../shared/connect/connect.js';
-import { formatOption } from '../shared/operation-flags.js';
+import { addOperationFlags } from '../shared/operation-flags.js';
 import type { VerifyOptions } from './verify/run-verify.js';
 
 const EXAMPLES = `
@@ -21,9 +20,8 @@ export function define(command: Command): void {
     .option(
       '--allow-lower',
       'accept cells that were lost and refilled, even if they hold less than the results',
-    )
-    .addOption(formatOption());
-  addConnectFlags(command)
-    .addHelpText('after', EXAMPLES)
-    .action(async (options: VerifyOptions) => (await import('./verify/run-verify.js')).runVerify(options));
+    );
+  addOperationFlags(command, EXAMPLES).action(async (options: VerifyOptions) =>
+    (await import('./verify/run-verify.js')).runVerify(options),
+  );
 }

@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
 import { TimeZone } from '../../domain/time/time-zone.js';
 import type { Voided } from '../../pipeline/operations/load/void-trips.js';
-import { addConnectFlags, withPipeline } from '../shared/connect/connect.js';
+import { withPipeline } from '../shared/connect/connect.js';
 import { keyOf } from '../shared/key-argument.js';
-import { formatOption, printResult, type OperationOptions } from '../shared/operation-flags.js';
+import { addOperationFlags, printResult, type OperationOptions } from '../shared/operation-flags.js';
 import { givenRevision, revisionOption } from '../shared/revision-flag.js';
 
 const EXAMPLES = `
@@ -67,7 +67,6 @@ export function define(command: Command): void {
       revisionOption('the revision of the voids (default: next, or now for a trip that has not come)', {
         next: true,
       }),
-    )
-    .addOption(formatOption());
-  addConnectFlags(command).addHelpText('after', EXAMPLES).action(run);
+    );
+  addOperationFlags(command, EXAMPLES).action(run);
 }

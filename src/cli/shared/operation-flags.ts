@@ -1,11 +1,11 @@
-import { Option } from 'commander';
+import { Option, type Command } from 'commander';
 import { UsageError } from '../../domain/errors.js';
 import { BOUND_FORMS, parseBound } from '../../domain/time/calendar.js';
 import type { EpochSecond } from '../../domain/time/time.js';
 import { TimeZone } from '../../domain/time/time-zone.js';
 import type { Pipeline } from '../../pipeline/pipeline.js';
 import { learnCalendar } from '../../pipeline/stored/results-pin.js';
-import type { ConnectOptions } from './connect/connect.js';
+import { addConnectFlags, type ConnectOptions } from './connect/connect.js';
 import { print, printable } from './terminal.js';
 
 export interface OperationOptions extends ConnectOptions {
@@ -14,6 +14,10 @@ export interface OperationOptions extends ConnectOptions {
 
 export const formatOption = (...more: 'jsonl'[]): Option =>
   new Option('--format <format>', 'how to print it').choices(['table', 'json', ...more]).default('table');
+
+/** Adds what ends the help of every operation: `--format`, the flags that name a pipeline, and its examples. */
+export const addOperationFlags = (command: Command, examples: string): Command =>
+  addConnectFlags(command.addOption(formatOption())).addHelpText('after', examples);
 
 /** JSON leaves some control characters as they are. Their escapes mean the same to a parser. */
 export const safeJson = (value: unknown, indent?: number): string =>

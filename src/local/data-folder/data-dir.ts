@@ -7,32 +7,26 @@ import { readNote, writeNote } from './note.js';
 
 /** What a later run must have the same, to find and read what is stored. None of them is a secret. */
 const REMEMBERED: readonly SettingName[] = [
-  ...([
-    'WINDOW_INTERVAL',
-    'SLICE_INTERVAL',
-    'SHARD_COUNT',
-    'TIME_ZONE',
-    'CALENDAR_ZONE',
-    'RIDE_TIME_OFFSET',
-    'CARD_PAYMENTS',
-    'UNITS',
-    'CURRENCY',
-    'MAX_FARE',
-    'PUBLISH_FROM',
-  ] as const),
-  ...([
-    'NEIGHBORHOOD_FILE',
-    'NEIGHBORHOOD_NAME_FIELD',
-    'NEIGHBORHOOD_ID_FIELD',
-    'NEIGHBORHOOD_LAYER',
-  ] as const),
-  ...([
-    'TABLE_PREFIX',
-    'RESULTS_PREFIX',
-    'CASSANDRA_CONTACT_POINTS',
-    'CASSANDRA_KEYSPACE',
-    'DATA_LABEL',
-  ] as const),
+  'WINDOW_INTERVAL',
+  'SLICE_INTERVAL',
+  'SHARD_COUNT',
+  'TIME_ZONE',
+  'CALENDAR_ZONE',
+  'RIDE_TIME_OFFSET',
+  'CARD_PAYMENTS',
+  'UNITS',
+  'CURRENCY',
+  'MAX_FARE',
+  'PUBLISH_FROM',
+  'NEIGHBORHOOD_FILE',
+  'NEIGHBORHOOD_NAME_FIELD',
+  'NEIGHBORHOOD_ID_FIELD',
+  'NEIGHBORHOOD_LAYER',
+  'TABLE_PREFIX',
+  'RESULTS_PREFIX',
+  'CASSANDRA_CONTACT_POINTS',
+  'CASSANDRA_KEYSPACE',
+  'DATA_LABEL',
 ];
 
 /** Keeps the settings of a folder whose database has been opened. A run that reads no messages leaves their mapping. */

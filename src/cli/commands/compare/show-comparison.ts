@@ -1,8 +1,7 @@
 import { formatTime } from '../../../domain/time/time.js';
 import { VERDICTS, type Compared, type Comparison } from '../../../pipeline/operations/compare.js';
-import type { Column } from '../../../pipeline/query/api/csv.js';
 import { chunksOf } from '../../../domain/time/spans.js';
-import { printRows, type Format, type Shape, type TableColumn } from '../../shared/output/rows.js';
+import { printRows, type Format, type Shape } from '../../shared/output/rows.js';
 import { figure, left, right } from '../../shared/output/table.js';
 import { counted } from '../../shared/terminal.js';
 
@@ -34,35 +33,31 @@ const rowOf = ({ start, end, neighborhood, ours, reference, verdict }: Compariso
   verdict,
 });
 
-function shapeOf(byNeighborhood: boolean): Shape<Row> {
-  const nameField: Column<Row> = ['neighborhood', 'name'];
-  const nameCell: TableColumn<Row> = [left('Neighborhood'), (row) => row.neighborhood ?? ''];
-  return {
-    csv: [
-      ['windowStart', 'time'],
-      ['windowEnd', 'time'],
-      ...(byNeighborhood ? [nameField] : []),
-      ['rides', 0],
-      ['referenceRides', 0],
-      ['totalFare', 2],
-      ['referenceTotalFare', 2],
-      ['totalTip', 2],
-      ['referenceTotalTip', 2],
-      ['verdict', 'name'],
-    ],
-    table: [
-      [left('Window end'), (row) => row.windowEnd],
-      ...(byNeighborhood ? [nameCell] : []),
-      [right('Rides'), (row) => figure(row.rides)],
-      [right('Ref. rides'), (row) => figure(row.referenceRides)],
-      [right('Fares'), (row) => figure(row.totalFare, 2)],
-      [right('Ref. fares'), (row) => figure(row.referenceTotalFare, 2)],
-      [right('Tips'), (row) => figure(row.totalTip, 2)],
-      [right('Ref. tips'), (row) => figure(row.referenceTotalTip, 2)],
-      [left('Verdict'), (row) => row.verdict],
-    ],
-  };
-}
+const SHAPE: Shape<Row> = {
+  csv: [
+    ['windowStart', 'time'],
+    ['windowEnd', 'time'],
+    ['neighborhood', 'name'],
+    ['rides', 0],
+    ['referenceRides', 0],
+    ['totalFare', 2],
+    ['referenceTotalFare', 2],
+    ['totalTip', 2],
+    ['referenceTotalTip', 2],
+    ['verdict', 'name'],
+  ],
+  table: [
+    [left('Window end'), (row) => row.windowEnd],
+    [left('Neighborhood'), (row) => row.neighborhood ?? ''],
+    [right('Rides'), (row) => figure(row.rides)],
+    [right('Ref. rides'), (row) => figure(row.referenceRides)],
+    [right('Fares'), (row) => figure(row.totalFare, 2)],
+    [right('Ref. fares'), (row) => figure(row.referenceTotalFare, 2)],
+    [right('Tips'), (row) => figure(row.totalTip, 2)],
+    [right('Ref. tips'), (row) => figure(row.referenceTotalTip, 2)],
+    [left('Verdict'), (row) => row.verdict],
+  ],
+};
 
 export async function printComparison(
   rows: readonly Comparison[],
@@ -72,7 +67,9 @@ export async function printComparison(
   function* batches(): Generator<Row[]> {
     for (const some of chunksOf(rows, 2000)) yield some.map(rowOf);
   }
-  await printRows(format, shapeOf(byNeighborhood), batches());
+  const csv = SHAPE.csv.filter(([field]) => byNeighborhood || field !== 'neighborhood');
+  const table = SHAPE.table.filter(([{ title }]) => byNeighborhood || title !== 'Neighborhood');
+  await printRows(format, { csv, table }, batches());
 }
 
 const WORDS: Record<Comparison['verdict'], string> = {

@@ -16,7 +16,7 @@ import { readLeftOut } from '../../../pipeline/status/left-out.js';
 import { readStatus } from '../../../pipeline/status/status.js';
 import { Batch } from '../../../records/batch.js';
 import { InputWatch } from '../../../replay/input-watch.js';
-import { startProgress } from '../../shared/progress.js';
+import { withProgress } from '../../shared/progress.js';
 import { Rejections } from '../../shared/rejections.js';
 import { sayLeftOut, summaryLine } from '../../shared/summary-line.js';
 import { print, say } from '../../shared/terminal.js';
@@ -95,30 +95,19 @@ async function send(
     paths,
     isSample ? [] : [column, distanceUnit, dateOrder, decimal],
   );
-  const progress = startProgress('Streaming');
+  const feed = { host, hubs, zone: pipeline.settings.zone, enqueuedMs, roundEvents, rate, signal };
   let rounds = 0;
   let done = 0;
-  const onBatch = (events: number, share: number): void =>
-    progress.update(done + (records.progress(events) - done) * share);
-  const onRound = (events: number): void => {
-    done = records.progress(events);
-    if (rounds++ === 0) void timers.closeWindows();
-  };
-  try {
-    await feedRecords(watched(), {
-      host,
-      hubs,
-      zone: pipeline.settings.zone,
-      enqueuedMs,
-      roundEvents,
-      rate,
-      signal,
-      onBatch,
-      onRound,
-    });
-  } finally {
-    progress.stop();
-  }
+  await withProgress('Streaming', (update) =>
+    feedRecords(watched(), {
+      ...feed,
+      onBatch: (events, share) => update(done + (records.progress(events) - done) * share),
+      onRound(events) {
+        done = records.progress(events);
+        if (rounds++ === 0) void timers.closeWindows();
+      },
+    }),
+  );
   rejections.finish();
   if (!watch.readAny) throw new InputError(`No record could be read from ${paths.join(', ')}.`);
   return watch;
@@ -135,16 +124,8 @@ async function streamLaterDays(
     `The next ${LATER_DAYS} days now stream at ${rate} events a second, for the map to follow. --rate sets the pace.`,
   );
   const enqueuedMs = await enqueuedTimeOf(pipeline, [], []);
-  const { zone } = pipeline.settings;
-  await feedRecords(Readable.from(laterDays()), {
-    host,
-    hubs,
-    zone,
-    enqueuedMs,
-    roundEvents: () => Infinity,
-    rate,
-    signal,
-  });
+  const feed = { host, hubs, zone: pipeline.settings.zone, enqueuedMs, rate, signal };
+  await feedRecords(Readable.from(laterDays()), { ...feed, roundEvents: () => Infinity });
   hubs.end();
 }
 
@@ -174,13 +155,7 @@ async function takeMessages(
   const { feedFromEventHubs } = await import('../../../local/event-hubs-feed.js');
   const deliver = (batch: Parameters<typeof host.deliver>[0]): Promise<void> =>
     host.deliver(batch, signal).then(() => void delivered++);
-  await feedFromEventHubs({
-    settings,
-    state: pipeline.state,
-    deliver,
-    signal,
-    warn,
-  });
+  await feedFromEventHubs({ settings, state: pipeline.state, deliver, signal, warn });
 }
 
 /** Starts the timers, and feeds the app. With local hubs it resolves once it has caught up; the timers go on. */

@@ -51,6 +51,7 @@ async function run(
   }
   const env = await devEnvironment(options);
   const ownStorage = readSettings(env).storage.folder !== undefined;
+  const inMemory = ownStorage && options.dataDir === undefined;
   const notes = new InputNotes();
   // Other commands find any storage but `dev`'s own by the settings that name it.
   if (ownStorage) {
@@ -76,13 +77,13 @@ async function run(
   const source = await chooseSource(env, paths, input, {
     takesMessages,
     ownStorage,
-    keeps: !ownStorage || options.dataDir !== undefined,
+    keeps: !inMemory,
     warn: notes.keeping(say),
   });
   const hubs = takesMessages ? undefined : new LocalHubs(readSettings(source.env).shards);
   const app = await startApp(source.env, source.boundaries, hubs, notes, listens);
   cleanups.push(briefly(() => app.host.runHooks('appTerminate')));
-  await checkStored(app, ownStorage && options.dataDir === undefined);
+  await checkStored(app, inMemory);
   if (options.dataDir !== undefined) remember(options.dataDir, source.env);
   // The feed gives every ride an offset, so only the files can tell whether they state one.
   await noteFiles(app.pipeline, input);
@@ -91,10 +92,7 @@ async function run(
   cleanups.push(() => server.close());
   await print(`Listening on ${server.url}\n`);
   if (listens) {
-    const keeping =
-      ownStorage && options.dataDir === undefined
-        ? ' They are kept only in memory, since there is no --data-dir.'
-        : '';
+    const keeping = inMemory ? ' They are kept only in memory, since there is no --data-dir.' : '';
     say(`Post records to ${server.url}${EVENTS_PATH}.${keeping}`);
   }
   say(`${source.doing} The map is at that address, and the API under /api/. Ctrl-C stops.`);

@@ -1,14 +1,11 @@
 import { loadBoundaries } from '../../../adapters/boundaries/load-boundaries.js';
-import { openHubs } from '../../../adapters/event-hubs/hubs.js';
 import { memoryStores } from '../../../adapters/memory/stores.js';
 import { readSettings } from '../../../adapters/settings.js';
-import { systemClock } from '../../../adapters/system-clock.js';
 import { InputError } from '../../../domain/errors.js';
 import { UNKNOWN } from '../../../domain/geo/locator.js';
 import { shellLine } from '../../../domain/shell.js';
 import type { Receipt } from '../../../pipeline/ingest/read-bodies.js';
-import { createPipeline } from '../../../pipeline/pipeline.js';
-import { noTelemetry } from '../../../pipeline/ports/telemetry.js';
+import { commandPipeline } from '../../shared/connect/connect-pipeline.js';
 import { environmentFor, withMapping, type ConnectOptions } from '../../shared/connect/connect.js';
 import type { InputOptions } from '../../shared/input-flags.js';
 import { readBody } from '../../shared/message-file.js';
@@ -78,15 +75,7 @@ export async function checkMessage(
   );
   const settings = readSettings({ ...env, CASSANDRA_CONTACT_POINTS: '' });
   const { locator } = await loadBoundaries(settings.boundaries, { settings, warn: say });
-  const parts = {
-    settings,
-    locator,
-    hubs: openHubs(settings),
-    telemetry: noTelemetry,
-    clock: systemClock,
-    warn: say,
-  };
-  const explanation = explainMessage(body, createPipeline({ ...memoryStores(), ...parts }));
+  const explanation = explainMessage(body, commandPipeline(settings, memoryStores(), locator));
   await print(
     options.json
       ? `${safeJson(explanation, 2)}\n`

@@ -1,18 +1,16 @@
 import { loadBoundaries } from '../../../adapters/boundaries/load-boundaries.js';
-import { openHubs } from '../../../adapters/event-hubs/hubs.js';
 import { MemoryResults } from '../../../adapters/memory/results.js';
 import type { Environment, Settings } from '../../../adapters/settings.js';
 import { accountOf } from '../../../adapters/storage/account.js';
 import type { CallLimits } from '../../../adapters/storage/caller.js';
 import { openStores } from '../../../adapters/stores.js';
-import { systemClock } from '../../../adapters/system-clock.js';
 import type { Locator } from '../../../domain/geo/locator.js';
 import { SIDES } from '../../../domain/trip/records.js';
 import { checkCanBegin, MANIFEST_KEY, readManifest } from '../../../pipeline/stored/manifest.js';
-import { createPipeline } from '../../../pipeline/pipeline.js';
 import type { Stores } from '../../../pipeline/ports/parts.js';
 import { noTelemetry } from '../../../pipeline/ports/telemetry.js';
 import { pinnedManifest } from '../../../pipeline/stored/results-pin.js';
+import { commandPipeline } from '../../shared/connect/connect-pipeline.js';
 import { counted } from '../../shared/terminal.js';
 import { checkHub } from './check-hub.js';
 import { checkCassandra } from './check-cassandra.js';
@@ -74,13 +72,9 @@ async function checkStorage(settings: Settings, limits: CallLimits, learned: Lea
 
 async function checkResults(settings: Settings, limits: CallLimits, learned: Learned): Promise<Finding[]> {
   if (!settings.cassandra) {
-    return [
-      {
-        part: 'results',
-        state: 'note',
-        text: `they go to ${settings.storage.folder ? 'the data folder' : 'Table Storage'}, as CASSANDRA_CONTACT_POINTS is not set`,
-      },
-    ];
+    const place = settings.storage.folder ? 'the data folder' : 'Table Storage';
+    const text = `they go to ${place}, as CASSANDRA_CONTACT_POINTS is not set`;
+    return [{ part: 'results', state: 'note', text }];
   }
   const { findings, pin } = await checkCassandra(settings.cassandra, settings.unsetForTakeover, limits);
   learned.results = { pin };
@@ -91,16 +85,8 @@ async function checkManifest(settings: Settings, { locator, stores, results }: L
   const part = 'manifest';
   if (!locator || !stores)
     return [{ part, state: 'skipped', text: 'it needs the storage and the boundaries' }];
-  const pipeline = createPipeline({
-    ...stores,
-    results: new MemoryResults(),
-    settings,
-    locator,
-    hubs: openHubs(settings),
-    telemetry: noTelemetry,
-    clock: systemClock,
-    warn: () => undefined,
-  });
+  const unwritten = { ...stores, results: new MemoryResults() };
+  const pipeline = commandPipeline(settings, unwritten, locator, () => undefined);
   if (results?.pin !== undefined) await pipeline.results.pin(results.pin);
   const manifest = await readManifest(pipeline);
   if (!manifest) checkCanBegin(pipeline);

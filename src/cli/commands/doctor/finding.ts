@@ -13,18 +13,11 @@ export interface Finding {
 
 /** `mend` is for an error that does not bring advice of its own. */
 export function faultOf(part: Part, error: unknown, mend: string): Finding {
-  const text = messageOf(error);
-  if (error instanceof HubError) return { part, state: 'fault', text, mend: error.advice };
-  return {
-    part,
-    state: 'fault',
-    text,
-    mend: error instanceof SettingError ? mendSetting(error.setting) : mend,
-  };
+  if (error instanceof HubError) return { part, state: 'fault', text: messageOf(error), mend: error.advice };
+  if (error instanceof SettingError)
+    mend = `Correct ${error.setting} in the environment, local.settings.json or the app's settings (see docs/settings.md).`;
+  return { part, state: 'fault', text: messageOf(error), mend };
 }
-
-const mendSetting = (name: string): string =>
-  `Correct ${name} in the environment, local.settings.json or the app's settings (see docs/settings.md).`;
 
 /** A check's findings, or a fault if it throws or outlasts the deadline. */
 export async function checked(

@@ -18,22 +18,19 @@ function lines(
   { before, pages, windows, trips, waitingRides, waitingFares, copies }: Pruned,
   done: boolean,
   backupDays: number | null,
-): string[] {
-  const [removed, stay, become] = done ? ['Removed', 'are', 'are'] : ['Would remove', 'would be', 'would be'];
+): (string | false)[] {
+  const [removed, are] = done ? ['Removed', 'are'] : ['Would remove', 'would be'];
   const edge = formatTime(before);
   return [
     `${removed} ${counted(pages, 'page')} of cells from before ${edge}.`,
-    `The totals of ${counted(windows, 'window')}, with ${counted(trips, 'trip')}, ${stay} kept as final.`,
-    `${counted(waitingRides, 'waiting ride')} and ${counted(waitingFares, 'waiting fare')} ${become} ` +
+    `The totals of ${counted(windows, 'window')}, with ${counted(trips, 'trip')}, ${are} kept as final.`,
+    `${counted(waitingRides, 'waiting ride')} and ${counted(waitingFares, 'waiting fare')} ${are} ` +
       `dead letters, like any later record from before ${edge}.`,
     ...copies.map((name) => `${done ? 'Brought' : 'Would first bring'} "${name}" up to date.`),
-    ...(backupDays === null
-      ? []
-      : [
-          `The nightly backup keeps its copies of them for up to ${counted(backupDays, 'day')} more. Until then, ` +
-            '`tipstream restore --nightly TIME` with a time before the prune puts them into new tables.',
-        ]),
-    ...(done ? [] : ['Nothing was changed. Add --yes to prune, which cannot be undone.']),
+    backupDays !== null &&
+      `The nightly backup keeps its copies of them for up to ${counted(backupDays, 'day')} more. Until then, ` +
+        '`tipstream restore --nightly TIME` with a time before the prune puts them into new tables.',
+    !done && 'Nothing was changed. Add --yes to prune, which cannot be undone.',
   ];
 }
 

@@ -7,6 +7,8 @@ import { accountOf } from '../../../adapters/storage/account.js';
 import { openStores } from '../../../adapters/stores.js';
 import { systemClock } from '../../../adapters/system-clock.js';
 import { UsageError } from '../../../domain/errors.js';
+import type { Locator } from '../../../domain/geo/locator.js';
+import type { Stores } from '../../../pipeline/ports/parts.js';
 import { createPipeline, type Pipeline } from '../../../pipeline/pipeline.js';
 import { noTelemetry } from '../../../pipeline/ports/telemetry.js';
 import { say } from '../terminal.js';
@@ -51,15 +53,20 @@ export function describeStores({ storage, cassandra }: Settings): string {
 }
 
 /** A command is not the app, so it reports no metrics. */
-export async function connectPipeline(settings: Settings): Promise<Pipeline> {
-  const { locator } = await loadBoundaries(settings.boundaries, { settings, warn: say });
+export function commandPipeline(settings: Settings, stores: Stores, locator: Locator, warn = say): Pipeline {
+  const hubs = openHubs(settings);
   return createPipeline({
-    ...(await openStores(settings, noTelemetry)),
+    ...stores,
     settings,
     locator,
-    hubs: openHubs(settings),
+    hubs,
     telemetry: noTelemetry,
     clock: systemClock,
-    warn: say,
+    warn,
   });
+}
+
+export async function connectPipeline(settings: Settings): Promise<Pipeline> {
+  const { locator } = await loadBoundaries(settings.boundaries, { settings, warn: say });
+  return commandPipeline(settings, await openStores(settings, noTelemetry), locator);
 }

@@ -55,7 +55,7 @@ export const PRINTERS: Record<PrintedKind, Printer<Page>> = {
   trips: {
     help: 'a row for each counted trip, by pickup time unless --sort names a column',
     print: (format, pages: AsyncIterable<ReplyOf<'trips'>>, { sort }, { units }) =>
-      printTrips(format, rowsOf(pages), sort, units),
+      printTrips(format, rowsOf(pages), units, sort),
   },
   unusual: {
     help: 'the windows whose rides, fares or tips are far from usual',

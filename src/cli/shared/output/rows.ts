@@ -20,11 +20,6 @@ export type Batches<Row> = AsyncIterable<readonly Row[]> | Iterable<readonly Row
 /** Enough for few writes, and for a table's columns to find their widths. */
 const ROWS_A_WRITE = 2_000;
 
-interface Writer<Row> {
-  rows(rows: readonly Row[], first: boolean): string;
-  end(empty: boolean): string;
-}
-
 /** The columns in which these rows fit the terminal, as far as leaving out spare ones can make them. */
 function fitted<Row>({ table, spare = [] }: Shape<Row>, rows: readonly Row[]): readonly TableColumn<Row>[] {
   const room = (process.stdout.isTTY && process.stdout.columns) || Infinity;
@@ -40,33 +35,24 @@ function fitted<Row>({ table, spare = [] }: Shape<Row>, rows: readonly Row[]): r
   );
 }
 
-function writerOf<Row>(format: Format, shape: Shape<Row>): Writer<Row> {
-  if (format === 'table') {
-    let columns: readonly TableColumn<Row>[] | undefined;
-    let table: Table | undefined;
-    return {
-      rows(rows) {
-        const shown = (columns ??= fitted(shape, rows.slice(0, ROWS_A_WRITE)));
-        table ??= new Table(shown.map(([heading]) => heading));
-        return table.lines(rows.map((row) => shown.map(([, cell]) => cell(row))));
-      },
-      end: () => '',
-    };
-  }
-  if (format === 'json') {
-    const line = (row: Row): string => printable(JSON.stringify(row, shape.json));
-    return {
-      rows: (rows, first) => `${first ? '[' : ','}\n${rows.map(line).join(',\n')}`,
-      end: (empty) => (empty ? '[]\n' : '\n]\n'),
-    };
-  }
-  const lines = process.stdout.isTTY
-    ? (rows: readonly Row[]) =>
-        rows.map((row) => `${printable(csvLines(shape.csv, [row]).slice(0, -1))}\n`).join('')
-    : (rows: readonly Row[]) => csvLines(shape.csv, rows);
-  return {
-    rows: (rows, first) => (first ? csvHeader(shape.csv) : '') + lines(rows),
-    end: (empty) => (empty ? csvHeader(shape.csv) : ''),
+/** Gives the text of each batch of rows in turn. */
+function writerOf<Row>(format: Format, shape: Shape<Row>): (rows: readonly Row[], first: boolean) => string {
+  let columns: readonly TableColumn<Row>[] | undefined;
+  let table: Table | undefined;
+  return (rows, first) => {
+    if (format === 'table') {
+      const shown = (columns ??= fitted(shape, rows.slice(0, ROWS_A_WRITE)));
+      table ??= new Table(shown.map(([heading]) => heading));
+      return table.lines(rows.map((row) => shown.map(([, cell]) => cell(row))));
+    }
+    if (format === 'json') {
+      const lines = rows.map((row) => printable(JSON.stringify(row, shape.json)));
+      return `${first ? '[' : ','}\n${lines.join(',\n')}`;
+    }
+    const lines = process.stdout.isTTY
+      ? rows.map((row) => `${printable(csvLines(shape.csv, [row]).slice(0, -1))}\n`).join('')
+      : csvLines(shape.csv, rows);
+    return (first ? csvHeader(shape.csv) : '') + lines;
   };
 }
 
@@ -76,11 +62,11 @@ export async function printRows<Row>(
   shape: Shape<Row>,
   batches: Batches<Row>,
 ): Promise<number> {
-  const writer = writerOf(format, shape);
+  const textOf = writerOf(format, shape);
   let written = 0;
   let held: Row[] = [];
   const flush = async (): Promise<void> => {
-    if (held.length > 0) await print(writer.rows(held, written === 0));
+    if (held.length > 0) await print(textOf(held, written === 0));
     written += held.length;
     held = [];
   };
@@ -89,6 +75,7 @@ export async function printRows<Row>(
     if (held.length >= ROWS_A_WRITE) await flush();
   }
   await flush();
-  await print(writer.end(written === 0));
+  if (format === 'json') await print(written === 0 ? '[]\n' : '\n]\n');
+  if (format === 'csv' && written === 0) await print(csvHeader(shape.csv));
   return written;
 }

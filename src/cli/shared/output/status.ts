@@ -1,7 +1,9 @@
 import type { Units } from '../../../domain/trip/conventions.js';
 import type { SideSummary } from '../../../domain/progress/summary.js';
 import type { StatusReport } from '../../../pipeline/query/api/status-report.js';
-import { counted, printable } from '../terminal.js';
+import { counted } from '../terminal.js';
+import { linesOf } from '../operation-flags.js';
+import { capitalized } from './columns.js';
 import { figure, left, right, Table, type Heading } from './table.js';
 import { describeHolder } from '../../../domain/progress/hold-ups.js';
 import { POSTED } from '../../../domain/progress/position.js';
@@ -21,14 +23,11 @@ function ago(time: string | null, now: string): string {
   return `${counted(Math.floor(seconds / length), unit)} ago`;
 }
 
-const lines = (texts: (string | false | null)[]): string =>
-  texts.map((text) => (text ? `${printable(text)}\n` : '')).join('');
-
 const table = (headings: Heading[], rows: string[][]): string =>
   rows.length > 0 ? new Table(headings).lines(rows) : '';
 
 function heading({ settings, label }: StatusReport, url: string, tz = settings.timeZone): string {
-  return lines([
+  return linesOf([
     `${url}: windows of ${settings.window}, ${tz}${label ? `, ${label} data` : ''}`,
     `Boundaries: ${settings.boundaries}`,
   ]);
@@ -44,7 +43,7 @@ function accounting({ summary }: StatusReport): string {
     name,
     ...[side.read, trips, ...terms.map((term) => side[term] ?? 0)].map((count) => figure(count)),
   ];
-  const titles = ['Read', 'Trips', ...terms.map((term) => term[0].toUpperCase() + term.slice(1))];
+  const titles = ['Read', 'Trips', ...terms.map(capitalized)];
   return table([left('Records'), ...titles.map(right)], [row('rides', rides), row('fares', fares)]);
 }
 
@@ -56,7 +55,7 @@ function progress(report: StatusReport, units: Units): string {
     : `${watermarks.pipeline ?? 'held'} (${streams})`;
   const oldestOpen = oldestOpenWindow ? `, from ${oldestOpenWindow}` : '';
   const letters = Object.entries(report.deadLetters).filter(([, count]) => count > 0);
-  return lines([
+  return linesOf([
     `Watermark     ${watermarks.at === null ? 'none yet' : watermark}`,
     watermarks.heldBy && `Held because  ${describeHolder(watermarks.heldBy)}`,
     `Timer         ${watermarks.at === null ? 'has not run' : `ran ${ago(watermarks.at, now)}`}`,
@@ -98,7 +97,7 @@ const gaps = (report: StatusReport): string =>
     [left('Gap in hub'), right('Partition'), right('From'), right('To')],
     report.gaps.map(({ side, partition, from, to }) => [`${side}s`, partition, String(from), String(to)]),
   ) +
-  lines([
+  linesOf([
     report.gapCount > report.gaps.length &&
       `These are the last ${figure(report.gaps.length)} of ${counted(report.gapCount, 'gap')}.`,
   ]);
@@ -113,9 +112,13 @@ function waiting({ waiting: { oldest } }: StatusReport): string {
 
 /** The report for people. Warnings come last, where the eye ends. */
 export function statusText(report: StatusReport, url: string, units: Units = 'mi', tz?: string): string {
-  const warnings = lines(report.warnings.map(({ message }) => `Warning: ${message}`));
-  const sections = [accounting, (each: StatusReport) => progress(each, units), partitions, gaps, waiting].map(
-    (section) => section(report),
-  );
+  const warnings = linesOf(report.warnings.map(({ message }) => `Warning: ${message}`));
+  const sections = [
+    accounting(report),
+    progress(report, units),
+    partitions(report),
+    gaps(report),
+    waiting(report),
+  ];
   return [heading(report, url, tz), ...sections, warnings].filter((section) => section !== '').join('\n');
 }

@@ -30,8 +30,8 @@ const SPARE = ['Vendor', 'Passengers', 'Tolls', 'Total', 'Seconds', 'Drop-off', 
 export async function printTrips(
   format: Format,
   batches: Batches<TripRow>,
+  units: Units,
   sort = '',
-  units: Units = 'mi',
 ): Promise<void> {
   const table = tableIn(units);
   const spare = SPARE.filter((title) => title.replace('-', '').toLowerCase() !== sort.toLowerCase()).flatMap(
