@@ -1,6 +1,6 @@
 import { MemoryEntityStore } from '../src/adapters/memory/entity-store.js';
 import { memoryStores } from '../src/adapters/memory/stores.js';
-import { TableResults } from '../src/adapters/storage/table-results.js';
+import { tableResults } from '../src/adapters/storage/table-results.js';
 import type { Stores } from '../src/pipeline/ports/parts.js';
 import type { EntityKey } from '../src/pipeline/ports/entity-store.js';
 
@@ -120,7 +120,7 @@ export function countingStores(
     state: counting(stores.state, table('state')),
     results: hasCosmos
       ? counting(stores.results, cassandra)
-      : new TableResults((name) => counting(new MemoryEntityStore(), table(name))),
+      : tableResults((name) => counting(new MemoryEntityStore(), table(name))),
     deadLetters: counting(stores.deadLetters, () => (usage().blobWrites += 1)),
   };
 }

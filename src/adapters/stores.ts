@@ -1,10 +1,9 @@
 import type { Stores } from '../pipeline/ports/parts.js';
-import type { ResultsStore } from '../pipeline/ports/results-store.js';
 import type { Telemetry } from '../pipeline/ports/telemetry.js';
 import type { Settings } from './settings.js';
 import { CALL_LIMITS, type CallLimits } from './storage/caller.js';
 import { accountStorage } from './storage/storage.js';
-import { TableResults } from './storage/table-results.js';
+import { tableResults } from './storage/table-results.js';
 
 /**
  * The stores that the settings name. Nothing is called, and no SDK is loaded, until a store is used.
@@ -19,13 +18,9 @@ export async function openStores(
   const { table, deadLetters } = folder
     ? (await import('./sqlite/storage.js')).folderStorage(folder)
     : accountStorage(settings, telemetry, limits);
-  let results: ResultsStore;
-  if (settings.cassandra) {
-    const { CassandraResults } = await import('./cassandra/results.js');
-    results = new CassandraResults(settings.cassandra, telemetry, limits);
-  } else {
-    results = new TableResults((name) => table(resultsPrefix + name));
-  }
+  const results = settings.cassandra
+    ? (await import('./cassandra/results.js')).cassandraResults(settings.cassandra, telemetry, limits)
+    : tableResults((name) => table(resultsPrefix + name));
   return {
     cells: table(`${prefix}cells`),
     state: table(`${prefix}state`),

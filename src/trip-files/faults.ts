@@ -23,4 +23,13 @@ export class StrayFileError extends NotTripsError {}
 /** A file that cannot be read past some point. What came before it is good. */
 export class BrokenFileError extends InputError {}
 
+/** What comes before any break. The reading of the rows itself will come to the break, and report it. */
+export async function* beforeBreak<Item>(items: AsyncIterable<Item>): AsyncGenerator<Item> {
+  try {
+    yield* items;
+  } catch (error) {
+    if (!(error instanceof BrokenFileError)) throw error;
+  }
+}
+
 export { quoted } from '../records/faults.js';

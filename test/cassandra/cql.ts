@@ -1,6 +1,6 @@
 import cassandra from 'cassandra-driver';
 import { afterAll, onTestFinished } from 'vitest';
-import { CassandraResults } from '../../src/adapters/cassandra/results.js';
+import { cassandraResults } from '../../src/adapters/cassandra/results.js';
 import { readSettings } from '../../src/adapters/settings.js';
 import { noTelemetry } from '../../src/pipeline/ports/telemetry.js';
 import { cassandraEnv } from './server.js';
@@ -54,7 +54,7 @@ export const PATIENT = { deadlineMs: 120_000, tries: 5, backOffMs: 20 };
 
 /** A results store that is closed when the test ends. */
 export function resultsFor(env, { limits = {}, telemetry = noTelemetry } = {}) {
-  const results = new CassandraResults(readSettings(env).cassandra, telemetry, { ...PATIENT, ...limits });
+  const results = cassandraResults(readSettings(env).cassandra, telemetry, { ...PATIENT, ...limits });
   onTestFinished(() => results.close());
   return results;
 }

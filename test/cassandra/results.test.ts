@@ -1,6 +1,6 @@
 import pMap from 'p-map';
 import { expect, test } from 'vitest';
-import { CassandraResults } from '../../src/adapters/cassandra/results.js';
+import { cassandraResults } from '../../src/adapters/cassandra/results.js';
 import { readSettings } from '../../src/adapters/settings.js';
 import { SettingError } from '../../src/domain/errors.js';
 import { noTelemetry } from '../../src/pipeline/ports/telemetry.js';
@@ -11,9 +11,8 @@ import { totalsWith } from '../domain/sums.js';
 
 const cql = useCql();
 
-resultsContract(
-  'in Cassandra',
-  () => new CassandraResults(readSettings(cql.env()).cassandra, noTelemetry, PATIENT),
+resultsContract('in Cassandra', () =>
+  cassandraResults(readSettings(cql.env()).cassandra, noTelemetry, PATIENT),
 );
 
 test('processes that start at once make the tables safely, and a later one sends no DDL', async () => {

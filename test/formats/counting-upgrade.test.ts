@@ -3,7 +3,7 @@
 import { expect, test } from 'vitest';
 import { MemoryEntityStore } from '../../src/adapters/memory/entity-store.js';
 import { memoryStores } from '../../src/adapters/memory/stores.js';
-import { TableResults } from '../../src/adapters/storage/table-results.js';
+import { tableResults } from '../../src/adapters/storage/table-results.js';
 import { ALL_TIME } from '../../src/domain/time/time.js';
 import { verify } from '../../src/pipeline/operations/verify.js';
 import { scanLedger } from '../../src/pipeline/stored/ledger.js';
@@ -17,7 +17,7 @@ async function open() {
     tables[name] = new MemoryEntityStore();
     for (const { data, ...key } of entities) await tables[name].overwrite(key, Buffer.from(data, 'base64'));
   }
-  const results = new TableResults((name) => tables[name]);
+  const results = tableResults((name) => tables[name]);
   const app = testPipeline({
     stores: { ...memoryStores(), cells: tables.cells, state: tables.state, results },
   });

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { MemoryEntityStore } from '../../src/adapters/memory/entity-store.js';
 import { memoryStores } from '../../src/adapters/memory/stores.js';
-import { TableResults } from '../../src/adapters/storage/table-results.js';
+import { tableResults } from '../../src/adapters/storage/table-results.js';
 import { DamageError } from '../../src/domain/errors.js';
 import { MAX_NEIGHBORHOODS } from '../../src/domain/geo/locator.js';
 import { LOCATOR } from '../domain/records.js';
@@ -13,7 +13,7 @@ const names = [...Array.from({ length: MAX_NEIGHBORHOODS }, (_, n) => `P${10_000
 const locator = { ...LOCATOR, names, unknown: MAX_NEIGHBORHOODS, locate: (lon) => Math.round(lon * 100) };
 
 test('a window with trips in as many places as boundaries may have keeps every measure', async () => {
-  const results = new TableResults(() => new MemoryEntityStore());
+  const results = tableResults(() => new MemoryEntityStore());
   const app = testPipeline({ stores: { ...memoryStores(), results }, locator });
   const trips = tripsAt('08:10', MAX_NEIGHBORHOODS, { tripTimeInSeconds: 1800, passengerCount: 2 });
   await app.sendTrips(trips.map((trip, n) => ({ ...trip, pickupLon: n / 100, dropoffLon: n / 100 })));
@@ -33,25 +33,25 @@ const PIECES = { partitions: ['pieces', 'pieces'] };
 
 test('of two large rows one stands whole, and the next leaves no piece of either', async () => {
   const table = new MemoryEntityStore();
-  const results = new TableResults(() => table);
+  const results = tableResults(() => table);
   const rivals = [largeRow(1, 'a'), largeRow(1, 'b')];
   const won = await Promise.all(rivals.map((row) => results.replaceWindow(row)));
   expect(won.filter(Boolean)).toHaveLength(1);
   expect(fingerprint((await results.readWindow(0)).totals)).toEqual(
     fingerprint(rivals[won.indexOf(true)].totals),
   );
-  expect(await new TableResults(() => table).replaceWindow(largeRow(2))).toBe(true);
+  expect(await tableResults(() => table).replaceWindow(largeRow(2))).toBe(true);
   expect(await table.keys(PIECES)).toHaveLength(2);
 });
 
 test('a reader whose pieces were just replaced gets the newer row, and a lost piece is damage', async () => {
   const table = new MemoryEntityStore();
-  const results = new TableResults(() => table);
+  const results = tableResults(() => table);
   await results.replaceWindow(largeRow(1));
   const [stale] = await table.list({ partitions: ['window', 'window'] });
   await results.replaceWindow(largeRow(2));
   const slow = Object.assign(Object.create(table), { list: async () => [stale] });
-  expect(await new TableResults(() => slow).readWindowsIn({ start: 0, end: 1 }, false)).toMatchObject([
+  expect(await tableResults(() => slow).readWindowsIn({ start: 0, end: 1 }, false)).toMatchObject([
     { version: 2 },
   ]);
   await table.remove((await table.keys(PIECES))[0]);

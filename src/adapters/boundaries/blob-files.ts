@@ -4,8 +4,7 @@ import type { Settings } from '../settings.js';
 import { accountOf } from '../storage/account.js';
 import { codeOf, statusOf } from '../storage/caller.js';
 import { blobService } from '../storage/clients.js';
-import { readBounded } from './bounded.js';
-import { FileProblem, MAX_FILE_BYTES, tooLarge } from './layer.js';
+import { FileProblem, MAX_FILE_BYTES, readBounded, tooLarge } from './layer.js';
 
 const DEADLINE_MS = 60_000;
 

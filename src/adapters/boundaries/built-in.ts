@@ -64,10 +64,14 @@ export function packBuiltIn(features: readonly NeighborhoodFeature[]): Buffer {
   return gzipSync(JSON.stringify(packed), { level: 9 });
 }
 
+/** A file in `data/`, which must have this version of its format. */
+export function readData<Data extends { version: number }>(path: string, version: number): Data {
+  const data = JSON.parse(gunzipSync(readFileSync(path)).toString()) as Data;
+  if (data.version === version) return data;
+  throw new FormatError(`${path} has format ${data.version}; this release reads ${version}.`);
+}
+
 export function readBuiltIn(name: BuiltInName): NeighborhoodFeature[] {
-  const path = builtInPath(name);
-  const { version, features } = JSON.parse(gunzipSync(readFileSync(path)).toString()) as Packed;
-  if (version !== VERSION)
-    throw new FormatError(`${path} has format ${version}; this release reads ${VERSION}.`);
+  const { features } = readData<Packed>(builtInPath(name), VERSION);
   return features.map((each) => ({ ...each, polygons: each.polygons.map((rings) => rings.map(unpackRing)) }));
 }

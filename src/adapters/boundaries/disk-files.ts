@@ -1,8 +1,7 @@
 import { createReadStream } from 'node:fs';
 import { readdir, stat } from 'node:fs/promises';
 import { join, posix } from 'node:path';
-import { readBounded } from './bounded.js';
-import { MAX_ARCHIVE_ENTRIES, MAX_FILE_BYTES, tooLarge, tooMany } from './layer.js';
+import { MAX_ARCHIVE_ENTRIES, MAX_FILE_BYTES, readBounded, tooLarge, tooMany } from './layer.js';
 import { isLitter, type Members } from './members.js';
 
 /** Also reads a pipe, which has no size. */

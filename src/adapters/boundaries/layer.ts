@@ -34,6 +34,17 @@ export const tooLarge = (what: string): FileProblem =>
     `${what} more than the limit of ${MAX_FILE_BYTES / 1e6} MB; keep only the area that you need`,
   );
 
+/** All of a stream, or a refusal as soon as it passes the limit. `what` begins that message: "is". */
+export async function readBounded(stream: AsyncIterable<Buffer | string>, what: string): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  let bytes = 0;
+  for await (const chunk of stream) {
+    if ((bytes += chunk.length) > MAX_FILE_BYTES) throw tooLarge(what);
+    chunks.push(typeof chunk === 'string' ? Buffer.from(chunk) : chunk);
+  }
+  return Buffer.concat(chunks);
+}
+
 export const tooMany = (things: string, limit: number): FileProblem =>
   new FileProblem(`has more than the limit of ${grouped(limit)} ${things}; keep only the area that you need`);
 

@@ -4,9 +4,8 @@ import { Readable } from 'node:stream';
 import { fileURLToPath } from 'node:url';
 import { createGunzip } from 'node:zlib';
 import type { Settings } from '../settings.js';
-import { readBounded } from './bounded.js';
 import { folderMembers, readDiskFile, siblings } from './disk-files.js';
-import { FileProblem, type Layer } from './layer.js';
+import { FileProblem, readBounded, type Layer } from './layer.js';
 import { chooseMember, layerChooser, withoutExtension, type Members } from './members.js';
 import { readFormat } from './read-format.js';
 

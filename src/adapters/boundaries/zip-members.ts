@@ -1,8 +1,7 @@
 import zlib from 'node:zlib';
 import yauzl, { type Entry, type ZipFile } from 'yauzl';
 import { messageOf } from '../../domain/errors.js';
-import { readBounded } from './bounded.js';
-import { FileProblem, MAX_ARCHIVE_ENTRIES, MAX_FILE_BYTES, tooLarge, tooMany } from './layer.js';
+import { FileProblem, MAX_ARCHIVE_ENTRIES, MAX_FILE_BYTES, readBounded, tooLarge, tooMany } from './layer.js';
 import type { Members } from './members.js';
 
 const unreadable = (error: unknown): FileProblem =>

@@ -1,10 +1,10 @@
 import pMap from 'p-map';
 import { DAY, type EpochSecond, type Span } from '../../domain/time/time.js';
-import type { WindowRow } from '../../pipeline/ports/results-store.js';
+import type { ResultsStore, WindowRow } from '../../pipeline/ports/results-store.js';
 import { readWindowsAt } from '../storage/read-windows.js';
 import type { Keyspace } from './keyspace.js';
 import { selectFirst } from './session.js';
-import { AT_ONCE, toBlob, toBytes, toSecond, toTimestamp, type Long } from './values.js';
+import { AT_ONCE, fromTo, toBlob, toBytes, toSecond, toTimestamp, type Long } from './values.js';
 
 interface Stored {
   window_start: Date;
@@ -36,75 +36,60 @@ const rowOf = (stored: Stored): WindowRow => ({
 });
 
 /** The table `closedwindows`: one row a window, with all of its neighborhoods. */
-export class ClosedWindows {
-  private readonly table: string;
+export function closedWindows(
+  keyspace: Keyspace,
+): Pick<ResultsStore, 'readWindows' | 'readWindowsIn' | 'replaceWindow'> {
+  const table = keyspace.table('closedwindows');
 
-  constructor(private readonly keyspace: Keyspace) {
-    this.table = keyspace.table('closedwindows');
-  }
-
-  async read(starts: readonly EpochSecond[], withDetails: boolean): Promise<WindowRow[]> {
-    const weeks = new Map<number, EpochSecond[]>();
-    for (const start of starts) {
-      if (!weeks.get(weekOf(start))?.push(start)) weeks.set(weekOf(start), [start]);
-    }
-    const rows = await pMap(weeks, ([week, inWeek]) => this.readWeek(week, inWeek, withDetails), AT_ONCE);
-    return rows.flat();
-  }
-
-  async readIn({ start, end }: Span, withDetails: boolean): Promise<WindowRow[]> {
-    if (end <= start) return [];
-    const weeks = Array.from(
-      { length: weekOf(end - 1) - weekOf(start) + 1 },
-      (_, index) => weekOf(start) + index,
-    );
-    const bounds = [toTimestamp(start), toTimestamp(end)];
-    const inWeek = (week: number): Promise<WindowRow[]> =>
-      this.select(week, 'window_start >= ? AND window_start < ?', bounds, withDetails);
-    return (await pMap(weeks, inWeek, AT_ONCE)).flat();
-  }
-
-  replace(row: WindowRow): Promise<boolean> {
-    const columns = [...VALUES, 'details'];
-    const values = [
-      ...[toTimestamp(row.end), row.version, row.stamp, row.revision, row.final, new Date(row.updatedAtMs)],
-      ...[toBlob(row.totals), toBlob(row.details), weekOf(row.start), toTimestamp(row.start)],
-    ];
-    if (row.version === 1) {
-      const insert = `INSERT INTO ${this.table} (${columns.join(', ')}, week, window_start)`;
-      return this.keyspace.applied(
-        `${insert} VALUES (${values.map(() => '?').join(', ')}) IF NOT EXISTS`,
-        values,
-      );
-    }
-    const update = `UPDATE ${this.table} SET ${columns.map((name) => `${name} = ?`).join(', ')}`;
-    return this.keyspace.applied(`${update} WHERE week = ? AND window_start = ? IF version = ?`, [
-      ...values,
-      row.version - 1,
-    ]);
-  }
-
-  private async select(
+  async function select(
     week: number,
     where: string,
-    values: unknown[],
+    times: EpochSecond[],
     withDetails: boolean,
     limit = Infinity,
   ): Promise<WindowRow[]> {
     const columns = ['window_start', ...VALUES, ...(withDetails ? ['details'] : [])];
-    const cql = `SELECT ${columns.join(', ')} FROM ${this.table} WHERE week = ? AND ${where}`;
-    return (
-      await selectFirst<Stored>(limit, this.keyspace, cql, [week, ...values], withDetails ? 50 : 500)
-    ).map(rowOf);
+    const cql = `SELECT ${columns.join(', ')} FROM ${table} WHERE week = ? AND ${where}`;
+    const values = [week, ...times.map(toTimestamp)];
+    return (await selectFirst<Stored>(limit, keyspace, cql, values, withDetails ? 50 : 500)).map(rowOf);
   }
 
-  private readWeek(week: number, starts: EpochSecond[], withDetails: boolean): Promise<WindowRow[]> {
-    const select = (where: string, values: unknown[], limit?: number): Promise<WindowRow[]> =>
-      this.select(week, where, values, withDetails, limit);
-    return readWindowsAt(starts, {
-      one: async (start) => (await select('window_start = ?', [toTimestamp(start)])).at(0),
+  const readWeek = (week: number, starts: EpochSecond[], withDetails: boolean): Promise<WindowRow[]> =>
+    readWindowsAt(starts, {
+      one: async (start) => (await select(week, 'window_start = ?', [start], withDetails)).at(0),
       range: (first, last, limit) =>
-        select('window_start >= ? AND window_start <= ?', [toTimestamp(first), toTimestamp(last)], limit),
+        select(week, 'window_start >= ? AND window_start <= ?', [first, last], withDetails, limit),
     });
-  }
+
+  return {
+    async readWindows(starts: readonly EpochSecond[], withDetails: boolean): Promise<WindowRow[]> {
+      const weeks = new Map<number, EpochSecond[]>();
+      for (const start of starts) {
+        if (!weeks.get(weekOf(start))?.push(start)) weeks.set(weekOf(start), [start]);
+      }
+      const rows = await pMap(weeks, ([week, inWeek]) => readWeek(week, inWeek, withDetails), AT_ONCE);
+      return rows.flat();
+    },
+
+    async readWindowsIn({ start, end }: Span, withDetails: boolean): Promise<WindowRow[]> {
+      if (end <= start) return [];
+      const inWeek = (week: number): Promise<WindowRow[]> =>
+        select(week, 'window_start >= ? AND window_start < ?', [start, end], withDetails);
+      return (await pMap(fromTo(weekOf(start), weekOf(end - 1)), inWeek, AT_ONCE)).flat();
+    },
+
+    replaceWindow(row: WindowRow): Promise<boolean> {
+      const key = { week: weekOf(row.start), window_start: toTimestamp(row.start) };
+      return keyspace.replace(table, key, {
+        window_end: toTimestamp(row.end),
+        version: row.version,
+        stamp: row.stamp,
+        revision: row.revision,
+        is_final: row.final,
+        updated_at: new Date(row.updatedAtMs),
+        totals: toBlob(row.totals),
+        details: toBlob(row.details),
+      });
+    },
+  };
 }

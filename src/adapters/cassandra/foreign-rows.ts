@@ -24,7 +24,6 @@ const isForeign = (row: Owned): boolean => row.revision === null;
  */
 export class ForeignRows {
   private readonly select: string;
-  private readonly facts: string;
   /** Each look scans on from where the last one ended, so all of a large table is seen in time. */
   private pageState: string | undefined;
   private lookedOnce = false;
@@ -32,7 +31,6 @@ export class ForeignRows {
 
   constructor(private readonly keyspace: Keyspace) {
     this.select = `SELECT neighborhood, window_end, revision FROM ${keyspace.table('neighborhoodstats')}`;
-    this.facts = keyspace.table('pipelinefacts');
   }
 
   async exist(): Promise<boolean> {
@@ -51,22 +49,17 @@ export class ForeignRows {
   async note(neighborhood: string, windowEnd: Date): Promise<void> {
     if (this.witnessed) return;
     const value = JSON.stringify({ version: 1, neighborhood, windowEndMs: windowEnd.getTime() });
-    await this.keyspace.execute(`INSERT INTO ${this.facts} (name, value) VALUES (?, ?)`, [WITNESS, value]);
+    const cql = `INSERT INTO ${this.keyspace.table('pipelinefacts')} (name, value) VALUES (?, ?)`;
+    await this.keyspace.execute(cql, [WITNESS, value]);
     this.witnessed = true;
   }
 
   private async witnessStands(): Promise<boolean> {
-    const cql = `SELECT value FROM ${this.facts} WHERE name = ?`;
-    const fact = (await selectAll<{ value: string }>(this.keyspace, cql, [WITNESS])).at(0);
-    if (!fact) return false;
-    const { neighborhood, windowEndMs } = JSON.parse(fact.value) as {
-      neighborhood: string;
-      windowEndMs: number;
-    };
-    const rows = await this.rows('WHERE neighborhood = ? AND window_end = ?', [
-      neighborhood,
-      new Date(windowEndMs),
-    ]);
+    const fact = await this.keyspace.fact(WITNESS);
+    if (fact === undefined) return false;
+    const { neighborhood, windowEndMs } = JSON.parse(fact) as { neighborhood: string; windowEndMs: number };
+    const key = [neighborhood, new Date(windowEndMs)];
+    const rows = await this.rows('WHERE neighborhood = ? AND window_end = ?', key);
     return rows.some(isForeign);
   }
 

@@ -5,6 +5,8 @@ import { isSchemaFault } from './faults.js';
 import { createTableCql, TABLES, type TableSchema } from './schema.js';
 import { selectAll, type Session } from './session.js';
 
+type Cells = Record<string, unknown>;
+
 export interface StoredColumn {
   table_name: string;
   column_name: string;
@@ -94,6 +96,40 @@ export class Keyspace {
   /** Runs a statement with an `IF`, and says whether it held. */
   async applied(cql: string, values: unknown[]): Promise<boolean> {
     return (await this.execute(cql, values)).wasApplied();
+  }
+
+  /** Writes a row's columns if there is no such row, or with `expected`, if that column still has that value. */
+  writeIf(
+    table: string,
+    key: Cells,
+    columns: Cells,
+    expected?: [column: string, value: number],
+  ): Promise<boolean> {
+    const row = { ...columns, ...key };
+    const values = Object.values(row);
+    if (!expected) {
+      const into = `INTO ${table} (${Object.keys(row).join(', ')})`;
+      return this.applied(
+        `INSERT ${into} VALUES (${values.map(() => '?').join(', ')}) IF NOT EXISTS`,
+        values,
+      );
+    }
+    const bound = (cells: Cells, between: string): string =>
+      `${Object.keys(cells).join(` = ?${between}`)} = ?`;
+    const update = `UPDATE ${table} SET ${bound(columns, ', ')} WHERE ${bound(key, ' AND ')}`;
+    return this.applied(`${update} IF ${expected[0]} = ?`, [...values, expected[1]]);
+  }
+
+  /** Writes if the stored row has the version before this one. Version 1 needs that there is none. */
+  replace(table: string, key: Cells, columns: Cells & { version: number }): Promise<boolean> {
+    const { version } = columns;
+    return this.writeIf(table, key, columns, version === 1 ? undefined : ['version', version - 1]);
+  }
+
+  /** The value of a row of `pipelinefacts`. */
+  async fact(name: string): Promise<string | undefined> {
+    const cql = `SELECT value FROM ${this.table('pipelinefacts')} WHERE name = ?`;
+    return (await selectAll<{ value: string }>(this, cql, [name])).at(0)?.value;
   }
 
   private async complete(): Promise<void> {

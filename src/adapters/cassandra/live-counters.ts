@@ -1,11 +1,11 @@
 import pMap from 'p-map';
 import type { Side } from '../../domain/trip/records.js';
 import type { EpochSecond, Span } from '../../domain/time/time.js';
-import type { LiveRow } from '../../pipeline/ports/results-store.js';
+import type { LiveRow, ResultsStore } from '../../pipeline/ports/results-store.js';
 import type { Keyspace } from './keyspace.js';
 import { LIVE_TTL_SECONDS } from './schema.js';
 import { selectAll } from './session.js';
-import { AT_ONCE, clampTime, toBlob, toBytes, toSecond, toTimestamp } from './values.js';
+import { AT_ONCE, clampTime, fromTo, toBlob, toBytes, toSecond, toTimestamp } from './values.js';
 
 interface StoredKey {
   period: number;
@@ -16,7 +16,7 @@ interface StoredKey {
 }
 
 interface Stored extends StoredKey {
-  /** Null in a row that `removeRows` has emptied. */
+  /** Null in a row that `removeLiveRows` has emptied. */
   version: number | null;
   updated_at: Date;
   data: Buffer | null;
@@ -34,75 +34,71 @@ const MOST_PERIODS = 10_000;
 const periodOf = (slice: EpochSecond): number => Math.floor(clampTime(slice) / PERIOD_SECONDS);
 
 /** The table `livecounters`. */
-export class LiveCounters {
-  private readonly table: string;
+export function liveCounters(
+  keyspace: Keyspace,
+): Pick<ResultsStore, 'putLive' | 'readLive' | 'removeLive' | 'removeLiveRows'> {
+  const table = keyspace.table('livecounters');
 
-  constructor(private readonly keyspace: Keyspace) {
-    this.table = keyspace.table('livecounters');
-  }
-
-  async put(rows: readonly LiveRow[]): Promise<void> {
-    // Cosmos DB may ignore the default that `CREATE TABLE` gives.
-    const cql = `INSERT INTO ${this.table} (${KEY}, version, updated_at, data) VALUES (?, ?, ?, ?, ?, ?, ?, ?) USING TTL ${LIVE_TTL_SECONDS}`;
-    const put = ({ slice, shard, page, side, version, updatedAtMs, data }: LiveRow): Promise<unknown> =>
-      this.keyspace.execute(cql, [
-        ...[periodOf(slice), toTimestamp(slice), shard, page, side],
-        ...[version, new Date(updatedAtMs), toBlob(data)],
-      ]);
-    await pMap(rows, put, AT_ONCE);
-  }
-
-  async read(slices: Span): Promise<LiveRow[]> {
-    const rows = await this.select<Stored>(`${KEY}, version, updated_at, data`, slices);
-    return rows.flatMap(({ slice_start, shard, page, side, version, updated_at, data }) => {
-      if (version === null) return [];
-      const key = { slice: toSecond(slice_start), shard, page, side };
-      return { ...key, version, updatedAtMs: updated_at.getTime(), data: toBytes(data) };
-    });
-  }
-
-  /** By whole keys, so as not to depend on how Cosmos DB treats a range in `DELETE`. */
-  async remove(slices: Span): Promise<void> {
-    const cql = `DELETE FROM ${this.table} ${AT_KEY}`;
-    const remove = (key: StoredKey): Promise<unknown> =>
-      this.keyspace.execute(cql, [key.period, key.slice_start, key.shard, key.page, key.side]);
-    await pMap(await this.select<StoredKey>(KEY, slices), remove, AT_ONCE);
-  }
-
-  /**
-   * Deletes the rows' values, and leaves their keys to expire. Cosmos DB deletes a whole row under a
-   * condition only from a table that was made with options which a template cannot give.
-   */
-  async removeRows(rows: readonly LiveRow[]): Promise<void> {
-    const cql = `DELETE version, updated_at, data FROM ${this.table} ${AT_KEY} IF version = ?`;
-    const remove = ({ slice, shard, page, side, version }: LiveRow): Promise<boolean> =>
-      this.keyspace.applied(cql, [periodOf(slice), toTimestamp(slice), shard, page, side, version]);
-    // Conditional writes to one partition would only fight each other.
-    const inPeriod = (period: number): Promise<unknown> =>
-      pMap(
-        rows.filter(({ slice }) => periodOf(slice) === period),
-        remove,
-        { concurrency: 1 },
-      );
-    await pMap(new Set(rows.map(({ slice }) => periodOf(slice))), inPeriod, AT_ONCE);
-  }
-
-  private async select<Row extends StoredKey>(columns: string, { start, end }: Span): Promise<Row[]> {
+  async function select<Row extends StoredKey>(columns: string, { start, end }: Span): Promise<Row[]> {
     if (end <= start) return [];
-    const cql = `SELECT ${columns} FROM ${this.table}`;
+    const cql = `SELECT ${columns} FROM ${table}`;
     const first = periodOf(start);
     const last = periodOf(end - 1);
     if (last - first >= MOST_PERIODS) {
-      const rows = await selectAll<Row>(this.keyspace, cql, []);
+      const rows = await selectAll<Row>(keyspace, cql, []);
       return rows.filter((row) => toSecond(row.slice_start) >= start && toSecond(row.slice_start) < end);
     }
+    const where = 'WHERE period = ? AND slice_start >= ? AND slice_start < ?';
     const inPeriod = (period: number): Promise<Row[]> =>
-      selectAll(this.keyspace, `${cql} WHERE period = ? AND slice_start >= ? AND slice_start < ?`, [
-        period,
-        toTimestamp(start),
-        toTimestamp(end),
-      ]);
-    const periods = Array.from({ length: last - first + 1 }, (_, index) => first + index);
-    return (await pMap(periods, inPeriod, AT_ONCE)).flat();
+      selectAll(keyspace, `${cql} ${where}`, [period, toTimestamp(start), toTimestamp(end)]);
+    return (await pMap(fromTo(first, last), inPeriod, AT_ONCE)).flat();
   }
+
+  return {
+    async putLive(rows: readonly LiveRow[]): Promise<void> {
+      // Cosmos DB may ignore the default that `CREATE TABLE` gives.
+      const cql = `INSERT INTO ${table} (${KEY}, version, updated_at, data) VALUES (?, ?, ?, ?, ?, ?, ?, ?) USING TTL ${LIVE_TTL_SECONDS}`;
+      const put = ({ slice, shard, page, side, version, updatedAtMs, data }: LiveRow): Promise<unknown> =>
+        keyspace.execute(cql, [
+          ...[periodOf(slice), toTimestamp(slice), shard, page, side],
+          ...[version, new Date(updatedAtMs), toBlob(data)],
+        ]);
+      await pMap(rows, put, AT_ONCE);
+    },
+
+    async readLive(slices: Span): Promise<LiveRow[]> {
+      const rows = await select<Stored>(`${KEY}, version, updated_at, data`, slices);
+      return rows.flatMap(({ slice_start, shard, page, side, version, updated_at, data }) => {
+        if (version === null) return [];
+        const key = { slice: toSecond(slice_start), shard, page, side };
+        return { ...key, version, updatedAtMs: updated_at.getTime(), data: toBytes(data) };
+      });
+    },
+
+    /** By whole keys, so as not to depend on how Cosmos DB treats a range in `DELETE`. */
+    async removeLive(slices: Span): Promise<void> {
+      const cql = `DELETE FROM ${table} ${AT_KEY}`;
+      const remove = (key: StoredKey): Promise<unknown> =>
+        keyspace.execute(cql, [key.period, key.slice_start, key.shard, key.page, key.side]);
+      await pMap(await select<StoredKey>(KEY, slices), remove, AT_ONCE);
+    },
+
+    /**
+     * Deletes the rows' values, and leaves their keys to expire. Cosmos DB deletes a whole row under a
+     * condition only from a table that was made with options which a template cannot give.
+     */
+    async removeLiveRows(rows: readonly LiveRow[]): Promise<void> {
+      const cql = `DELETE version, updated_at, data FROM ${table} ${AT_KEY} IF version = ?`;
+      const remove = ({ slice, shard, page, side, version }: LiveRow): Promise<boolean> =>
+        keyspace.applied(cql, [periodOf(slice), toTimestamp(slice), shard, page, side, version]);
+      // Conditional writes to one partition would only fight each other.
+      const inPeriod = (period: number): Promise<unknown> =>
+        pMap(
+          rows.filter(({ slice }) => periodOf(slice) === period),
+          remove,
+          { concurrency: 1 },
+        );
+      await pMap(new Set(rows.map(({ slice }) => periodOf(slice))), inPeriod, AT_ONCE);
+    },
+  };
 }

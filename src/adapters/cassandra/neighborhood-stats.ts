@@ -1,8 +1,8 @@
 import pMap from 'p-map';
 import type { Span } from '../../domain/time/time.js';
 import { measuresOf } from '../../domain/totals/totals.js';
-import type { StatsCopy, StoredStatsRow } from '../../pipeline/ports/results-store.js';
-import type { ForeignRows } from './foreign-rows.js';
+import type { ResultsStore, StatsCopy, StoredStatsRow } from '../../pipeline/ports/results-store.js';
+import { ForeignRows } from './foreign-rows.js';
 import type { Keyspace } from './keyspace.js';
 import { selectAll } from './session.js';
 import { AT_ONCE, toSecond, toTimestamp, type Long } from './values.js';
@@ -19,8 +19,6 @@ export interface StoredStats {
   total_miles?: number | null;
   revision?: number | null;
 }
-
-const AT_KEY = 'WHERE neighborhood = ? AND window_end = ?';
 
 function columnsOf(window: Span, { totals, revision }: StatsCopy): Record<string, unknown> {
   const measures = measuresOf(totals);
@@ -39,63 +37,52 @@ function columnsOf(window: Span, { totals, revision }: StatsCopy): Record<string
 }
 
 /** The reference's table. Every write is conditional, so a row without a revision is never touched. */
-export class NeighborhoodStats {
-  private readonly table: string;
-
-  constructor(
-    private readonly keyspace: Keyspace,
-    private readonly foreign: ForeignRows,
-  ) {
-    this.table = keyspace.table('neighborhoodstats');
-  }
-
-  async put(window: Span, rows: readonly StatsCopy[]): Promise<void> {
-    await this.foreign.lookBeforeWriting();
-    const likelyNew = rows.every((row) => row.revision === 1);
-    await pMap(rows, (row) => this.putRow(window, row, likelyNew), AT_ONCE);
-  }
-
-  async read(neighborhoods: readonly string[], span: Span): Promise<StoredStatsRow[]> {
-    const cql =
-      'SELECT neighborhood, window_end, number_of_rides, total_fare_amount, total_tip_amount, total_miles, ' +
-      `revision FROM ${this.table} WHERE neighborhood = ? AND window_end > ? AND window_end <= ?`;
-    const read = (name: string): Promise<StoredStats[]> =>
-      selectAll(this.keyspace, cql, [name, toTimestamp(span.start), toTimestamp(span.end)]);
-    return (await pMap(new Set(neighborhoods), read, AT_ONCE)).flat().map((row) => ({
-      neighborhood: row.neighborhood,
-      windowEnd: toSecond(row.window_end),
-      rides: row.number_of_rides?.toNumber() ?? 0,
-      totalFare: row.total_fare_amount ?? 0,
-      totalTip: row.total_tip_amount ?? 0,
-      totalMiles: row.total_miles ?? undefined,
-      revision: row.revision ?? undefined,
-    }));
-  }
+export function neighborhoodStats(
+  keyspace: Keyspace,
+): Pick<ResultsStore, 'putStats' | 'readStats' | 'holdsForeignRows'> {
+  const table = keyspace.table('neighborhoodstats');
+  const foreign = new ForeignRows(keyspace);
 
   /** A plain read is far cheaper than a condition that fails, so it comes first unless the window is new. */
-  private async putRow(window: Span, row: StatsCopy, likelyNew: boolean): Promise<void> {
-    const { keyspace, table } = this;
-    const key = [row.neighborhood, toTimestamp(window.end)] as const;
+  async function putRow(window: Span, row: StatsCopy, likelyNew: boolean): Promise<void> {
+    const key = { neighborhood: row.neighborhood, window_end: toTimestamp(window.end) };
     const columns = columnsOf(window, row);
-    const names = Object.keys(columns);
-    const values = [...Object.values(columns), ...key];
-    const select = `SELECT revision FROM ${table} ${AT_KEY}`;
-    const insert =
-      `INSERT INTO ${table} (${names.join(', ')}, neighborhood, window_end) ` +
-      `VALUES (${values.map(() => '?').join(', ')}) IF NOT EXISTS`;
-    const update = `UPDATE ${table} SET ${names.join(' = ?, ')} = ? ${AT_KEY} IF revision = ?`;
+    const select = `SELECT revision FROM ${table} WHERE neighborhood = ? AND window_end = ?`;
     await untilWon(systemClock, `a row of ${table}`, async (isRetry) => {
-      const found =
-        !isRetry && likelyNew ? [] : await selectAll<{ revision: number | null }>(keyspace, select, [...key]);
+      const found: { revision: number | null }[] =
+        !isRetry && likelyNew ? [] : await selectAll(keyspace, select, Object.values(key));
       const revision = found.at(0)?.revision;
-      if (revision === undefined) return (await keyspace.applied(insert, values)) || undefined;
-      if (revision !== null) {
-        return (
-          revision >= row.revision || (await keyspace.applied(update, [...values, revision])) || undefined
-        );
-      }
-      await this.foreign.note(...key);
-      return true;
+      if (revision === undefined) return (await keyspace.writeIf(table, key, columns)) || undefined;
+      if (revision === null) await foreign.note(key.neighborhood, key.window_end);
+      if (revision === null || revision >= row.revision) return true;
+      return (await keyspace.writeIf(table, key, columns, ['revision', revision])) || undefined;
     });
   }
+
+  return {
+    async putStats(window: Span, rows: readonly StatsCopy[]): Promise<void> {
+      await foreign.lookBeforeWriting();
+      const likelyNew = rows.every((row) => row.revision === 1);
+      await pMap(rows, (row) => putRow(window, row, likelyNew), AT_ONCE);
+    },
+
+    async readStats(neighborhoods: readonly string[], span: Span): Promise<StoredStatsRow[]> {
+      const cql =
+        'SELECT neighborhood, window_end, number_of_rides, total_fare_amount, total_tip_amount, total_miles, ' +
+        `revision FROM ${table} WHERE neighborhood = ? AND window_end > ? AND window_end <= ?`;
+      const read = (name: string): Promise<StoredStats[]> =>
+        selectAll(keyspace, cql, [name, toTimestamp(span.start), toTimestamp(span.end)]);
+      return (await pMap(new Set(neighborhoods), read, AT_ONCE)).flat().map((row) => ({
+        neighborhood: row.neighborhood,
+        windowEnd: toSecond(row.window_end),
+        rides: row.number_of_rides?.toNumber() ?? 0,
+        totalFare: row.total_fare_amount ?? 0,
+        totalTip: row.total_tip_amount ?? 0,
+        totalMiles: row.total_miles ?? undefined,
+        revision: row.revision ?? undefined,
+      }));
+    },
+
+    holdsForeignRows: () => foreign.exist(),
+  };
 }

@@ -7,7 +7,7 @@ import { CALL_LIMITS } from '../storage/caller.js';
 import { readColumns } from './keyspace.js';
 import type { StoredStats } from './neighborhood-stats.js';
 import { STATS_TABLE } from './schema.js';
-import { Session } from './session.js';
+import { selectPages, Session } from './session.js';
 import { toSecond, toTimestamp } from './values.js';
 
 const NEEDED = ['neighborhood', 'window_end', 'number_of_rides', 'total_fare_amount'];
@@ -58,25 +58,17 @@ export async function* readReferenceRows(
   const columns = [...NEEDED, ...OPTIONAL.filter((name) => stored.includes(name))];
   const all = `SELECT ${columns.join(', ')} FROM "${settings.keyspace}".${STATS_TABLE.name}`;
   const one = `${all} WHERE neighborhood = ? AND window_end > ? AND window_end <= ?`;
+  const bounds = [toTimestamp(span.start), toTimestamp(span.end)];
   const queries: [string, unknown[]][] =
     neighborhoods.length === 0
       ? [[all, []]]
-      : [...new Set(neighborhoods)].map((name) => [
-          one,
-          [name, toTimestamp(span.start), toTimestamp(span.end)],
-        ]);
+      : [...new Set(neighborhoods)].map((name) => [one, [name, ...bounds]]);
 
   const session = openReader(settings);
   try {
     for (const [cql, values] of queries) {
-      let pageState: string | undefined;
-      do {
-        const page = await session.execute(cql, values, { fetchSize: 5000, pageState });
-        yield (page.rows as unknown as StoredStats[])
-          .filter((row) => typeof row.revision !== 'number')
-          .map(rowOf);
-        pageState = page.pageState || undefined;
-      } while (pageState);
+      for await (const rows of selectPages<StoredStats>(session, cql, values, 5000))
+        yield rows.filter((row) => typeof row.revision !== 'number').map(rowOf);
     }
   } finally {
     await session.close();

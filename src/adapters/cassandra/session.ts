@@ -91,21 +91,25 @@ export class Session {
 const shutDown = async (client: Promise<Client> | undefined): Promise<void> =>
   client?.then((open) => open.shutdown()).catch(() => undefined);
 
-/** All the rows of a query. Cosmos DB ends a page where it likes, even before the first row. */
-export async function selectAll<Row>(
+/** The rows of a query, a page at a time. Cosmos DB ends a page where it likes, even before the first row. */
+export async function* selectPages<Row>(
   session: Pick<Session, 'execute'>,
   cql: string,
   values: unknown[],
   fetchSize = 1000,
-): Promise<Row[]> {
-  const rows: Row[] = [];
+): AsyncGenerator<Row[]> {
   let pageState: string | undefined;
   do {
     const page = await session.execute(cql, values, { fetchSize, pageState });
-    for (const row of page.rows) rows.push(row as Row);
+    yield page.rows as Row[];
     pageState = page.pageState || undefined;
   } while (pageState);
-  return rows;
+}
+
+export async function selectAll<Row>(...query: Parameters<typeof selectPages>): Promise<Row[]> {
+  const pages: Row[][] = [];
+  for await (const rows of selectPages<Row>(...query)) pages.push(rows);
+  return pages.flat();
 }
 
 /**

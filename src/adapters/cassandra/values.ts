@@ -8,6 +8,10 @@ export interface Long {
   toNumber(): number;
 }
 
+/** Both ends are included. */
+export const fromTo = (first: number, last: number): number[] =>
+  Array.from({ length: last - first + 1 }, (_, index) => first + index);
+
 export const clampTime = (time: number): number => Math.min(Math.max(time, ALL_TIME.start), ALL_TIME.end);
 
 export const toTimestamp = (time: EpochSecond): Date => new Date(clampTime(time) * 1000);

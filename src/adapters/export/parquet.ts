@@ -16,14 +16,17 @@ interface Row {
 
 type Column = [name: string, kind: Omit<SchemaElement, 'name'>, value: (row: Row) => unknown];
 
-const REQUIRED = { repetition_type: 'REQUIRED' } as const;
-const TEXT = { type: 'BYTE_ARRAY', converted_type: 'UTF8', ...REQUIRED } as const;
-const WHOLE = { type: 'INT64', ...REQUIRED } as const;
-const INSTANT = {
-  ...WHOLE,
+export const UTF8 = { type: 'BYTE_ARRAY', converted_type: 'UTF8' } as const;
+export const INSTANT = {
+  type: 'INT64',
   converted_type: 'TIMESTAMP_MILLIS',
   logical_type: { type: 'TIMESTAMP', isAdjustedToUTC: true, unit: 'MILLIS' },
 } as const;
+
+export const factsOf = (format: number, signature: string): { key: string; value: string }[] => [
+  { key: 'tipstream_format', value: String(format) },
+  { key: SIGNATURE_KEY, value: signature },
+];
 
 /** Sums are decimals, so that they stay exact in any engine. The writer takes a bigint as the unscaled value. */
 function measureColumn(name: MeasureName): Column {
@@ -49,9 +52,9 @@ const BEFORE_REVISION = MEASURE_NAMES.indexOf('cardMiles') + 1;
 const COLUMNS: readonly Column[] = [
   ['window_start', INSTANT, ({ window }) => BigInt(window.start * 1000)],
   ['window_end', INSTANT, ({ window }) => BigInt(window.end * 1000)],
-  ['neighborhood', TEXT, ({ neighborhood }) => neighborhood],
+  ['neighborhood', UTF8, ({ neighborhood }) => neighborhood],
   ...MEASURE_NAMES.slice(0, BEFORE_REVISION).map(measureColumn),
-  ['revision', WHOLE, ({ window }) => BigInt(window.revision)],
+  ['revision', { type: 'INT64' }, ({ window }) => BigInt(window.revision)],
   ...MEASURE_NAMES.slice(BEFORE_REVISION).map(measureColumn),
 ];
 
@@ -65,14 +68,11 @@ export function toParquet({ windows, names, signature }: ExportedDate): Uint8Arr
   const bytes = parquetWriteBuffer({
     schema: [
       { name: 'root', num_children: COLUMNS.length },
-      ...COLUMNS.map(([name, kind]) => ({ name, ...kind })),
+      ...COLUMNS.map(([name, kind]): SchemaElement => ({ name, repetition_type: 'REQUIRED', ...kind })),
     ],
     columnData: COLUMNS.map(([name, , value]): ColumnSource => ({ name, data: rows.map(value) })),
     rowGroupSize: 100_000,
-    kvMetadata: [
-      { key: 'tipstream_format', value: String(EXPORT_FORMAT) },
-      { key: SIGNATURE_KEY, value: signature },
-    ],
+    kvMetadata: factsOf(EXPORT_FORMAT, signature),
   });
   return new Uint8Array(bytes);
 }

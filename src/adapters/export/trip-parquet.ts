@@ -9,7 +9,7 @@ import {
 import { spelledWith } from '../../pipeline/query/question.js';
 import type { Value } from '../../pipeline/query/trips/trip-columns.js';
 import type { ExportFiles } from './export-files.js';
-import { SIGNATURE_KEY } from './parquet.js';
+import { factsOf, INSTANT, UTF8 } from './parquet.js';
 
 const ROWS_A_GROUP = 100_000;
 
@@ -20,22 +20,10 @@ interface Form {
   read: (value: unknown) => Value;
 }
 
-const TEXT: Form = {
-  element: { type: 'BYTE_ARRAY', converted_type: 'UTF8' },
-  write: (text) => text,
-  read: String,
-};
+const TEXT: Form = { element: UTF8, write: (text) => text, read: String };
 
 const FORMS: Record<ExportedColumn['kind'], Form> = {
-  time: {
-    element: {
-      type: 'INT64',
-      converted_type: 'TIMESTAMP_MILLIS',
-      logical_type: { type: 'TIMESTAMP', isAdjustedToUTC: true, unit: 'MILLIS' },
-    },
-    write: (second) => BigInt(second * 1000),
-    read: (date) => Number(date) / 1000,
-  },
+  time: { element: INSTANT, write: (second) => BigInt(second * 1000), read: (date) => Number(date) / 1000 },
   place: TEXT,
   code: TEXT,
   // The writer takes a bigint as a decimal's unscaled value.
@@ -104,10 +92,7 @@ export const tripsIn = (files: ExportFiles): TripExportStore => ({
       },
       async commit(signature) {
         flush();
-        writer.kvMetadata = [
-          { key: 'tipstream_format', value: String(TRIP_EXPORT_FORMAT) },
-          { key: SIGNATURE_KEY, value: signature },
-        ];
+        writer.kvMetadata = factsOf(TRIP_EXPORT_FORMAT, signature);
         await writer.finish();
         await files.put(date, new Uint8Array(bytes.getBuffer()), signature);
       },

@@ -6,37 +6,32 @@ import type { Database } from './database.js';
 const NAMES_A_READ = 1000;
 
 /** The dead letters of a data folder, each as the JSON that its blob would hold. */
-export class SqliteDeadLetters implements DeadLetterStore {
-  constructor(
-    private readonly database: Database,
-    private readonly store: string,
-  ) {}
-
+export const sqliteDeadLetters = (database: Database, store: string): DeadLetterStore => ({
   async put(name: string, letter: DeadLetter): Promise<void> {
     const sql = 'INSERT OR IGNORE INTO letters (store, name, json) VALUES (?, ?, ?)';
-    await this.database.write((change) => change(sql, this.store, name, JSON.stringify(letter)));
-  }
+    await database.write((change) => change(sql, store, name, JSON.stringify(letter)));
+  },
 
   async get(name: string): Promise<DeadLetter | undefined> {
     const sql = 'SELECT json FROM letters WHERE store = ? AND name = ?';
-    const stored = (await this.database.read<{ json: string }>(sql, this.store, name)).at(0);
+    const stored = (await database.read<{ json: string }>(sql, store, name)).at(0);
     return (
       stored && decodeJson<DeadLetter>(stored.json, `the dead letter ${name}`, ['side', 'reason', 'body'])
     );
-  }
+  },
 
   async *names(prefix: string): AsyncIterable<string> {
     const sql = `SELECT name FROM letters WHERE store = ? AND name >= ? ORDER BY name LIMIT ${NAMES_A_READ + 1}`;
     for (let from: string | undefined = prefix; from !== undefined;) {
-      const rows: { name: string }[] = await this.database.read(sql, this.store, from);
+      const rows: { name: string }[] = await database.read(sql, store, from);
       const names = rows.map(({ name }) => name).filter((name) => name.startsWith(prefix));
       yield* names.slice(0, NAMES_A_READ);
       from = names.at(NAMES_A_READ);
     }
-  }
+  },
 
   async remove(name: string): Promise<void> {
     const sql = 'DELETE FROM letters WHERE store = ? AND name = ?';
-    await this.database.write((change) => change(sql, this.store, name));
-  }
-}
+    await database.write((change) => change(sql, store, name));
+  },
+});

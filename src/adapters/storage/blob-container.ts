@@ -3,7 +3,7 @@ import { buffer } from 'node:stream/consumers';
 import { noTelemetry } from '../../pipeline/ports/telemetry.js';
 import type { Settings } from '../settings.js';
 import { accountOf } from './account.js';
-import { CALL_LIMITS, codeOf, unlessMissing, statusOf, StorageCaller } from './caller.js';
+import { CALL_LIMITS, codeOf, unlessMissing, statusOf, StorageCaller, type CallOptions } from './caller.js';
 import { blobService } from './clients.js';
 
 /** A container of the settings' account. It is made by the first write that misses it, and is empty until then. */
@@ -71,7 +71,7 @@ export class BlobContainer {
 
   private async call<T>(
     verb: string,
-    attempt: (container: ContainerClient, options: { abortSignal: AbortSignal }) => Promise<T>,
+    attempt: (container: ContainerClient, options: CallOptions) => Promise<T>,
   ): Promise<T> {
     const service = await (this.service ??= blobService(this.settings, 1));
     return this.caller.call(verb, (options) => attempt(service.getContainerClient(this.name), options));

@@ -11,6 +11,8 @@ export interface CallLimits {
   backOffMs: number;
 }
 
+export type CallOptions = { abortSignal: AbortSignal };
+
 export const CALL_LIMITS: CallLimits = { deadlineMs: 30_000, tries: 5, backOffMs: 200 };
 
 /** What both SDKs put on their errors, and Node on those of a socket. */
@@ -82,7 +84,7 @@ export class StorageCaller {
   ) {}
 
   /** `attempt` must be safe to repeat, and hand its options to the SDK. Every failure is a `StoreError`. */
-  async call<T>(verb: string, attempt: (options: { abortSignal: AbortSignal }) => Promise<T>): Promise<T> {
+  async call<T>(verb: string, attempt: (options: CallOptions) => Promise<T>): Promise<T> {
     const { deadlineMs } = this.limits;
     const deadline = new AbortController();
     let timer: NodeJS.Timeout | undefined;
@@ -106,10 +108,7 @@ export class StorageCaller {
     }
   }
 
-  private retry<T>(
-    attempt: (options: { abortSignal: AbortSignal }) => Promise<T>,
-    signal: AbortSignal,
-  ): Promise<T> {
+  private retry<T>(attempt: (options: CallOptions) => Promise<T>, signal: AbortSignal): Promise<T> {
     return pRetry(() => attempt({ abortSignal: signal }), {
       retries: this.limits.tries - 1,
       minTimeout: this.limits.backOffMs / 2,

@@ -7,14 +7,20 @@ import {
   type EntityKey,
   type EntityRange,
 } from '../../pipeline/ports/entity-store.js';
-import { codeOf, isMissing, unlessMissing, statusOf, type StorageCaller } from './caller.js';
-import { submitted, transact, type Step } from './transactions.js';
+import {
+  codeOf,
+  isMissing,
+  unlessMissing,
+  statusOf,
+  type CallOptions,
+  type StorageCaller,
+} from './caller.js';
+import { transact, type Step } from './transactions.js';
 
 const PROPERTY_BYTES = 65_536;
 const PAGE_ENTITIES = 1000;
 
 type Stored = Record<string, unknown>;
-type CallOptions = { abortSignal: AbortSignal };
 
 /** The bytes go into the binary properties `d0`, `d1` and so on. */
 function toStored({ partition, row }: EntityKey, data: Uint8Array): TableEntity {
@@ -119,9 +125,7 @@ export class TableEntityStore implements BulkEntityStore {
       bytes: entity.data.length,
       alone: () => this.overwrite(entity, entity.data),
     }));
-    await transact(steps, (actions) =>
-      this.call('write', (table, options) => submitted(table, actions, options)),
-    );
+    await transact(steps, (attempt) => this.call('write', attempt));
   }
 
   async removeAll(keys: readonly EntityKey[]): Promise<void> {
@@ -130,9 +134,7 @@ export class TableEntityStore implements BulkEntityStore {
       bytes: 0,
       alone: () => this.remove(key),
     }));
-    await transact(steps, (actions) =>
-      this.call('delete from', (table, options) => submitted(table, actions, options)),
-    );
+    await transact(steps, (attempt) => this.call('delete from', attempt));
   }
 
   private async call<T>(

@@ -2,7 +2,7 @@ import pMap from 'p-map';
 import type { EpochSecond, Span } from '../../domain/time/time.js';
 import type { Side } from '../../domain/trip/records.js';
 import type { BulkEntityStore, Entity, EntityKey, EntityRange } from '../../pipeline/ports/entity-store.js';
-import type { LiveRow } from '../../pipeline/ports/results-store.js';
+import type { LiveRow, ResultsStore } from '../../pipeline/ports/results-store.js';
 import { timeKey, timeOfKey } from '../../pipeline/stored/sortable.js';
 import { packEntity, unpackEntity } from './result-entities.js';
 
@@ -27,38 +27,39 @@ function liveOf(entity: Entity): LiveRow {
 }
 
 /** Live counters in a table of entities. */
-export class TableLive {
+export function tableLive(
+  table: BulkEntityStore,
+): Pick<ResultsStore, 'putLive' | 'readLive' | 'removeLive' | 'removeLiveRows'> {
   /** The entity that each row was read from. */
-  private readonly sources = new WeakMap<LiveRow, EntityKey & { etag: string }>();
+  const sources = new WeakMap<LiveRow, EntityKey & { etag: string }>();
+  return {
+    putLive(rows: readonly LiveRow[]): Promise<void> {
+      return table.overwriteAll(
+        rows.map(({ slice, shard, page, side, version, updatedAtMs, data }) => ({
+          partition: partitionOf(slice),
+          row: `${timeKey(slice)}-${shard}-${page}-${side}`,
+          data: packEntity([version, updatedAtMs], data),
+        })),
+      );
+    },
 
-  constructor(private readonly table: BulkEntityStore) {}
+    async readLive(slices: Span): Promise<LiveRow[]> {
+      const lists = await Promise.all(rangesOf(slices).map((range) => table.list(range)));
+      return lists.flat().map((entity) => {
+        const row = liveOf(entity);
+        sources.set(row, entity);
+        return row;
+      });
+    },
 
-  put(rows: readonly LiveRow[]): Promise<void> {
-    return this.table.overwriteAll(
-      rows.map(({ slice, shard, page, side, version, updatedAtMs, data }) => ({
-        partition: partitionOf(slice),
-        row: `${timeKey(slice)}-${shard}-${page}-${side}`,
-        data: packEntity([version, updatedAtMs], data),
-      })),
-    );
-  }
+    async removeLive(slices: Span): Promise<void> {
+      const lists = await Promise.all(rangesOf(slices).map((range) => table.keys(range)));
+      await table.removeAll(lists.flat());
+    },
 
-  async read(slices: Span): Promise<LiveRow[]> {
-    const lists = await Promise.all(rangesOf(slices).map((range) => this.table.list(range)));
-    return lists.flat().map((entity) => {
-      const row = liveOf(entity);
-      this.sources.set(row, entity);
-      return row;
-    });
-  }
-
-  async remove(slices: Span): Promise<void> {
-    const lists = await Promise.all(rangesOf(slices).map((range) => this.table.keys(range)));
-    await this.table.removeAll(lists.flat());
-  }
-
-  async removeRows(rows: readonly LiveRow[]): Promise<void> {
-    const sources = rows.flatMap((row) => this.sources.get(row) ?? []);
-    await pMap(sources, ({ partition, row, etag }) => this.table.remove({ partition, row }, etag), AT_ONCE);
-  }
+    async removeLiveRows(rows: readonly LiveRow[]): Promise<void> {
+      const found = rows.flatMap((row) => sources.get(row) ?? []);
+      await pMap(found, ({ partition, row, etag }) => table.remove({ partition, row }, etag), AT_ONCE);
+    },
+  };
 }

@@ -9,21 +9,13 @@ import type {
   EntityRange,
   EntityStore,
 } from '../../pipeline/ports/entity-store.js';
-import type {
-  LedgerRange,
-  LedgerRow,
-  LiveRow,
-  ResultsStore,
-  StatsCopy,
-  StoredStatsRow,
-  WindowRow,
-} from '../../pipeline/ports/results-store.js';
+import type { LedgerRange, LedgerRow, ResultsStore, WindowRow } from '../../pipeline/ports/results-store.js';
 import { timeKey, timeOfKey } from '../../pipeline/stored/sortable.js';
 import { gather, removeOlderPieces, spill } from './large-entities.js';
 import { readWindowsAt } from './read-windows.js';
 import { packEntity, unpackEntity } from './result-entities.js';
-import { TableLive } from './table-live.js';
-import { TableStats } from './table-stats.js';
+import { tableLive } from './table-live.js';
+import { tableStats } from './table-stats.js';
 
 /** Tables of their own, because Azurite scans all of a table for each query. */
 export type ResultsTable = 'windows' | 'ledger' | 'live' | 'stats';
@@ -56,142 +48,110 @@ function ledgerOf(entity: Entity): LedgerRow {
 }
 
 /** Results in tables of entities: the store that needs nothing but the storage account or the data folder. */
-export class TableResults implements ResultsStore {
-  private readonly windows: EntityStore;
-  private readonly ledger: EntityStore;
-  private readonly live: TableLive;
-  private readonly stats: TableStats;
+export function tableResults(open: (table: ResultsTable) => BulkEntityStore): ResultsStore {
+  const windows = open('windows');
+  const ledger = open('ledger');
   /** The rows read last. A compare-and-set follows a read, so this saves it a second one. */
-  private readonly seen = new LRUCache<string, { version: number; etag: string }>({ max: REMEMBERED_ETAGS });
+  const seen = new LRUCache<string, { version: number; etag: string }>({ max: REMEMBERED_ETAGS });
 
-  constructor(open: (table: ResultsTable) => BulkEntityStore) {
-    this.windows = open('windows');
-    this.ledger = open('ledger');
-    this.live = new TableLive(open('live'));
-    this.stats = new TableStats(open('stats'));
+  async function rowOf(stored: Entity, withDetails: boolean): Promise<WindowRow> {
+    const entity = await gather(windows, stored);
+    return remember(entity, windowOf(entity, withDetails));
   }
 
-  async readPin(): Promise<string | undefined> {
-    const entity = await this.ledger.get(PIN);
-    return entity && new TextDecoder().decode(unpackEntity(entity, 0)[1]);
+  function rowsOf(entities: readonly Entity[], withDetails: boolean): Promise<WindowRow[]> {
+    return pMap(entities, (entity) => rowOf(entity, withDetails), { concurrency: 4 });
   }
 
-  async pin(text: string): Promise<string> {
-    if (await this.ledger.put(PIN, packEntity([], Buffer.from(text)), undefined)) return text;
-    const pinned = await this.readPin();
-    if (pinned === undefined) throw new StoreError('The results were deleted while they were being pinned');
-    return pinned;
-  }
-
-  async readWindow(start: EpochSecond): Promise<WindowRow | undefined> {
-    const entity = await this.windows.get(windowKey(start));
-    return entity && this.rowOf(entity, true);
-  }
-
-  readWindows(starts: readonly EpochSecond[], withDetails: boolean): Promise<WindowRow[]> {
-    return readWindowsAt(starts, {
-      one: (start) =>
-        this.windows.get(windowKey(start)).then((entity) => entity && this.rowOf(entity, withDetails)),
-      range: async (first, last, limit) =>
-        this.rowsOf(await this.windows.list(between(windowKey(first), windowKey(last), limit)), withDetails),
-    });
-  }
-
-  async readWindowsIn({ start, end }: Span, withDetails: boolean): Promise<WindowRow[]> {
-    const entities = await this.windows.list(between(windowKey(start), windowKey(end - 1)));
-    return this.rowsOf(entities, withDetails);
-  }
-
-  async replaceWindow(row: WindowRow): Promise<boolean> {
-    const { version, end, stamp, revision, final, updatedAtMs, totals, details } = row;
-    const numbers = [version, end, stamp, revision, Number(final), updatedAtMs];
-    const key = windowKey(row.start);
-    const whole = packEntity(numbers, totals, details);
-    const data = await spill(this.windows, key, version, whole);
-    const won = await this.replace(this.windows, key, version, data);
-    if (won && data !== whole) await removeOlderPieces(this.windows, key, version);
-    return won;
-  }
-
-  async readLedger({ first, last, limit, newestFirst = false }: LedgerRange): Promise<LedgerRow[]> {
-    const oldest = ledgerKey(first);
-    let newest = ledgerKey(last);
-    let entities: Entity[];
-    if (first === last && limit !== 0) {
-      entities = [await this.ledger.get(oldest)].filter((entity) => entity !== undefined);
-    } else if (newestFirst || limit === undefined) {
-      entities = await this.ledger.list(between(newest, oldest, limit));
-    } else {
-      newest = (await this.ledger.keys(between(newest, oldest))).at(-limit) ?? newest;
-      entities = await this.ledger.list(between(newest, oldest));
-    }
-    const rows = entities.map((entity) => this.remember(entity, ledgerOf(entity)));
-    return (newestFirst ? rows : rows.reverse()).slice(0, limit);
-  }
-
-  replaceLedger({ bucket, version, data }: LedgerRow): Promise<boolean> {
-    return this.replace(this.ledger, ledgerKey(bucket), version, packEntity([version], data));
-  }
-
-  putLive(rows: readonly LiveRow[]): Promise<void> {
-    return this.live.put(rows);
-  }
-
-  readLive(slices: Span): Promise<LiveRow[]> {
-    return this.live.read(slices);
-  }
-
-  removeLive(slices: Span): Promise<void> {
-    return this.live.remove(slices);
-  }
-
-  removeLiveRows(rows: readonly LiveRow[]): Promise<void> {
-    return this.live.removeRows(rows);
-  }
-
-  putStats(window: Span, rows: readonly StatsCopy[]): Promise<void> {
-    return this.stats.put(window, rows);
-  }
-
-  readStats(neighborhoods: readonly string[], span: Span): Promise<StoredStatsRow[]> {
-    return this.stats.read(neighborhoods, span);
-  }
-
-  /** Nobody else writes these tables. */
-  holdsForeignRows(): Promise<boolean> {
-    return Promise.resolve(false);
-  }
-
-  close(): Promise<void> {
-    return Promise.resolve();
-  }
-
-  private async rowOf(stored: Entity, withDetails: boolean): Promise<WindowRow> {
-    const entity = await gather(this.windows, stored);
-    return this.remember(entity, windowOf(entity, withDetails));
-  }
-
-  private rowsOf(entities: readonly Entity[], withDetails: boolean): Promise<WindowRow[]> {
-    return pMap(entities, (entity) => this.rowOf(entity, withDetails), { concurrency: 4 });
-  }
-
-  private remember<Row extends { version: number }>({ partition, row, etag }: Entity, read: Row): Row {
-    this.seen.set(`${partition}/${row}`, { version: read.version, etag });
+  function remember<Row extends { version: number }>({ partition, row, etag }: Entity, read: Row): Row {
+    seen.set(`${partition}/${row}`, { version: read.version, etag });
     return read;
   }
 
   /** Both kinds of row keep their version as their first number. */
-  private async replace(
+  async function replace(
     table: EntityStore,
     key: EntityKey,
     version: number,
     data: Uint8Array,
   ): Promise<boolean> {
     if (version === 1) return table.put(key, data, undefined);
-    const seen = this.seen.get(`${key.partition}/${key.row}`);
-    if (seen?.version === version - 1) return table.put(key, data, seen.etag);
+    const last = seen.get(`${key.partition}/${key.row}`);
+    if (last?.version === version - 1) return table.put(key, data, last.etag);
     const stored = await table.get(key).then((entity) => entity && gather(table, entity));
     if (!stored || unpackEntity(stored, 1, 0)[0][0] !== version - 1) return false;
     return table.put(key, data, stored.etag);
   }
+
+  async function readOne(start: EpochSecond, withDetails: boolean): Promise<WindowRow | undefined> {
+    const entity = await windows.get(windowKey(start));
+    return entity && rowOf(entity, withDetails);
+  }
+
+  async function readPin(): Promise<string | undefined> {
+    const entity = await ledger.get(PIN);
+    return entity && new TextDecoder().decode(unpackEntity(entity, 0)[1]);
+  }
+
+  return {
+    ...tableLive(open('live')),
+    ...tableStats(open('stats')),
+    readPin,
+    readWindow: (start) => readOne(start, true),
+
+    async pin(text: string): Promise<string> {
+      if (await ledger.put(PIN, packEntity([], Buffer.from(text)), undefined)) return text;
+      const pinned = await readPin();
+      if (pinned === undefined) throw new StoreError('The results were deleted while they were being pinned');
+      return pinned;
+    },
+
+    readWindows(starts: readonly EpochSecond[], withDetails: boolean): Promise<WindowRow[]> {
+      return readWindowsAt(starts, {
+        one: (start) => readOne(start, withDetails),
+        range: async (first, last, limit) =>
+          rowsOf(await windows.list(between(windowKey(first), windowKey(last), limit)), withDetails),
+      });
+    },
+
+    async readWindowsIn({ start, end }: Span, withDetails: boolean): Promise<WindowRow[]> {
+      const entities = await windows.list(between(windowKey(start), windowKey(end - 1)));
+      return rowsOf(entities, withDetails);
+    },
+
+    async replaceWindow(row: WindowRow): Promise<boolean> {
+      const { version, end, stamp, revision, final, updatedAtMs, totals, details } = row;
+      const numbers = [version, end, stamp, revision, Number(final), updatedAtMs];
+      const key = windowKey(row.start);
+      const whole = packEntity(numbers, totals, details);
+      const data = await spill(windows, key, version, whole);
+      const won = await replace(windows, key, version, data);
+      if (won && data !== whole) await removeOlderPieces(windows, key, version);
+      return won;
+    },
+
+    async readLedger({ first, last, limit, newestFirst = false }: LedgerRange): Promise<LedgerRow[]> {
+      const oldest = ledgerKey(first);
+      let newest = ledgerKey(last);
+      let entities: Entity[];
+      if (first === last && limit !== 0) {
+        entities = [await ledger.get(oldest)].filter((entity) => entity !== undefined);
+      } else if (newestFirst || limit === undefined) {
+        entities = await ledger.list(between(newest, oldest, limit));
+      } else {
+        newest = (await ledger.keys(between(newest, oldest))).at(-limit) ?? newest;
+        entities = await ledger.list(between(newest, oldest));
+      }
+      const rows = entities.map((entity) => remember(entity, ledgerOf(entity)));
+      return (newestFirst ? rows : rows.reverse()).slice(0, limit);
+    },
+
+    replaceLedger({ bucket, version, data }: LedgerRow): Promise<boolean> {
+      return replace(ledger, ledgerKey(bucket), version, packEntity([version], data));
+    },
+
+    // Nobody else writes these tables.
+    holdsForeignRows: () => Promise.resolve(false),
+    close: () => Promise.resolve(),
+  };
 }

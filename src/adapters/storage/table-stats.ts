@@ -1,7 +1,7 @@
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import type { Span } from '../../domain/time/time.js';
 import type { Entity, EntityStore } from '../../pipeline/ports/entity-store.js';
-import type { StatsCopy, StoredStatsRow } from '../../pipeline/ports/results-store.js';
+import type { ResultsStore, StatsCopy, StoredStatsRow } from '../../pipeline/ports/results-store.js';
 import { timeKey, timeOfKey } from '../../pipeline/stored/sortable.js';
 import { packEntity, unpackEntity } from './result-entities.js';
 import { untilWon } from '../../pipeline/concurrency.js';
@@ -22,14 +22,12 @@ const linesOf = (entity: Entity): Line[] =>
   JSON.parse(inflateRawSync(unpackEntity(entity, 0)[1]).toString()) as Line[];
 
 /** `neighborhoodstats` without Cassandra: all of a window's rows are one entity, so that they cost one write. */
-export class TableStats {
-  constructor(private readonly table: EntityStore) {}
-
-  async put(window: Span, rows: readonly StatsCopy[]): Promise<void> {
+export const tableStats = (table: EntityStore): Pick<ResultsStore, 'putStats' | 'readStats'> => ({
+  async putStats(window: Span, rows: readonly StatsCopy[]): Promise<void> {
     const key = { partition: PARTITION, row: timeKey(window.end) };
     const likelyNew = rows.every((row) => row.revision === 1);
     await untilWon(systemClock, "a window's statistics", async (isRetry) => {
-      const stored = !isRetry && likelyNew ? undefined : await this.table.get(key);
+      const stored = !isRetry && likelyNew ? undefined : await table.get(key);
       const lines = new Map((stored ? linesOf(stored) : []).map((line) => [line[0], line]));
       const newer = rows.filter((row) => row.revision > (lines.get(row.neighborhood)?.[1] ?? -1));
       if (newer.length === 0) return true;
@@ -38,13 +36,13 @@ export class TableStats {
         lines.set(name, [name, revision, rides, fareCents, tipCents, centimiles]);
       }
       const data = packEntity([], deflateRawSync(JSON.stringify([...lines.values()])));
-      return (await this.table.put(key, data, stored?.etag)) || undefined;
+      return (await table.put(key, data, stored?.etag)) || undefined;
     });
-  }
+  },
 
-  async read(neighborhoods: readonly string[], span: Span): Promise<StoredStatsRow[]> {
+  async readStats(neighborhoods: readonly string[], span: Span): Promise<StoredStatsRow[]> {
     const wanted = new Set(neighborhoods);
-    const entities = await this.table.list({
+    const entities = await table.list({
       partitions: [PARTITION, PARTITION],
       rows: [timeKey(span.start + 1), timeKey(span.end)],
     });
@@ -61,5 +59,5 @@ export class TableStats {
           revision,
         })),
     );
-  }
-}
+  },
+});

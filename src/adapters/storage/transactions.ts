@@ -1,7 +1,7 @@
 // In a transaction an entity takes a quarter of the processor time that its own call would.
 import type { TableClient, TransactionAction } from '@azure/data-tables';
 import pMap from 'p-map';
-import { statusOf } from './caller.js';
+import { statusOf, type CallOptions } from './caller.js';
 
 /** A transaction takes 100 entities of one partition, and 4 MiB after base64. */
 const MOST_ENTITIES = 100;
@@ -32,10 +32,10 @@ function transactionsOf(steps: readonly Step[]): Step[][] {
 }
 
 /** False if the transaction was refused, as it is for a missing table or entity, or for one that it names twice. */
-export async function submitted(
+async function submitted(
   table: TableClient,
   actions: TransactionAction[],
-  options: { abortSignal: AbortSignal },
+  options: CallOptions,
 ): Promise<boolean> {
   try {
     const { subResponses } = await table.submitTransaction(actions, options);
@@ -49,10 +49,11 @@ export async function submitted(
 /** The steps of a refused transaction are taken alone, and each then sees to its own fault. */
 export async function transact(
   steps: readonly Step[],
-  submit: (actions: TransactionAction[]) => Promise<boolean>,
+  call: (attempt: (table: TableClient, options: CallOptions) => Promise<boolean>) => Promise<boolean>,
 ): Promise<void> {
   async function take(together: Step[]): Promise<void> {
-    if (together.length > 1 && (await submit(together.map(({ action }) => action)))) return;
+    const actions = together.map(({ action }) => action);
+    if (actions.length > 1 && (await call((table, options) => submitted(table, actions, options)))) return;
     await pMap(together, (step) => step.alone(), AT_ONCE);
   }
   await pMap(transactionsOf(steps), take, AT_ONCE);

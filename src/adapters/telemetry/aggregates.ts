@@ -8,9 +8,7 @@ export interface Measurement {
   properties: Dimensions;
 }
 
-interface Series {
-  name: Metric;
-  properties: Dimensions;
+interface Series extends Omit<Measurement, 'value'> {
   count: number;
   sum: number;
   min: number;

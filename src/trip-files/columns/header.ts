@@ -66,12 +66,8 @@ export function findHeader(head: string[], options: ReadOptions): Header {
   const named = Object.entries(options.columns ?? {}).filter(([, name]) => !/^\d+$/.test(name));
   const known = ({ cells }: Candidate): number =>
     foundFields(findColumns(cells, Object.fromEntries(named))).length;
-  let layout: (Candidate & { names: string[] }) | undefined;
-  for (const candidate of candidates) {
-    const names = publishedNames(candidate.cells);
-    if (names) layout = { ...candidate, names };
-    if (layout) break;
-  }
+  const published = candidates.find(({ cells }) => publishedNames(cells));
+  const layout = published && { ...published, names: publishedNames(published.cells) ?? [] };
   const above = candidates.filter(({ at }) => at < (layout?.at ?? Infinity));
   const mostTitleCells = layout ? filledWidth(layout.cells) / 2 : MOST_TITLE_CELLS;
   const wide = (candidate: Candidate): boolean => filledWidth(candidate.cells) > mostTitleCells;

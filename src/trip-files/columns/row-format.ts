@@ -3,14 +3,11 @@ import { UsageError } from '../../domain/errors.js';
 import type { Source } from '../containers/source.js';
 import { areInstants, TIMES_SAMPLED } from '../../domain/time/instants.js';
 import type { ColumnMap } from './column-map.js';
-import type { Columns } from '../../records/mapping/columns.js';
-import type { Field } from '../../records/options.js';
-import { orderShown, plainTime, timeOfNumber } from '../../records/mapping/dates.js';
-import { BrokenFileError, quoted } from '../faults.js';
+import { orderShown, plainTime, timeOfNumber, type DateOrder } from '../../records/mapping/dates.js';
+import { beforeBreak, quoted } from '../faults.js';
 import { HalfConverted, type DateCell } from './half-converted.js';
 import { markShown } from '../../records/mapping/numbers.js';
-import type { DecimalMark, ReadOptions } from '../../records/options.js';
-import type { DateOrder } from '../../records/mapping/dates.js';
+import type { DecimalMark, Field, ReadOptions } from '../../records/options.js';
 import { conventionsShown, type RowFormat } from '../../records/mapping/row.js';
 
 export interface Row {
@@ -73,56 +70,34 @@ function findDecimals(survey: Survey, given: DecimalMark | undefined): RowFormat
   return Object.fromEntries(AMOUNTS.map((field) => [field, commonest([field]) ?? otherwise]));
 }
 
-/** The dates that a file has shown so far, by what each says of the order. */
-class DateEvidence {
-  readonly seen = new Map<ReturnType<typeof orderShown>, { count: number; text: string; line: number }>();
-
-  constructor(private readonly columns: Columns) {}
-
-  add(rows: Row[]): void {
-    for (const row of rows) {
-      for (const column of [this.columns.pickupTime, this.columns.dropoffTime]) {
-        const text = valueOf(row, column);
-        const shown = orderShown(text);
-        if (shown === undefined) continue;
-        const first = this.seen.get(shown);
-        if (first) first.count++;
-        else this.seen.set(shown, { count: 1, text, line: row.line });
-      }
-    }
-  }
-
-  get settled(): boolean {
-    return this.seen.has('month-first') || this.seen.has('day-first');
-  }
-}
-
-async function readAhead(survey: Survey, isDone: () => boolean, add: (rows: Row[]) => void): Promise<void> {
-  try {
-    for await (const rows of isDone() ? [] : survey.rows()) {
-      add(rows);
-      if (isDone()) break;
-    }
-  } catch (error) {
-    // The reading itself will come to the break, and report it.
-    if (!(error instanceof BrokenFileError)) throw error;
+/** The rows from the start, for as long as something is open. */
+async function* readAhead(survey: Survey, isDone: () => boolean): AsyncGenerator<Row[]> {
+  for await (const rows of isDone() ? [] : beforeBreak(survey.rows())) {
+    yield rows;
+    if (isDone()) break;
   }
 }
 
 const ORDER_FLAGS = '--date-order month-first or --date-order day-first';
 
 async function findDateOrder(survey: Survey, warn: ReadOptions['warn']): Promise<DateOrder | undefined> {
-  const evidence = new DateEvidence(survey.columns);
-  evidence.add(survey.sample);
-  if (evidence.seen.size === 0) return undefined;
-  await readAhead(
-    survey,
-    () => evidence.settled,
-    (rows) => evidence.add(rows),
-  );
-  const [month, day, either] = (['month-first', 'day-first', 'either'] as const).map((k) =>
-    evidence.seen.get(k),
-  );
+  /** The dates that the file has shown so far, by what each says of the order. */
+  const seen = new Map<ReturnType<typeof orderShown>, { count: number; text: string; line: number }>();
+  function see(row: Row): void {
+    for (const column of [survey.columns.pickupTime, survey.columns.dropoffTime]) {
+      const text = valueOf(row, column);
+      const shown = orderShown(text);
+      if (shown === undefined) continue;
+      const first = seen.get(shown);
+      if (first) first.count++;
+      else seen.set(shown, { count: 1, text, line: row.line });
+    }
+  }
+  survey.sample.forEach(see);
+  if (seen.size === 0) return undefined;
+  const isSettled = (): boolean => seen.has('month-first') || seen.has('day-first');
+  for await (const rows of readAhead(survey, isSettled)) rows.forEach(see);
+  const [month, day, either] = (['month-first', 'day-first', 'either'] as const).map((k) => seen.get(k));
   if (month && day) {
     const both =
       `${survey.file} has dates with the month first (${quoted(month.text)}, line ${month.line}) ` +
@@ -157,11 +132,7 @@ export async function findRowFormat(survey: Survey, options: ReadOptions): Promi
   // In any other file a later date as text is rejected, with the advice to give the order, which leads here.
   const mayMix = options.dateOrder !== undefined || (dates.hasTexts && !survey.isPortal);
   if (survey.medium === 'workbook' || (mayMix && survey.medium !== 'pipe'))
-    await readAhead(
-      survey,
-      () => dates.isRuledOut,
-      (rows) => dates.add(textsOf(rows)),
-    );
+    for await (const rows of readAhead(survey, () => dates.isRuledOut)) dates.add(textsOf(rows));
   dates.check(survey.file);
   const numeric = sample.filter((row) => timeOfNumber(valueOf(row, columns.pickupTime)) !== undefined);
   return {

@@ -153,7 +153,8 @@ function memberSource(name: string, zip: Seekable, entry: Entry, fault: string |
   return { name, storedBytes: end - start, read, seekable: asItIs ? packed.seekable : undefined };
 }
 
-function refuseOtherKinds(name: string, paths: string[]): void {
+function refuseOtherKinds(name: string, entries: Entry[]): void {
+  const paths = entries.map(({ path }) => path);
   if (paths.includes('xl/workbook.bin')) {
     throw new NotTripsError(name, `it is a binary Excel workbook (.xlsb). ${SAVE_AS_XLSX}`);
   }
@@ -180,10 +181,7 @@ export async function openZip(name: string, zip: Seekable): Promise<ZipContents>
     fault = `${name}: the archive is cut short or damaged (${detail}), so files may be missing from it`;
   }
   const files = entries.filter(({ path }) => !path.endsWith('/'));
-  refuseOtherKinds(
-    name,
-    files.map(({ path }) => path),
-  );
+  refuseOtherKinds(name, files);
   const members = files.map((entry): [string, Source] => [
     entry.path,
     memberSource(`${name}:${entry.path}`, zip, entry, fault),

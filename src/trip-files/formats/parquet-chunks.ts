@@ -2,12 +2,12 @@
 import { closeSync, openSync, readSync } from 'node:fs';
 import type { ColumnMetaData, DecodedArray, PageHeader, SchemaElement, SchemaTree } from 'hyparquet';
 import { parquetHeader } from 'hyparquet/src/column.js';
-import { convert, DEFAULT_PARSERS } from 'hyparquet/src/convert.js';
+import { convert } from 'hyparquet/src/convert.js';
 import { readDataPage, readDataPageV2 } from 'hyparquet/src/datapage.js';
 import { readPlain } from 'hyparquet/src/plain.js';
 import { valuesInPage } from '../../files/parquet-checks.js';
-import { MAX_PAGE_BYTES } from './parquet-pages.js';
-import { unpackedPage } from './parquet-runs.js';
+import { decoderOf, MAX_PAGE_BYTES, type Decoder } from './parquet-pages.js';
+import { readerOf, unpackedPage } from './parquet-runs.js';
 import { isPlainNumber, timestampOf, timeWriter, valueFormat } from './parquet-values.js';
 
 /** Where a chunk is. Plain data, which can be sent to a worker thread. */
@@ -24,8 +24,6 @@ export interface Chunk {
   /** For each row, the index of its value. */
   codes: Uint16Array<ArrayBuffer> | Int32Array<ArrayBuffer>;
 }
-
-type Decoder = Parameters<typeof readDataPage>[2];
 
 /** Gives the text that the general reader has for a value of a chunk. */
 export function textWriter(element: SchemaElement): (value: number | string) => string {
@@ -113,9 +111,7 @@ function dataOf(
   const bytes = unpackedPage(packed, header, codec, decoder.element.repetition_type !== 'REQUIRED');
   const { dictionary_page_header: dictionary, data_page_header: first } = header;
   if (dictionary) {
-    const { buffer, byteOffset, length } = bytes;
-    const reader = { view: new DataView(buffer, byteOffset, length), offset: 0 };
-    const data = readPlain(reader, decoder.type, dictionary.num_values, decoder.element.type_length);
+    const data = readPlain(readerOf(bytes), decoder.type, dictionary.num_values, decoder.element.type_length);
     return { data, present: [], isCoded: false };
   }
   const page = first ? readDataPage(bytes, first, decoder) : readDataPageV2(bytes, header, decoder);
@@ -144,21 +140,14 @@ function writeCodes(
 export function readChunk(site: ChunkSite): Chunk {
   const { rows, column, chunk } = site;
   const { element, text } = valueFormat(column.element);
-  const decoder: Decoder = {
-    pathInSchema: chunk.path_in_schema,
-    type: chunk.type,
-    element,
-    schemaPath: [{ children: [column], count: 2, element: { name: 'root' }, path: [] }, column],
-    codec: 'UNCOMPRESSED',
-    parsers: DEFAULT_PARSERS,
-    utf8: element === column.element,
-  };
+  const root = { children: [column], count: 2, element: { name: 'root' }, path: [] };
+  const decoder = decoderOf([root, column], element, chunk);
   const values = new Values(column.element, (data) =>
     Array.from<unknown, string>(convert(data, decoder), text),
   );
   const bytes = bytesOf(site);
   const codes = new Int32Array(rows);
-  const reader = { view: new DataView(bytes.buffer, 0, bytes.length), offset: 0 };
+  const reader = readerOf(bytes);
   let row: number = 0;
   let dictionary: Int32Array | undefined = undefined;
   while (row < rows) {

@@ -1,23 +1,25 @@
-import type { AsyncBuffer, ColumnMetaData, FileMetaData, SchemaTree } from 'hyparquet';
+import type {
+  AsyncBuffer,
+  ColumnMetaData,
+  FileMetaData,
+  PageHeader,
+  SchemaElement,
+  SchemaTree,
+} from 'hyparquet';
 import { parquetHeader, readPage } from 'hyparquet/src/column.js';
 import { convert, DEFAULT_PARSERS } from 'hyparquet/src/convert.js';
+import type { readDataPage } from 'hyparquet/src/datapage.js';
 import { valuesInPage } from '../../files/parquet-checks.js';
-import { unpackedPage } from './parquet-runs.js';
+import { readerOf, unpackedPage } from './parquet-runs.js';
 import type { ValueFormat } from './parquet-values.js';
 
 export const MAX_PAGE_BYTES = 1024 ** 3;
 const HEADER_BYTES = 16 * 1024;
 
-async function headerAt(
-  file: AsyncBuffer,
-  at: number,
-): Promise<[ReturnType<typeof parquetHeader>, end: number]> {
+async function headerAt(file: AsyncBuffer, at: number): Promise<[PageHeader, end: number]> {
   // Its length is not stored, and grows with the statistics in it.
   for (let length = HEADER_BYTES; ; length *= 16) {
-    const reader = {
-      view: new DataView(await file.slice(at, Math.min(at + length, file.byteLength))),
-      offset: 0,
-    };
+    const reader = readerOf(new Uint8Array(await file.slice(at, Math.min(at + length, file.byteLength))));
     try {
       const header = parquetHeader(reader);
       if (reader.offset < length) return [header, at + reader.offset];
@@ -27,23 +29,26 @@ async function headerAt(
   }
 }
 
+export type Decoder = Parameters<typeof readDataPage>[2];
+
+/** For the unpacked pages of a flat column, which hyparquet is to see as `element`. */
+export const decoderOf = (path: SchemaTree[], element: SchemaElement, chunk: ColumnMetaData): Decoder => ({
+  pathInSchema: chunk.path_in_schema,
+  type: chunk.type,
+  element,
+  schemaPath: path,
+  codec: 'UNCOMPRESSED',
+  parsers: DEFAULT_PARSERS,
+  utf8: element === path[1].element,
+});
+
 async function* chunkPages(
   file: AsyncBuffer,
   path: SchemaTree[],
   { element, text }: ValueFormat,
   chunk: ColumnMetaData,
 ): AsyncGenerator<ArrayLike<unknown>> {
-  const { codec, type, path_in_schema: pathInSchema } = chunk;
-  const utf8 = path[1].element === element;
-  const decoder = {
-    pathInSchema,
-    type,
-    element,
-    schemaPath: path,
-    codec: 'UNCOMPRESSED' as const,
-    parsers: DEFAULT_PARSERS,
-    utf8,
-  };
+  const decoder = decoderOf(path, element, chunk);
   let at = Number(chunk.dictionary_page_offset || chunk.data_page_offset);
   let dictionary: Parameters<typeof readPage>[3];
   for (let left = Number(chunk.num_values); left > 0;) {
@@ -53,15 +58,9 @@ async function* chunkPages(
     if (!(at >= start && at <= file.byteLength)) throw new Error('a page lies outside the file');
     if (header.uncompressed_page_size > MAX_PAGE_BYTES) throw new Error('a page is past the limit of 1 GB');
     const packed = new Uint8Array(await file.slice(start, at));
-    const page = unpackedPage(packed, header, codec, element.repetition_type !== 'REQUIRED');
-    const reader = { view: new DataView(page.buffer, page.byteOffset, page.length), offset: 0 };
-    const { data = [] } = readPage(
-      reader,
-      { ...header, compressed_page_size: page.length },
-      decoder,
-      dictionary,
-      0,
-    );
+    const page = unpackedPage(packed, header, chunk.codec, element.repetition_type !== 'REQUIRED');
+    const unpacked = { ...header, compressed_page_size: page.length };
+    const { data = [] } = readPage(readerOf(page), unpacked, decoder, dictionary, 0);
     if (header.type === 'DICTIONARY_PAGE') {
       dictionary = Array.from<unknown, string>(convert(data, decoder), text);
     } else {

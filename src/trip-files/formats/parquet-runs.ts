@@ -1,20 +1,20 @@
 // Levels and a dictionary's indexes are stored in runs. hyparquet writes a run out however long it says it
 // is, so a damaged length would fill the memory.
-import type { CompressionCodec } from 'hyparquet';
-import type { parquetHeader } from 'hyparquet/src/column.js';
+import type { CompressionCodec, PageHeader } from 'hyparquet';
 import { decompressPage } from 'hyparquet/src/datapage.js';
 import { readVarInt } from 'hyparquet/src/thrift.js';
 import { compressors } from 'hyparquet-compressors';
 
-type PageHeader = ReturnType<typeof parquetHeader>;
-
 /** A writer may fill up its last run beyond the page's values. */
 const PADDING = 65_536;
 
-const viewOf = (bytes: Uint8Array): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+export const readerOf = (bytes: Uint8Array): { view: DataView; offset: number } => ({
+  view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length),
+  offset: 0,
+});
 
 function checkRuns(bytes: Uint8Array, bits: number, values: number): void {
-  const reader = { view: viewOf(bytes), offset: 0 };
+  const reader = readerOf(bytes);
   for (let left = values; left > 0 && reader.offset < bytes.length;) {
     const head = readVarInt(reader);
     const isPacked = (head & 1) === 1;
@@ -49,7 +49,7 @@ export function unpackedPage(
     }
   } else {
     page = decompressPage(packed, size, codec, compressors);
-    if (first && hasLevels) [levelsAt, valuesAt] = [4, 4 + viewOf(page).getUint32(0, true)];
+    if (first && hasLevels) [levelsAt, valuesAt] = [4, 4 + readerOf(page).view.getUint32(0, true)];
   }
   const { num_values: values = 0, encoding = '' } = second ?? first ?? {};
   checkRuns(page.subarray(levelsAt, valuesAt), 1, values);

@@ -114,11 +114,11 @@ export async function openParquet(source: Source, bytes: Seekable, options: Read
   for (const field of foundFields(columns))
     if (wanted.at(columns[field])?.element.type !== 'BYTE_ARRAY') format.decimals[field] = 'point';
 
+  const advance = (pass: Pass, more: number): void => pass.advance?.((source.storedBytes * more) / count);
   async function* records(pass: Pass, numbering?: Numbering, from = 1): AsyncGenerator<SourceRecord[]> {
-    const advance = (more: number): void => pass.advance?.((source.storedBytes * more) / count);
     for await (const some of rows()) {
       const left = some.filter(({ line }) => line >= from);
-      advance(left.length);
+      advance(pass, left.length);
       yield left.flatMap(({ line, cells }) =>
         recordsOfCells(format, cells, { file: name, line }, lineOf(cells), numbering),
       );
@@ -146,7 +146,7 @@ export async function openParquet(source: Source, bytes: Seekable, options: Read
         {
           ...{ name, path, format, groups, columns: wanted },
           recordsFrom: (line, numbering) => records(pass, numbering, line),
-          advance: (more) => pass.advance?.((source.storedBytes * more) / count),
+          advance: (more) => advance(pass, more),
         },
         ...reading,
       );

@@ -5,7 +5,7 @@ import { CountedNumbering } from './counted-numbering.js';
 import { Ordinals } from './ordinals.js';
 import type { FoundFile } from '../containers/find-files.js';
 import type { Source } from '../containers/source.js';
-import { BrokenFileError } from '../faults.js';
+import { beforeBreak, BrokenFileError } from '../faults.js';
 import type { ReadOptions } from '../../records/options.js';
 
 /** The parts of one table in order, and the count of their rows as it stood when a reading of one ended. */
@@ -24,12 +24,7 @@ function likenessOf({ storedBytes, folderColumns }: Source, chosen: ReadOptions[
 
 async function hashOf(source: Source): Promise<string> {
   const hash = createHash('sha256');
-  try {
-    for await (const chunk of source.read()) hash.update(chunk);
-  } catch (error) {
-    // The reading itself will come to the break, and report it.
-    if (!(error instanceof BrokenFileError)) throw error;
-  }
+  for await (const chunk of beforeBreak(source.read())) hash.update(chunk);
   return hash.digest('hex');
 }
 
@@ -107,12 +102,8 @@ export class LookAlikes {
     if (kept) table.counted = undefined;
     const ordinals = kept?.ordinals ?? new Ordinals();
     for (const { reader } of table.parts.slice(kept?.parts ?? 0, index)) {
-      const batches = reader.records({}, new CountedNumbering(ordinals, this.byId))[Symbol.asyncIterator]();
-      try {
-        while (!(await batches.next()).done);
-      } catch (error) {
-        if (!(error instanceof BrokenFileError)) throw error;
-      }
+      const batches = beforeBreak(reader.records({}, new CountedNumbering(ordinals, this.byId)));
+      while (!(await batches.next()).done);
     }
     return ordinals;
   }

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { isCosmos } from '../../../src/adapters/cassandra/client.js';
 import { missingDdl } from '../../../src/adapters/cassandra/keyspace.js';
-import { LiveCounters } from '../../../src/adapters/cassandra/live-counters.js';
+import { liveCounters } from '../../../src/adapters/cassandra/live-counters.js';
 import { TABLES } from '../../../src/adapters/cassandra/schema.js';
 import { selectAll } from '../../../src/adapters/cassandra/session.js';
 import { readSettings } from '../../../src/adapters/settings.js';
@@ -21,8 +21,8 @@ test.each([
 
 test('live counters are removed without the conditional delete of a whole row, which Cosmos DB refuses', async () => {
   const statements = [];
-  const counters = new LiveCounters({ table: (name) => name, applied: async (cql) => statements.push(cql) });
-  await counters.removeRows([{ slice: 0, shard: 0, page: 0, side: 'ride', version: 1 }]);
+  const counters = liveCounters({ table: (name) => name, applied: async (cql) => statements.push(cql) });
+  await counters.removeLiveRows([{ slice: 0, shard: 0, page: 0, side: 'ride', version: 1 }]);
   expect(statements).toEqual([
     expect.stringMatching(/^DELETE [\w, ]+ FROM livecounters .* IF version = \?$/),
   ]);

@@ -5,7 +5,7 @@ import { afterAll } from 'vitest';
 import { MemoryDeadLetters } from '../../../src/adapters/memory/dead-letters.js';
 import { MemoryEntityStore } from '../../../src/adapters/memory/entity-store.js';
 import { MemoryResults } from '../../../src/adapters/memory/results.js';
-import { TableResults } from '../../../src/adapters/storage/table-results.js';
+import { tableResults } from '../../../src/adapters/storage/table-results.js';
 import { useAzurite } from '../../support/azurite.js';
 import { folderStores } from '../../support/folder.js';
 import { deadLettersContract } from './dead-letters-contract.js';
@@ -26,6 +26,6 @@ deadLettersContract('in a data folder', async () => (await newFolder()).deadLett
 deadLettersContract('in Blob Storage', async () => (await azurite.stores()).deadLetters);
 
 resultsContract('in memory', () => new MemoryResults());
-resultsContract('in tables in memory', () => new TableResults(() => new MemoryEntityStore()));
+resultsContract('in tables in memory', () => tableResults(() => new MemoryEntityStore()));
 resultsContract('in a data folder', async () => (await newFolder()).results);
 resultsContract('in Table Storage', async () => (await azurite.stores()).results);

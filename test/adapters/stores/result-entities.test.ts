@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { MemoryEntityStore } from '../../../src/adapters/memory/entity-store.js';
-import { TableResults } from '../../../src/adapters/storage/table-results.js';
+import { tableResults } from '../../../src/adapters/storage/table-results.js';
 import { hourAt, statsCopy, windowRow } from './results-contract.js';
 
 const row = windowRow(1_356_998_400, { totals: Uint8Array.of(1, 2), details: Uint8Array.of(3) });
@@ -29,7 +29,7 @@ async function resultsOf(entities, change = (bytes) => bytes) {
     const [partition, key] = path.split('/');
     await table.overwrite({ partition, row: key }, change(Buffer.from(hex, 'hex')));
   }
-  return new TableResults(() => table);
+  return tableResults(() => table);
 }
 
 test('the entities of format version 1 still open', async () => {

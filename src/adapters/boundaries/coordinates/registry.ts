@@ -1,7 +1,5 @@
-import { readFileSync } from 'node:fs';
-import { gunzipSync } from 'node:zlib';
-import { FormatError } from '../../../domain/errors.js';
 import { packagePath } from '../../../files/package-root.js';
+import { readData } from '../built-in.js';
 
 /** A way from a datum to WGS 84. One without `helmert` is the NADCON grid. */
 export interface Shift {
@@ -37,9 +35,5 @@ export interface Registry {
 
 const VERSION = 1;
 
-export function readRegistry(): Registry {
-  const path = packagePath('data', 'coordinate-systems.json.gz');
-  const registry = JSON.parse(gunzipSync(readFileSync(path)).toString()) as Registry;
-  if (registry.version === VERSION) return registry;
-  throw new FormatError(`${path} has format ${registry.version}; this release reads ${VERSION}.`);
-}
+export const readRegistry = (): Registry =>
+  readData(packagePath('data', 'coordinate-systems.json.gz'), VERSION);
