@@ -109,3 +109,12 @@ test('a cut or damaged file is named', async () => {
   await expect(read(bytes.subarray(0, -20))).rejects.toThrow(/Parquet file is cut short or damaged/);
   await expect(read(bytes.fill(0xff, 4, 60))).rejects.toThrow(/Parquet file is damaged from row 1/);
 });
+
+test('a schema whose root is marked as repeated, as some writers mark it, is read as any other', async () => {
+  const bytes = await parquet();
+  // In the footer, the root's repetition comes just before its name. REQUIRED is 0, and REPEATED is 4.
+  const repetition = bytes.lastIndexOf('duckdb_schema') - 3;
+  expect([...bytes.subarray(repetition - 1, repetition + 1)]).toEqual([0x35, 0]);
+  bytes[repetition] = 4;
+  expect(await read(bytes)).toMatchObject({ halves: HALVES, rejected: [] });
+});

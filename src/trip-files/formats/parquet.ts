@@ -61,6 +61,8 @@ export async function openParquet(source: Source, bytes: Seekable, options: Read
     throw new NotTripsError(name, 'it is a summary of the Parquet files beside it. Give their folder');
   }
   const root = parquetSchema(metadata);
+  // Some writers mark the root as repeated. That means nothing, but hyparquet would count it as a level.
+  root.element.repetition_type = 'REQUIRED';
   const flat = root.children.filter(
     (c) => c.children.length === 0 && c.element.repetition_type !== 'REPEATED',
   );
