@@ -133,7 +133,7 @@ test('a file of whole trips does not double those that are stored by their ids',
   const file = (tip) => fileOf('ids.csv', [`Trip ID,${TLC}`, `A1,${row('01-02', tip)}`]);
   const byId = ['--column', 'trip_id=Trip ID'];
   const other = await tlcApp();
-  await other.json(['load', file(2)]);
+  expect((await other.cli(['load', file(2)])).stderr).toMatch(/separate messages.*--column .trip_id=Trip ID/);
   await other.json(['load', file(2), ...byId, ...JANUARY]);
   expect(await tipsOf(other)).toEqual([2]);
 

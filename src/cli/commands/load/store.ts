@@ -15,15 +15,21 @@ import type { TripInput } from '../../../trip-files/trips.js';
 import { figure } from '../../shared/output/table.js';
 import { withProgress } from '../../shared/progress.js';
 import { givenRevision } from '../../shared/revision-flag.js';
-import { counted } from '../../shared/terminal.js';
+import { counted, say } from '../../shared/terminal.js';
 import { readReport, type LoadReport } from './show-load.js';
 import type { LoadTarget } from './target.js';
 
 /** A trip that is stored under its id would be stored once more under the digest of its row. */
 async function refuseUnusedIds({ cells }: Pipeline, input: TripInput, otherWay = ''): Promise<void> {
   const file = input.files.find(({ unusedId }) => unusedId !== undefined);
-  if (!file || !(await cells.get(entryKey('')))) return;
+  if (!file) return;
   const byId = shellLine(['--column', `trip_id=${file.unusedId}`]);
+  if (!(await cells.get(entryKey('')))) {
+    return say(
+      `The rows of ${file.name} are keyed by their values. If their rides and fares will also come as separate ` +
+        `messages, they would count twice: load it with ${byId} and --replace first.`,
+    );
+  }
   throw new UsageError(
     `trips are stored here by their ids, but the rows of ${file.name} would be keyed by their values, so a trip ` +
       'that also comes as a message would count twice. Nothing was changed. To key them by their ids too, give ' +
