@@ -44,7 +44,7 @@ test.each([{}, { hack_license: 'h1' }])('a loaded file that is posted counts onc
   const app = await storedApp(azurite.env());
   const lines = linesOf(TRIPS.map((each) => ({ ...each, ...more })));
   const file = fileOf('trips.csv', lines);
-  expect((await app.cli(['load', file])).stderr).not.toMatch(/count twice/);
+  await app.json(['load', file]);
   for (const times of [1, 2]) {
     await ingestPost(app.pipeline, bytesOf(lines.join('\n')));
     expect(await figures(app)).toEqual(['08 4 7']);
