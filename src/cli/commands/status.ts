@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import type { Display } from '../../domain/trip/conventions.js';
 import { MOST_WAITING } from '../../pipeline/query/question.js';
+import type { StatusReply } from '../../pipeline/query/api/status-reply.js';
 import type { StatusReport } from '../../pipeline/query/api/status-report.js';
 import { addAppFlags, connectToApp, type AppOptions } from '../shared/connect/app-client.js';
 import { addConnectFlags, withPipeline, type ConnectOptions } from '../shared/connect/connect.js';
@@ -25,7 +25,7 @@ const WAITING_SHOWN = 5;
 async function status(options: StatusOptions): Promise<void> {
   const { waiting } = options;
   const app = await connectToApp(options);
-  const report = await app.get<StatusReport & { settings: Display & { tz: string } }>('status', {
+  const report = await app.get<StatusReport & Pick<StatusReply, 'settings'>>('status', {
     waiting: waiting === undefined ? WAITING_SHOWN : 0,
   });
   if (waiting) {

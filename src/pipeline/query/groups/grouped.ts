@@ -14,8 +14,6 @@ import { groupingOf, needsCodes, type Grouping } from './grouping.js';
 const WHY = 'vendors, payment types and medians come from single trips';
 const EXPORT = 'the Parquet export (`tipstream export --trips`)';
 
-const figure = (count: number): string => count.toLocaleString('en-US');
-
 async function admit(
   trips: TripSource,
   most: number,
@@ -32,7 +30,7 @@ async function admit(
   let count = 0;
   const beyond = entries.findIndex((entry) => (count += entry.trips) > most);
   if (beyond < 0) return;
-  const problem = `${WHY}, of which ${range} holds more than ${figure(most)}`;
+  const problem = `${WHY}, of which ${range} holds more than ${most.toLocaleString('en-US')}`;
   const fits = beyond > 0 ? `one that ends by ${formatTime(entries[beyond].start)} fits, and ` : '';
   throw new OutOfReachError(isEarlier ? 'compare' : 'to', `${problem}; ${fits}${EXPORT} has the rest`);
 }

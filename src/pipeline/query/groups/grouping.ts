@@ -3,6 +3,7 @@ import { UNKNOWN } from '../../../domain/geo/locator.js';
 import { pickupPlaceOf, type GroupOf, type Trips } from '../../../domain/totals/fold.js';
 import type { MeasureName } from '../../../domain/totals/measures.js';
 import { FIELD } from '../../../domain/trip/packed-fields.js';
+import { canonical } from '../../../domain/trip/trip-key.js';
 import type { Place } from '../../../domain/trip/records.js';
 import { mediansOf, nameColumnOf } from '../columns.js';
 import { placesOf } from './names.js';
@@ -34,13 +35,11 @@ function byCode<Value>(field: Code, valueOf: (code: string) => Value): (trips: T
   };
 }
 
-const plain = (code: string): string => code.trim().toUpperCase();
-
 /** Whether `vendor` and `payment` keep a trip. */
 export function tripFilterOf(question: Question): (trips: Trips, at: number) => boolean {
   const tests = CODES.flatMap((field) => {
-    const wanted = question[field]?.map(plain);
-    return wanted ? [byCode(field, (code) => wanted.includes(plain(code)))] : [];
+    const wanted = question[field]?.map(canonical);
+    return wanted ? [byCode(field, (code) => wanted.includes(canonical(code)))] : [];
   });
   return (trips, at) => {
     for (const keeps of tests) if (!keeps(trips, at)) return false;
