@@ -4,7 +4,8 @@ import type { Settings } from '../settings.js';
 import { accountOf } from '../storage/account.js';
 import { codeOf, statusOf } from '../storage/caller.js';
 import { blobService } from '../storage/clients.js';
-import { FileProblem, MAX_FILE_BYTES, readBounded, tooLarge } from './layer.js';
+import { readBounded } from './files.js';
+import { FileProblem } from './layer.js';
 
 const DEADLINE_MS = 60_000;
 
@@ -37,8 +38,7 @@ export async function readBlob(url: URL, settings: Settings | undefined): Promis
     });
     if (!readableStreamBody) return Buffer.alloc(0);
     readableStreamBody.on('error', () => undefined);
-    if (contentLength > MAX_FILE_BYTES) throw tooLarge('is');
-    return await readBounded(readableStreamBody, 'is');
+    return await readBounded(contentLength, () => readableStreamBody as AsyncIterable<Buffer>);
   } catch (error) {
     if (error instanceof FileProblem) throw error;
     const status = statusOf(error);

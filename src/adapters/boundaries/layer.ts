@@ -1,4 +1,3 @@
-import { messageOf, TipstreamError } from '../../domain/errors.js';
 import type { Rings } from '../../domain/geo/shapes.js';
 
 /** A feature as its file has it: fields as text, and coordinates in the file's own system. */
@@ -10,15 +9,11 @@ export interface LayerFeature {
   asWound?: Rings[];
 }
 
-export interface Layer {
-  fields: string[];
-  features: LayerFeature[];
-  /** The text of a `.prj`, PROJJSON, or a name such as `EPSG:2263`. */
-  system: string | undefined;
-}
-
 /** A fault of the file. Its message goes on from the file's name: "zones.zip has no polygons". */
 export class FileProblem extends Error {}
+
+export const KINDS =
+  'boundaries are a shapefile (a zip, a .shp or a folder), GeoJSON, GeoPackage, KML, KMZ, TopoJSON, GeoParquet, or CSV with WKT';
 
 /** For one file, and for each part that is read from an archive once it is unpacked. */
 export const MAX_FILE_BYTES = 100_000_000;
@@ -34,34 +29,39 @@ export const tooLarge = (what: string): FileProblem =>
     `${what} more than the limit of ${MAX_FILE_BYTES / 1e6} MB; keep only the area that you need`,
   );
 
-/** All of a stream, or a refusal as soon as it passes the limit. `what` begins that message: "is". */
-export async function readBounded(stream: AsyncIterable<Buffer | string>, what: string): Promise<Buffer> {
-  const chunks: Buffer[] = [];
-  let bytes = 0;
-  for await (const chunk of stream) {
-    if ((bytes += chunk.length) > MAX_FILE_BYTES) throw tooLarge(what);
-    chunks.push(typeof chunk === 'string' ? Buffer.from(chunk) : chunk);
+export function checkCount(count: number, limit: number, things: string): void {
+  if (count <= limit) return;
+  throw new FileProblem(
+    `has more than the limit of ${grouped(limit)} ${things}; keep only the area that you need`,
+  );
+}
+
+/** What the reader of a format fills in. It refuses the file as soon as that holds too much. */
+export class Layer {
+  fields: string[] = [];
+  readonly features: LayerFeature[] = [];
+  /** The text of a `.prj`, PROJJSON, or a name such as `EPSG:2263`. */
+  system: string | undefined;
+  private vertices = 0;
+
+  /** The feature that is being read, for a message. */
+  get current(): string {
+    return `feature ${this.features.length + 1}`;
   }
-  return Buffer.concat(chunks);
+
+  /** A reader says what is to come before a parser builds it. */
+  expect(features: number, vertices: number): void {
+    checkCount(this.features.length + features, MAX_FEATURES, 'features');
+    checkCount(this.vertices + vertices, MAX_VERTICES, 'vertices');
+  }
+
+  add(valueOf: (field: string) => unknown, polygons: Rings[], asWound?: Rings[]): void {
+    const vertices = polygons.flat().reduce((sum, ring) => sum + ring.length, 0);
+    this.expect(1, vertices);
+    this.vertices += vertices;
+    this.features.push({ value: (field) => textOf(valueOf(field)), polygons, asWound });
+  }
 }
-
-export const tooMany = (things: string, limit: number): FileProblem =>
-  new FileProblem(`has more than the limit of ${grouped(limit)} ${things}; keep only the area that you need`);
-
-/** Gives a function that adds up what a reader meets, and refuses the file as soon as there is too much. */
-export function counter(things: 'features' | 'vertices'): (count?: number) => void {
-  const limit = things === 'features' ? MAX_FEATURES : MAX_VERTICES;
-  let total = 0;
-  return (count = 1) => {
-    if (!((total += count) <= limit)) throw tooMany(things, limit);
-  };
-}
-
-/** A library's error becomes a fault of the file, and the project's own pass as they are. */
-export const damaged = (kind: string, error: unknown): Error =>
-  error instanceof FileProblem || error instanceof TipstreamError
-    ? error
-    : new FileProblem(`is ${kind} that is damaged or cut short (${messageOf(error).slice(0, 200)})`);
 
 /** A value of a field as text. A list or an object has none. */
 export function textOf(value: unknown): string {
@@ -74,3 +74,10 @@ export function textOf(value: unknown): string {
 export const firstFew = (items: readonly string[], most: number, separator = ', '): string =>
   items.slice(0, most).join(separator) +
   (items.length > most ? `${separator}and ${grouped(items.length - most)} more` : '');
+
+/** Half a surrogate pair, which JSON can hold, would not come back from a store as it went in. */
+export const nameOf = (feature: LayerFeature, fields: string[]): string =>
+  fields
+    .map((field) => feature.value(field).replace(/\p{Surrogate}/gu, '\uFFFD'))
+    .filter((value) => value !== '')
+    .join(', ');

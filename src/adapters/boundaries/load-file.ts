@@ -5,8 +5,8 @@ import { MAX_NEIGHBORHOODS, UNKNOWN } from '../../domain/geo/locator.js';
 import type { BoundarySettings, Settings } from '../settings.js';
 import { BUILT_IN } from './built-in.js';
 import { chooseFields } from './fields.js';
-import { FileProblem, grouped, MAX_NAME_LENGTH, type Layer, type LayerFeature } from './layer.js';
-import { sharedNames, sharedNamesWarning, unnamedWarning, unreachableWarning } from './name-warnings.js';
+import { FileProblem, grouped, MAX_NAME_LENGTH, nameOf, type Layer } from './layer.js';
+import { nameWarnings } from './name-warnings.js';
 import { inDegrees, isPlainDegrees } from './coordinates/projection.js';
 import { isUrl, readLayer } from './read-layer.js';
 
@@ -26,13 +26,6 @@ export interface LoadedFeatures {
   /** What the map shows, when that is not `features`. */
   drawn?: NeighborhoodFeature[];
 }
-
-/** Half a surrogate pair, which JSON can hold, would not come back from a store as it went in. */
-const nameOf = (feature: LayerFeature, fields: string[]): string =>
-  fields
-    .map((field) => feature.value(field).replace(/\p{Surrogate}/gu, '\uFFFD'))
-    .filter((value) => value !== '')
-    .join(', ');
 
 /** Bytes that are no text are decoded as U+FFFD, by which two neighborhoods could come to share a name. */
 function checkText({ features }: Layer, fields: string[]): void {
@@ -58,32 +51,6 @@ function checkNames(features: NeighborhoodFeature[], field: string): void {
     'NEIGHBORHOOD_NAME_FIELD',
     `${field} gives a name of more than the limit of ${MAX_NAME_LENGTH} characters: ${JSON.stringify(long.slice(0, 40))}…`,
   );
-}
-
-function warnOfNames(
-  layer: Layer,
-  fields: string[],
-  features: NeighborhoodFeature[],
-  warn: LoadOptions['warn'],
-): void {
-  const unnamed = layer.features.filter((each) => each.polygons.length > 0 && nameOf(each, fields) === '');
-  if (unnamed.length > 0) warn(unnamedWarning(unnamed.length, fields.join(' or ')));
-  const unreachable = features.flatMap(({ name, id, polygons }, index) =>
-    polygons.length > 0 || id ? [] : [name === UNKNOWN ? `feature ${index + 1}` : name],
-  );
-  if (unreachable.length > 0) warn(unreachableWarning(unreachable));
-  const shared = sharedNames(features);
-  if (shared.length === 0) return;
-  const isShared = new Set(shared);
-  const twins = [...features.keys()].filter((index) => isShared.has(features[index].name));
-  const renamed = (more: string[]): NeighborhoodFeature[] =>
-    twins.map((index) => ({ ...features[index], name: nameOf(layer.features[index], more) }));
-  const better = layer.fields
-    .filter((field) => /^(county|boro|city|state)/i.test(field))
-    .slice(0, 8)
-    .map((field) => [...fields, field])
-    .find((more) => sharedNames(renamed(more)).length === 0);
-  warn(sharedNamesWarning(shared, better?.join(',')));
 }
 
 /**
@@ -119,7 +86,7 @@ async function load(
   const { features, shifted, refusal } = await inDegrees(asWritten, layer.system);
   if (refusal && options.nothingStored) throw new FileProblem(refusal);
   if (refusal) options.warn(`${shown} ${refusal}. It serves only a pipeline that was begun with it.`);
-  warnOfNames(layer, fields.name, features, options.warn);
+  for (const warning of nameWarnings(layer, fields.name, features)) options.warn(warning);
   const notes = [`names from ${nameField}`, fields.id && `ids from ${fields.id}`, shifted];
   return {
     features,

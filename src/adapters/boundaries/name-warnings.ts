@@ -1,6 +1,6 @@
 import { boxOfFeatures, type Box, type NeighborhoodFeature } from '../../domain/geo/shapes.js';
 import { UNKNOWN } from '../../domain/geo/locator.js';
-import { firstFew, grouped } from './layer.js';
+import { firstFew, grouped, nameOf, type Layer } from './layer.js';
 
 const FAR_KM = 2;
 const KM_PER_DEGREE = 111.2;
@@ -30,7 +30,7 @@ function apartKm([first, ...others]: Box[]): number {
 }
 
 /** Names that distant features share, the nearest first: those are in one city, where trips reach both. */
-export function sharedNames(features: readonly NeighborhoodFeature[]): string[] {
+function sharedNames(features: readonly NeighborhoodFeature[]): string[] {
   const boxes = new Map<string, Box[]>();
   for (const feature of features) {
     if (feature.name === UNKNOWN || feature.polygons.length === 0) continue;
@@ -44,17 +44,35 @@ export function sharedNames(features: readonly NeighborhoodFeature[]): string[] 
     .map(({ name }) => name);
 }
 
-/** `nameFields` is a choice of fields that tells the features apart, if there is one. */
-export function sharedNamesWarning(names: string[], nameFields: string | undefined): string {
-  const subject = names.length === 1 ? 'One name is' : `${grouped(names.length)} names are each`;
-  const remedy = nameFields
-    ? `--name-field ${nameFields} tells them apart`
-    : '--name-field A,B joins two fields';
-  return `${subject} shared by places far apart, which count as one neighborhood: ${firstFew(names, 6, '; ')}. ${remedy}.`;
+const featuresHave = ({ length }: unknown[]): string =>
+  length === 1 ? 'One feature has' : `${grouped(length)} features have`;
+
+/** `features` are those of the layer, in degrees and named by `fields`. */
+export function* nameWarnings(
+  layer: Layer,
+  fields: string[],
+  features: NeighborhoodFeature[],
+): Generator<string> {
+  const unnamed = layer.features.filter((each) => each.polygons.length > 0 && nameOf(each, fields) === '');
+  if (unnamed.length > 0)
+    yield `${featuresHave(unnamed)} no ${fields.join(' or ')}; trips there count as ${UNKNOWN}.`;
+  const unreachable = features.flatMap(({ name, id, polygons }, index) =>
+    polygons.length > 0 || id ? [] : [name === UNKNOWN ? `feature ${index + 1}` : name],
+  );
+  if (unreachable.length > 0)
+    yield `${featuresHave(unreachable)} neither a polygon nor an id, so no trip can count there: ${firstFew(unreachable, 6, '; ')}.`;
+  const shared = sharedNames(features);
+  if (shared.length === 0) return;
+  const isShared = new Set(shared);
+  const twins = [...features.keys()].filter((index) => isShared.has(features[index].name));
+  const renamed = (more: string[]): NeighborhoodFeature[] =>
+    twins.map((index) => ({ ...features[index], name: nameOf(layer.features[index], more) }));
+  const better = layer.fields
+    .filter((field) => /^(county|boro|city|state)/i.test(field))
+    .slice(0, 8)
+    .map((field) => [...fields, field])
+    .find((more) => sharedNames(renamed(more)).length === 0);
+  const subject = shared.length === 1 ? 'One name is' : `${grouped(shared.length)} names are each`;
+  const remedy = better ? `${better.join(',')} tells them apart` : 'A,B joins two fields';
+  yield `${subject} shared by places far apart, which count as one neighborhood: ${firstFew(shared, 6, '; ')}. --name-field ${remedy}.`;
 }
-
-export const unnamedWarning = (count: number, field: string): string =>
-  `${count === 1 ? 'One feature has' : `${grouped(count)} features have`} no ${field}; trips there count as ${UNKNOWN}.`;
-
-export const unreachableWarning = (names: string[]): string =>
-  `${names.length === 1 ? 'One feature has' : `${grouped(names.length)} features have`} neither a polygon nor an id, so no trip can count there: ${firstFew(names, 6, '; ')}.`;

@@ -1,11 +1,9 @@
 import { stat } from 'node:fs/promises';
 import { basename, dirname } from 'node:path';
-import { Readable } from 'node:stream';
 import { fileURLToPath } from 'node:url';
-import { createGunzip } from 'node:zlib';
 import type { Settings } from '../settings.js';
-import { folderMembers, readDiskFile, siblings } from './disk-files.js';
-import { FileProblem, readBounded, type Layer } from './layer.js';
+import { folderMembers, gunzip, readDiskFile, refuseZip, siblings, zipMembers } from './files.js';
+import { FileProblem, type Layer } from './layer.js';
 import { chooseMember, layerChooser, withoutExtension, type Members } from './members.js';
 import { readFormat } from './read-format.js';
 
@@ -39,19 +37,11 @@ function refuseUnsaved(log: Buffer | undefined): void {
   );
 }
 
-async function gunzip(bytes: Buffer): Promise<Buffer> {
-  return readBounded(Readable.from([bytes]).pipe(createGunzip()), 'unpacks to').catch((error: unknown) => {
-    throw error instanceof FileProblem
-      ? error
-      : new FileProblem('is a gzip file that is damaged or cut short');
-  });
-}
-
 /** One file, whose kind is told from its content. */
 async function readContent(packed: Buffer, name: string, layer: string | undefined): Promise<Layer> {
-  const bytes = packed.toString('hex', 0, 2) === '1f8b' ? await gunzip(packed) : packed;
+  const bytes = packed.toString('hex', 0, 2) === '1f8b' ? gunzip(packed) : packed;
   if (bytes.toString('hex', 0, 2) === '504b' && bytes[2] < 9)
-    return readOneOf(await (await import('./zip-members.js')).zipMembers(bytes), layer);
+    return readOneOf(await zipMembers(bytes).catch(refuseZip), layer);
   return readFormat(bytes, layerChooser(name, layer));
 }
 

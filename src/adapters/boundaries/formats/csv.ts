@@ -1,15 +1,5 @@
 import { filledWidth, splitLine } from '../../../domain/messages/csv.js';
-import {
-  counter,
-  damaged,
-  FileProblem,
-  MAX_FEATURES,
-  MAX_VERTICES,
-  textOf,
-  tooMany,
-  type Layer,
-  type LayerFeature,
-} from '../layer.js';
+import { FileProblem, KINDS, MAX_FEATURES, type Layer } from '../layer.js';
 import { countOf, decodeText } from '../text.js';
 import { isWkt, isWktArea, polygonsOfWkt, systemOfWkt } from './well-known.js';
 
@@ -18,9 +8,6 @@ const DELIMITERS = ['\t', ';', '|', ','];
 
 /** One of this many rows must have a polygon. */
 const FIRST_ROWS = 200;
-
-/** Each delimiter makes a cell, which takes room even if it is empty. */
-const MAX_DELIMITERS = MAX_VERTICES + 100 * MAX_FEATURES;
 
 const NO_GEOMETRY = /^(|null|none|n\/?a|nan|\\N)$/i;
 
@@ -43,10 +30,11 @@ function rowsOf(text: string, delimiter: string, most: number): string[][] {
 const isWholeArea = (cell: string): boolean => isWktArea(cell) && cell.endsWith(')');
 
 /** The delimiter that makes a cell of a whole polygon, and that cell's column. */
-function findGeometry(text: string): { delimiter: string; column: number } | undefined {
-  for (const delimiter of DELIMITERS) {
+function findGeometry(text: string, layer: Layer): { delimiter: string; column: number } {
+  for (const delimiter of /POLYGON/i.test(text) ? DELIMITERS : []) {
     const count = countOf(text, delimiter);
-    if (count > MAX_DELIMITERS) throw tooMany('vertices', MAX_VERTICES);
+    // Each delimiter makes a cell, which takes room even if it is empty.
+    layer.expect(0, count - 100 * MAX_FEATURES);
     if (count === 0) continue;
     try {
       const row = rowsOf(text, delimiter, FIRST_ROWS).find(
@@ -58,54 +46,30 @@ function findGeometry(text: string): { delimiter: string; column: number } | und
       if (delimiter === ',') throw error;
     }
   }
-  return undefined;
+  throw new FileProblem(`is of another kind, or a table with no column of polygons; ${KINDS}`);
 }
 
-function read(text: string): Layer | undefined {
-  const found = /POLYGON/i.test(text) ? findGeometry(text) : undefined;
-  if (!found) return undefined;
-  const { delimiter, column } = found;
+/** Reads a table with a column of WKT, whatever that is called. */
+export function read(bytes: Buffer, layer: Layer): void {
+  const text = decodeText(bytes);
+  const { delimiter, column } = findGeometry(text, layer);
   const rows = rowsOf(text, delimiter, MAX_FEATURES + FIRST_ROWS + 1);
   const geometryOf = (cells: string[]): string => cells.at(column)?.replace(NO_GEOMETRY, '') ?? '';
   // Titles may stand above the header, and rows without a geometry below it.
-  const above = rows.slice(
-    0,
-    rows.findIndex((cells) => isWkt(geometryOf(cells))),
-  );
-  const headerAt = above.findLastIndex((cells) => geometryOf(cells) !== '');
+  const firstAt = rows.findIndex((cells) => isWkt(geometryOf(cells)));
+  const headerAt = rows.slice(0, firstAt).findLastIndex((cells) => geometryOf(cells) !== '');
   if (headerAt < 0) throw new FileProblem('has no header above its polygons, to name its columns');
-  const header = rows[headerAt];
-  const columns = new Map(
-    header
-      .map((name, at) => [name, at] as const)
-      .filter(([name, at]) => name && at !== column)
-      .reverse(),
-  );
-  const addFeature = counter('features');
-  const addVertices = counter('vertices');
-  const systems = new Set<string | undefined>();
-  const features = rows.slice(headerAt + 1).map((cells, index): LayerFeature => {
-    addFeature();
+  const header = rows[headerAt].with(column, '');
+  layer.fields = [...new Set(header)].filter(Boolean);
+  layer.system = systemOfWkt(geometryOf(rows[firstAt]));
+  for (const cells of rows.slice(headerAt + 1)) {
     if (cells.slice(header.length).some(Boolean))
       throw new FileProblem(
-        `has more cells in feature ${index + 1} than in its header; a cell with ${JSON.stringify(delimiter)} in it needs quotes`,
+        `has more cells in ${layer.current} than in its header; a cell with ${JSON.stringify(delimiter)} in it needs quotes`,
       );
     const wkt = geometryOf(cells);
-    if (wkt !== '') systems.add(systemOfWkt(wkt));
-    return {
-      value: (field) => textOf(cells[columns.get(field) ?? -1]),
-      polygons: wkt === '' ? [] : polygonsOfWkt(wkt, index + 1, addVertices),
-    };
-  });
-  if (systems.size > 1) throw new FileProblem('has more than one SRID; save it in WGS 84 (EPSG:4326)');
-  return { fields: [...columns.keys()].reverse(), features, system: [...systems].at(0) };
-}
-
-/** A table with a column of WKT, whatever that is called. Undefined if the file is no such table. */
-export function readCsv(bytes: Buffer): Layer | undefined {
-  try {
-    return read(decodeText(bytes));
-  } catch (error) {
-    throw damaged('a CSV file', error);
+    layer.add((field) => cells[header.indexOf(field)], wkt === '' ? [] : polygonsOfWkt(wkt, layer));
+    if (wkt !== '' && systemOfWkt(wkt) !== layer.system)
+      throw new FileProblem('has more than one SRID; save it in WGS 84 (EPSG:4326)');
   }
 }

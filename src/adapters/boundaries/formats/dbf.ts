@@ -1,20 +1,14 @@
 import iconv from 'iconv-lite';
-import { FileProblem, MAX_FEATURES, textOf, tooMany } from '../layer.js';
+import { checkCount, FileProblem, MAX_FEATURES, textOf } from '../layer.js';
 
 const DESCRIPTOR_BYTES = 32;
 const END_OF_FIELDS = 0x0d;
 const DELETED = 0x2a;
 
-interface Column {
-  start: number;
-  end: number;
-  numeric: boolean;
-}
-
 export interface Table {
   fields: string[];
   /** A row that an editor has marked as deleted is undefined. */
-  rows: (((field: string) => string) | undefined)[];
+  rows: (((field: string) => unknown) | undefined)[];
 }
 
 /** A `.cpg` may say `UTF-8`, `65001`, `1252`, `ANSI 1252`, `88591` or `ISO 8859-1`. One that says `System` names none. */
@@ -27,6 +21,9 @@ function encodingNamed(cpg = ''): iconv.Encoding {
   throw new FileProblem(`has a .cpg that names an unknown encoding, ${JSON.stringify(cpg.slice(0, 40))}`);
 }
 
+const plainNumber = (text: string): string =>
+  /^-?\d*$/.test(text) ? text : Number.isFinite(Number(text)) ? String(Number(text)) : '';
+
 /**
  * The attribute table of a shapefile. The `shapefile` package's own reader keeps deleted rows, fails on
  * a type that it does not know, and has only `TextDecoder`, which lacks most DOS code pages.
@@ -38,31 +35,23 @@ export function readDbf(dbf: Buffer, cpg: string | undefined): Table {
   const headerBytes = dbf.readUInt16LE(8);
   const rowBytes = dbf.readUInt16LE(10);
   if (headerBytes + count * rowBytes > dbf.length) throw damaged;
-  if (count > MAX_FEATURES) throw tooMany('features', MAX_FEATURES);
+  checkCount(count, MAX_FEATURES, 'features');
   const encoding = encodingNamed(cpg);
-  const decode = (bytes: Buffer): string => iconv.decode(bytes, encoding);
-  const columns = new Map<string, Column>();
-  let end = 1;
+  const textAt = (from: number, to: number): string => textOf(iconv.decode(dbf.subarray(from, to), encoding));
+  const columns = new Map<string, (row: number) => string>();
+  let width = 1;
   for (let at = DESCRIPTOR_BYTES; at + DESCRIPTOR_BYTES <= headerBytes; at += DESCRIPTOR_BYTES) {
     if (dbf[at] === END_OF_FIELDS) break;
-    const name = textOf(decode(dbf.subarray(at, at + 11)));
-    const numeric = 'NF'.includes(String.fromCharCode(dbf[at + 11]));
-    const start = end;
-    end += dbf[at + 16];
-    if (!columns.has(name)) columns.set(name, { start, end, numeric });
+    const name = textAt(at, at + 11);
+    const asValue = 'NF'.includes(String.fromCharCode(dbf[at + 11])) ? plainNumber : String;
+    const start = width;
+    const end = (width += dbf[at + 16]);
+    if (!columns.has(name)) columns.set(name, (row) => asValue(textAt(row + start, row + end)));
   }
-  if (end > rowBytes) throw damaged;
-
-  const valueAt = (row: number, field: string): string => {
-    const column = columns.get(field);
-    if (!column) return '';
-    const text = textOf(decode(dbf.subarray(row + column.start, row + column.end)));
-    if (!column.numeric || /^-?\d*$/.test(text)) return text;
-    return Number.isFinite(Number(text)) ? String(Number(text)) : '';
-  };
+  if (width > rowBytes) throw damaged;
   const rows = Array.from({ length: count }, (_, index) => {
     const row = headerBytes + index * rowBytes;
-    return dbf[row] === DELETED ? undefined : (field: string): string => valueAt(row, field);
+    return dbf[row] === DELETED ? undefined : (field: string): unknown => columns.get(field)?.(row);
   });
   return { fields: [...columns.keys()], rows };
 }

@@ -1,30 +1,14 @@
 import { systemNamed } from '../coordinates/projection.js';
 import { polygonsOf } from '../geometry.js';
-import {
-  FileProblem,
-  MAX_FEATURES,
-  MAX_VERTICES,
-  textOf,
-  tooMany,
-  type Layer,
-  type LayerFeature,
-} from '../layer.js';
+import { FileProblem, MAX_FEATURES, textOf, type Layer } from '../layer.js';
 import type { ChooseLayer } from '../members.js';
-import { countOf, decodeText } from '../text.js';
-import { members, type Members } from './json-members.js';
+import { countOf, decodeText, members } from '../text.js';
 
-/** Parsed, a list or an object takes some 30 times the room of its brackets, so they are counted first. */
-function checkCounts(bytes: Buffer): void {
-  const limits = [
-    ['[', 'vertices', MAX_VERTICES, MAX_VERTICES + 4 * MAX_FEATURES],
-    ['{', 'features', MAX_FEATURES, 10 * MAX_FEATURES],
-  ] as const;
-  for (const [bracket, things, limit, mostBrackets] of limits) {
-    if (countOf(bytes, bracket) > mostBrackets) throw tooMany(things, limit);
-  }
-}
+type Members = ReturnType<typeof members>;
 
-function parse(text: string): Members {
+function parse(text: string, layer: Layer): Members {
+  // Parsed, a list or an object takes some 30 times the room of its brackets, so they are counted first.
+  layer.expect(countOf(text, '{') / 10, countOf(text, '[') - 4 * MAX_FEATURES);
   try {
     return members(JSON.parse(text));
   } catch (error) {
@@ -34,38 +18,48 @@ function parse(text: string): Members {
   }
 }
 
-/** A feature's own `id` counts as a field, unless a property has that name. */
-function propertiesOf(feature: unknown): Members {
-  const { id, properties } = members(feature);
-  return id === undefined ? members(properties) : { id, ...members(properties) };
+function geometriesOf(object: unknown): Members[] {
+  const { geometries } = members(object);
+  return Array.isArray(geometries) ? geometries.flatMap(geometriesOf) : [members(object)];
 }
 
-/** The `crs` member of the 2008 format, which GDAL and ArcGIS still write. */
-function systemOf(crs: unknown): string | undefined {
-  const { name, code } = members(members(crs).properties);
-  return systemNamed(textOf(name) || (code === undefined ? '' : `EPSG:${textOf(code)}`));
+const hasPolygons = (object: unknown): boolean =>
+  geometriesOf(object).some(({ type }) => type === 'Polygon' || type === 'MultiPolygon');
+
+/** One of a topology's objects as GeoJSON. Those without polygons, such as borders as lines, are no layers. */
+async function fromTopology(topology: Members, layer: Layer, choose: ChooseLayer): Promise<Members> {
+  const layers = Object.entries(members(topology.objects)).filter(([, object]) => hasPolygons(object));
+  if (layers.length === 0) throw new FileProblem('has no polygons');
+  const [, object] = layers[choose(layers.map(([name]) => name))];
+  // A small file can name a long arc any number of times, so the vertices are counted before they are copied.
+  let vertices = 0;
+  for (const index of geometriesOf(object).flatMap(({ arcs }) => [arcs ?? []].flat(4) as number[])) {
+    const arc = (topology.arcs as unknown[]).at(index < 0 ? ~index : index);
+    if (!Array.isArray(arc)) throw new RangeError(`there is no arc ${index}`);
+    layer.expect(0, (vertices += arc.length));
+  }
+  return members((await import('topojson-client')).feature(topology as never, object as never));
 }
 
 /** Reads GeoJSON, or one layer of TopoJSON. */
-export async function readGeoJson(bytes: Buffer, choose: ChooseLayer): Promise<Layer> {
-  checkCounts(bytes);
-  const root = parse(decodeText(bytes));
+export async function read(bytes: Buffer, layer: Layer, choose: ChooseLayer): Promise<void> {
+  const root = parse(decodeText(bytes), layer);
   if (root.geometryType !== undefined)
     throw new FileProblem("is Esri's JSON; export it as GeoJSON (f=geojson)");
   if (root.type !== 'Topology') choose([]);
-  const collection = root.type === 'Topology' ? (await import('./topojson.js')).layerOf(root, choose) : root;
+  const collection = root.type === 'Topology' ? await fromTopology(root, layer, choose) : root;
   const features = collection.type === 'Feature' ? [collection] : collection.features;
   if (!Array.isArray(features))
     throw new FileProblem('is JSON, but not a GeoJSON FeatureCollection or Feature');
-  if (features.length > MAX_FEATURES) throw tooMany('features', MAX_FEATURES);
   const fields = new Set<string>();
-  const read = features.map((feature, index): LayerFeature => {
-    const properties = propertiesOf(feature);
-    for (const field of Object.keys(properties)) fields.add(field);
-    return {
-      value: (field) => textOf(properties[field]),
-      polygons: polygonsOf(members(feature).geometry, index + 1),
-    };
-  });
-  return { fields: [...fields], features: read, system: systemOf(root.crs) };
+  for (const { id, properties, geometry } of features.map(members)) {
+    // A feature's own `id` counts as a field, unless a property has that name.
+    const values: Members = id === undefined ? members(properties) : { id, ...members(properties) };
+    for (const field of Object.keys(values)) fields.add(field);
+    layer.add((field) => values[field], polygonsOf(geometry, layer.current));
+  }
+  layer.fields = [...fields];
+  // The `crs` member is of the 2008 format, which GDAL and ArcGIS still write.
+  const { name, code } = members(members(root.crs).properties);
+  layer.system = systemNamed(textOf(name) || (code === undefined ? '' : `EPSG:${textOf(code)}`));
 }

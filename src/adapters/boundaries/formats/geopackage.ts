@@ -2,7 +2,7 @@ import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import sqlite, { type Database } from 'node-sqlite3-wasm';
-import { counter, damaged, FileProblem, textOf, type Layer, type LayerFeature } from '../layer.js';
+import { FileProblem, textOf, type Layer } from '../layer.js';
 import type { ChooseLayer } from '../members.js';
 import { polygonsOfWkb } from './well-known.js';
 
@@ -29,7 +29,7 @@ function systemOf({ organization, code, definition }: Table): string | undefined
   return /^(undefined|$|LOCAL_CS|ENGCRS)/i.test(textOf(definition)) ? undefined : definition;
 }
 
-function readTable(database: Database, choose: ChooseLayer): Layer {
+function readTable(database: Database, layer: Layer, choose: ChooseLayer): void {
   if (database.all(OWN_TABLES).length < 2)
     throw new FileProblem(
       'is an SQLite database, but no GeoPackage of features; convert it, as ogr2ogr -f GPKG does',
@@ -41,38 +41,30 @@ function readTable(database: Database, choose: ChooseLayer): Layer {
     .all('select name from pragma_table_info(?)', table.name)
     .map(({ name }) => textOf(name));
   const geometry = columns.find((name) => name.toLowerCase() === table.geometry.toLowerCase()) ?? '';
-  const addFeature = counter('features');
-  const addVertices = counter('vertices');
-  const features: LayerFeature[] = [];
+  layer.fields = columns.filter((name) => name !== geometry);
+  layer.system = systemOf(table);
   const statement = database.prepare(`select * from "${table.name.replaceAll('"', '""')}" not indexed`);
   try {
-    for (const row of statement.iterate()) {
-      addFeature();
-      const { [geometry]: blob, ...values } = row;
-      const polygons =
-        blob instanceof Uint8Array ? polygonsOfWkb(wkbOf(blob), features.length + 1, addVertices) : [];
-      features.push({ value: (field) => textOf(values[field]), polygons });
-    }
+    for (const { [geometry]: blob, ...values } of statement.iterate())
+      layer.add(
+        (field) => values[field],
+        blob instanceof Uint8Array ? polygonsOfWkb(wkbOf(blob), layer) : [],
+      );
   } finally {
     statement.finalize();
   }
-  return { fields: columns.filter((name) => name !== geometry), features, system: systemOf(table) };
 }
 
 /** SQLite reads only files, and locks them, so it is given a copy. */
-export async function readGeoPackage(bytes: Buffer, choose: ChooseLayer): Promise<Layer> {
+export async function read(bytes: Buffer, layer: Layer, choose: ChooseLayer): Promise<void> {
   const folder = await mkdtemp(join(tmpdir(), 'tipstream-'));
   const path = join(folder, 'boundaries.gpkg');
   let database: Database | undefined;
   try {
     // Bytes 18 and 19 are 2 in a file that keeps a write-ahead log, which this build of SQLite cannot share.
     await writeFile(path, [bytes.subarray(0, 18), Buffer.of(1, 1), bytes.subarray(20)]);
-    try {
-      database = new sqlite.Database(path, { readOnly: true });
-      return readTable(database, choose);
-    } catch (error) {
-      throw damaged('a GeoPackage', error);
-    }
+    database = new sqlite.Database(path, { readOnly: true });
+    readTable(database, layer, choose);
   } finally {
     database?.close();
     await rm(folder, { recursive: true, force: true });

@@ -4,23 +4,19 @@ import type { Rings } from '../../../domain/geo/shapes.js';
 import { checkPages, chunksOf } from '../../../files/parquet-checks.js';
 import { systemNamed } from '../coordinates/projection.js';
 import { polygonsOf } from '../geometry.js';
-import {
-  counter,
-  damaged,
-  FileProblem,
-  MAX_FILE_BYTES,
-  MAX_VERTICES,
-  textOf,
-  tooLarge,
-  type Layer,
-  type LayerFeature,
-} from '../layer.js';
-import { members } from './json-members.js';
+import { FileProblem, MAX_FILE_BYTES, MAX_VERTICES, textOf, tooLarge, type Layer } from '../layer.js';
+import { members } from '../text.js';
 import { isWktArea, polygonsOfWkb, polygonsOfWkt, systemOfWkt } from './well-known.js';
 
 /** Geometry stays as bytes, so that its vertices can be counted before they are made. */
 const asBytes = (bytes: Uint8Array): Uint8Array => bytes;
-const PARSERS = { geometryFromBytes: asBytes, geographyFromBytes: asBytes };
+const AS_BYTES = {
+  compressors,
+  utf8: false,
+  parsers: { geometryFromBytes: asBytes, geographyFromBytes: asBytes },
+};
+const asText = (value: unknown): unknown =>
+  value instanceof Uint8Array ? Buffer.from(value).toString() : value;
 
 const keyValue = (metadata: FileMetaData, wanted: string): string | undefined =>
   metadata.key_value_metadata?.find(({ key }) => key === wanted)?.value;
@@ -49,12 +45,12 @@ function declaredGeometry(metadata: FileMetaData): { name: string; crs: unknown 
 const positionsOf = (value: unknown): unknown =>
   Array.isArray(value) ? value.map(positionsOf) : [members(value).x, members(value).y];
 
-function polygonsIn(cell: unknown, feature: number, addVertices: (count: number) => void): Rings[] {
-  if (cell instanceof Uint8Array) return polygonsOfWkb(cell, feature, addVertices);
-  if (typeof cell === 'string' && cell !== '') return polygonsOfWkt(cell.trim(), feature, addVertices);
+function polygonsIn(cell: unknown, layer: Layer): Rings[] {
+  if (cell instanceof Uint8Array) return polygonsOfWkb(cell, layer);
+  if (typeof cell === 'string' && cell !== '') return polygonsOfWkt(cell.trim(), layer);
   if (!Array.isArray(cell) || !Array.isArray(cell[0])) return [];
   const type = Array.isArray(cell[0][0]) ? 'MultiPolygon' : 'Polygon';
-  return polygonsOf({ type, coordinates: positionsOf(cell) }, feature);
+  return polygonsOf({ type, coordinates: positionsOf(cell) }, layer.current);
 }
 
 /** WKB begins with its byte order, and then its type: 3 for a polygon, and 6 for several. */
@@ -63,43 +59,28 @@ const isArea = (cell: unknown): boolean =>
     ? /^(010[36]000000|000000000[36])$/.test(Buffer.from(cell.subarray(0, 5)).toString('hex'))
     : typeof cell === 'string' && isWktArea(cell);
 
-async function read(file: ArrayBuffer): Promise<Layer> {
+/** Reads GeoParquet, or plain Parquet with a column of WKB or WKT, as Spark writes it. */
+export async function read(bytes: Buffer, layer: Layer): Promise<void> {
+  const file = new Uint8Array(bytes).buffer;
   const metadata = parquetMetadata(file, { geoparquet: false });
   const declared = declaredGeometry(metadata);
   const columns = parquetSchema(metadata)
     .children.filter(({ element, children }) => children.length === 0 || element.name === declared?.name)
     .map(({ element }) => element.name);
-  counter('features')(metadata.row_groups.reduce((sum, group) => sum + Number(group.num_rows), 0));
   const chunks = chunksOf(metadata, columns);
+  const abscissas = chunks.filter((chunk) => chunk.path_in_schema.slice(1).at(-1) === 'x');
+  layer.expect(
+    metadata.row_groups.reduce((sum, group) => sum + Number(group.num_rows), 0),
+    abscissas.reduce((sum, chunk) => sum + Number(chunk.num_values), 0),
+  );
   if (checkPages(file, chunks, MAX_VERTICES) > MAX_FILE_BYTES) throw tooLarge('unpacks to');
-  const addVertices = counter('vertices');
-  for (const chunk of chunks)
-    if (chunk.path_in_schema.slice(1).at(-1) === 'x') addVertices(Number(chunk.num_values));
-
-  const rows = await parquetReadObjects({
-    file,
-    metadata,
-    columns,
-    compressors,
-    utf8: false,
-    parsers: PARSERS,
-  });
+  const rows = await parquetReadObjects({ file, metadata, columns, ...AS_BYTES });
   const geometry = declared?.name ?? columns.find((name) => rows.some((row) => isArea(row[name])));
   if (geometry === undefined) throw new FileProblem('is a Parquet file with no column of polygons');
-  const features = rows.map(({ [geometry]: cell, ...values }, index): LayerFeature => ({
-    value: (field) =>
-      textOf(values[field] instanceof Uint8Array ? Buffer.from(values[field]).toString() : values[field]),
-    polygons: polygonsIn(cell, index + 1, addVertices),
-  }));
-  const system = declared
+  for (const { [geometry]: cell, ...values } of rows)
+    layer.add((field) => asText(values[field]), polygonsIn(cell, layer));
+  layer.fields = columns.filter((name) => name !== geometry);
+  layer.system = declared
     ? systemOf(declared.crs)
     : systemOfWkt(textOf(rows.find((row) => row[geometry])?.[geometry]));
-  return { fields: columns.filter((name) => name !== geometry), features, system };
-}
-
-/** Reads GeoParquet, or plain Parquet with a column of WKB or WKT, as Spark writes it. */
-export function readGeoParquet(bytes: Buffer): Promise<Layer> {
-  return read(new Uint8Array(bytes).buffer).catch((error: unknown) => {
-    throw damaged('a Parquet file', error);
-  });
 }

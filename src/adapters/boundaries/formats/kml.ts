@@ -1,7 +1,7 @@
 import sax from 'sax';
 import type { Ring, Rings } from '../../../domain/geo/shapes.js';
 import { polygonsOf } from '../geometry.js';
-import { counter, FileProblem, textOf, type Layer, type LayerFeature } from '../layer.js';
+import { FileProblem, textOf, type Layer } from '../layer.js';
 import type { ChooseLayer } from '../members.js';
 import { decodeText } from '../text.js';
 
@@ -34,9 +34,9 @@ function ringOf(text: string, addVertex: () => void): Ring {
  * The file is parsed as a stream of tags, since a tree of them takes many times its size. On 20 MB of KML,
  * `@tmcw/togeojson` took 630 MB and 8 s of processor time, and this 200 MB and 2 s. An instance may have 512 MB.
  */
-function parse(xml: string): { placemarks: Placemark[]; hasLinks: boolean } {
-  const addFeature = counter('features');
-  const addVertex = counter('vertices');
+function parse(xml: string, layer: Layer): Placemark[] {
+  let vertices = 0;
+  const addVertex = (): void => layer.expect(0, ++vertices);
   const placemarks: Placemark[] = [];
   const open: Element[] = [];
   let hasLinks = false;
@@ -55,10 +55,9 @@ function parse(xml: string): { placemarks: Placemark[]; hasLinks: boolean } {
       throw new FileProblem(`nests its elements more than ${MAX_DEPTH} deep`);
     hasLinks ||= tag === 'NetworkLink';
     if (tag === 'Placemark') {
-      addFeature();
       const fields = new Map(attributes.id ? [['id', textOf(attributes.id)]] : []);
       placemark = { fields, polygons: [], folders: open.filter((each) => each.tag === 'Folder') };
-      placemarks.push(placemark);
+      layer.expect(placemarks.push(placemark), 0);
     } else if (tag === 'Polygon') {
       addVertex();
       placemark?.polygons.push([[]]);
@@ -79,28 +78,19 @@ function parse(xml: string): { placemarks: Placemark[]; hasLinks: boolean } {
     else if (tag === 'coordinates' && side === 'innerBoundaryIs') rings?.push(ringOf(text, addVertex));
   };
   parser.write(xml).close();
-  return { placemarks, hasLinks };
+  if (placemarks.length > 0 || !hasLinks) return placemarks;
+  throw new FileProblem('only links to a map elsewhere; export the map with its data, not as a network link');
 }
 
 /** Reads every placemark, or those of the folder that is asked for as a layer. KML is always in WGS 84. */
-export function readKml(bytes: Buffer, choose: ChooseLayer): Layer {
-  const { placemarks, hasLinks } = parse(decodeText(bytes));
-  if (placemarks.length === 0 && hasLinks)
-    throw new FileProblem(
-      'only links to a map elsewhere; export the map with its data, not as a network link',
-    );
+export function read(bytes: Buffer, layer: Layer, choose: ChooseLayer): void {
+  const placemarks = parse(decodeText(bytes), layer);
   const folders = [...new Set(placemarks.flatMap((each) => each.folders.map(({ name }) => name)))];
   const index = choose(folders, true);
   const chosen = placemarks.filter(
     (each) => index < 0 || each.folders.some(({ name }) => name === folders[index]),
   );
-  const features = chosen.map(({ fields, polygons }, at): LayerFeature => ({
-    value: (field) => textOf(fields.get(field)),
-    polygons: polygonsOf({ type: 'MultiPolygon', coordinates: polygons }, at + 1),
-  }));
-  return {
-    fields: [...new Set(chosen.flatMap(({ fields }) => [...fields.keys()]))],
-    features,
-    system: undefined,
-  };
+  for (const { fields, polygons: coordinates } of chosen)
+    layer.add((field) => fields.get(field), polygonsOf({ type: 'MultiPolygon', coordinates }, layer.current));
+  layer.fields = [...new Set(chosen.flatMap(({ fields }) => [...fields.keys()]))];
 }

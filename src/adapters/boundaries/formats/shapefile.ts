@@ -1,7 +1,7 @@
 import { openShp } from 'shapefile';
 import { nestRings } from '../../../domain/geo/nest-rings.js';
 import { polygonsOf } from '../geometry.js';
-import { FileProblem, grouped, MAX_VERTICES, tooMany, type Layer, type LayerFeature } from '../layer.js';
+import { checkCount, FileProblem, grouped, Layer } from '../layer.js';
 import { readDbf } from './dbf.js';
 import { decodeText } from '../text.js';
 
@@ -13,7 +13,7 @@ const POLYGON_TYPES = [5, 15, 25];
 const MAX_RINGS = 20_000;
 
 /** Counts the shapes, and checks each one's lengths: `shapefile` would believe them, and skip what it cannot read. */
-function countShapes(shp: Buffer): number {
+function countShapes(shp: Buffer, layer: Layer): number {
   const damaged = new FileProblem('has a .shp that is damaged or cut short');
   if (shp.length < HEADER_BYTES || shp.toString('hex', 0, 4) !== SHP_MAGIC) throw damaged;
   const end = shp.readUInt32BE(24) * 2;
@@ -33,8 +33,8 @@ function countShapes(shp: Buffer): number {
       const rings = shp.readUInt32LE(at + 44);
       const points = shp.readUInt32LE(at + 48);
       if (44 + 4 * rings + 16 * points > bytes) throw damaged;
-      if (rings > MAX_RINGS) throw tooMany('rings in one feature', MAX_RINGS);
-      if ((vertices += points) > MAX_VERTICES) throw tooMany('vertices', MAX_VERTICES);
+      checkCount(rings, MAX_RINGS, 'rings in one feature');
+      layer.expect(0, (vertices += points));
       for (let ring = 0, before = 0; ring < rings; ring++) {
         const start = shp.readUInt32LE(at + 52 + 4 * ring);
         if (start < before || start > points) throw damaged;
@@ -55,7 +55,8 @@ export async function readShapefile(
     return (bytes && decodeText(bytes).replaceAll('\0', '').trim()) || undefined;
   };
   const shp = (await part('shp')) ?? Buffer.alloc(0);
-  const count = countShapes(shp);
+  const layer = new Layer();
+  const count = countShapes(shp, layer);
   const dbf = await part('dbf');
   if (!dbf) throw new FileProblem('has no .dbf beside its .shp, and that is where the names are');
   const { fields, rows } = readDbf(dbf, await textIn('cpg'));
@@ -65,12 +66,11 @@ export async function readShapefile(
     );
   }
   const shapes = await openShp(new Uint8Array(shp.buffer, shp.byteOffset, shp.length));
-  const features: LayerFeature[] = [];
-  for (const [index, value] of rows.entries()) {
+  for (const value of rows) {
     const shape = await shapes.read();
     if (!value) continue;
-    const asWound = polygonsOf(shape.value, index + 1);
-    features.push({ value, asWound, polygons: asWound.length > 1 ? nestRings(asWound.flat()) : asWound });
+    const asWound = polygonsOf(shape.value, layer.current);
+    layer.add(value, asWound.length > 1 ? nestRings(asWound.flat()) : asWound, asWound);
   }
-  return { fields, features, system: await textIn('prj') };
+  return Object.assign(layer, { fields, system: await textIn('prj') });
 }

@@ -2,12 +2,13 @@
 import { wkbToGeojson } from 'hyparquet/src/wkb.js';
 import type { Rings } from '../../../domain/geo/shapes.js';
 import { polygonsOf } from '../geometry.js';
-import { FileProblem } from '../layer.js';
+import { FileProblem, type Layer } from '../layer.js';
 import { countOf } from '../text.js';
 
 const WKT_START =
   /^(?:SRID=(\d+);)?\s*((?:MULTI)?(?:POINT|LINESTRING|POLYGON|CURVE|SURFACE)|CURVEPOLYGON|GEOMETRYCOLLECTION)\s*(?:ZM?|M)?\s*(?=\(|EMPTY$)/i;
 
+const POLYGON_TYPES = ['Polygon', 'MultiPolygon'];
 const NUMBER = /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i;
 
 export const isWkt = (text: string): boolean => WKT_START.test(text);
@@ -20,9 +21,9 @@ export function systemOfWkt(text: string): string | undefined {
   return code > 0 ? `EPSG:${code}` : undefined;
 }
 
-const curved = (feature: number): FileProblem =>
+const curved = (feature: string): FileProblem =>
   new FileProblem(
-    `has curves or surfaces in feature ${feature}; save it as plain polygons, as ogr2ogr -nlt MULTIPOLYGON does`,
+    `has curves or surfaces in ${feature}; save it as plain polygons, as ogr2ogr -nlt MULTIPOLYGON does`,
   );
 
 /** The npm packages for WKT take a malformed number for another, or overflow the stack on a long ring. */
@@ -54,11 +55,7 @@ function parseWkt(text: string): unknown {
     if (words.endsWith('EMPTY')) return undefined;
     if (words.startsWith('GEOMETRYCOLLECTION'))
       return { type: 'GeometryCollection', geometries: list(geometry) };
-    const type = words.startsWith('POLYGON')
-      ? 'Polygon'
-      : words.startsWith('MULTIPOLYGON')
-        ? 'MultiPolygon'
-        : words;
+    const type = POLYGON_TYPES.find((each) => words.startsWith(each.toUpperCase()));
     return { type, coordinates: list(coordinates) };
   };
   const whole = geometry();
@@ -69,40 +66,29 @@ function parseWkt(text: string): unknown {
 /** Excel cuts every cell to this length. */
 const EXCEL_CELL = 32_767;
 
-export function polygonsOfWkt(text: string, feature: number, addVertices: (count: number) => void): Rings[] {
-  addVertices(countOf(text, ',') + 1);
-  if (/CURVE|SURFACE/i.test(text)) throw curved(feature);
-  let geometry: unknown;
+export function polygonsOfWkt(text: string, layer: Layer): Rings[] {
+  layer.expect(1, countOf(text, ','));
+  if (/CURVE|SURFACE/i.test(text)) throw curved(layer.current);
   try {
-    geometry = parseWkt(text);
-  } catch {
-    const hint =
-      Math.abs(text.length - EXCEL_CELL) < 10
-        ? '; Excel cuts long cells, so use the file as it was downloaded'
-        : '';
-    throw new FileProblem(`has WKT in feature ${feature} that is damaged or cut short${hint}`);
+    return polygonsOf(parseWkt(text), layer.current);
+  } catch (error) {
+    if (error instanceof FileProblem) throw error;
+    const isCut = Math.abs(text.length - EXCEL_CELL) < 10;
+    const hint = isCut ? '; Excel cuts long cells, so use the file as it was downloaded' : '';
+    throw new FileProblem(`has WKT in ${layer.current} that is damaged or cut short${hint}`);
   }
-  return polygonsOf(geometry, feature);
 }
 
-export function polygonsOfWkb(
-  bytes: Uint8Array,
-  feature: number,
-  addVertices: (count: number) => void,
-): Rings[] {
+export function polygonsOfWkb(bytes: Uint8Array, layer: Layer): Rings[] {
   // A vertex takes 16 bytes, or up to 32 with Z and M. The least that there can be is counted before parsing.
-  const atLeast = Math.floor(bytes.length / 32);
-  addVertices(atLeast);
+  layer.expect(1, bytes.length / 32);
   const reader = { view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length), offset: 0 };
   let geometry: unknown;
   try {
     geometry = wkbToGeojson(reader);
   } catch (error) {
-    if (/geometry type: ([89]|1[0-7])$/.test(String(error))) throw curved(feature);
+    if (/geometry type: ([89]|1[0-7])$/.test(String(error))) throw curved(layer.current);
   }
-  if (!geometry || reader.offset !== bytes.length)
-    throw new FileProblem(`has a geometry in feature ${feature} that is damaged or cut short`);
-  const polygons = polygonsOf(geometry, feature);
-  addVertices(polygons.flat().reduce((sum, ring) => sum + ring.length, 0) - atLeast);
-  return polygons;
+  if (geometry && reader.offset === bytes.length) return polygonsOf(geometry, layer.current);
+  throw new FileProblem(`has a geometry in ${layer.current} that is damaged or cut short`);
 }
