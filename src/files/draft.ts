@@ -1,6 +1,5 @@
 // Every file that tipstream writes goes through a draft beside it, which takes the file's name only once it
 // is whole and on disk. A failure or a signal thus leaves the older file as it was.
-import { randomUUID } from 'node:crypto';
 import * as fs from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 
@@ -51,7 +50,7 @@ export class Draft {
     const target = targetOf(path);
     const existing = fs.statSync(target, { throwIfNoEntry: false });
     if (existing) fs.accessSync(target, fs.constants.W_OK);
-    this.names = { draft: join(dirname(target), `.${randomUUID()}.part`), target };
+    this.names = { draft: join(dirname(target), `.${crypto.randomUUID()}.part`), target };
     this.descriptor = fs.openSync(this.names.draft, 'wx', mode ?? existing?.mode);
     if (existing && mode === undefined) fs.fchmodSync(this.descriptor, existing.mode);
     if (unfinished.add(this).size > 1) return;

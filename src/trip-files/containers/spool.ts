@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import { open, unlink, type FileHandle } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -95,7 +94,7 @@ export class Spool {
       );
     }
     if (!this.file) {
-      const path = join(tmpdir(), `tipstream-${randomUUID()}`);
+      const path = join(tmpdir(), `tipstream-${crypto.randomUUID()}`);
       openFiles.add((this.file = await open(path, 'ax+', 0o600)));
       await unlink(path);
     }

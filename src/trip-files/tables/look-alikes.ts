@@ -1,4 +1,3 @@
-import { createHash } from 'node:crypto';
 import { findColumns, foundFields } from '../../records/mapping/columns.js';
 import type { Numbering } from '../../records/mapping/numbering.js';
 import { CountedNumbering } from './counted-numbering.js';
@@ -23,7 +22,7 @@ function likenessOf({ storedBytes, folderColumns }: Source, chosen: ReadOptions[
 }
 
 async function hashOf(source: Source): Promise<string> {
-  const hash = createHash('sha256');
+  const hash = (await import('node:crypto')).createHash('sha256');
   for await (const chunk of beforeBreak(source.read())) hash.update(chunk);
   return hash.digest('hex');
 }
