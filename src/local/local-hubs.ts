@@ -14,10 +14,13 @@ export const BATCH_EVENTS = 5000;
 /** A full batch of each side for each partition. */
 export const ROUND_EVENTS = 2 * PARTITIONS * BATCH_EVENTS;
 
+/** The rows of files count as the events of this partition of the ride hub. */
+export const FILES_PARTITION = '0';
+
 /** Stands in for both hubs: it numbers messages within their partitions, and says where each ends. */
 export class LocalHubs implements Hubs {
   private readonly count: number;
-  private readonly sent: Record<Side, number[]>;
+  private sent: Record<Side, number[]>;
   private ended = false;
 
   /** There are no more partitions than shards, so that they do not fight over a cell. */
@@ -47,6 +50,13 @@ export class LocalHubs implements Hubs {
         chunksOf(queue[side], batchEvents).map((events) => ({ side, partition: String(partition), events })),
       ),
     );
+  }
+
+  /** Gives the first of so many sequence numbers for the rows of files. Those bring both sides, so the fare hub goes. */
+  numberRows(count: number): number {
+    const [first] = this.sent.ride;
+    this.sent = { ride: [first + count], fare: [] };
+    return first;
   }
 
   /** All that came was stored: until more comes, every partition is idle. */

@@ -1,7 +1,10 @@
 import { shardOf } from '../domain/cells/shard.js';
 
 interface KnownCab {
-  digest: [number, number, number];
+  /** The words of its digest. */
+  first: number;
+  second: number;
+  third: number;
   cab: Uint8Array;
   shard: number;
 }
@@ -15,19 +18,19 @@ export class KnownCabs {
 
   constructor(private readonly shards: number) {}
 
-  /** The cab of the half at `words[at]`. If it is not known, it is read from the same memory, at `cabAt`. */
-  of(words: Int32Array, at: number, cabAt: number, cabBytes: number): KnownCab {
-    const slot = words[at] & (SLOTS - 1);
-    const known = this.slots[slot];
-    if (
-      known?.digest[0] === words[at] &&
-      known.digest[1] === words[at + 1] &&
-      known.digest[2] === words[at + 2]
-    )
-      return known;
-    // A copy, since a view would keep all of `words` alive.
-    const cab = new Uint8Array(words.buffer, cabAt * 4, cabBytes).slice();
-    const digest: KnownCab['digest'] = [words[at], words[at + 1], words[at + 2]];
-    return (this.slots[slot] = { digest, cab, shard: shardOf(cab, this.shards) });
+  /** The cab of the half at `words[at]`, if it is known. */
+  find(words: Int32Array, at: number): KnownCab | undefined {
+    const known = this.slots[words[at] & (SLOTS - 1)];
+    const isSame =
+      known?.first === words[at] && known.second === words[at + 1] && known.third === words[at + 2];
+    return isSame ? known : undefined;
+  }
+
+  /** It keeps a copy, since a view would keep all the memory around the cab alive. */
+  add(words: Int32Array, at: number, view: Uint8Array): KnownCab {
+    const cab = view.slice();
+    const shard = shardOf(cab, this.shards);
+    const known = { first: words[at], second: words[at + 1], third: words[at + 2], cab, shard };
+    return (this.slots[words[at] & (SLOTS - 1)] = known);
   }
 }

@@ -1,9 +1,7 @@
-import { toWire } from '../../generator/wire-message.js';
+import { letterOf } from '../../generator/wire-message.js';
 import { LastView } from '../domain/binary/last-view.js';
 import type { DeadLetter } from '../domain/dead-letters/dead-letter.js';
-import { messageLetter } from '../domain/dead-letters/letters.js';
 import type { Arrival } from '../domain/cells/merge.js';
-import { MAX_BODY_BYTES } from '../records/bodies/read-body.js';
 import { CAB_END, CAB_START, STRIDE, type Batch } from '../records/batch.js';
 import type { IsKnown, Rejected, Rules } from '../records/validate.js';
 import type { Tally } from '../domain/progress/summary.js';
@@ -204,7 +202,9 @@ export class Staging implements Sink, Staged {
     const { texts } = this;
     const arrivals: (Arrival & { shard: number; file: number })[] = [];
     for (let at = 0; at < words.length; at += CAB + wordsFor(words[at + CAB_LENGTH])) {
-      const { cab, shard } = cabs.of(words, at, at + CAB, words[at + CAB_LENGTH]);
+      const { cab, shard } =
+        cabs.find(words, at) ??
+        cabs.add(words, at, new Uint8Array(words.buffer, (at + CAB) * 4, words[at + CAB_LENGTH]));
       arrivals.push({ cab, shard, words, texts, at, file: words[at + FILE] });
     }
     return arrivals;
@@ -241,14 +241,13 @@ export class Staging implements Sink, Staged {
     for (let to = at + CAB; start < end; start += 4) words[to++] = view.getInt32(start, true);
   }
 
-  /** The letter holds the message that would have carried the record, so that it can be mended and submitted. */
-  private reject({ record, key, ...rejection }: Rejected): void {
+  private reject(rejected: Rejected): void {
+    const { record, key, ...rejection } = rejected;
     if (endsMidRecord(record)) this.cutFile = record.file;
     if (!this.admit(record.side, key?.pickup ?? NO_PICKUP)) return;
     this.counted[record.side][rejection.reason]++;
     this.options.onRejection(record, rejection);
-    const body = toWire(record, this.rules.zone).body.subarray(0, MAX_BODY_BYTES);
-    const json = Buffer.from(JSON.stringify(messageLetter(record.side, rejection, body, key)));
+    const json = Buffer.from(JSON.stringify(letterOf(rejected, this.rules.zone)));
     const at = this.rejected.reserve(
       Math.floor(this.letterCount++ / LETTERS_PER_BUCKET),
       1 + wordsFor(json.length),

@@ -56,7 +56,7 @@ const MOST_SKIPPED_SHOWN = 10;
 const TRIP_FILE_NAME = /\.(csv|tsv|parquet|jsonl|ndjson|xlsx|zip|gz)$/i;
 
 /** Takes each batch from the lane that has given the fewest records. */
-async function* inStep(lanes: AsyncIterable<SourceRecord[]>[]): AsyncGenerator<SourceRecord[]> {
+export async function* inStep<T>(lanes: AsyncIterable<T>[], sizeOf: (batch: T) => number): AsyncGenerator<T> {
   const open = lanes.map((lane) => ({ batches: lane[Symbol.asyncIterator](), count: 0 }));
   try {
     while (open.length > 0) {
@@ -65,7 +65,7 @@ async function* inStep(lanes: AsyncIterable<SourceRecord[]>[]): AsyncGenerator<S
       if (next.done) {
         open.splice(open.indexOf(lane), 1);
       } else {
-        lane.count += next.value.length;
+        lane.count += sizeOf(next.value);
         yield next.value;
       }
     }
@@ -216,7 +216,7 @@ export async function openTrips(
     conventions: firstConventions(found.map(({ reader }) => reader.conventions)),
     async *records() {
       yield* lane('ride,fare');
-      yield* inStep([lane('ride'), lane('fare')]);
+      yield* inStep([lane('ride'), lane('fare')], ({ length }) => length);
     },
     progress: () => (allBytes === 0 ? 0 : allDone / allBytes),
     close: () => finder.close(),

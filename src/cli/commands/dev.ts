@@ -8,7 +8,7 @@ export function define(command: Command): void {
   command
     .summary('run the whole app on this machine, with its dashboard')
     .description(
-      'Runs the registered functions in this process, feeds them the files, and serves the API and the dashboard ' +
+      'Runs the registered functions in this process, streams the files into their storage, and serves the API and the dashboard ' +
         'on 127.0.0.1 until Ctrl-C. With no file and nothing stored, it feeds them a synthetic sample, ' +
         'and without --data-dir goes on streaming its next days. ' +
         'Settings in the environment apply: CASSANDRA_CONTACT_POINTS puts the results in Cassandra.',

@@ -60,7 +60,7 @@ export function largerCells(
 }
 
 /** The settings of larger cells, if the input is thin. */
-export function cellSettingsFor({ records, share }: Omit<Look, 'batches'>, env: Environment): Environment {
+export function cellSettingsFor({ records, share }: Look, env: Environment): Environment {
   const size = largerCells(records, share, readSettings(env));
   if (!size) return {};
   const slice = formatDuration(size.sliceSeconds);

@@ -46,7 +46,7 @@ export async function devEnvironment(options: DevOptions): Promise<Environment> 
     FARE_CONSUMER_GROUP: SPARE_GROUP,
     ...remembered,
     ...given,
-    // Files are read by the mapping before they are sent, as messages of the reference.
+    // The sample, and the dead letters of files, are messages of the reference.
     ...(options.eventHubs || options.listen
       ? mappingFromFlags(options, { ...remembered, ...given })
       : NO_MAPPING),

@@ -1,26 +1,25 @@
-import { Readable } from 'node:stream';
 import { setTimeout } from 'node:timers/promises';
 import { LATER_DAYS, laterDays } from '../../../../generator/sample/other-days.js';
-import type { SourceRecord } from '../../../records/source-record.js';
 import { readSettings } from '../../../adapters/settings.js';
 import { InputError, StoreError } from '../../../domain/errors.js';
 import { POSTED, storedAtMs } from '../../../domain/progress/position.js';
 import { enqueuedTimeOf, setSampleUnfinished } from '../../../local/feed-identity.js';
-import { feedRecords } from '../../../local/file-feed.js';
+import { feedBatches } from '../../../local/feed.js';
 import type { LocalHubs } from '../../../local/local-hubs.js';
+import { FileRounds, triggerRounds } from '../../../local/rounds.js';
 import { startTimers, type Timers } from '../../../local/timers.js';
 import { readLastTick } from '../../../pipeline/stored/last-runs/last-tick.js';
 import { readMarkers } from '../../../pipeline/stored/markers.js';
 import { readPositions } from '../../../pipeline/stored/positions.js';
 import { readLeftOut } from '../../../pipeline/status/left-out.js';
 import { readStatus } from '../../../pipeline/status/status.js';
-import { Batch } from '../../../records/batch.js';
 import { InputWatch } from '../../../replay/input-watch.js';
 import { withProgress } from '../../shared/progress.js';
 import { Rejections } from '../../shared/rejections.js';
 import { sayLeftOut, summaryLine } from '../../shared/summary-line.js';
 import { print, say } from '../../shared/terminal.js';
 import { loadCorrections } from '../load/corrections.js';
+import { asBatches } from './file-batches.js';
 import { showFirstResults } from './first-results.js';
 import type { DevOptions } from './options.js';
 import { loadSampleHistory } from './sample-history.js';
@@ -74,37 +73,30 @@ async function send(
   options: DevOptions,
 ): Promise<InputWatch> {
   const { app, timers, signal } = feeding;
-  const { pipeline, host } = app;
-  const { paths, roundEvents } = records;
+  const { pipeline } = app;
+  const { paths, roundRecords } = records;
+  const isSample = paths.length === 0;
   const rejections = new Rejections('`tipstream dead-letters` lists them all, given a --data-dir.');
   // The sample's broken records are meant, and stand in no file.
-  const watch = new InputWatch(pipeline.rules, ({ record, ...why }) => {
-    if (paths.length > 0) rejections.add(record, why);
-  });
-  async function* watched(): AsyncGenerator<readonly SourceRecord[]> {
-    for await (const batch of records.batches) {
-      watch.see(Batch.of(batch));
-      yield batch;
-    }
-  }
-  const { column, distanceUnit, dateOrder, decimal, rate } = options;
-  const isSample = paths.length === 0;
-  await setSampleUnfinished(pipeline, isSample);
-  const enqueuedMs = await enqueuedTimeOf(
-    pipeline,
-    paths,
-    isSample ? [] : [column, distanceUnit, dateOrder, decimal],
+  const watch = new InputWatch(
+    pipeline.rules,
+    ({ record, ...why }) => isSample || rejections.add(record, why),
   );
-  const feed = { host, hubs, zone: pipeline.settings.zone, enqueuedMs, roundEvents, rate, signal };
-  let rounds = 0;
-  let done = 0;
+  const { column, distanceUnit, dateOrder, decimal, rate } = options;
+  await setSampleUnfinished(pipeline, isSample);
+  const how = isSample ? [] : { column, distanceUnit, dateOrder, decimal };
+  const sending = { ...app, hubs, signal, enqueuedMs: await enqueuedTimeOf(pipeline, paths, how) };
+  const rounds = isSample ? triggerRounds(sending, watch) : new FileRounds(sending, watch);
+  let firstTick: Promise<void> | undefined;
   await withProgress('Streaming', (update) =>
-    feedRecords(watched(), {
-      ...feed,
-      onBatch: (events, share) => update(done + (records.progress(events) - done) * share),
-      onRound(events) {
-        done = records.progress(events);
-        if (rounds++ === 0) void timers.closeWindows();
+    feedBatches(records.batches, {
+      rounds,
+      roundRecords,
+      rate,
+      signal,
+      onRound(stored) {
+        update(records.progress(stored));
+        firstTick ??= timers.closeWindows();
       },
     }),
   );
@@ -119,13 +111,16 @@ async function streamLaterDays(
   hubs: LocalHubs,
   rate = WATCHING_RATE,
 ): Promise<void> {
-  const { host, pipeline } = app;
   say(
     `The next ${LATER_DAYS} days now stream at ${rate} events a second, for the map to follow. --rate sets the pace.`,
   );
-  const enqueuedMs = await enqueuedTimeOf(pipeline, [], []);
-  const feed = { host, hubs, zone: pipeline.settings.zone, enqueuedMs, rate, signal };
-  await feedRecords(Readable.from(laterDays()), { ...feed, roundEvents: () => Infinity });
+  const rounds = triggerRounds({
+    ...app,
+    hubs,
+    signal,
+    enqueuedMs: await enqueuedTimeOf(app.pipeline, [], []),
+  });
+  await feedBatches(asBatches(laterDays()), { rounds, roundRecords: () => Infinity, rate, signal });
   hubs.end();
 }
 

@@ -85,7 +85,6 @@ async function run(
   cleanups.push(briefly(() => app.host.runHooks('appTerminate')));
   await checkStored(app, inMemory);
   if (options.dataDir !== undefined) remember(options.dataDir, source.env);
-  // The feed gives every ride an offset, so only the files can tell whether they state one.
   await noteFiles(app.pipeline, input);
 
   const server = await serve(app.host, options.port);

@@ -1,6 +1,7 @@
 import type { TripInput } from '../../../trip-files/trips.js';
 import { SAMPLE_DEFAULTS, sampleRecords } from '../../../../generator/sample/sample.js';
 import { withCorrections } from '../../../../generator/corrections.js';
+import type { Batch } from '../../../records/batch.js';
 import type { SourceRecord } from '../../../records/source-record.js';
 import type { Boundaries } from '../../../adapters/boundaries/load-boundaries.js';
 import { readSettings, type Environment } from '../../../adapters/settings.js';
@@ -13,16 +14,17 @@ import { boundariesFor, chooseBoundaries } from '../../shared/choose-boundaries.
 import { counted, say } from '../../shared/terminal.js';
 import { cellSettingsFor } from './cell-size.js';
 import { SAMPLE_CELLS } from './sample-history.js';
-import { lookAhead } from './look-ahead.js';
+import { asBatches, fileBatches } from './file-batches.js';
+import { hasPipe, lookAhead, peek } from './look-ahead.js';
 import { isSampleUnfinished } from '../../../local/feed-identity.js';
 import type { Stores } from '../../../pipeline/ports/parts.js';
 
-/** Records to send through the triggers. */
+/** The records of files or of the sample. */
 export interface Records {
-  batches: AsyncIterable<readonly SourceRecord[]>;
-  roundEvents: (stored: number) => number;
-  /** From 0 to 1, given how many events are stored. */
-  progress(events: number): number;
+  batches: AsyncIterable<Batch>;
+  roundRecords: (stored: number) => number;
+  /** From 0 to 1, given how many records are stored. */
+  progress(stored: number): number;
   /** None for the sample. */
   paths: readonly string[];
   /** They are loaded once the records are stored. */
@@ -41,7 +43,7 @@ export interface Source {
 }
 
 /** The first is short, so that there is something to show at once. */
-const sampleRoundEvents = (stored: number): number => (stored === 0 ? 1500 : 4000);
+const sampleRoundRecords = (stored: number): number => (stored === 0 ? 1500 : 4000);
 
 const SAMPLE_CORRECTIONS = { seed: 1, revised: 0.0005, voided: 0.0005 };
 
@@ -75,31 +77,26 @@ export async function chooseSource(
   const env = {
     ...given,
     NEIGHBORHOOD_FILE: boundariesFor(settings, input).file,
-    // The feed sends amounts without their signs, on which the bound of an amount depends.
+    // A dead letter holds an amount without its sign, on which the bound of an amount depends.
     CURRENCY: settings.conventions?.currency ?? input?.conventions?.currency,
   };
   const synthetic = { ...env, DATA_LABEL: settings.label ?? 'synthetic' };
   const choosesCells = ownStorage && !given.SLICE_INTERVAL?.trim() && !given.SHARD_COUNT?.trim();
   if (input) {
-    const fitCells =
-      choosesCells &&
-      // A pipe has no size to go by, and may keep a reader waiting.
-      input.files.every(({ storedBytes }) => storedBytes > 0) &&
-      (await isEmpty(env));
-    const look = await lookAhead(input, fitCells ? ROUND_EVENTS : 1);
-    const seen = look.records.length;
-    const share = look.share;
+    const piped = hasPipe(input) ? await peek(input) : undefined;
+    const fitsCells = choosesCells && !piped && (await isEmpty(env));
+    const look = piped ? { ...piped, share: 0 } : await lookAhead(input, fitsCells ? undefined : 1);
     return {
       env: {
         ...(hasSyntheticRecord(look.records) ? synthetic : env),
-        ...(fitCells && cellSettingsFor(look, env)),
+        ...(fitsCells && cellSettingsFor(look, env)),
       },
       boundaries,
-      doing: `Streaming ${counted(input.files.length, 'file')} through the functions.`,
+      doing: `Streaming ${counted(input.files.length, 'file')} into the app.`,
       records: {
-        batches: look.batches,
-        roundEvents: () => ROUND_EVENTS,
-        progress: (events) => (events < seen ? (share * events) / seen : input.progress()),
+        batches: piped ? asBatches(piped.all) : fileBatches(input),
+        roundRecords: () => ROUND_EVENTS,
+        progress: () => input.progress(),
         paths,
         corrections: input.corrections,
       },
@@ -120,9 +117,9 @@ export async function chooseSource(
     goesLive: !keeps,
     doing: `Streaming a synthetic day of ${counted(trips, 'trip')} through the functions${goesOn ? ' again, since the last run stopped before its end' : ''}.`,
     records: {
-      batches: withCorrections(sampleBatches(), SAMPLE_CORRECTIONS, settings.zone),
-      roundEvents: sampleRoundEvents,
-      progress: (events) => events / (2 * trips),
+      batches: asBatches(withCorrections(sampleBatches(), SAMPLE_CORRECTIONS, settings.zone)),
+      roundRecords: sampleRoundRecords,
+      progress: (stored) => stored / (2 * trips),
       paths,
     },
   };
