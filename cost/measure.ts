@@ -9,7 +9,7 @@ import type { Hubs } from '../src/pipeline/ports/hubs.js';
 import { noTelemetry, type Telemetry } from '../src/pipeline/ports/telemetry.js';
 import { tick } from '../src/pipeline/close/tick.js';
 import { catchUp } from '../src/pipeline/operations/catch-up.js';
-import { recordBackupAge, saveLastBackup } from '../src/pipeline/stored/last-runs/last-backup.js';
+import { recordBackupAge, saveLastBackup } from '../src/pipeline/stored/last-runs.js';
 import { watchUnusual } from '../src/pipeline/status/watch-unusual.js';
 import { countingStores, noUsage, type Usage } from './counting-stores.js';
 import type { Deployment } from './deployment.js';

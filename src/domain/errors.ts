@@ -38,3 +38,14 @@ export class DamageError extends FormatError {
 }
 
 export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
+
+/** For a promise's `catch`: handles the errors of one kind, or passes over them, and throws any other. */
+export const only =
+  <Kind extends Error, Value = undefined>(
+    kind: new (...args: never[]) => Kind,
+    handle?: (error: Kind) => Value,
+  ) =>
+  (error: unknown): Value => {
+    if (error instanceof kind) return handle?.(error) as Value;
+    throw error;
+  };

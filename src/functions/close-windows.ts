@@ -2,7 +2,7 @@ import { app } from '@azure/functions';
 import { tick } from '../pipeline/close/tick.js';
 import { catchUp } from '../pipeline/operations/catch-up.js';
 import { watchUnusual } from '../pipeline/status/watch-unusual.js';
-import { recordBackupAge } from '../pipeline/stored/last-runs/last-backup.js';
+import { recordBackupAge } from '../pipeline/stored/last-runs.js';
 import { invoke, settings } from './runtime.js';
 
 app.timer('closeWindows', {

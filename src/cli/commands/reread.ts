@@ -33,7 +33,7 @@ function namedRange({ side, partition, from, to }: Options): Gap | undefined {
 /** All of them, where status lists only the newest. */
 async function storedGaps(pipeline: Pipeline, { side, partition }: Options): Promise<Gap[]> {
   const { gapsOf, readPositions } = await import('../../pipeline/stored/positions.js');
-  const { readLastTick } = await import('../../pipeline/stored/last-runs/last-tick.js');
+  const { readLastTick } = await import('../../pipeline/stored/last-runs.js');
   const gaps = gapsOf(
     await readPositions(pipeline),
     (await readLastTick(pipeline))?.watermarks.partitions ?? [],

@@ -9,7 +9,7 @@ import {
 } from '../../domain/progress/watermark.js';
 import { closeWindows, type Closing } from './close-windows.js';
 import { readRows } from '../stored/windows.js';
-import { readLastTick, saveLastTick, type LastTick } from '../stored/last-runs/last-tick.js';
+import { readLastTick, saveLastTick, type LastTick } from '../stored/last-runs.js';
 import { scanMarkers, type Marker } from '../stored/markers.js';
 import type { Publishing, Uses } from '../ports/parts.js';
 import { gapsOf, readPositions } from '../stored/positions.js';

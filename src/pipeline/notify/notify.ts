@@ -7,7 +7,7 @@ import type { Uses } from '../ports/parts.js';
 import type { Webhook } from '../ports/webhook.js';
 import { readStatus, type StatusParts } from '../status/status.js';
 import { readDisplay } from '../stored/conventions.js';
-import { readLastWatch } from '../stored/last-runs/last-watch.js';
+import { readLastWatch } from '../stored/last-runs.js';
 import { readOutbox, saveOutbox, type Outbox } from '../stored/outbox.js';
 import { noteUnusual, noteWarnings, takeEvents } from './events.js';
 

@@ -1,15 +1,14 @@
 // The timer reads from the hubs what the triggers missed: the gaps, and the rest of a partition whose trigger
 // is stuck. The Functions host fails for ever on an AMQP body that is a value or a sequence, before any
 // code of ours runs. Storing an event twice changes nothing, so a wrong guess costs only the reading.
-import { FormatError, messageOf } from '../../domain/errors.js';
+import { FormatError, messageOf, only } from '../../domain/errors.js';
 import type { Position } from '../../domain/progress/position.js';
 import { highestSeen } from '../../domain/progress/sequence-log.js';
 import { lagOf, type PartitionState } from '../../domain/progress/watermark.js';
 import { CAPS } from '../caps.js';
 import { ingest, type IngestParts } from '../ingest/ingest.js';
 import type { Uses } from '../ports/parts.js';
-import { readLastCatchUp, saveLastCatchUp, type Standstill } from '../stored/last-runs/last-catch-up.js';
-import { readLastTick } from '../stored/last-runs/last-tick.js';
+import { readLastCatchUp, saveLastCatchUp, type Standstill, readLastTick } from '../stored/last-runs.js';
 import { gapsOf, readPositions, type Gap } from '../stored/positions.js';
 
 type CatchUpParts = IngestParts & Uses<'hubs'>;
@@ -87,10 +86,7 @@ export async function catchUp(parts: CatchUpParts): Promise<void> {
   const [tick, positions, last] = await Promise.all([
     readLastTick(parts),
     readPositions(parts),
-    readLastCatchUp(parts).catch((error: unknown) => {
-      if (!(error instanceof FormatError)) throw error;
-      return { standstills: [], fault: error.message };
-    }),
+    readLastCatchUp(parts).catch(only(FormatError, ({ message }) => ({ standstills: [], fault: message }))),
   ]);
   const states = tick?.watermarks.partitions ?? [];
   const standstills = standstillsOf(states, positions, last?.standstills ?? [], parts.clock.nowMs());

@@ -2,7 +2,7 @@ import { ALL_TIME, type EpochSecond } from '../../domain/time/time.js';
 import { SUBMITTED } from '../../domain/progress/position.js';
 import { passedBy } from '../../domain/progress/watermark.js';
 import type { SourcesBySlice } from '../stored/folds/fold-slices.js';
-import { readLastTick } from '../stored/last-runs/last-tick.js';
+import { readLastTick } from '../stored/last-runs.js';
 import { readPositions } from '../stored/positions.js';
 import type { Uses } from '../ports/parts.js';
 import { checkMayPublish, checkPruneEdge, storedManifest } from './guards.js';

@@ -5,7 +5,7 @@ import type { EpochSecond, Span } from '../../domain/time/time.js';
 import { passedBy } from '../../domain/progress/watermark.js';
 import { decodeDetails, decodePickups } from '../../domain/totals/window-codec.js';
 import { describeWindow, readRows } from '../stored/windows.js';
-import { readLastTick } from '../stored/last-runs/last-tick.js';
+import { readLastTick } from '../stored/last-runs.js';
 import { scanLedger } from '../stored/ledger.js';
 import { readLiveCounters } from '../stored/live-counters.js';
 import { readMarkers } from '../stored/markers.js';

@@ -9,8 +9,7 @@ import type { UnusualLatest, UnusualRow } from '../query/api/unusual-reply.js';
 import { storedWindows, type StoredWindowsParts } from '../query/stored-windows.js';
 import { reachOf, SETTLING_SECONDS } from '../query/unusual/detections.js';
 import { latestUnusual, presentOf } from '../query/unusual/latest.js';
-import { readLastTick } from '../stored/last-runs/last-tick.js';
-import { readLastWatch, saveLastWatch, type LastWatch } from '../stored/last-runs/last-watch.js';
+import { readLastTick, readLastWatch, saveLastWatch, type LastWatch } from '../stored/last-runs.js';
 import { readPositions } from '../stored/positions.js';
 
 type WatchParts = StoredWindowsParts & Uses<'clock' | 'telemetry' | 'warn'>;

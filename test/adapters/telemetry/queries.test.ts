@@ -7,7 +7,7 @@ import { StoreError } from '../../../src/domain/errors.js';
 import { TimeZone } from '../../../src/domain/time/time-zone.js';
 import { METRICS } from '../../../src/pipeline/ports/telemetry.js';
 import { tick } from '../../../src/pipeline/close/tick.js';
-import { recordBackupAge, saveLastBackup } from '../../../src/pipeline/stored/last-runs/last-backup.js';
+import { recordBackupAge, saveLastBackup } from '../../../src/pipeline/stored/last-runs.js';
 import { smallApp } from '../../pipeline/operations/export/small-app.js';
 import { watchUnusual } from '../../../src/pipeline/status/watch-unusual.js';
 import { sendHours } from '../../pipeline/steady-hours.js';

@@ -8,7 +8,7 @@ import { feedBatches } from '../../../local/feed.js';
 import type { LocalHubs } from '../../../local/local-hubs.js';
 import { FileRounds, triggerRounds } from '../../../local/rounds.js';
 import { startTimers, type Timers } from '../../../local/timers.js';
-import { readLastTick } from '../../../pipeline/stored/last-runs/last-tick.js';
+import { readLastTick } from '../../../pipeline/stored/last-runs.js';
 import { readMarkers } from '../../../pipeline/stored/markers.js';
 import { readPositions } from '../../../pipeline/stored/positions.js';
 import { readLeftOut } from '../../../pipeline/status/left-out.js';

@@ -9,7 +9,7 @@ import type { BackupStore } from '../../ports/backup-store.js';
 import { type Entity, type EntityKey, type EntityRange } from '../../ports/entity-store.js';
 import type { Pages, Uses } from '../../ports/parts.js';
 import { openPage, pageRange, placed, sliceOf } from '../../stored/cells.js';
-import type { BackupRun } from '../../stored/last-runs/last-backup.js';
+import type { BackupRun } from '../../stored/last-runs.js';
 import { timeOfKey } from '../../stored/sortable.js';
 import { encodeLine } from './format.js';
 import {

@@ -9,12 +9,7 @@ import { mapFew } from '../../concurrency.js';
 import type { BackupStore } from '../../ports/backup-store.js';
 import type { Pages, Uses } from '../../ports/parts.js';
 import { sliceOf } from '../../stored/cells.js';
-import {
-  readLastBackup,
-  saveLastBackup,
-  type BackupRun,
-  type LastBackup,
-} from '../../stored/last-runs/last-backup.js';
+import { readLastBackup, saveLastBackup, type BackupRun, type LastBackup } from '../../stored/last-runs.js';
 import { readManifest } from '../../stored/manifest.js';
 import { readPositions } from '../../stored/positions.js';
 import { timeKey } from '../../stored/sortable.js';

@@ -14,7 +14,7 @@ import type { StoredPage } from '../../stored/cells.js';
 import type { ConflictTally, Routed } from '../../ingest/merge-cells.js';
 import type { Uses } from '../../ports/parts.js';
 import { storeLetters } from '../../stored/dead-letters.js';
-import { readLastTick } from '../../stored/last-runs/last-tick.js';
+import { readLastTick } from '../../stored/last-runs.js';
 import { ensureManifest, type Manifest } from '../../stored/manifest.js';
 import { readMarkers } from '../../stored/markers.js';
 import { updatePosition } from '../../stored/positions.js';

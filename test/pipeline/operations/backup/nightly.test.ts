@@ -8,7 +8,7 @@ import { DAY } from '../../../../src/domain/time/time.js';
 import { CAPS } from '../../../../src/pipeline/caps.js';
 import { namesIn } from '../../../../src/pipeline/operations/backup/layout.js';
 import { backUp } from '../../../../src/pipeline/operations/backup/nightly.js';
-import { recordBackupAge } from '../../../../src/pipeline/stored/last-runs/last-backup.js';
+import { recordBackupAge } from '../../../../src/pipeline/stored/last-runs.js';
 import { tripsAt } from '../../test-pipeline.js';
 import { useAzurite } from '../../../support/azurite.js';
 import { runCli, scratchFolder } from '../../../support/cli.js';
