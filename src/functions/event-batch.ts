@@ -4,9 +4,10 @@ import type { Delivery } from '../pipeline/ingest/ingest.js';
 
 type Members = Readonly<Record<string, unknown>>;
 
+const NOTHING: Members = {};
 const membersOf = (value: unknown): Members =>
-  typeof value === 'object' && value !== null ? (value as Members) : {};
-const listOf = (value: unknown): readonly unknown[] => (Array.isArray(value) ? value : []);
+  typeof value === 'object' && value !== null ? (value as Members) : NOTHING;
+const itemOf = (list: unknown, index: number): unknown => (Array.isArray(list) ? list[index] : undefined);
 
 /** A 64-bit number reaches us as a number, as text, or as its two halves. */
 function sequenceOf(value: unknown): number | undefined {
@@ -16,11 +17,21 @@ function sequenceOf(value: unknown): number | undefined {
   return typeof low === 'number' && typeof high === 'number' ? high * 2 ** 32 + (low >>> 0) : undefined;
 }
 
-/** The host writes UTC times without a zone, which `Date` would take for local time. */
-function millisecondsOf(value: unknown): number | undefined {
-  if (typeof value !== 'string') return undefined;
-  const ms = Date.parse(/(Z|[+-]\d\d:\d\d)$/i.test(value) ? value : `${value}Z`);
-  return Number.isNaN(ms) ? undefined : ms;
+const SECOND_LENGTH = '2024-05-01T10:00:10'.length;
+const ONLY_A_FRACTION = /^(\.\d+)?$/;
+let last = { second: '?', ms: NaN };
+
+/**
+ * The host writes UTC times without a zone, which `Date` would take for local time. Parsing one costs as much as
+ * reading an event, so the last second is remembered.
+ */
+function millisecondsOf(time: unknown): number {
+  if (typeof time !== 'string') return NaN;
+  const fraction = time.slice(SECOND_LENGTH);
+  if (!ONLY_A_FRACTION.test(fraction)) return Date.parse(time);
+  const second = time.slice(0, SECOND_LENGTH);
+  if (second !== last.second) last = { second, ms: Date.parse(`${second}Z`) };
+  return last.ms + Math.round(Number(fraction.slice(0, 4)) * 1000);
 }
 
 /**
@@ -33,22 +44,15 @@ export function batchOf(side: Side, bodies: unknown, metadata: Members | undefin
   const id =
     membersOf(rest.partitionContext).partitionId ?? membersOf(rest.triggerPartitionContext).partitionId;
   const partition = typeof id === 'string' || typeof id === 'number' ? String(id) : undefined;
-  // Events that were sent together have one time, and parsing it costs as much as decoding an event.
-  let last: { time?: unknown; ms?: number } = {};
   const events = (Array.isArray(bodies) ? (bodies as unknown[]) : [bodies]).map((body, index) => {
-    const system = membersOf(listOf(systemPropertiesArray)[index]);
+    const system = membersOf(itemOf(systemPropertiesArray, index));
     const sequence =
-      system['x-opt-sequence-number'] ?? system.sequenceNumber ?? listOf(sequenceNumberArray)[index];
+      system['x-opt-sequence-number'] ?? system.sequenceNumber ?? itemOf(sequenceNumberArray, index);
     const time =
-      system['x-opt-enqueued-time'] ?? system.enqueuedTimeUtc ?? listOf(enqueuedTimeUtcArray)[index];
-    if (time !== last.time) last = { time, ms: millisecondsOf(time) };
-    const enqueuedMs = last.ms;
-    const placed = partition !== undefined && enqueuedMs !== undefined;
-    return {
-      body,
-      sequenceNumber: placed ? sequenceOf(sequence) : undefined,
-      enqueuedMs: enqueuedMs ?? nowMs,
-    };
+      system['x-opt-enqueued-time'] ?? system.enqueuedTimeUtc ?? itemOf(enqueuedTimeUtcArray, index);
+    const enqueuedMs = millisecondsOf(time);
+    if (Number.isNaN(enqueuedMs)) return { body, sequenceNumber: undefined, enqueuedMs: nowMs };
+    return { body, sequenceNumber: partition === undefined ? undefined : sequenceOf(sequence), enqueuedMs };
   });
   return { side, partition: partition ?? UNKNOWN_PARTITION, events };
 }

@@ -3,6 +3,7 @@ import type { Side } from '../domain/trip/records.js';
 import { ingest } from '../pipeline/ingest/ingest.js';
 import { batchOf } from './event-batch.js';
 import { invoke, settings } from './runtime.js';
+import { takeBatchesAsTheyCome } from './plain-batches.js';
 
 /** The binding, retry policy and handler that both triggers have. */
 function hubTrigger(side: Side): EventHubFunctionOptions & { dataType: 'binary' } {
@@ -24,7 +25,7 @@ function hubTrigger(side: Side): EventHubFunctionOptions & { dataType: 'binary' 
     handler: (bodies, context) =>
       invoke((pipeline) => {
         const batch = batchOf(side, bodies, context.triggerMetadata, pipeline.clock.nowMs());
-        // It is larger than the events, and would be held for as long as the batch waits for storage.
+        // It would otherwise be held for as long as the batch waits for storage.
         context.triggerMetadata = undefined;
         return ingest(pipeline, batch);
       }),
@@ -32,3 +33,4 @@ function hubTrigger(side: Side): EventHubFunctionOptions & { dataType: 'binary' 
 }
 
 for (const side of settings.hubSides) app.eventHub(`${side}s`, hubTrigger(side));
+if (settings.hubSides.length > 0) takeBatchesAsTheyCome();

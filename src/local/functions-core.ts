@@ -62,6 +62,7 @@ export async function register(load: () => Promise<unknown>): Promise<Registry> 
   const disposable = { dispose: (): void => undefined };
   const core = {
     setProgrammingModel: (model: ProgrammingModel): void => void (registry.model = model),
+    getProgrammingModel: (): ProgrammingModel | undefined => registry.model,
     registerFunction(metadata: FunctionMetadata, handler: unknown): object {
       registry.functions.push({ metadata, handler });
       return disposable;

@@ -16,6 +16,8 @@ export const CAPS = {
   pagesPerRun: 32,
   /** Cells that a trigger reads with one query. */
   cellsPerRun: 128,
+  /** A batch whose newest event has waited longer than this is of a backlog. */
+  backlogMs: 300_000,
   /** A trigger remembers the keys of a cell with this many sealed pages, and so many keys in all, at 4 bytes each. */
   sealedPagesInBusyCell: 3,
   keysRemembered: 6_000_000,

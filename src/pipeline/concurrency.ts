@@ -29,3 +29,18 @@ export async function untilWon<T>(
   }
   throw new StoreError(`${what} was changed by another writer ${CAPS.attempts} times in a row`);
 }
+
+/** Starts some work once all earlier work that shares a key with it has ended. `turns` has the last work on each key. */
+export async function inTurn<Key, T>(
+  turns: Map<Key, Promise<unknown>>,
+  keys: readonly Key[],
+  work: () => Promise<T>,
+): Promise<T> {
+  const own = Promise.allSettled(new Set(keys.flatMap((key) => turns.get(key) ?? []))).then(work);
+  for (const key of keys) turns.set(key, own);
+  try {
+    return await own;
+  } finally {
+    for (const key of keys) if (turns.get(key) === own) turns.delete(key);
+  }
+}

@@ -37,6 +37,7 @@ export function createPipeline(supplied: Supplied): Pipeline {
     },
     pins,
     firstPlaces: {},
+    cellTurns: new Map(),
     sealedPages: new LRUCache({ maxSize: CAPS.keysRemembered }),
     foldedSlices: new LRUCache({ maxSize: CAPS.foldedBytes }),
     liveBreaker: {},

@@ -5,6 +5,7 @@ import { CAPS } from '../../src/pipeline/caps.js';
 import { prune } from '../../src/pipeline/operations/prune/prune.js';
 import { refold } from '../../src/pipeline/operations/refold.js';
 import { verify } from '../../src/pipeline/operations/verify.js';
+import { aFare, aRide } from '../domain/records.js';
 import { testPipeline, tripsAt } from './test-pipeline.js';
 
 const START = Date.UTC(2013, 0) / 1000;
@@ -89,9 +90,38 @@ describe('live counters', () => {
     const app = testPipeline();
     await app.sendTrips(tripsAt('08:10'));
     await app.closeAll();
+    app.wait(300);
     await app.sendTrips([...tripsAt('08:20'), ...tripsAt('09:00')]);
     expect((await liveRows(app)).map(({ slice }) => slice - START)).toEqual([9 * 3600, 9 * 3600]);
   });
+
+  test('that are written for a window that has just closed go with its revision', async () => {
+    const app = testPipeline();
+    await app.sendTrips(tripsAt('08:10'));
+    await app.closeAll();
+    await app.sendTrips(tripsAt('08:20'));
+    await app.tick();
+    expect([await app.brief(), await liveRows(app)]).toEqual([['08:00 2 closed 2'], []]);
+  });
+
+  test.each([
+    [300, ['07:00 1 open 0', '08:00 1 open 0', '09:00 15 open 0']],
+    [301, ['08:00 1 open 0', '09:00 15 open 0']],
+  ])(
+    'of events that waited %i s are left out only for windows that a backlog has passed',
+    async (waited, open) => {
+      const app = testPipeline();
+      const trips = [...tripsAt('07:10'), ...tripsAt('08:10'), ...tripsAt('09:02', 15)];
+      app.enqueue('ride', trips.map(aRide));
+      app.enqueue('fare', trips.map(aFare));
+      app.wait(waited);
+      await app.deliver('ride');
+      await app.deliver('fare');
+      expect(await app.brief('from=2013-01-01')).toEqual(open);
+      await app.closeAll();
+      expect(await app.brief()).toEqual(['07:00 1 closed 1', '08:00 1 closed 1', '09:00 15 closed 1']);
+    },
+  );
 
   test('that a trigger writes while the timer removes the older ones stay', async () => {
     const app = testPipeline({ env: { WINDOW_INTERVAL: '1m' } });

@@ -1,3 +1,4 @@
+import { CAPS } from '../../src/pipeline/caps.js';
 import { ingest } from '../../src/pipeline/ingest/ingest.js';
 import { tick } from '../../src/pipeline/close/tick.js';
 import type { Cluster } from './cluster.js';
@@ -36,9 +37,10 @@ function owner(
       const end = next + batch.length;
       if (++checkpoint.busyOwners > 1) world.note('two owners of a partition');
       history.offer(due);
-      const stored = await invoke((pipeline) =>
-        ingest(pipeline, { side, partition: String(partition), events: batch }),
-      );
+      const stored = await invoke((pipeline) => {
+        history.liveIsBehind ||= world.nowMs - batch[batch.length - 1].enqueuedMs > CAPS.backlogMs;
+        return ingest(pipeline, { side, partition: String(partition), events: batch });
+      });
       checkpoint.busyOwners--;
       if (!stored) continue;
       history.acknowledge(due);

@@ -8,7 +8,7 @@ export class History {
   readonly acknowledged = new Set<Message>();
   /** How many trips each window had when it closed. */
   readonly closedWith = new Map<number, number>();
-  /** A write of live counters has failed, or landed over a newer one. Open figures may lag from then on. */
+  /** A write of live counters has failed, was left out for a backlog, or landed over a newer one. Open figures may lag from then on. */
   liveIsBehind = false;
   /** The restore of the other pipeline's backup has run to its end. */
   otherIsMerged = false;

@@ -30,6 +30,8 @@ function shrinkCaps({ world, scenario }: Cluster) {
   if (dice.chance(0.5)) return;
   world.note('shrunken caps');
   for (const name of Object.keys(CAPS)) if (dice.chance(0.7)) CAPS[name] = 1 + dice.below(3);
+  // A backlog lets open windows lag, so most seeds must have none.
+  CAPS.backlogMs = dice.chance(0.2) ? 5000 : FULL_CAPS.backlogMs;
 }
 
 /** Stores what is there before the app starts. */

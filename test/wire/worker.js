@@ -8,6 +8,7 @@ const [functions, hooks] = [[], []];
 let model;
 const core = {
   setProgrammingModel: (given) => (model = given),
+  getProgrammingModel: () => model,
   registerFunction: (metadata, handler) => functions.push({ metadata, handler }),
   registerHook: (name, hook) => hooks.push({ name, hook }),
 };

@@ -86,6 +86,7 @@ export function mergeIntoPage<Item extends Incoming>(
     merged.losers.push(loser);
     if (wasStored) merged.replaced.push(loser);
   };
+  if (!page.sealed) trips.reserve(Math.min(Math.max(trips.size, items.length), capacity));
   for (const item of items) {
     let index = trips.find(item.words, item.at);
     if (item.unlessVoid && index >= 0 && hasVoidHalf(trips.words, index * WORDS)) continue;

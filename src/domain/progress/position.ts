@@ -60,7 +60,7 @@ export interface BatchOutcome {
 /** The losing version of a record: a digest of it, and its pickup time. */
 export type Conflict = [digest: string, pickup: EpochSecond];
 
-const CLOCK_TRIPS = 15;
+export const CLOCK_TRIPS = 15;
 const RATE_SPAN_MS = 60_000;
 const RATE_STEP_MS = 2_000;
 const REMEMBERED_CELLS = 500;
@@ -167,11 +167,12 @@ export const storedAtMs = (position: Position | undefined): number =>
 export const isUnsequenced = ({ unsequenced, partition, log, read }: Position): boolean =>
   partition !== POSTED && (unsequenced ?? (partition !== SUBMITTED && log.length === 0 && read > 0));
 
+export const medianOf = (pickups: readonly EpochSecond[]): EpochSecond | undefined =>
+  pickups.toSorted((a, b) => a - b).at((pickups.length - 1) >> 1);
+
 /** The median pickup time of the partition's last trips, which one stray time does not move. */
-export function clockOf(position: Position): EpochSecond | undefined {
-  const pickups = position.recentTrips.map(([, pickup]) => pickup).sort((a, b) => a - b);
-  return pickups.length === 0 ? undefined : pickups[(pickups.length - 1) >> 1];
-}
+export const clockOf = ({ recentTrips }: Position): EpochSecond | undefined =>
+  medianOf(recentTrips.map(([, pickup]) => pickup));
 
 export function highestClock(positions: readonly Position[]): EpochSecond | undefined {
   const clocks = positions.map(clockOf).filter((clock) => clock !== undefined);

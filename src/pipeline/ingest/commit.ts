@@ -12,6 +12,7 @@ import type { Entered } from '../../domain/cells/entries.js';
 
 export type CommitParts = Uses<
   | Pages
+  | 'cellTurns'
   | 'clock'
   | 'closedCache'
   | 'deadLetters'
@@ -40,14 +41,14 @@ export const QUIET_WRITER: Writer = {
   tally: { addConflicts: () => undefined, writeConflicts: () => Promise.resolve() },
 };
 
-export interface Committed extends CellsMerged {
+export interface Committed<Half = Routed> extends CellsMerged {
   marked: Span[];
   /** Of all that went to the cells. */
   pickups: EpochSecond[];
   /** As it stood after the merge. */
   manifest: Manifest;
   /** The halves of pruned trips. A prune that began meanwhile may have folded their cells without them. */
-  pruned: Routed[];
+  pruned: Half[];
 }
 
 /** Only its entry can tell this of a half with an id. */
@@ -76,17 +77,18 @@ export async function place(
 }
 
 /** Stores good halves, for every way in. It is harmless to do again, however far an earlier attempt got. */
-export async function commit(
+export async function commit<Half extends Routed>(
   parts: CommitParts,
-  halves: readonly Routed[],
+  halves: readonly Half[],
   writer: Writer,
   { prunedBefore }: Manifest,
-): Promise<Committed> {
+): Promise<Committed<Half>> {
   const byId = halves.filter(({ words, at }) => hasId(words, at));
   const items = [...(await storedWithoutEntry(parts, byId)), ...byId];
   const { outcomes, placements } = await enter(parts, items, { prunedBefore, tally: writer.tally });
-  const others = byId.length === 0 ? halves : halves.filter(({ words, at }) => !hasId(words, at));
-  const placed = await place(parts, others.concat(placements), writer);
+  const routed =
+    byId.length === 0 ? halves : [...halves.filter(({ words, at }) => !hasId(words, at)), ...placements];
+  const placed = await place(parts, routed, writer);
   const manifest = await ensureManifest(parts);
   const count = (outcome: Entered): number => byId.filter((half) => outcomes.get(half) === outcome).length;
   return {
@@ -94,6 +96,8 @@ export async function commit(
     taken: placed.taken + count('taken'),
     overruled: placed.overruled + count('overruled'),
     manifest,
-    pruned: halves.filter((half) => isPruned(half, manifest) || outcomes.get(half) === 'pruned'),
+    pruned: halves.filter(
+      (half) => isPruned(half, manifest) || (outcomes.size > 0 && outcomes.get(half) === 'pruned'),
+    ),
   };
 }

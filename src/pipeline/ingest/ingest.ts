@@ -1,13 +1,16 @@
 import { PRUNED } from '../../domain/dead-letters/letters.js';
-import { POSTED, type EventOutcome } from '../../domain/progress/position.js';
+import { CLOCK_TRIPS, medianOf, POSTED, type EventOutcome } from '../../domain/progress/position.js';
+import type { EpochSecond } from '../../domain/time/time.js';
 import { pickupOf, sideOf } from '../../domain/trip/packed-trip.js';
 import { SIDES, type Side } from '../../domain/trip/records.js';
+import { NO_PICKUP } from '../../domain/trip/trip-key.js';
+import { CAPS } from '../caps.js';
 import type { Uses } from '../ports/parts.js';
 import { noteInstants } from '../stored/calendar.js';
 import { noteConventions } from '../stored/conventions.js';
 import { storeLetters } from '../stored/dead-letters.js';
 import { takesLiveCounters } from '../stored/live-counters.js';
-import { commit, isPruned, type CommitParts } from './commit.js';
+import { commit, isPruned, type CommitParts, type Writer } from './commit.js';
 import { ReadBodies, type Accepted, type Receipt } from './read-bodies.js';
 import { supersedeRows } from './supersede.js';
 import { BatchTally } from './tally.js';
@@ -33,7 +36,7 @@ export interface Delivery {
 function outcomesOf(
   events: readonly HubEvent[],
   read: ReadBodies,
-  pruned: ReadonlySet<unknown>,
+  pruned: ReadonlySet<Accepted>,
 ): EventOutcome[] {
   const outcomes = events.map(({ sequenceNumber, enqueuedMs }): EventOutcome => ({
     sequenceNumber,
@@ -44,7 +47,7 @@ function outcomesOf(
     outcomes[read.bodyOf(row)].halves.push({ side: record.side, rejected: reason, trip: undefined });
   for (const half of read.accepted) {
     const { row, words, at } = half;
-    const rejected = pruned.has(half) ? 'pruned' : undefined;
+    const rejected = pruned.size > 0 && pruned.has(half) ? 'pruned' : undefined;
     outcomes[read.bodyOf(row)].halves.push({
       side: sideOf(words, at),
       rejected,
@@ -52,6 +55,23 @@ function outcomesOf(
     });
   }
   return outcomes;
+}
+
+/**
+ * The time before which a batch writes no live counters. A backlog is about to close the windows that it has
+ * passed, and their counters would only be written to be removed.
+ */
+function passedByBacklog(
+  { settings, windowing }: IngestParts,
+  { events }: Delivery,
+  halves: readonly Accepted[],
+  nowMs: number,
+): EpochSecond {
+  if (nowMs - events[events.length - 1].enqueuedMs <= CAPS.backlogMs) return -Infinity;
+  const pickups = halves.slice(-CLOCK_TRIPS).map(({ words, at }) => pickupOf(words, at));
+  const clock = medianOf(pickups.filter((pickup) => pickup !== NO_PICKUP));
+  const delay = Math.max(settings.delaySeconds.ride, settings.delaySeconds.fare);
+  return clock === undefined ? -Infinity : windowing.at(clock - delay).start;
 }
 
 function measure(
@@ -99,12 +119,18 @@ async function store(
   // 3. Keep as dead letters what is bad, or lies in pruned time.
   const tooOld = read.accepted.filter((half) => isPruned(half, manifest));
   await storeLetters(parts, read.letters().concat(tooOld.map((half) => read.letterOf(half, PRUNED))));
-  const halves = read.accepted.filter((half) => !isPruned(half, manifest));
+  const halves =
+    tooOld.length > 0 ? read.accepted.filter((half) => !isPruned(half, manifest)) : read.accepted;
 
   // 4. Commit the rest. Only then are the rows that they replace voided, so that a crash loses no trip.
-  const outcomes = outcomesOf(events, read, new Set(tooOld));
-  const tally = new BatchTally(parts, { side, partition }, outcomes);
-  const writer = { side, isLive: () => live, tally };
+  const pruned = new Set(tooOld);
+  const tally = new BatchTally(parts, { side, partition }, () => outcomesOf(events, read, pruned));
+  const liveAfter = live ? passedByBacklog(parts, delivery, halves, startedMs) : Infinity;
+  const writer: Writer = {
+    side,
+    isLive: ({ slice }) => slice + parts.settings.sliceSeconds > liveAfter,
+    tally,
+  };
   const committed = await commit(parts, halves, writer, manifest);
   const edge = committed.manifest.prunedBefore ?? -Infinity;
   await supersedeRows(
@@ -114,15 +140,15 @@ async function store(
   );
 
   // 5. Keep as dead letters what a prune overtook, and the halves of pruned trips with an id.
-  const pruned = new Set([...tooOld, ...committed.pruned]);
-  const overtaken = halves.filter((half) => pruned.has(half));
+  const overtaken = committed.pruned;
+  for (const half of overtaken) pruned.add(half);
   await storeLetters(
     parts,
     overtaken.map((half) => read.letterOf(half, PRUNED)),
   );
 
   // 6. Save the partition's position.
-  await tally.finish(committed, overtaken.length > 0 ? outcomesOf(events, read, pruned) : outcomes);
+  await tally.finish(committed);
   measure(parts, delivery, read, committed.joined, startedMs);
   return tooOld.concat(overtaken);
 }

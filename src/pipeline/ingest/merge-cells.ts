@@ -17,7 +17,7 @@ import {
   type PageName,
   type StoredPage,
 } from '../stored/cells.js';
-import { mapFew, untilWon } from '../concurrency.js';
+import { inTurn, mapFew, untilWon } from '../concurrency.js';
 import { storeLetters } from '../stored/dead-letters.js';
 import type { Pages, Uses } from '../ports/parts.js';
 import type { Entity, EntityKey } from '../ports/entity-store.js';
@@ -27,7 +27,7 @@ import type { SealedPages } from '../ports/caches.js';
 import { listRemembered, rememberSealedPages, takeSealedPages, type CellListing } from './sealed-pages.js';
 
 type MergeCellsParts = Uses<
-  Pages | 'clock' | 'deadLetters' | 'pageCapacity' | 'sealedPages' | 'settings' | 'telemetry'
+  Pages | 'cellTurns' | 'clock' | 'deadLetters' | 'pageCapacity' | 'sealedPages' | 'settings' | 'telemetry'
 >;
 
 /** A stored trip no longer has the cab that gave it its shard, so a new version of it names the shard. */
@@ -36,6 +36,7 @@ export type Routed = Arrival | (Incoming & { shard: number });
 export type ConflictTally = Pick<BatchTally, 'addConflicts' | 'writeConflicts'>;
 
 interface CellWork extends CellName {
+  id: number;
   known?: SealedPages;
   arrivals: Routed[];
 }
@@ -61,7 +62,7 @@ function groupByCell({ settings }: Uses<'settings'>, arrivals: readonly Routed[]
     const id = slice * settings.shards + shard;
     const cell = cells.get(id);
     if (cell) cell.arrivals.push(arrival);
-    else cells.set(id, { slice, shard, arrivals: [arrival] });
+    else cells.set(id, { id, slice, shard, arrivals: [arrival] });
   }
   return [...cells.values()].sort((a, b) => a.slice - b.slice || a.shard - b.shard);
 }
@@ -170,14 +171,21 @@ export async function mergeCells(
     rememberSealedPages(parts, { slice, shard }, known, later);
   }
 
-  for (const cell of work) cell.known = takeSealedPages(parts, cell);
-  await mapFew(work, async (cell) => {
-    if (cell.known) await mergeCell(cell, await listRemembered(parts, cell, cell.known, cell.arrivals));
-  });
-  await mapFew(runsOf(work, parts.settings.sliceSeconds), async ({ cells, shards }) => {
-    const slices = { start: cells[0].slice, end: cells[cells.length - 1].slice + 1 };
-    const entities = await parts.cells.list(pageRange(slices, shards));
-    await mapFew(cells, (cell) => mergeCell(cell, { entities, wanted: [] }));
-  });
+  // Batches of one process that share a cell take turns. They would otherwise race, and the loser read it again.
+  await inTurn(
+    parts.cellTurns,
+    work.map(({ id }) => id),
+    async () => {
+      for (const cell of work) cell.known = takeSealedPages(parts, cell);
+      await mapFew(work, async (cell) => {
+        if (cell.known) await mergeCell(cell, await listRemembered(parts, cell, cell.known, cell.arrivals));
+      });
+      await mapFew(runsOf(work, parts.settings.sliceSeconds), async ({ cells, shards }) => {
+        const slices = { start: cells[0].slice, end: cells[cells.length - 1].slice + 1 };
+        const entities = await parts.cells.list(pageRange(slices, shards));
+        await mapFew(cells, (cell) => mergeCell(cell, { entities, wanted: [] }));
+      });
+    },
+  );
   return sum;
 }

@@ -60,6 +60,7 @@ export class ReadBodies {
     }
     if (keyed.size > 0 && byId.size > 0) this.accepted.sort((a, b) => a.row - b.row);
     this.rejected = rejected;
+    this.bodies.release();
   }
 
   /** The index of the body that a row came from. */
@@ -72,7 +73,7 @@ export class ReadBodies {
     const faults = [
       ...this.rejected,
       ...pruned.map(({ row, words, at }) => ({
-        record: this.bodies.batch.recordOf(row, sideOf(words, at)),
+        record: this.bodies.recordOf(row, sideOf(words, at)),
         ...PRUNED,
       })),
     ];
@@ -119,7 +120,7 @@ export class ReadBodies {
       // The time of a trip with an id is its ride's, which so speaks for both sides.
       sides: [...new Set(first.flatMap(({ side, byId }) => (byId ? SIDES : side)))],
       areInstants: () =>
-        areInstants(first.map(({ row, side }) => this.bodies.batch.recordOf(row, side).fields?.pickupTime)),
+        areInstants(first.map(({ row, side }) => this.bodies.recordOf(row, side).fields?.pickupTime)),
     };
   }
 
@@ -128,7 +129,7 @@ export class ReadBodies {
     return firstConventions(
       SIDES.map((side) => {
         const first = this.accepted.find(({ words, at }) => sideOf(words, at) === side);
-        return first && this.bodies.batch.recordOf(first.row, side).shows;
+        return first && this.bodies.recordOf(first.row, side).shows;
       }),
     );
   }

@@ -30,7 +30,8 @@ export class BatchTally {
   constructor(
     private readonly parts: Uses<'clock' | 'state' | 'telemetry'>,
     private readonly name: Pick<Position, 'side' | 'partition'>,
-    private readonly events: readonly EventOutcome[],
+    /** They are made only for a write, since a batch that waits for storage should hold little. */
+    private readonly outcomes: () => readonly EventOutcome[],
   ) {}
 
   /** These are counted by the next write. */
@@ -45,20 +46,18 @@ export class BatchTally {
   }
 
   /** One write moves the position and adds the counts. */
-  finish(
-    { cells, pagedCells }: Omit<BatchOutcome, 'events'>,
-    events: readonly EventOutcome[],
-  ): Promise<void> {
-    return this.write({ cells, pagedCells, events });
+  finish(merged: Omit<BatchOutcome, 'events'>): Promise<void> {
+    return this.write(merged);
   }
 
-  private async write(batch?: BatchOutcome): Promise<void> {
+  private async write(merged?: Omit<BatchOutcome, 'events'>): Promise<void> {
     const { side, partition } = this.name;
     const conflicts = this.conflicts.slice(this.written);
     let added = 0;
     await updatePosition(this.parts, this.name, (position = newPosition(side, partition)) => {
-      added = countConflicts(position, this.events, conflicts);
-      const advanced = batch && advance(position, batch, this.parts.clock.nowMs());
+      const events = this.outcomes();
+      added = countConflicts(position, events, conflicts);
+      const advanced = merged && advance(position, { ...merged, events }, this.parts.clock.nowMs());
       return advanced || added > 0 ? position : undefined;
     });
     this.written += conflicts.length;

@@ -20,7 +20,7 @@ type LiveCountersParts = Uses<
 /** After a failure the results are left alone for this long, so that an outage does not slow each batch. */
 const REST_MS = 5_000;
 /** A process asks whether a window is closed at most this often, and not with each batch. */
-const CLOSED_CACHE_MS = 30_000;
+const CLOSED_CACHE_MS = 300_000;
 
 /** Live counters are provisional: when the results are down this gives undefined, and ingestion goes on. */
 async function unlessDown<T>(

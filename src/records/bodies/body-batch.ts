@@ -1,5 +1,5 @@
 import type { Side } from '../../domain/trip/records.js';
-import { Batch, emptyRows } from '../batch.js';
+import { Batch, emptyRows, STRIDE, type Rows } from '../batch.js';
 import type { SourceRecord } from '../source-record.js';
 import { MAX_BODY_BYTES, type BodyReader } from './read-body.js';
 import { UsualBodies } from './usual-bodies.js';
@@ -8,6 +8,11 @@ interface ReadAsText {
   records: SourceRecord[];
   rowsOfSide?: Record<Side, SourceRecord[]>;
 }
+
+const USUAL_CAB_BYTES = 72;
+
+/** The memory of the last batch's values, which the next one takes over. */
+let spare: WeakRef<Rows['values']> | undefined;
 
 /** A batch of the records in some bodies, which knows the body that each row came from. */
 export class BodyBatch {
@@ -27,7 +32,10 @@ export class BodyBatch {
     private readonly hub: Side | undefined,
     expectedRows: number,
   ) {
-    this.batch = new Batch(emptyRows(expectedRows), (row, side) => this.recordOf(row, side));
+    const values = spare?.deref() ?? new Float64Array(expectedRows * STRIDE);
+    const cabs = new Uint8Array(expectedRows * USUAL_CAB_BYTES);
+    spare = undefined;
+    this.batch = new Batch({ ...emptyRows(0), values, cabs }, (row, side) => this.recordOf(row, side));
     this.usual = new UsualBodies(reader, this.batch);
   }
 
@@ -46,6 +54,12 @@ export class BodyBatch {
     while (this.bodyOfRow.length < batch.size) this.bodyOfRow.push(index);
   }
 
+  /** Gives up the batch's values, once they are validated. `recordOf` does without them. */
+  release(): void {
+    spare = new WeakRef(this.batch.values);
+    this.batch.values = new Float64Array(0);
+  }
+
   /** What a record's dead letter keeps: the body as it came, or just that record if the body has others too. */
   keptOf(row: number, side: Side): unknown {
     const record = this.recordOf(row, side);
@@ -58,7 +72,7 @@ export class BodyBatch {
     return this.recordsOf(index).records.at(-1)?.line ?? 0;
   }
 
-  private recordOf(row: number, side: Side): SourceRecord {
+  recordOf(row: number, side: Side): SourceRecord {
     const index = this.bodyOfRow[row];
     const { records, rowsOfSide } = this.recordsOf(index);
     return (rowsOfSide?.[side] ?? records)[row - this.firstRows[index]];
