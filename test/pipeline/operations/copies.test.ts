@@ -2,6 +2,7 @@
 import { rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { pageRange } from '../../../src/pipeline/stored/cells.js';
 import { updateManifest } from '../../../src/pipeline/stored/manifest.js';
 import { duck } from './export/duck.js';
 import { tripsAt } from '../test-pipeline.js';
@@ -143,6 +144,20 @@ describe('a prune', () => {
     expect(statSync(file).mode & 0o777).toBe(0o600);
     rmSync(out, { recursive: true });
     expect(await app.json(PRUNE)).toMatchObject({ copies: [] });
+  });
+
+  test('corrects its part of an exported date whose later cells were lost, and keeps the rest', async () => {
+    const app = await withTwoTrips();
+    await app.sendTrips(tripsAt('12:00:00', 1, { tip: 16 }));
+    const out = scratchFolder();
+    await app.cli(['export', '--trips', '--out', out]);
+    await correct(app);
+    const noon = Date.UTC(2013, 0, 1, 12) / 1000;
+    const { cells } = app.stores;
+    for (const key of await cells.keys(pageRange({ start: noon, end: noon + 1 }))) await cells.remove(key);
+    await app.json(PRUNE);
+    const exported = await duck(`SELECT tip::DOUBLE AS tip FROM '${out}/trips/*/trips.parquet'`);
+    expect(exported).toEqual([{ tip: 8 }, { tip: 16 }]);
   });
 });
 

@@ -70,7 +70,8 @@ function checkTripFiles(office: Office, name: ChoreName, before: Look) {
     const brief = (some: readonly { pickup: number; fare: number; tip: number }[], until = Infinity) =>
       some.flatMap(({ pickup, fare, tip }) => (pickup < until ? `${fare} ${tip}` : [])).sort();
     same(brief(rows, end), brief(joined, end), `the exported trips of ${date}`);
-    if (loss && old && !isDeepStrictEqual(brief(rows), brief(old)))
+    const unpruned = (some: typeof rows) => brief(some.filter(({ pickup }) => pickup >= prunedBefore));
+    if (loss && old && !isDeepStrictEqual(unpruned(rows), unpruned(old)))
       same(brief(rows), brief(joined), `with cells lost, the exported trips of ${date}`);
     for (const row of rows.filter(({ pickup }) => pickup < prunedBefore)) {
       const hadPoints = old?.find(({ fare }) => fare === row.fare)?.hasPoints;

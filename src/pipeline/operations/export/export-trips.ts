@@ -125,8 +125,11 @@ export async function exportTrips(
   const outcome = { written: 0, unchanged: 0, held: [] as string[] };
   let pruned = await prunedNow();
 
-  /** False if a prune began meanwhile, and may have taken trips of this date before they were read. */
-  async function exportDate({ start, end }: Span): Promise<boolean> {
+  /**
+   * False if a prune began meanwhile, and may have taken trips of this date before they were read. From
+   * `heldFrom` on, the date keeps the trips that its file has.
+   */
+  async function exportDate({ start, end }: Span, heldFrom = end): Promise<boolean> {
     if (end <= pruned) return true;
     const date = formatTime(start + zone.offsetAt(start)).split('T')[0];
     const hasFile = signatures.has(date);
@@ -146,15 +149,19 @@ export async function exportTrips(
       }
       count += rows.length;
     }
-    if (start < pruned && hasFile) {
-      for await (const rows of store.read(date, columns)) add(rows.filter(([time]) => Number(time) < pruned));
+    async function addFromFile(from: EpochSecond, to: EpochSecond): Promise<void> {
+      if (!hasFile || from >= to) return;
+      for await (const rows of store.read(date, columns))
+        add(rows.filter(([time]) => Number(time) >= from && Number(time) < to));
     }
-    const kept = { start: Math.max(start, pruned), end };
+    const kept = { start: Math.max(start, pruned), end: heldFrom };
+    await addFromFile(start, kept.start);
     for await (const run of source.runs(kept, 'oldest')) {
       const found = await rowsOf(run, kept, columns, names);
       add(found.rows);
       anyStored ||= found.anyStored;
     }
+    await addFromFile(heldFrom, end);
     pruned = await prunedNow();
     if (pruned > kept.start) return false;
     // A date whose trips are all void gets a file with no rows only in the place of one that had them.
@@ -162,6 +169,9 @@ export async function exportTrips(
     const signature = `${TRIP_EXPORT_FORMAT}-${hash.digest('hex').slice(0, 32)}`;
     const changed = force || signature !== signatures.get(date);
     if (changed && hasFile && (await isLost?.(kept))) {
+      // A prune is about to take the first part of the date, so that part cannot wait for the rest.
+      const edge = asExported ? (span.end ?? Infinity) : Infinity;
+      if (edge > kept.start && edge < heldFrom) return exportDate({ start, end }, edge);
       outcome.held.push(date);
       return true;
     }
