@@ -124,7 +124,7 @@ export class FileRounds implements Rounds {
     const { events, halves } = this;
     const manifest = await ensureManifest(pipeline);
     const live = await takesLiveCounters(pipeline, manifest);
-    const tally = new BatchTally(pipeline, { side: 'ride', partition: FILES_PARTITION }, events);
+    const tally = new BatchTally(pipeline, { side: 'ride', partition: FILES_PARTITION }, () => events);
     const kept = halves.filter((half) => !isPruned(half, manifest));
     const committed = await commit(pipeline, kept, { side: 'ride', isLive: () => live, tally }, manifest);
     const overtaken = new Set(committed.pruned);
@@ -135,6 +135,6 @@ export class FileRounds implements Rounds {
       return halfLetter(unpackHalf(words, at, outcome.side, key), 'pruned', pipeline.locator.names);
     });
     await storeLetters(pipeline, this.letters.concat(letters));
-    await tally.finish(committed, events);
+    await tally.finish(committed);
   }
 }
