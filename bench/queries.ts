@@ -3,14 +3,17 @@ import pMap from 'p-map';
 import { Dice } from '../generator/sample/dice.js';
 import { loadBoundaries } from '../src/adapters/boundaries/load-boundaries.js';
 import { createClient } from '../src/adapters/cassandra/client.js';
+import { MemoryResults } from '../src/adapters/memory/results.js';
 import { readSettings, type CassandraSettings } from '../src/adapters/settings.js';
 import { openStores } from '../src/adapters/stores.js';
 import { systemClock } from '../src/adapters/system-clock.js';
 import { revise } from '../src/domain/totals/revise.js';
-import { DAY, daysOf, formatTime } from '../src/domain/time/time.js';
+import { DAY, daysOf, formatTime, type Span } from '../src/domain/time/time.js';
 import { emptyWindow, routeOf, totalsAt, type WindowTotals } from '../src/domain/totals/totals.js';
 import { startAzurite } from '../scripts/azurite.js';
 import { LocalHubs } from '../src/local/local-hubs.js';
+import { sumWindows } from '../src/pipeline/close/store-sums.js';
+import type { WindowRow } from '../src/pipeline/ports/results-store.js';
 import { enterInLedger, readLedgerOf } from '../src/pipeline/stored/ledger.js';
 import { ensureManifest } from '../src/pipeline/stored/manifest.js';
 import { createPipeline, type Pipeline } from '../src/pipeline/pipeline.js';
@@ -27,6 +30,8 @@ export interface QueryOptions {
   cassandra: string | undefined;
   /** Timed requests for each figure. */
   requests: number;
+  /** New processes for each figure of a first question. */
+  runs: number;
   /** How many days are stored in each round, in ascending order and at least 30. */
   days: readonly number[];
   /** The length of a stored window. */
@@ -45,11 +50,20 @@ export interface QueryFigures {
   peakMb: number;
 }
 
+interface Timing {
+  rows: number;
+  tookMs: number;
+}
+
 type Roll = (least: number, most: number) => number;
 
 const END = daysOf(2014, 1, 1) * DAY;
 const WARM_UP_REQUESTS = 20;
 const ROUTES_A_PLACE = 10;
+const KINDS_OF_WINDOW = 100;
+
+/** Each is also asked as the very first question of new processes. */
+const COLD = ['all days, ranked', 'all but a month, ranked', 'all weekdays from 6 to 22, ranked', 'all days, as a profile'];
 
 /** Every neighborhood has rides in every hour, which is more than a real hour has. */
 function busyWindow(places: number, roll: Roll): WindowTotals {
@@ -67,34 +81,25 @@ function busyWindow(places: number, roll: Roll): WindowTotals {
   return { ...hour, dropoffs: hour.pickups };
 }
 
-/** Writes closed windows as the timer would, but for their copies in `neighborhoodstats`, which the API never reads. */
-async function storeWindows(pipeline: Pipeline, from: number, to: number, roll: Roll): Promise<void> {
-  const entries = await pMap(
-    pipeline.windowing.over({ start: from, end: to }),
-    async (span) => {
-      const hour = busyWindow(pipeline.locator.names.length, roll);
-      const row = {
-        ...span,
-        version: 1,
-        stamp: 1,
-        final: false,
-        updatedAtMs: Date.now(),
-        ...revise(undefined, hour, 'an hour'),
-      };
-      if (!(await pipeline.results.replaceWindow(row)))
-        throw new Error(`${formatTime(span.start)} was stored already`);
-      return {
-        start: span.start,
-        version: 1,
-        revision: 1,
-        final: false,
-        updatedAtMs: row.updatedAtMs,
-        ...countsOf(hour),
-      };
-    },
-    { concurrency: 8 },
-  );
-  await enterInLedger(pipeline, entries, await readLedgerOf(pipeline, entries));
+/**
+ * Writes closed windows and their sums as the timer would, but for the copies in `neighborhoodstats`, which the API
+ * never reads. `written` holds the same rows, so that they need not be read back to be summed.
+ */
+async function storeWindows(pipeline: Pipeline, span: Span, written: MemoryResults, roll: Roll): Promise<void> {
+  const kinds = Array.from({ length: KINDS_OF_WINDOW }, () => {
+    const hour = busyWindow(pipeline.locator.names.length, roll);
+    return { ...revise(undefined, hour, 'an hour'), ...countsOf(hour), version: 1, stamp: 1, final: false };
+  });
+  const rows = pipeline.windowing
+    .over(span)
+    .map((window) => ({ ...window, ...kinds[roll(0, kinds.length - 1)], updatedAtMs: Date.now() }));
+  for (const row of rows) await written.replaceWindow(row);
+  await enterInLedger(pipeline, rows, await readLedgerOf(pipeline, rows));
+  async function store(row: WindowRow): Promise<void> {
+    if (!(await pipeline.results.replaceWindow(row))) throw new Error(`${formatTime(row.start)} was stored already`);
+  }
+  const results = { ...pipeline.results, readWindows: written.readWindows.bind(written) };
+  await Promise.all([pMap(rows, store, { concurrency: 8 }), sumWindows({ ...pipeline, results })]);
 }
 
 export async function dropKeyspace(settings: CassandraSettings): Promise<void> {
@@ -102,29 +107,27 @@ export async function dropKeyspace(settings: CassandraSettings): Promise<void> {
   await client.execute(`DROP KEYSPACE IF EXISTS ${settings.keyspace}`).finally(() => client.shutdown());
 }
 
-/** One request at a time, each until its whole body has been received and decompressed. */
+/** One request, until its whole body has been received and decompressed. */
+async function timeOne(url: string): Promise<Timing> {
+  const startedMs = performance.now();
+  const response = await fetch(url, { headers: { 'accept-encoding': 'br, gzip' } });
+  const body = await response.text();
+  const tookMs = performance.now() - startedMs;
+  const reply = JSON.parse(body) as { rows?: unknown[]; next?: string | null };
+  if (!reply.rows?.length || reply.next) throw new Error(`${url} gave no whole answer: ${body.slice(0, 200)}`);
+  return { rows: reply.rows.length, tookMs };
+}
+
+/** One request at a time. The percentiles leave out those that `warmUp`. */
 async function time(
-  nextUrl: () => string,
+  request: () => Promise<Timing>,
   requests: number,
+  warmUp: number,
 ): Promise<Omit<QueryFigures, 'storedDays' | 'query' | 'peakMb'>> {
-  const tookMs: number[] = [];
-  let rows = 0;
-  let firstMs = 0;
-  for (let n = -WARM_UP_REQUESTS; n < requests; n++) {
-    const url = nextUrl();
-    const startedMs = performance.now();
-    const response = await fetch(url, { headers: { 'accept-encoding': 'br, gzip' } });
-    const body = await response.text();
-    firstMs ||= performance.now() - startedMs;
-    if (n >= 0) tookMs.push(performance.now() - startedMs);
-    const reply = JSON.parse(body) as { rows?: unknown[]; next?: string | null };
-    if (!reply.rows?.length || reply.next)
-      throw new Error(`${url} gave no whole answer: ${body.slice(0, 200)}`);
-    rows = reply.rows.length;
-  }
-  tookMs.sort((a, b) => a - b);
-  const percentile = (share: number): number => Math.round(tookMs[Math.ceil(requests * share) - 1] * 10) / 10;
-  return { rows, firstMs, p50Ms: percentile(0.5), p95Ms: percentile(0.95) };
+  const timings = await pMap(Array.from({ length: warmUp + requests }), request, { concurrency: 1 });
+  const sorted = timings.slice(warmUp).sort((a, b) => a.tookMs - b.tookMs);
+  const percentile = (share: number): number => sorted[Math.ceil(requests * share) - 1].tookMs;
+  return { rows: timings[0].rows, firstMs: timings[0].tookMs, p50Ms: percentile(0.5), p95Ms: percentile(0.95) };
 }
 
 /** Each request draws its own day and neighborhood from all that is stored. */
@@ -158,6 +161,7 @@ function queriesOver(
 export async function benchQueries({
   cassandra,
   requests,
+  runs,
   days,
   windowSeconds,
 }: QueryOptions): Promise<QueryFigures[]> {
@@ -186,20 +190,23 @@ export async function benchQueries({
     const pipeline = createPipeline({ ...stores, ...parts });
     await pinnedManifest(pipeline, await ensureManifest(pipeline));
     const figures: QueryFigures[] = [];
+    const written = new MemoryResults();
     let storedFrom = END;
     for (const storedDays of days) {
-      await storeWindows(pipeline, END - storedDays * DAY, storedFrom, roll);
+      progress(`storing ${storedDays} days`);
+      await storeWindows(pipeline, { start: END - storedDays * DAY, end: storedFrom }, written, roll);
       storedFrom = END - storedDays * DAY;
+      const queries = queriesOver(storedDays, windowSeconds === 3600 ? '' : '&window=1h', locator.names, roll);
+      for (const name of COLD) {
+        const query = `${name}, first in a new process`;
+        progress(query);
+        const request = (): Promise<Timing> => withDev([], env, ({ url }) => timeOne(`${url}/api/${queries[name]()}`));
+        figures.push({ storedDays, query, ...(await time(request, runs, 0)), peakMb: NaN });
+      }
       await withDev([], env, async ({ url, pid }) => {
-        const queries = queriesOver(
-          storedDays,
-          windowSeconds === 3600 ? '' : '&window=1h',
-          locator.names,
-          roll,
-        );
         for (const [query, next] of Object.entries(queries)) {
           progress(query);
-          const timed = await time(() => `${url}/api/${next()}`, requests);
+          const timed = await time(() => timeOne(`${url}/api/${next()}`), requests, Math.min(requests, WARM_UP_REQUESTS));
           figures.push({ storedDays, query, ...timed, peakMb: peakMbOf(pid) });
         }
       });

@@ -16,15 +16,16 @@ export async function lookup({ trips }: BenchOptions): Promise<void> {
   );
 }
 
-export async function queries({ cassandra, requests, days, windowMinutes }: BenchOptions): Promise<void> {
+export async function queries({ cassandra, requests, runs, days, windowMinutes }: BenchOptions): Promise<void> {
   const figures = await benchQueries({
     cassandra,
     requests,
+    runs,
     windowSeconds: windowMinutes * 60,
     days: [...new Set(days)].sort((a, b) => a - b),
   });
   printColumns(
-    `The API over ${cassandra ? 'Cassandra' : 'Azurite'}, windows of ${windowMinutes} minutes, ${requests} requests each, in ms: the first, the median and the 95th percentile`,
+    `The API over ${cassandra ? 'Cassandra' : 'Azurite'}, windows of ${windowMinutes} minutes, ${requests} requests each or ${runs} new processes, in ms: the first, the median and the 95th percentile`,
     [...new Set(figures.map(({ storedDays }) => storedDays))].map((stored) => ({
       Question: `${stored} days stored`,
       ...Object.fromEntries(

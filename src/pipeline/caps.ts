@@ -29,6 +29,10 @@ export const CAPS = {
   tickMs: 20_000,
   /** Of that, a sweep takes no more than this, so that new windows do not wait for it. */
   sweepMs: 8_000,
+  /** The timer stores the sums that are due this often, so many at a step, and starts no step after so long. */
+  sumsEveryMs: 3_600_000,
+  sumsStored: 24,
+  sumsMs: 6_000,
   /** After a tick, the timer starts reading no more from the hubs after this long, and asks for so many events at once. */
   catchUpMs: 8_000,
   eventsReread: 10_000,
@@ -43,8 +47,9 @@ export const CAPS = {
   /** What the API keeps: the rows of most of a year of busy hours, and a year's sums both by date and by hour of the week. */
   bytesOfKeptRows: 96 * 2 ** 20,
   bytesOfKeptSums: 56 * 2 ** 20,
-  /** Windows that a sum reads with one call. */
+  /** Windows, and stored sums, that a sum reads with one call. */
   windowsSummed: 96,
+  sumsRead: 32,
   /** Windows outside the ledger whose rows and live counters a reader fetches together. */
   windowsUnlisted: 500,
   /** Windows that an export lists, and reads, with one call. */

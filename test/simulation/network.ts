@@ -23,6 +23,7 @@ const WRITES = new Set([
   'pin',
   'replaceWindow',
   'replaceLedger',
+  'putSum',
   'putLive',
   'removeLive',
   'removeLiveRows',

@@ -47,6 +47,7 @@ const STATES = [
   'switch to other boundaries',
   'prune beside a switch',
   'lost pages',
+  'sums stored in mid-stream',
   ...CHORE_NAMES.map((name) => `chore: ${name}`),
   'chore that died',
   'window that is held',

@@ -7,7 +7,7 @@ import { closedWindows } from './closed-windows.js';
 import { Keyspace } from './keyspace.js';
 import { liveCounters } from './live-counters.js';
 import { neighborhoodStats } from './neighborhood-stats.js';
-import { selectFirst, Session } from './session.js';
+import { selectAll, selectFirst, Session } from './session.js';
 import { clampTime, toBlob, toBytes, type Long } from './values.js';
 
 /** Results in Apache Cassandra or Cosmos DB for Apache Cassandra, in the tables of `schema.ts`. */
@@ -52,6 +52,19 @@ export function cassandraResults(
 
     replaceLedger: ({ bucket, version, data }) =>
       keyspace.replace(ledger, { part: 0, bucket }, { version, data: toBlob(data) }),
+
+    // The ledger is part 0 of its table. The sums are the other parts, so a keyspace needs no new table for them.
+    async readSums(series, first, last) {
+      const cql = `SELECT bucket, data FROM ${ledger} WHERE part = ? AND bucket >= ? AND bucket <= ?`;
+      const rows = await selectAll<{ bucket: Long; data: Buffer | null }>(keyspace, cql, [series, first, last]);
+      return rows.map(({ bucket, data }) => ({ index: bucket.toNumber(), data: toBytes(data) }));
+    },
+
+    async putSum(series, { index, data }) {
+      const cql = `INSERT INTO ${ledger} (part, bucket, data) VALUES (?, ?, ?)`;
+      await keyspace.execute(cql, [series, index, toBlob(data)]);
+    },
+
     close: () => keyspace.session.close(),
   };
 }

@@ -7,6 +7,7 @@ import type {
   ResultsStore,
   StatsCopy,
   StoredStatsRow,
+  SumRow,
   WindowRow,
 } from '../../pipeline/ports/results-store.js';
 
@@ -27,6 +28,8 @@ export class MemoryResults implements ResultsStore {
   readonly windows = new Map<EpochSecond, WindowRow>();
   /** By `WINDOW_END/NEIGHBORHOOD`. */
   readonly stats = new Map<string, StoredStatsRow>();
+  /** By `SERIES/INDEX`. */
+  readonly sums = new Map<string, SumRow>();
   private readonly ledger = new Map<number, LedgerRow>();
   private readonly live = new Map<string, LiveRow>();
   private pinned: string | undefined;
@@ -69,6 +72,16 @@ export class MemoryResults implements ResultsStore {
 
   replaceLedger(row: LedgerRow): Promise<boolean> {
     return compareAndSet(this.ledger, row.bucket, row);
+  }
+
+  readSums(series: number, first: number, last: number): Promise<SumRow[]> {
+    const keys = Array.from({ length: last - first + 1 }, (_, at) => `${series}/${first + at}`);
+    return Promise.resolve(keys.flatMap((key) => this.sums.get(key) ?? []));
+  }
+
+  putSum(series: number, row: SumRow): Promise<void> {
+    this.sums.set(`${series}/${row.index}`, row);
+    return Promise.resolve();
   }
 
   putLive(rows: readonly LiveRow[]): Promise<void> {

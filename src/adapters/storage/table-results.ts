@@ -18,7 +18,7 @@ import { tableLive } from './table-live.js';
 import { tableStats } from './table-stats.js';
 
 /** Tables of their own, because Azurite scans all of a table for each query. */
-export type ResultsTable = 'windows' | 'ledger' | 'live' | 'stats';
+export type ResultsTable = 'windows' | 'ledger' | 'sums' | 'live' | 'stats';
 
 const PIN: EntityKey = { partition: 'pin', row: 'pin' };
 const REMEMBERED_ETAGS = 256;
@@ -27,6 +27,8 @@ const windowKey = (start: EpochSecond): EntityKey => ({ partition: 'window', row
 
 /** Newest first, the order that the default view asks for. */
 const ledgerKey = (bucket: number): EntityKey => ({ partition: 'ledger', row: timeKey(-bucket) });
+
+const sumKey = (series: number, index: number): EntityKey => ({ partition: `series-${series}`, row: timeKey(index) });
 
 const between = (first: EntityKey, last: EntityKey, limit?: number): EntityRange => ({
   partitions: [first.partition, last.partition],
@@ -51,6 +53,7 @@ function ledgerOf(entity: Entity): LedgerRow {
 export function tableResults(open: (table: ResultsTable) => BulkEntityStore): ResultsStore {
   const windows = open('windows');
   const ledger = open('ledger');
+  const sums = open('sums');
   /** The rows read last. A compare-and-set follows a read, so this saves it a second one. */
   const seen = new LRUCache<string, { version: number; etag: string }>({ max: REMEMBERED_ETAGS });
 
@@ -149,6 +152,13 @@ export function tableResults(open: (table: ResultsTable) => BulkEntityStore): Re
     replaceLedger({ bucket, version, data }: LedgerRow): Promise<boolean> {
       return replace(ledger, ledgerKey(bucket), version, packEntity([version], data));
     },
+
+    async readSums(series, first, last) {
+      const entities = await sums.list(between(sumKey(series, first), sumKey(series, last)));
+      return entities.map(({ row, data }) => ({ index: timeOfKey(row), data }));
+    },
+
+    putSum: (series, { index, data }) => sums.overwrite(sumKey(series, index), data),
 
     // Nobody else writes these tables.
     holdsForeignRows: () => Promise.resolve(false),

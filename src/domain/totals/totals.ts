@@ -28,6 +28,9 @@ export class Totals {
 
 export type TotalsByPlace = Map<Place, Totals>;
 
+/** The end of a trip that it counts for. */
+export type End = 'pickup' | 'dropoff';
+
 /** Rides for each `routeOf(pickup, dropoff)`. */
 export type Routes = Map<number, number>;
 

@@ -115,6 +115,9 @@ export function encodeDetails({ dropoffs, routes, routesCut }: Details): Uint8Ar
   return out.finish();
 }
 
+export const decodeDropoffs = (bytes: Uint8Array, name: string): TotalsByPlace =>
+  readByPlace(new ByteReader(bytes, DETAILS, name));
+
 export function decodeDetails(bytes: Uint8Array, name: string): Details {
   const input = new ByteReader(bytes, DETAILS, name);
   const details: Details = {

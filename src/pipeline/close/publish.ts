@@ -1,13 +1,19 @@
+import { HOUR } from '../../domain/time/calendar.js';
 import { lacksSums, revise, type Revision } from '../../domain/totals/revise.js';
 import { COUNT_NAMES, halvesOf } from '../../domain/totals/counts.js';
 import { descendsFrom } from '../../domain/totals/sources.js';
 import { encodeTotals } from '../../domain/totals/window-codec.js';
+import { CAPS } from '../caps.js';
 import { mapFew } from '../concurrency.js';
 import type { Fold } from '../stored/folds/fold-windows.js';
 import { enterInLedger, readLedgerOf } from '../stored/ledger.js';
 import type { Uses } from '../ports/parts.js';
 import type { WindowRow } from '../ports/results-store.js';
+import { sumAfter } from '../stored/sums.js';
 import { describeWindow, totalsOf } from '../stored/windows.js';
+
+/** More than a live app closes at once. */
+const MANY = { windows: 12, seconds: HOUR };
 
 /** Whether a fold gives the figures that a row has. */
 export function agreesWith(row: WindowRow, { totals }: Fold): boolean {
@@ -89,7 +95,7 @@ export async function replaceRow(
  * unless `everything` is asked for.
  */
 export async function copyRows(
-  parts: Uses<'clock' | 'locator' | 'results' | 'settings'>,
+  parts: Uses<'clock' | 'locator' | 'results' | 'settings' | 'state'>,
   rows: readonly WindowRow[],
   everything = false,
 ): Promise<void> {
@@ -108,4 +114,7 @@ export async function copyRows(
     if (changed.length > 0) await parts.results.putStats({ start, end }, changed);
   });
   await enterInLedger(parts, windows, ledger);
+  // Many new windows at once are a load or a backlog, whose sums need not wait for the hour once it has ended.
+  const added = windows.filter(({ start }) => !ledger.entries.has(start)).length;
+  if (added >= MANY.windows && added * parts.settings.windowSeconds >= MANY.seconds) await sumAfter(parts, CAPS.tickMs);
 }

@@ -18,6 +18,7 @@ import { chunksOf, overlapsAny } from '../../domain/time/spans.js';
 import { CAPS } from '../caps.js';
 import { heldWatermark, unsequenced } from '../../domain/progress/hold-ups.js';
 import type { Sweep } from '../stored/manifest.js';
+import { storeSums } from './store-sums.js';
 import { claimMarkers, sweepOn } from './sweep.js';
 
 type TickParts = Uses<Publishing | 'foldedSlices' | 'hubs'>;
@@ -151,4 +152,6 @@ export async function tick(parts: TickParts): Promise<void> {
     // 8. Save what this tick saw, for readers.
     await saveLastTick(parts, seen);
   }
+  // 9. Sum closed windows by day, if that is due.
+  if (!seen.obstacle) await storeSums(parts);
 }

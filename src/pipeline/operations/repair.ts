@@ -33,7 +33,7 @@ function mended({ fold, row, entry, copies }: Evidence): Revision {
  * safe because the row was read before the fold. False means that another writer came first.
  */
 export async function repair(
-  parts: Uses<'clock' | 'locator' | 'results' | 'settings'>,
+  parts: Uses<'clock' | 'locator' | 'results' | 'settings' | 'state'>,
   evidence: Evidence,
 ): Promise<boolean> {
   const { fold, row: stored, entry } = evidence;

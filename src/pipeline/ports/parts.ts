@@ -97,9 +97,9 @@ export interface Parts extends Stores {
   liveBreaker: { retryAtMs?: number };
   /** Which windows were lately found closed or open, by their starts, and until when that is trusted. */
   closedCache: { untilMs: number; isClosed: Map<EpochSecond, boolean> };
-  /** What the API has read of closed windows, and summed of groups of them, with the versions that it came from. */
-  keptRows: LRUCache<EpochSecond, { versions: number[]; row: KeptRow }>;
-  keptSums: LRUCache<string, { versions: number[]; sums: Uint8Array }>;
+  /** The rows that the API has read, and the packed sums of groups of them by the digest of their versions. */
+  keptRows: LRUCache<EpochSecond, KeptRow>;
+  keptSums: LRUCache<string, Uint8Array>;
   /** When `neighborhoodstats` was last seen to hold only our rows. */
   takeoverCheck: { passedAtMs?: number };
   /** What was found unusual in the windows that were lately asked about. */

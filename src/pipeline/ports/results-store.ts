@@ -33,6 +33,15 @@ export interface LedgerRange {
   newestFirst?: boolean;
 }
 
+/** The packed sum of a group of closed windows, of at most `MAX_SUM_BYTES`. `index` may be negative. */
+export interface SumRow {
+  index: number;
+  data: Uint8Array;
+}
+
+/** It fits one entity of Table Storage, and one row of Cosmos DB. About 5,000 busy places fill it. */
+export const MAX_SUM_BYTES = 780_000;
+
 /** The live counters of one page, as one side's trigger last saw it. The first four fields are its key. */
 export interface LiveRow {
   slice: EpochSecond;
@@ -87,6 +96,11 @@ export interface ResultsStore {
   readLedger(range: LedgerRange): Promise<LedgerRow[]>;
   /** Compare-and-set, as `replaceWindow`. */
   replaceLedger(row: LedgerRow): Promise<boolean>;
+
+  /** The rows of a series from one index to another, both included, in any order. Series count from 1. */
+  readSums(series: number, first: number, last: number): Promise<SumRow[]>;
+  /** Unconditional: a sum says itself which windows it is of. */
+  putSum(series: number, row: SumRow): Promise<void>;
 
   /** Unconditional. A store may let these rows expire 30 days after they were written. */
   putLive(rows: readonly LiveRow[]): Promise<void>;

@@ -5,16 +5,10 @@ import { ALL_TIME, DAY, type Span } from '../../domain/time/time.js';
 import { coveredStretches, type DateTally } from '../../domain/totals/coverage.js';
 import type { WindowEntry, WindowSource, WindowView } from './window-source.js';
 import { CAPS } from '../caps.js';
+import { windowsAtOnce } from '../stored/windows.js';
 
 /** Bounds the decoded windows that are in memory at once. */
 const MOST_READ = { totals: 1_000, details: 100 };
-
-/** New York has fewer places than this. */
-const USUAL_PLACES = 300;
-
-/** Of the `most` windows that are read at once, fewer are where each may have thousands of places. */
-export const windowsAtOnce = ({ names }: WindowSource, most: number): number =>
-  Math.ceil(most / Math.max(1, names.length / USUAL_PLACES));
 
 /** The stored windows of a span, oldest first, in batches that grow from the number expected. */
 export async function* listWindows(

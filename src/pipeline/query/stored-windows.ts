@@ -25,20 +25,10 @@ export type StoredWindowsParts = Uses<
 export type RowReader = (entries: readonly WindowEntry[], withDetails: boolean) => Promise<KeptRow[]>;
 
 function viewOf(row: KeptRow, pending: boolean, withDetails: boolean, only?: readonly Place[]): WindowView {
-  const { start, end, version, revision, updatedAtMs } = row;
-  const rowVersion = { version, updatedAtMs };
+  const { start, end, revision, updatedAtMs } = row;
   const totals = row.pickups?.(only) ?? decodePickups(row.totals, describeWindow(row), only);
   for (const [place, { trips }] of totals.pickups) if (trips === 0) totals.pickups.delete(place);
-  const view: WindowView = {
-    start,
-    end,
-    state: 'closed',
-    revision,
-    pending,
-    rowVersion,
-    updatedAtMs,
-    ...totals,
-  };
+  const view: WindowView = { start, end, state: 'closed', revision, pending, updatedAtMs, ...totals };
   if (withDetails) view.details = decodeDetails(row.details, describeWindow(row));
   return view;
 }
@@ -110,15 +100,9 @@ async function list(
       if (!entry.final && !isMarked({ start, end })) marked.push({ start, end });
       return;
     }
-    found.push({
-      start,
-      end,
-      state: 'closed',
-      revision,
-      pending: isMarked({ start, end }),
-      rowVersion: entry,
-      ...countsOf(entry),
-    });
+    const pending = isMarked({ start, end });
+    const settled = pending ? undefined : entry;
+    found.push({ start, end, state: 'closed', revision, pending, settled, ...countsOf(entry) });
   };
   for await (const entries of scanLedger(parts, span, from)) {
     entries.forEach(add);

@@ -1,13 +1,13 @@
-import { dateOf, hourOfWeek, WEEK } from '../../domain/time/calendar.js';
 import { formatDuration, formatTime, type Span } from '../../domain/time/time.js';
 import {
   addByPlace,
   addTotals,
   zeroTotals,
+  type End,
   type Totals,
   type TotalsByPlace,
 } from '../../domain/totals/totals.js';
-import { endOf, totalsBy, type End, type WindowEntry, type WindowSource } from './window-source.js';
+import { endOf, totalsBy, type WindowEntry, type WindowSource } from './window-source.js';
 import { answerWindowsOf } from './answer-windows.js';
 import { NO_LIMITS, ParameterError, type Question } from './question.js';
 import { checkRange, spanOf } from './range.js';
@@ -45,13 +45,9 @@ export async function listRange(
   return { entries, coverage, openFrom: listed.find(({ state }) => state === 'open')?.start ?? Infinity };
 }
 
-/** Longer blocks take less memory for a year, and more reading at the ends of a range that is new. */
-const BLOCK_SECONDS = 8 * WEEK;
-
 /**
- * Hands the totals of some windows to `add`, a group at a time if the source keeps sums of groups. A group is
- * a date, or one hour of the week over a block of weeks, so that most are the same from question to question.
- * `start` is that of one of its windows.
+ * Hands the totals of some windows to `add`, a group at a time if the source keeps sums of groups. With `byHour`,
+ * a group lies in one hour of the week. `start` is that of one of its windows.
  */
 export async function sumGroups(
   source: WindowSource,
@@ -59,11 +55,10 @@ export async function sumGroups(
   { by, byHour }: { by: End; byHour: boolean },
   add: (totals: TotalsByPlace, start: number) => void,
 ): Promise<void> {
-  const { zone } = source.windowing;
-  const groupOf = ({ start }: Span): number =>
-    byHour ? Math.floor(start / BLOCK_SECONDS) * 168 + hourOfWeek(start, zone) : dateOf(start, zone);
-  if (source.sum) return source.sum(entries, groupOf, by, add);
-  for await (const views of readWindows(source, entries, by === 'dropoff')) {
+  const settled = entries.flatMap((entry) => entry.settled ?? []);
+  await source.sum?.(settled, { by, hoursOn: byHour ? source.windowing.zone : undefined }, add);
+  const unsummed = source.sum ? entries.filter((entry) => !entry.settled) : entries;
+  for await (const views of readWindows(source, unsummed, by === 'dropoff')) {
     for (const view of views) add(totalsBy(view, by), view.start);
   }
 }

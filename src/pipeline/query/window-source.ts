@@ -2,7 +2,8 @@ import type { Place } from '../../domain/trip/records.js';
 import type { EpochSecond, Span } from '../../domain/time/time.js';
 import type { Counts } from '../../domain/totals/counts.js';
 import type { LedgerEntry } from '../../domain/totals/ledger-codec.js';
-import type { Details, Totals, TotalsByPlace } from '../../domain/totals/totals.js';
+import type { Details, End, Totals, TotalsByPlace } from '../../domain/totals/totals.js';
+import type { TimeZone } from '../../domain/time/time-zone.js';
 import type { Windowing } from '../../domain/time/windowing.js';
 import type { KeptFindings } from '../../domain/unusual/detect.js';
 import type { TripSource } from './trips/trip-source.js';
@@ -13,8 +14,8 @@ export interface WindowEntry extends Span, Counts {
   revision: number;
   /** Records have come that the timer has not yet folded. Always true of an open window. */
   pending: boolean;
-  /** Tells one stored row of the window from every other that it has had. */
-  rowVersion?: Pick<LedgerEntry, 'version' | 'updatedAtMs'>;
+  /** What the ledger lists, unless the window is pending, when its row may be ahead of that. */
+  settled?: LedgerEntry;
 }
 
 export interface WindowView extends WindowEntry {
@@ -33,9 +34,6 @@ export interface Horizon {
   /** Stretches that wait for the timer, oldest first, even those in which `list` knows of no trip yet. */
   pending?: readonly Span[];
 }
-
-/** The end of a trip that it counts for. */
-export type End = 'pickup' | 'dropoff';
 
 export const endOf = ({ by }: { by?: string }): End => (by === 'dropoff' ? by : 'pickup');
 
@@ -68,13 +66,13 @@ export interface WindowSource {
    */
   read(windows: readonly WindowEntry[], withDetails: boolean, only?: readonly Place[]): Promise<WindowView[]>;
   /**
-   * A quicker way to the totals of windows that `list` gave. It may hand `add` the sum of several windows of
-   * one group, with the start of one of them. `add` must not keep or change what it is given.
+   * A quicker way to the totals of settled windows, which come oldest first. It hands `add` the sums of groups, each
+   * with the start of one of its windows. Given `hoursOn`, a group lies in one hour of that zone's week.
+   * `add` must not keep or change what it is given.
    */
   sum?(
-    windows: readonly WindowEntry[],
-    groupOf: (window: Span) => number,
-    by: End,
+    windows: readonly LedgerEntry[],
+    grouping: { by: End; hoursOn?: TimeZone },
     add: (totals: TotalsByPlace, start: EpochSecond) => void,
   ): Promise<void>;
   /** Of a source that reads single trips: refuses windows whose trips are too many, or gone. `isEarlier` is for a comparison. */

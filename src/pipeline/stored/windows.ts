@@ -8,6 +8,13 @@ import type { WindowRow } from '../ports/results-store.js';
 const byStart = (rows: readonly WindowRow[]): Map<EpochSecond, WindowRow> =>
   new Map(rows.map((row) => [row.start, row]));
 
+/** New York has fewer places than this. */
+const USUAL_PLACES = 300;
+
+/** Of the `most` windows that are read at once, fewer are where each may have thousands of places. */
+export const windowsAtOnce = ({ names }: { names: readonly string[] }, most: number): number =>
+  Math.ceil(most / Math.max(1, names.length / USUAL_PLACES));
+
 export const describeWindow = ({ start }: Span): string => `the row of the window at ${formatTime(start)}`;
 
 /**

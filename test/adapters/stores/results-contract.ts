@@ -1,5 +1,6 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { ALL_TIME, DAY } from '../../../src/domain/time/time.js';
+import { MAX_SUM_BYTES } from '../../../src/pipeline/ports/results-store.js';
 import { totalsWith } from '../../domain/sums.js';
 import { fingerprint, someBytes } from './bytes.js';
 
@@ -55,6 +56,24 @@ export function resultsContract(name, open) {
     beforeAll(async () => {
       store = await open();
       return () => store.close();
+    });
+
+    test('sums are overwritten, read by series and range, and are no rows of the ledger', async () => {
+      const read = async (...range) =>
+        (await store.readSums(...range))
+          .sort((a, b) => a.index - b.index)
+          .map(({ index, data }) => [index, fingerprint(data)]);
+      const rows = [-7001, -7000, -6998].map((index) => ({ index, data: someBytes(40, `sum ${index}`) }));
+      const largest = { index: -7000, data: someBytes(MAX_SUM_BYTES) };
+      expect(await read(2, -7001, -6998)).toEqual([]);
+      for (const row of [...rows, largest]) await store.putSum(2, row);
+      await store.putSum(3, rows[1]);
+
+      const stored = (...some) => some.map(({ index, data }) => [index, fingerprint(data)]);
+      expect(await read(2, -7001, -6998)).toEqual(stored(rows[0], largest, rows[2]));
+      expect(await read(2, -6999, -6998)).toEqual(stored(rows[2]));
+      expect(await read(3, -7000, -7000)).toEqual(stored(rows[1]));
+      expect(await store.readLedger({ first: -7001, last: -6998 })).toEqual([]);
     });
 
     test('what was never written reads as empty', async () => {

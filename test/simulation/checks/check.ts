@@ -3,6 +3,7 @@ import type { Pipeline } from '../../../src/pipeline/pipeline.js';
 import type { WindowView } from '../../../src/pipeline/query/window-source.js';
 import { checkLetters, checkPruned, lettersOf } from './check-letters.js';
 import { checkStatus } from './check-status.js';
+import { checkSums } from './check-sums.js';
 import type { Cluster } from '../cluster.js';
 import { BOUNDARIES } from '../messages.js';
 import { isCounted, totalsOf, tripsOf, type Trip } from './oracle.js';
@@ -59,6 +60,7 @@ export async function checkOutcome(cluster: Cluster, prunedBefore: number) {
     else same(shown(view), totalsOf(own.filter(isCounted)), `the window at ${start}`);
   }
   checkCopies(cluster, views);
+  await checkSums(cluster, views);
   same(
     cluster.exports.windows(),
     views.map((view) => [view.start, view.revision, shown(view).pickups]),

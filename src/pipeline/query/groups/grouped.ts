@@ -88,8 +88,8 @@ function together(source: WindowSource, places: Place[] | undefined): WindowSour
       (await source.read(entries, false, places)).map((view) => ({ ...view, pickups: merged(view.pickups) })),
     sum:
       sum &&
-      ((entries, groupOf, by, add) =>
-        sum(entries, groupOf, by, (totals, start) => add(merged(totals), start))),
+      ((entries, grouping, add) =>
+        sum(entries, grouping, (totals, start) => add(merged(totals), start))),
   };
 }
 

@@ -93,6 +93,7 @@ test('a kept sum holds refunds, large sums, and which sums each place lacks', ()
   const whole = Array.from({ length: SLOTS }, (_, slot) => (slot % 2 ? -1 : 1) * (2 ** 50 + slot));
   const unpacked = sumsUnpacker()(
     packSums(
+      'a digest',
       new Map([
         [7, new Totals(whole)],
         [2, new Totals([1, 0, NaN, -1])],
