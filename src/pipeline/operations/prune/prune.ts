@@ -1,7 +1,8 @@
 import { repeatedHourIn } from '../../../domain/time/repeated-hour.js';
 import { StoreError, TipstreamError } from '../../../domain/errors.js';
 import { chunksOf } from '../../../domain/time/spans.js';
-import { ALL_TIME, formatTime, type EpochSecond, type Span } from '../../../domain/time/time.js';
+import { ALL_TIME, DAY, formatTime, type EpochSecond, type Span } from '../../../domain/time/time.js';
+import { Windowing } from '../../../domain/time/windowing.js';
 import { addCounts, zeroCounts, type Counts } from '../../../domain/totals/counts.js';
 import type { Folded } from '../../../domain/totals/fold.js';
 import { CAPS } from '../../caps.js';
@@ -47,7 +48,7 @@ interface Survey {
   manifest: Manifest;
   copies: Copies;
   plan: Pruned;
-  /** The time that no prune has begun on. */
+  /** The time that no prune has begun on, whose cells must not be lost. */
   fresh: Span;
   /** The results that the prune is run on, and those that the app serves. They can tell of lost cells. */
   judges: PruneParts[];
@@ -92,11 +93,14 @@ async function survey(
   const start = manifest.prunedBefore ?? ALL_TIME.start;
   const before = Math.max(commonEdge([parts, ...copies.results], time), manifest.prunedBefore ?? -Infinity);
   const names = [...copies.results.map(({ settings }) => settings.resultsName), ...copies.trips.keys()];
+  // An export has one file for a date, which cannot be brought up to date while any cells of that date are lost.
+  const date = new Windowing(DAY, parts.windowing.zone).at(before - 1);
+  const end = copies.trips.size > 0 && before > start ? parts.windowing.at(date.end - 1).end : before;
   return {
     manifest,
     copies,
     plan: { before, windows: 0, pages: 0, ...zeroCounts(), copies: names },
-    fresh: { start, end: before },
+    fresh: { start, end },
     judges: [parts, ...copies.results.filter((other) => viewOf(other) === manifest.sweep?.view)],
   };
 }
