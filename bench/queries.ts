@@ -63,7 +63,12 @@ const ROUTES_A_PLACE = 10;
 const KINDS_OF_WINDOW = 100;
 
 /** Each is also asked as the very first question of new processes. */
-const COLD = ['all days, ranked', 'all but a month, ranked', 'all weekdays from 6 to 22, ranked', 'all days, as a profile'];
+const COLD = [
+  'all days, ranked',
+  'all but a month, ranked',
+  'all weekdays from 6 to 22, ranked',
+  'all days, as a profile',
+];
 
 /** Every neighborhood has rides in every hour, which is more than a real hour has. */
 function busyWindow(places: number, roll: Roll): WindowTotals {
@@ -85,7 +90,12 @@ function busyWindow(places: number, roll: Roll): WindowTotals {
  * Writes closed windows and their sums as the timer would, but for the copies in `neighborhoodstats`, which the API
  * never reads. `written` holds the same rows, so that they need not be read back to be summed.
  */
-async function storeWindows(pipeline: Pipeline, span: Span, written: MemoryResults, roll: Roll): Promise<void> {
+async function storeWindows(
+  pipeline: Pipeline,
+  span: Span,
+  written: MemoryResults,
+  roll: Roll,
+): Promise<void> {
   const kinds = Array.from({ length: KINDS_OF_WINDOW }, () => {
     const hour = busyWindow(pipeline.locator.names.length, roll);
     return { ...revise(undefined, hour, 'an hour'), ...countsOf(hour), version: 1, stamp: 1, final: false };
@@ -96,7 +106,8 @@ async function storeWindows(pipeline: Pipeline, span: Span, written: MemoryResul
   for (const row of rows) await written.replaceWindow(row);
   await enterInLedger(pipeline, rows, await readLedgerOf(pipeline, rows));
   async function store(row: WindowRow): Promise<void> {
-    if (!(await pipeline.results.replaceWindow(row))) throw new Error(`${formatTime(row.start)} was stored already`);
+    if (!(await pipeline.results.replaceWindow(row)))
+      throw new Error(`${formatTime(row.start)} was stored already`);
   }
   const results = { ...pipeline.results, readWindows: written.readWindows.bind(written) };
   await Promise.all([pMap(rows, store, { concurrency: 8 }), sumWindows({ ...pipeline, results })]);
@@ -114,7 +125,8 @@ async function timeOne(url: string): Promise<Timing> {
   const body = await response.text();
   const tookMs = performance.now() - startedMs;
   const reply = JSON.parse(body) as { rows?: unknown[]; next?: string | null };
-  if (!reply.rows?.length || reply.next) throw new Error(`${url} gave no whole answer: ${body.slice(0, 200)}`);
+  if (!reply.rows?.length || reply.next)
+    throw new Error(`${url} gave no whole answer: ${body.slice(0, 200)}`);
   return { rows: reply.rows.length, tookMs };
 }
 
@@ -127,7 +139,12 @@ async function time(
   const timings = await pMap(Array.from({ length: warmUp + requests }), request, { concurrency: 1 });
   const sorted = timings.slice(warmUp).sort((a, b) => a.tookMs - b.tookMs);
   const percentile = (share: number): number => sorted[Math.ceil(requests * share) - 1].tookMs;
-  return { rows: timings[0].rows, firstMs: timings[0].tookMs, p50Ms: percentile(0.5), p95Ms: percentile(0.95) };
+  return {
+    rows: timings[0].rows,
+    firstMs: timings[0].tookMs,
+    p50Ms: percentile(0.5),
+    p95Ms: percentile(0.95),
+  };
 }
 
 /** Each request draws its own day and neighborhood from all that is stored. */
@@ -196,17 +213,27 @@ export async function benchQueries({
       progress(`storing ${storedDays} days`);
       await storeWindows(pipeline, { start: END - storedDays * DAY, end: storedFrom }, written, roll);
       storedFrom = END - storedDays * DAY;
-      const queries = queriesOver(storedDays, windowSeconds === 3600 ? '' : '&window=1h', locator.names, roll);
+      const queries = queriesOver(
+        storedDays,
+        windowSeconds === 3600 ? '' : '&window=1h',
+        locator.names,
+        roll,
+      );
       for (const name of COLD) {
         const query = `${name}, first in a new process`;
         progress(query);
-        const request = (): Promise<Timing> => withDev([], env, ({ url }) => timeOne(`${url}/api/${queries[name]()}`));
+        const request = (): Promise<Timing> =>
+          withDev([], env, ({ url }) => timeOne(`${url}/api/${queries[name]()}`));
         figures.push({ storedDays, query, ...(await time(request, runs, 0)), peakMb: NaN });
       }
       await withDev([], env, async ({ url, pid }) => {
         for (const [query, next] of Object.entries(queries)) {
           progress(query);
-          const timed = await time(() => timeOne(`${url}/api/${next()}`), requests, Math.min(requests, WARM_UP_REQUESTS));
+          const timed = await time(
+            () => timeOne(`${url}/api/${next()}`),
+            requests,
+            Math.min(requests, WARM_UP_REQUESTS),
+          );
           figures.push({ storedDays, query, ...timed, peakMb: peakMbOf(pid) });
         }
       });

@@ -16,7 +16,13 @@ export async function lookup({ trips }: BenchOptions): Promise<void> {
   );
 }
 
-export async function queries({ cassandra, requests, runs, days, windowMinutes }: BenchOptions): Promise<void> {
+export async function queries({
+  cassandra,
+  requests,
+  runs,
+  days,
+  windowMinutes,
+}: BenchOptions): Promise<void> {
   const figures = await benchQueries({
     cassandra,
     requests,

@@ -56,7 +56,11 @@ export function cassandraResults(
     // The ledger is part 0 of its table. The sums are the other parts, so a keyspace needs no new table for them.
     async readSums(series, first, last) {
       const cql = `SELECT bucket, data FROM ${ledger} WHERE part = ? AND bucket >= ? AND bucket <= ?`;
-      const rows = await selectAll<{ bucket: Long; data: Buffer | null }>(keyspace, cql, [series, first, last]);
+      const rows = await selectAll<{ bucket: Long; data: Buffer | null }>(keyspace, cql, [
+        series,
+        first,
+        last,
+      ]);
       return rows.map(({ bucket, data }) => ({ index: bucket.toNumber(), data: toBytes(data) }));
     },
 

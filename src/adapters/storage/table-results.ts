@@ -28,7 +28,10 @@ const windowKey = (start: EpochSecond): EntityKey => ({ partition: 'window', row
 /** Newest first, the order that the default view asks for. */
 const ledgerKey = (bucket: number): EntityKey => ({ partition: 'ledger', row: timeKey(-bucket) });
 
-const sumKey = (series: number, index: number): EntityKey => ({ partition: `series-${series}`, row: timeKey(index) });
+const sumKey = (series: number, index: number): EntityKey => ({
+  partition: `series-${series}`,
+  row: timeKey(index),
+});
 
 const between = (first: EntityKey, last: EntityKey, limit?: number): EntityRange => ({
   partitions: [first.partition, last.partition],

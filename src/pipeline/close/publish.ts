@@ -116,5 +116,6 @@ export async function copyRows(
   await enterInLedger(parts, windows, ledger);
   // Many new windows at once are a load or a backlog, whose sums need not wait for the hour once it has ended.
   const added = windows.filter(({ start }) => !ledger.entries.has(start)).length;
-  if (added >= MANY.windows && added * parts.settings.windowSeconds >= MANY.seconds) await sumAfter(parts, CAPS.tickMs);
+  if (added >= MANY.windows && added * parts.settings.windowSeconds >= MANY.seconds)
+    await sumAfter(parts, CAPS.tickMs);
 }

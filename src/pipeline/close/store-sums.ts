@@ -48,7 +48,11 @@ async function* periods(parts: StoreSumsParts): AsyncGenerator<LedgerEntry[]> {
 }
 
 /** As `sumRows`, but from the sums of the groups' days. */
-async function* sumDays(parts: StoreSumsParts, groups: readonly Group[], by: End): ReturnType<typeof sumRows> {
+async function* sumDays(
+  parts: StoreSumsParts,
+  groups: readonly Group[],
+  by: End,
+): ReturnType<typeof sumRows> {
   const unpack = sumsUnpacker();
   for (const group of groups) {
     const made = { group, sum: new Map() as TotalsByPlace, isExact: true };
@@ -82,7 +86,11 @@ async function sumPeriod(
       // The next window to close would make this one's sum stale.
       const unfinished = filling === undefined ? undefined : level.indexOf(filling, zone);
       const due = groups.filter((group) => !noted.has(markOf(group)) && group.index !== unfinished);
-      return chunksOf(due, CAPS.sumsStored).map((some) => ({ some, by, sumUp: level === FOUR_WEEKS ? sumDays : sumRows }));
+      return chunksOf(due, CAPS.sumsStored).map((some) => ({
+        some,
+        by,
+        sumUp: level === FOUR_WEEKS ? sumDays : sumRows,
+      }));
     }),
   );
   const before = kept.length;
@@ -103,7 +111,10 @@ async function sumPeriod(
     }
   }
   if (kept.length > before)
-    await results.putSum(NOTES, { index: period, data: new TextEncoder().encode(kept.map(markOf).join(' ')) });
+    await results.putSum(NOTES, {
+      index: period,
+      data: new TextEncoder().encode(kept.map(markOf).join(' ')),
+    });
   return !isLate();
 }
 
@@ -113,7 +124,8 @@ export async function sumWindows(
   filling?: EpochSecond,
   untilMs = Infinity,
 ): Promise<boolean> {
-  for await (const entries of periods(parts)) if (!(await sumPeriod(parts, entries, filling, untilMs))) return false;
+  for await (const entries of periods(parts))
+    if (!(await sumPeriod(parts, entries, filling, untilMs))) return false;
   return true;
 }
 

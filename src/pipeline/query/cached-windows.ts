@@ -5,7 +5,16 @@ import type { LedgerEntry } from '../../domain/totals/ledger-codec.js';
 import { packSums, sumsUnpacker } from '../../domain/totals/packed-sums.js';
 import { indexPickups } from '../../domain/totals/window-codec.js';
 import type { KeptRow, Pages, Uses } from '../ports/parts.js';
-import { DAYS, FOUR_WEEKS, groupsOf, HOURS, isListed, readSums, sumRows, type Group } from '../stored/sums.js';
+import {
+  DAYS,
+  FOUR_WEEKS,
+  groupsOf,
+  HOURS,
+  isListed,
+  readSums,
+  sumRows,
+  type Group,
+} from '../stored/sums.js';
 import { describeWindow } from '../stored/windows.js';
 import { storedWindows, type RowReader, type StoredWindowsParts } from './stored-windows.js';
 import { storedTrips } from './trips/stored-trips.js';
@@ -63,7 +72,9 @@ async function sumByGroups(
       added.add(group.index);
       return true;
     }
-    const unkept = groupsOf(left, level, by, zone).filter((group) => !take(group, keptSums.get(group.digest)));
+    const unkept = groupsOf(left, level, by, zone).filter(
+      (group) => !take(group, keptSums.get(group.digest)),
+    );
     missing = await readSums(parts, unkept, (group, packed) => {
       keep(group, packed);
       take(group, packed);

@@ -27,7 +27,10 @@ export interface Level {
 }
 
 export const DAYS: Level = { series: 2, indexOf: dateOf };
-export const FOUR_WEEKS: Level = { series: 4, indexOf: (start, zone) => Math.floor(dateOf(start, zone) / 28) };
+export const FOUR_WEEKS: Level = {
+  series: 4,
+  indexOf: (start, zone) => Math.floor(dateOf(start, zone) / 28),
+};
 
 /** One hour of the week, over a period. */
 export const HOURS: Level = {
@@ -96,7 +99,9 @@ export async function* sumRows(
     .sort((a, b) => a.entry.start - b.entry.start);
   for (const batch of chunksOf(unread, windowsAtOnce(locator, CAPS.windowsSummed))) {
     const starts = batch.map(({ entry }) => entry.start);
-    const rows = new Map((await results.readWindows(starts, by === 'dropoff')).map((row) => [row.start, row]));
+    const rows = new Map(
+      (await results.readWindows(starts, by === 'dropoff')).map((row) => [row.start, row]),
+    );
     for (const { entry, made } of batch) {
       const row = rows.get(entry.start);
       made.isExact &&= row !== undefined && isListed(row, entry);
@@ -128,7 +133,9 @@ interface Due {
 export async function areSumsDue({ clock, state }: Uses<'clock' | 'state'>): Promise<boolean> {
   const entity = await state.get(DUE);
   try {
-    return !entity || decodeJson<Due>(entity.data, 'the time of the next sums', ['atMs']).atMs <= clock.nowMs();
+    return (
+      !entity || decodeJson<Due>(entity.data, 'the time of the next sums', ['atMs']).atMs <= clock.nowMs()
+    );
   } catch (error) {
     if (error instanceof FormatError) return true;
     throw error;

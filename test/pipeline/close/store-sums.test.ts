@@ -12,9 +12,17 @@ const HOUR = 3600;
 const secondOf = (time) => Date.parse(`${time}Z`) / 1000;
 
 /** They span two periods, and New York's change to summer time. */
-const TIMES = ['02-14T08', '02-14T09', '02-15T03', '02-25T08', '02-28T08', '03-10T06', '03-10T08', '03-21T08', '04-04T08'].map(
-  (time) => `2013-${time}:10`,
-);
+const TIMES = [
+  '02-14T08',
+  '02-14T09',
+  '02-15T03',
+  '02-25T08',
+  '02-28T08',
+  '03-10T06',
+  '03-10T08',
+  '03-21T08',
+  '04-04T08',
+].map((time) => `2013-${time}:10`);
 const QUESTIONS = [
   'ranking?',
   'ranking?by=dropoff',
@@ -113,7 +121,9 @@ test('a correction shows at once, and its sums are written once, within the hour
 });
 
 test('the day that is filling has no sum', async () => {
-  expect(await readsFor(await filled(), 'ranking', 'from=2013-07-01')).toEqual([secondOf('2013-09-01T08:00')]);
+  expect(await readsFor(await filled(), 'ranking', 'from=2013-07-01')).toEqual([
+    secondOf('2013-09-01T08:00'),
+  ]);
 });
 
 test('the sums of a backlog do not wait for the hour', async () => {
@@ -162,13 +172,17 @@ test('through corrections, voids, crashes and writes that land late, no stale su
     const putSum = results.putSum.bind(results);
     const old = [...results.sums];
     for (const [at, { time, cabs, voided, then, writes }] of steps.entries()) {
-      await app.sendRides(tripsAt(time, cabs, { revision: at + 1, tripDistanceInMiles: 10 + at, void: voided }));
+      await app.sendRides(
+        tripsAt(time, cabs, { revision: at + 1, tripDistanceInMiles: 10 + at, void: voided }),
+      );
       await app.sendFares(tripsAt(time, cabs));
       const died = new StoreError('died');
       let left = writes;
       if (then === 'die before the ledger') vi.spyOn(results, 'replaceLedger').mockRejectedValue(died);
       if (then === 'die in the sums')
-        vi.spyOn(results, 'putSum').mockImplementation((...row) => (left-- > 0 ? putSum(...row) : Promise.reject(died)));
+        vi.spyOn(results, 'putSum').mockImplementation((...row) =>
+          left-- > 0 ? putSum(...row) : Promise.reject(died),
+        );
       const survive = (error) => expect(error).toBe(died);
       if (then !== 'nothing') await app.tick(HOUR).catch(survive);
       // Another timer sums the ledger as it stands, whatever the rows have become.
@@ -178,5 +192,8 @@ test('through corrections, voids, crashes and writes that land late, no stale su
       await expectExact(app);
     }
   };
-  await fc.assert(fc.asyncProperty(fc.array(step, { minLength: 2, maxLength: 5 }), run), { seed: 26, numRuns: 20 });
+  await fc.assert(fc.asyncProperty(fc.array(step, { minLength: 2, maxLength: 5 }), run), {
+    seed: 26,
+    numRuns: 20,
+  });
 });

@@ -88,8 +88,7 @@ function together(source: WindowSource, places: Place[] | undefined): WindowSour
       (await source.read(entries, false, places)).map((view) => ({ ...view, pickups: merged(view.pickups) })),
     sum:
       sum &&
-      ((entries, grouping, add) =>
-        sum(entries, grouping, (totals, start) => add(merged(totals), start))),
+      ((entries, grouping, add) => sum(entries, grouping, (totals, start) => add(merged(totals), start))),
   };
 }
 
