@@ -1,2 +1,2 @@
 #!/usr/bin/env node
-import '../dist/src/cli/main.js';
+await import(process.argv[2] === 'replay' ? '../dist/replay/main.js' : '../dist/src/cli/main.js');

@@ -1,16 +1,77 @@
+import { readFileSync } from 'node:fs';
 import { build } from 'esbuild';
+import { BUNDLING } from './build-app.js';
 import { writeOutputs } from './write-outputs.js';
 
-/** Not bundled, so that a command loads only the modules and SDKs that it uses. */
-export async function buildCli() {
+/** The packages that `replay` always loads, in a hundred small files. Any other is found in `node_modules`. */
+const BUNDLED = /^(commander|cli-progress|hyparquet|@turf|fflate|lru-cache|p-map|fastest-levenshtein)\b/;
+
+const onlyReplay = {
+  name: 'only-replay',
+  setup({ onLoad, onResolve }) {
+    onLoad({ filter: /cli[\\/]main\.ts$/ }, ({ path }) => ({
+      loader: 'ts',
+      contents: readFileSync(path, 'utf8').replace('commands/${name}.js', 'commands/replay.js'),
+    }));
+    onResolve({ filter: /^[@\w]/ }, ({ path, importer, kind }) =>
+      kind === 'entry-point' || BUNDLED.test(path) || importer.includes('node_modules')
+        ? undefined
+        : { path, external: true },
+    );
+  },
+};
+
+/**
+ * Moves the code of a chunk into a function. V8 takes a function's variables for constants where it can, but it loads
+ * an import, or a `var` at the top of a module, each time that it is used.
+ */
+export function enclosed(code) {
+  const imports = [];
+  const exported = [];
+  const body = code
+    .replace(/^import [^;]*["'];/gm, (statement) => (imports.push(statement), ''))
+    .replace(/^export \{([^}]+)\};$/m, (_, names) => (exported.push(...names.split(',')), ''));
+  const given = imports.join('').match(/[\w$]+(?=,|\s*\})/g) ?? [];
+  const names = exported.map((name) => name.trim().split(' as '));
+  return `${imports.join('\n')}
+const [${names.map((_, index) => `$${index}`)}] = await (async (${given}) => {${body}
+return [${names.map(([own]) => own)}];
+})(${given});
+export { ${names.map((name, index) => `$${index} as ${name.at(-1)}`)} };
+`;
+}
+
+async function bundleForReplay(entry) {
   const { outputFiles } = await build({
-    entryPoints: ['src/**/*.ts', 'generator/**/*.ts'],
-    outdir: 'dist',
-    outbase: '.',
-    format: 'esm',
-    platform: 'node',
-    target: 'node20',
+    ...BUNDLING,
+    entryPoints: [entry],
+    outdir: 'dist/replay',
+    plugins: [onlyReplay],
     write: false,
   });
-  writeOutputs(outputFiles);
+  // The entry goes last, so that a command that starts meanwhile finds every chunk that it names.
+  return outputFiles
+    .map(({ path, text }) => ({ path, contents: Buffer.from(enclosed(text)) }))
+    .sort((a, b) => a.path.endsWith('main.js') - b.path.endsWith('main.js'));
+}
+
+/**
+ * The command line is built file by file, so that a command loads only the modules and SDKs that it uses. `replay`
+ * is over in a second or two, so it also gets a bundle, which starts sooner and runs faster.
+ */
+export async function buildCli() {
+  const [{ outputFiles }, ...bundles] = await Promise.all([
+    build({
+      entryPoints: ['src/**/*.ts', 'generator/**/*.ts'],
+      outdir: 'dist',
+      outbase: '.',
+      format: 'esm',
+      platform: 'node',
+      target: 'node20',
+      write: false,
+    }),
+    bundleForReplay('src/trip-files/batches/worker.ts'),
+    bundleForReplay('src/cli/main.ts'),
+  ]);
+  writeOutputs([...outputFiles, ...bundles.flat()]);
 }

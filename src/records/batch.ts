@@ -50,9 +50,9 @@ export const lengthOfId = (id: string): number => (BROKEN_TEXT.test(id) ? NaN : 
 /** The contents of a batch as plain data, which can be sent between threads. */
 export interface Rows {
   size: number;
-  values: Float64Array<ArrayBuffer>;
+  values: Float64Array;
   /** The medallion, license and vendor of each row, as `writeCab` writes them, up to `cabEnd`. */
-  cabs: Uint8Array<ArrayBuffer>;
+  cabs: Uint8Array;
   cabEnd: number;
   /** The first is empty. */
   texts: string[];

@@ -15,13 +15,15 @@ export class Halves implements Packed {
 
   /** Begins another, with every word 0, and gives the index of its first word. */
   add(row: number, expected: number): number {
-    const { width } = this;
     if (this.size === this.rows.length) this.grow(Math.max(expected, this.size * 2, 1));
-    const at = this.size * width;
-    const { words } = this;
-    for (let word = 0; word < width; word++) words[at + word] = 0;
-    this.rows[this.size++] = row;
-    return at;
+    this.rows[this.size] = row;
+    return this.size++ * this.width;
+  }
+
+  /** Keeps only so many. */
+  cutTo(size: number): void {
+    this.words.fill(0, size * this.width, this.size * this.width);
+    this.size = size;
   }
 
   private grow(room: number): void {

@@ -15,7 +15,8 @@ export class TextMeanings {
 
   /** Takes the value of a column of texts. One that is absent is the empty text. */
   of(value: number): number {
-    const index = value | 0;
+    // NaN takes the processor's slow way to an integer.
+    const index = value > 0 ? value | 0 : 0;
     const meaning = index < this.known.length ? this.known[index] : NOT_YET;
     return meaning === NOT_YET ? this.learn(index) : meaning;
   }

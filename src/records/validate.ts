@@ -7,7 +7,15 @@ import type { EpochSecond } from '../domain/time/time.js';
 import type { TimeZone } from '../domain/time/time-zone.js';
 import { isCard } from '../domain/trip/cards.js';
 import { MAX_CENTIMILES, MAX_TEXT_BYTES, usualMaxCents, type NumberField } from '../domain/trip/fields.js';
-import { FIELD, fieldsOf, isText, packDegrees, wordOfWhole, WORDS } from '../domain/trip/packed-fields.js';
+import {
+  CORE_WORDS,
+  FIELD,
+  fieldsOf,
+  isText,
+  packDegrees,
+  wordOfWhole,
+  WORDS,
+} from '../domain/trip/packed-fields.js';
 import type { PackedField } from '../domain/trip/packed-fields.js';
 import {
   markId,
@@ -121,7 +129,7 @@ export class Validator {
   /** Corrections come with `isKnown`, and one for a trip that it does not know is rejected. */
   validate(batch: Batch, isKnown?: IsKnown): Validated {
     const rejected: Rejected[] = [];
-    this.keyed.size = this.byId.size = this.unkeyed.size = 0;
+    for (const halves of [this.keyed, this.byId, this.unkeyed]) halves.cutTo(0);
     for (const meanings of this.meanings) meanings.use(batch.texts);
     for (let row = 0, at = 0; row < batch.size; row++, at += STRIDE) {
       const sides = batch.values[at + SIDES] | 0;
@@ -165,7 +173,7 @@ export class Validator {
       fault = byId ? FAULTS.correctsNoId : FAULTS.correctsNothing;
 
     if (fault) {
-      halves.size--;
+      halves.cutTo(halves.size - 1);
       rejected.push(rejection(batch, row, side, fault, keyOfCab(batch.cabOf(row), pickup, byId)));
     } else if (revision > 0) packVersion(side, revision, isVoid === 1, words, to);
   }
@@ -182,7 +190,7 @@ export class Validator {
     const { words } = this.unkeyed;
     packPickup(pickup, words, to);
     const fault = this.takeRide(values, at, pickup, words, to) ?? this.takeFare(batch, row, words, to);
-    if (fault) this.unkeyed.size--;
+    if (fault) this.unkeyed.cutTo(this.unkeyed.size - 1);
     return !fault;
   }
 
@@ -219,6 +227,7 @@ export class Validator {
     );
     if (Number.isNaN(from + end)) return FAULTS.zone;
     packRide(centimiles, from, end, words, to);
+    if (this.width === CORE_WORDS) return undefined;
     takeStored(this.stored.ride, values, at, words, to);
     if (this.width >= FIELD.seconds.end && words[to + FIELD.seconds.word] === 0) {
       const seconds = instantAt(values, at + COLUMN.dropoffTime, 'ride', this.rules) - pickup;
@@ -240,7 +249,7 @@ export class Validator {
     const card = this.cards.of(values[at + COLUMN.paymentType]);
     if (Number.isNaN(card)) return FAULTS.payment;
     packFare(fare, tip, card === 1, words, to);
-    takeStored(this.stored.fare, values, at, words, to, most);
+    if (this.width > CORE_WORDS) takeStored(this.stored.fare, values, at, words, to, most);
     return undefined;
   }
 
@@ -248,8 +257,8 @@ export class Validator {
   private maxCentsOf(batch: Batch, row: number): number {
     if (this.rules.maxCents !== undefined) return this.rules.maxCents;
     const usual = usualMaxCents();
-    for (const column of BOUNDED)
-      if (Math.abs(batch.values[row * STRIDE + column]) * 100 > usual)
+    for (let index = 0; index < BOUNDED.length; index++)
+      if (Math.abs(batch.values[row * STRIDE + BOUNDED[index]]) * 100 > usual)
         return usualMaxCents(batch.recordOf(row, 'fare').shows?.currency);
     return usual;
   }
@@ -258,7 +267,7 @@ export class Validator {
     const { locator } = this.rules;
     const place = this.zones.of(zone);
     if (place !== -1) return place;
-    const isPoint = isWithin(FIELD.pickupLon, lon) && isWithin(FIELD.pickupLat, lat);
+    const isPoint = !Number.isNaN(lon) && isWithin(FIELD.pickupLon, lon) && isWithin(FIELD.pickupLat, lat);
     return isPoint ? locator.locate(lon, lat) : locator.unknown;
   }
 

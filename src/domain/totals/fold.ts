@@ -7,6 +7,7 @@ import {
   BITS,
   CARD,
   editOf,
+  EDITS,
   FARE,
   FARE_REVISION,
   HAS_BOTH,
@@ -21,17 +22,7 @@ import {
 } from '../trip/packed-trip.js';
 import { isRated, isTimed } from './conditions.js';
 import type { MeasureName } from './measures.js';
-import {
-  FACTOR_IDS,
-  factorOfField,
-  FACTORS,
-  LIMB,
-  SLOTS,
-  SUMS,
-  SUMS_OF,
-  TOP_LIMB,
-  widthFor,
-} from './sums.js';
+import { factorOfField, FACTORS, LIMB, SLOTS, SUMS, SUMS_OF, TOP_LIMB, widthFor } from './sums.js';
 import { emptyWindow, totalsAt, type Totals, type TotalsByPlace, type WindowTotals } from './totals.js';
 import { COUNT_NAMES, halvesOf, type Counts } from './counts.js';
 
@@ -48,19 +39,22 @@ export interface Trips {
 
 const PASSENGERS = factorOfField(FIELD.passengers.id);
 
-/** For each sum, its three factors and the number of its parts. */
-const PROGRAM = Int32Array.from(SUMS.flatMap(({ factors, parts }) => [...factors, parts]));
+/** For each sum, a byte for each of its three factors, and then the number of its parts. */
+const PROGRAM = Int32Array.from(
+  SUMS,
+  ({ factors: [a, b, c], parts }) => a | (b << 8) | (c << 16) | (parts << 24),
+);
 
 const SUMMED_FIELDS = PACKED_FIELDS.filter(({ id }) =>
   SUMS.some(({ factors }) => factors.some((factor) => factor >> 1 === factorOfField(id) >> 1)),
 );
 
-const factors = new Float64Array(FACTOR_IDS).fill(1, 0, 1);
+const factors = new Float64Array(256).fill(1, 0, 1);
 
 /** What one trip adds to each slot. */
 const terms = new Float64Array(SLOTS);
 
-function readFactors(words: Int32Array, at: number, width: number, card: boolean): void {
+function readFactors(words: Int32Array, at: number, card: boolean): void {
   const fare = words[at + FARE];
   const miles = fare < 0 ? 0 : words[at + BITS] & MILES;
   factors[FACTORS.ride] = fare < 0 ? 0 : 1;
@@ -70,7 +64,10 @@ function readFactors(words: Int32Array, at: number, width: number, card: boolean
   factors[FACTORS.earnings] = fare + words[at + TIP];
   factors[FACTORS.miles] = miles;
   factors[FACTORS.card] = card && isRated(fare, miles) ? 1 : 0;
-  if (width < FIELD.seconds.end) return;
+}
+
+function readFieldFactors(words: Int32Array, at: number, width: number): void {
+  const fare = words[at + FARE];
   const seconds = wholeOfWord(words[at + FIELD.seconds.word]);
   factors[FACTORS.timed] = isTimed(fare, seconds) ? 1 : 0;
   for (const { id, word, end } of SUMMED_FIELDS) {
@@ -82,20 +79,25 @@ function readFactors(words: Int32Array, at: number, width: number, card: boolean
 }
 
 /** What is left of a product beside its top part. The product itself may be past what a double holds exactly. */
-function restOf(step: number, top: number): number {
-  const factor = (index: number): bigint => BigInt(factors[PROGRAM[step + index]]);
-  return Number(factor(0) * factor(1) * factor(2) - BigInt(top) * BigInt(TOP_LIMB));
+function restOf(sum: number, top: number): number {
+  const factor = (shift: number): bigint => BigInt(factors[(sum >> shift) & 255]);
+  return Number(factor(0) * factor(8) * factor(16) - BigInt(top) * BigInt(TOP_LIMB));
 }
 
 function workOutTerms(slots: number): void {
-  for (let slot = 0, step = 0; slot < slots; step += 4) {
-    const product = factors[PROGRAM[step]] * factors[PROGRAM[step + 1]] * factors[PROGRAM[step + 2]];
-    const parts = PROGRAM[step + 3];
+  for (let slot = 0, step = 0; slot < slots; step++) {
+    const sum = PROGRAM[step];
+    const product = factors[sum & 255] * factors[(sum >> 8) & 255] * factors[(sum >> 16) & 255];
+    const parts = sum >> 24;
+    if (parts === 1) {
+      terms[slot++] = product;
+      continue;
+    }
     const top = parts === 3 ? Math.trunc(product / TOP_LIMB) : 0;
-    const rest = top === 0 ? product : restOf(step, top);
-    const high = parts > 1 ? Math.trunc(rest / LIMB) : 0;
+    const rest = top === 0 ? product : restOf(sum, top);
+    const high = Math.trunc(rest / LIMB);
     terms[slot++] = rest - high * LIMB;
-    if (parts > 1) terms[slot++] = high;
+    terms[slot++] = high;
     if (parts > 2) terms[slot++] = top;
   }
 }
@@ -106,7 +108,10 @@ type Median = readonly [name: MeasureName, slots: number[]];
 function addTerms(totals: Totals, medians: readonly Median[]): void {
   const { sums } = totals;
   for (let slot = 0; slot < sums.length; slot++) sums[slot] += terms[slot];
-  if (medians.length === 0) return;
+  if (medians.length > 0) keepValues(totals, medians);
+}
+
+function keepValues(totals: Totals, medians: readonly Median[]): void {
   const values = (totals.values ??= {});
   for (const [name, slots] of medians) {
     if (terms[slots[0]] === 0) continue;
@@ -143,6 +148,25 @@ export interface FoldOptions {
   medians?: readonly MeasureName[];
 }
 
+const hasVersions = (words: Int32Array, at: number): boolean =>
+  (words[at + RIDE_REVISION] |
+    words[at + RIDE_REVISION + 1] |
+    words[at + FARE_REVISION] |
+    words[at + FARE_REVISION + 1] |
+    words[at + EDITS]) !==
+  0;
+
+function addRevisions(window: WindowTotals, words: Int32Array, at: number): void {
+  const high = words[at + RIDE_REVISION] + words[at + FARE_REVISION];
+  // An edit counts as a void does, so that no edit lowers the sum: not even one that takes a void back.
+  const low =
+    (words[at + RIDE_REVISION + 1] | Math.sign(editOf(words, at, 'ride'))) +
+    (words[at + FARE_REVISION + 1] | Math.sign(editOf(words, at, 'fare')));
+  window.revisions += (BigInt(high) << 31n) + BigInt(low);
+}
+
+const RECENT_WINDOWS = 16;
+
 /** Adds trips to the totals of their windows. */
 export function foldTrips(
   trips: Trips,
@@ -156,21 +180,19 @@ export function foldTrips(
   const isListed = cardPayments.length > 0 ? cardWords(texts, cardPayments) : undefined;
   if (width < Math.max(read, widthForCards(cardPayments)))
     throw new Error('These trips were packed without the fields that their sums need.');
-  let span: Span = { start: 0, end: 0 };
-  let window = emptyWindow();
+  // Files are seldom quite in order, so the last few windows are kept at hand.
+  const recent = new Array<(Span & { window: WindowTotals }) | undefined>(RECENT_WINDOWS).fill(undefined);
   for (let at = 0; at < size * width; at += width) {
     const pickup = pickupOf(words, at);
-    if (pickup < span.start || pickup >= span.end) {
-      span = windowing.at(pickup);
-      window = into.get(span.start) ?? emptyWindow();
-      into.set(span.start, window);
+    const index = (pickup / windowing.seconds) & (RECENT_WINDOWS - 1);
+    let known = recent[index];
+    if (!known || pickup < known.start || pickup >= known.end) {
+      const { start, end } = windowing.at(pickup);
+      known = recent[index] = { start, end, window: into.get(start) ?? emptyWindow() };
+      into.set(start, known.window);
     }
-    const high = words[at + RIDE_REVISION] + words[at + FARE_REVISION];
-    // An edit counts as a void does, so that no edit lowers the sum: not even one that takes a void back.
-    const low =
-      (words[at + RIDE_REVISION + 1] | Math.sign(editOf(words, at, 'ride'))) +
-      (words[at + FARE_REVISION + 1] | Math.sign(editOf(words, at, 'fare')));
-    if (high > 0 || low > 0) window.revisions += (BigInt(high) << 31n) + BigInt(low);
+    const { window } = known;
+    if (hasVersions(words, at)) addRevisions(window, words, at);
     if ((words[at + BITS] & HAS_BOTH) !== HAS_BOTH || hasVoidHalf(words, at)) {
       countUncounted(window, words, at);
       continue;
@@ -179,7 +201,8 @@ export function foldTrips(
     const group = groupOf(trips, at);
     if (group < 0) continue;
     const card = (words[at + BITS] & CARD) !== 0 || isListed?.(words[at + FIELD.payment.word]) === true;
-    readFactors(words, at, read, card);
+    readFactors(words, at, card);
+    if (read >= FIELD.seconds.end) readFieldFactors(words, at, read);
     workOutTerms(slots);
     addTerms(totalsAt(window.pickups, group, slots), kept);
     if (withDetails) {

@@ -1,11 +1,48 @@
+import { closeSync, openSync, readSync } from 'node:fs';
+import { setImmediate } from 'node:timers/promises';
 import { CHUNK_BYTES } from '../containers/source.js';
-import type { Filler } from './fillers.js';
 
 const LF = 10;
 
+/** Writes a file's next bytes into a buffer that has room, and gives how many: 0 at the end. */
+type Filler = (buffer: Buffer) => Promise<number>;
+
+/** Straight from the disk. A stream's chunks would each be garbage, whose collection costs more than reading them. */
+export function fileFiller(path: string, size: number, advance?: (bytes: number) => void): Filler {
+  let position = 0;
+  return async (buffer) => {
+    // The workers' answers come in meanwhile.
+    await setImmediate();
+    const file = openSync(path, 'r');
+    try {
+      const count = readSync(file, buffer, 0, Math.min(buffer.length, size - position), position);
+      position += count;
+      advance?.(count);
+      return count;
+    } finally {
+      closeSync(file);
+    }
+  };
+}
+
+export function streamFiller(stream: AsyncIterable<Buffer>): Filler {
+  const chunks = stream[Symbol.asyncIterator]();
+  let held: Buffer = Buffer.alloc(0);
+  return async (buffer) => {
+    while (held.length === 0) {
+      const next = await chunks.next();
+      if (next.done) return 0;
+      held = next.value;
+    }
+    const count = held.copy(buffer);
+    held = held.subarray(count);
+    return count;
+  };
+}
+
 /** Cuts a file into blocks of whole lines, and keeps whatever it cannot for another reader. */
 export class Blocks {
-  private readonly spare: ArrayBuffer[] = [];
+  private readonly spare: ArrayBufferLike[] = [];
   /** What was read past the last block's end. */
   private held = Buffer.alloc(0);
   private ended = false;
@@ -17,8 +54,8 @@ export class Blocks {
   ) {}
 
   /** Undefined at the end or a break of the file, and where a whole block has no LF. */
-  async next(): Promise<Uint8Array<ArrayBuffer> | undefined> {
-    const buffer = Buffer.from(this.spare.pop() ?? new ArrayBuffer(this.blockBytes));
+  async next(): Promise<Uint8Array | undefined> {
+    const buffer = Buffer.from(this.spare.pop() ?? new SharedArrayBuffer(this.blockBytes));
     let length = this.held.copy(buffer);
     while (length < buffer.length && !this.ended) {
       const count = await this.fill(buffer.subarray(length)).catch(
@@ -33,7 +70,7 @@ export class Blocks {
   }
 
   /** A later block may then be read into the same memory. */
-  giveBack(block: Uint8Array<ArrayBuffer>): void {
+  giveBack(block: Uint8Array): void {
     this.spare.push(block.buffer);
   }
 

@@ -1,4 +1,3 @@
-import { availableParallelism } from 'node:os';
 import { Batch, SIDES, STRIDE } from '../../records/batch.js';
 import {
   MAX_LINE_BYTES,
@@ -7,15 +6,15 @@ import {
   recordsOfLine,
   type Layout,
 } from '../../records/csv/layout.js';
+import { FIELDS } from '../../records/mapping/kinds.js';
 import type { Numbering } from '../../records/mapping/numbering.js';
 import { numberingOfRow } from '../../records/mapping/row-identity.js';
 import { recordOfSide, type Origin, type SourceRecord } from '../../records/source-record.js';
 import type { Pass } from '../containers/source.js';
-import { Blocks } from './blocks.js';
+import { Blocks, fileFiller, streamFiller } from './blocks.js';
 import { fillBlock, type Block, type FilledBlock } from './fill-block.js';
-import { fileFiller, streamFiller } from './fillers.js';
 import { runsOf, type Keying } from './runs.js';
-import { Threads } from './threads.js';
+import { onThreads, workersFor } from './threads.js';
 import type { Wanted } from './wanted.js';
 
 export interface CsvFile {
@@ -35,10 +34,6 @@ export interface CsvFile {
 }
 
 const BLOCK_BYTES = 1024 * 1024;
-/** A thread takes longer to start than it saves on less input than this. */
-const BYTES_PER_WORKER = 16 * 1024 * 1024;
-/** This thread validates and merges every row, and cannot keep more workers than this busy. */
-const MOST_WORKERS = 3;
 const BLOCKS_PER_WORKER = 3;
 
 const asBuffer = (bytes: Uint8Array, start = 0, end = bytes.length): Buffer =>
@@ -102,40 +97,37 @@ export async function* csvBatches(
   numbering?: Numbering,
 ): AsyncGenerator<Batch> {
   const { layout, path, storedBytes } = file;
-  const useful = Math.min(
-    availableParallelism() - 1,
-    MOST_WORKERS,
-    Math.floor(storedBytes / BYTES_PER_WORKER),
-  );
-  const { workers = useful, blockBytes = BLOCK_BYTES, needsKey } = wanted;
-  const fields = [...new Set([...wanted.fields, 'vendorId' as const])];
+  const { workers = workersFor(storedBytes), blockBytes = BLOCK_BYTES, needsKey } = wanted;
+  const fields = [...new Set([...(wanted.isWhole ? FIELDS : wanted.fields), 'vendorId' as const])];
   const filler =
     path === undefined ? streamFiller(file.bytes(pass)) : fileFiller(path, storedBytes, pass.advance);
   const blocks = new Blocks(filler, blockBytes);
-  const threads = new Threads(fillBlock, 'block-worker.js', workers, BLOCKS_PER_WORKER);
+  // Rows that are not joined leave this thread time to fill blocks too.
+  const fill = onThreads(
+    'fillBlock',
+    fillBlock,
+    workers,
+    layout.columns.medallion < 0 ? BLOCKS_PER_WORKER : Infinity,
+  );
   const underWay: Promise<FilledBlock>[] = [];
   const spares: Pick<Block, 'values' | 'cabs'>[] = [];
   const unread: Buffer[] = [];
   let line = 1;
   let more = true;
-  try {
-    while (unread.length === 0) {
-      const bytes: Block['bytes'] | undefined = more ? await blocks.next() : undefined;
-      more = bytes !== undefined;
-      if (bytes) underWay.push(threads.run({ layout, fields, bytes, ...spares.pop() }));
-      if (more && underWay.length <= workers * BLOCKS_PER_WORKER * 2) continue;
-      const block = await underWay.shift();
-      if (!block) break;
-      const lines = yield* batchesOf(file, block, line, { format: layout, numbering, needsKey });
-      line += lines;
-      if (lines < block.size) unread.push(asBuffer(block.bytes, block.starts[lines]));
-      else blocks.giveBack(block.bytes);
-      spares.push({ values: block.values, cabs: block.cabs });
-    }
-    for (const block of await Promise.all(underWay)) unread.push(asBuffer(block.bytes));
-  } finally {
-    await threads.close();
+  while (unread.length === 0) {
+    const bytes: Block['bytes'] | undefined = more ? await blocks.next() : undefined;
+    more = bytes !== undefined;
+    if (bytes) underWay.push(fill({ layout, fields, bytes, ...spares.pop() }));
+    if (more && underWay.length <= workers * BLOCKS_PER_WORKER * 2) continue;
+    const block = await underWay.shift();
+    if (!block) break;
+    const lines = yield* batchesOf(file, block, line, { format: layout, numbering, needsKey });
+    line += lines;
+    if (lines < block.size) unread.push(asBuffer(block.bytes, block.starts[lines]));
+    else blocks.giveBack(block.bytes);
+    spares.push({ values: block.values, cabs: block.cabs });
   }
+  for (const block of await Promise.all(underWay)) unread.push(asBuffer(block.bytes));
   async function* rest(): AsyncGenerator<Buffer> {
     yield* unread.splice(0);
     yield* blocks.rest();

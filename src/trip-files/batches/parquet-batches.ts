@@ -1,7 +1,6 @@
-import { availableParallelism } from 'node:os';
 import type { ColumnMetaData, SchemaTree } from 'hyparquet';
 import { Batch } from '../../records/batch.js';
-import type { Field } from '../../records/mapping/kinds.js';
+import { FIELDS, type Field } from '../../records/mapping/kinds.js';
 import type { Numbering } from '../../records/mapping/numbering.js';
 import { numberingOfRow } from '../../records/mapping/row-identity.js';
 import { recordsOfCells, type RowFormat } from '../../records/mapping/row.js';
@@ -10,13 +9,14 @@ import { readChunk, textWriter } from '../formats/parquet-chunks.js';
 import { timestampOf } from '../formats/parquet-values.js';
 import { BATCH_ROWS, RowGroup, type Cells } from './row-group.js';
 import { runsOf, type Keying } from './runs.js';
-import { Threads } from './threads.js';
+import { onThreads, workersFor } from './threads.js';
 import type { Wanted } from './wanted.js';
 
 /** A Parquet file whose times are timestamps, and whose degrees are plain numbers. */
 export interface ParquetFile {
   name: string;
   path: string;
+  storedBytes: number;
   format: RowFormat;
   /** By cell. */
   columns: SchemaTree[];
@@ -27,9 +27,6 @@ export interface ParquetFile {
   advance: (rows: number) => void;
 }
 
-/** A thread takes longer to start than it saves on fewer rows than this. */
-const ROWS_PER_WORKER = 250_000;
-const MOST_WORKERS = 4;
 /** Row groups are decoded ahead until they hold so many rows. */
 const ROWS_AHEAD = 500_000;
 
@@ -49,7 +46,7 @@ function* batchesOf(
     recordOfSide(read(row, numberingOfRow(group.batch, row % BATCH_ROWS, keying.numbering)), side),
   );
   for (let first = 0; first < rows; first += BATCH_ROWS) {
-    group.fill(first, Math.min(BATCH_ROWS, rows - first));
+    group.fill(first, Math.min(BATCH_ROWS, rows - first), keying.needsKey);
     yield* runsOf(group.batch, keying, (row) => read(first + row, keying.numbering));
   }
 }
@@ -67,11 +64,10 @@ export async function* parquetBatches(
   // A vendor that is a number cannot reject its row, so only a key needs it.
   const needsVendor = !numbering || columns[format.columns.vendorId]?.element.type?.includes('BYTE_ARRAY');
   const fields = [...new Set([...wanted.fields, ...(needsVendor ? (['vendorId'] as const) : [])])];
-  const decoded = new Set(fields.map((field) => format.columns[field]));
+  const decoded = new Set((wanted.isWhole ? FIELDS : fields).map((field) => format.columns[field]));
   const allRows = groups.reduce((sum, { rows }) => sum + rows, 0);
-  const useful = Math.min(availableParallelism(), MOST_WORKERS, Math.floor(allRows / ROWS_PER_WORKER));
-  const { workers = useful > 1 ? useful : 0, needsKey } = wanted;
-  const threads = new Threads(readChunk, 'chunk-worker.js', workers);
+  const { workers = workersFor(file.storedBytes), needsKey } = wanted;
+  const read = onThreads('readChunk', readChunk, workers);
 
   const decode = ({
     rows,
@@ -80,8 +76,7 @@ export async function* parquetBatches(
     Promise.all(
       columns.map(async (column, cell) => {
         if (!decoded.has(cell)) return undefined;
-        const weight = Number(chunks[cell].total_uncompressed_size) + rows * 2;
-        const chunk = await threads.run({ path, rows, column, chunk: chunks[cell] }, weight);
+        const chunk = await read({ path, rows, column, chunk: chunks[cell] });
         return {
           ...chunk,
           textOf: textWriter(column.element),
@@ -94,21 +89,17 @@ export async function* parquetBatches(
   let line = 1;
   let asked = 0;
   let rowsAsked = 0;
-  try {
-    for (const { rows } of groups) {
-      const rowsWanted = line + rows + (workers && ROWS_AHEAD) - 1;
-      while (asked < groups.length && (underWay.length === 0 || rowsAsked < rowsWanted)) {
-        underWay.push(decode(groups[asked]));
-        rowsAsked += groups[asked++].rows;
-      }
-      const cells = await underWay.shift();
-      if (!cells) break;
-      yield* batchesOf(file, cells, fields, { line, rows }, { format, numbering, needsKey });
-      line += rows;
-      file.advance(rows);
+  for (const { rows } of groups) {
+    const rowsWanted = line + rows + (workers && ROWS_AHEAD) - 1;
+    while (asked < groups.length && (underWay.length === 0 || rowsAsked < rowsWanted)) {
+      underWay.push(decode(groups[asked]));
+      rowsAsked += groups[asked++].rows;
     }
-  } finally {
-    await threads.close();
+    const cells = await underWay.shift();
+    if (!cells) break;
+    yield* batchesOf(file, cells, fields, { line, rows }, { format, numbering, needsKey });
+    line += rows;
+    file.advance(rows);
   }
   if (line <= allRows) for await (const records of file.recordsFrom(line, numbering)) yield Batch.of(records);
 }

@@ -14,10 +14,10 @@ import {
 } from '../../records/batch.js';
 import type { RecordOf } from '../../records/batch.js';
 import { isKeyedById } from '../../records/mapping/columns.js';
-import { KINDS, type Field } from '../../records/mapping/kinds.js';
+import { FIELDS, KINDS, type Field } from '../../records/mapping/kinds.js';
 import { isRoundedId, optionalId, plainId } from '../../records/mapping/numbers.js';
 import { plainText, takesPlainNumbers } from '../../records/mapping/plain-text.js';
-import { setUnnamed } from '../../records/mapping/row-identity.js';
+import { setUnnamed, type NeedsKey } from '../../records/mapping/row-identity.js';
 import type { RowFormat } from '../../records/mapping/row.js';
 import type { Chunk } from '../formats/parquet-chunks.js';
 import { NO_LICENSE } from '../../domain/trip/trip-key.js';
@@ -39,12 +39,28 @@ interface Column {
 /** So many rows stay in the processor's cache until they are validated. */
 export const BATCH_ROWS = 1024;
 
-/** From 1900 to 2200. A time outside it is rare, and may have no date. */
-const isUsualTime = (seconds: number): boolean => !(seconds < -2.2e9 || seconds > 7.2e9);
+/** A time before 1900 or after 2200 is rare, and may have no date. */
+function withUsualTimes(times: Float64Array): Float64Array {
+  const isRare = (seconds: number): boolean => seconds < -2.2e9 || seconds > 7.2e9;
+  for (let at = 0; at < times.length; at++)
+    if (isRare(times[at])) return times.map((time) => (isRare(time) ? Infinity : time));
+  return times;
+}
+
+function fillColumn(values: Float64Array, from: Column, first: number, start: number, end: number): void {
+  const { column, codes, meanings } = from;
+  for (let row = start, at = start * STRIDE; row < end; row++, at += STRIDE) {
+    const value = meanings[codes[first + row]];
+    values[at + column] = value;
+    if (Math.abs(value) === Infinity) values[at + SIDES] = 0;
+  }
+}
 
 export class RowGroup {
   readonly batch: Batch;
   private readonly columns: Column[] = [];
+  /** Those that were decoded only for the rows that get a key. Any other row keeps an earlier row's values. */
+  private readonly others: Column[] = [];
 
   /** `cells` has the columns that were decoded, at their places in the format. */
   constructor(
@@ -59,13 +75,16 @@ export class RowGroup {
       for (let row = 0; row < BATCH_ROWS; row++) batch.values[row * STRIDE + column] = value;
     };
     // Trip ids are many, and come last so that the other texts have low indexes.
-    for (const field of fields.toSorted((a, b) => Number(a === 'tripId') - Number(b === 'tripId'))) {
+    for (const field of FIELDS.toSorted((a, b) => Number(a === 'tripId') - Number(b === 'tripId'))) {
       const own = cells[format.columns[field]];
       if (KINDS[field] === 'id') continue;
       if (own?.isInstant) fillWith(COLUMN[field] + 1, 0);
-      if (own)
-        this.columns.push({ column: COLUMN[field], codes: own.codes, meanings: this.meaningsOf(field, own) });
-      else fillWith(COLUMN[field], this.meaningOf(field, ''));
+      if (own) {
+        const meanings = this.meaningsOf(field, own);
+        const isNeeded =
+          fields.includes(field) || meanings.includes(Infinity) || meanings.includes(-Infinity);
+        (isNeeded ? this.columns : this.others).push({ column: COLUMN[field], codes: own.codes, meanings });
+      } else if (format.columns[field] < 0) fillWith(COLUMN[field], this.meaningOf(field, ''));
     }
   }
 
@@ -75,25 +94,24 @@ export class RowGroup {
   }
 
   /** Fills the batch anew, with `size` rows from `first` on. */
-  fill(first: number, size: number): void {
+  fill(first: number, size: number, needsKey?: NeedsKey): void {
     const { batch, format } = this;
     const { values } = batch;
     const sides = bitsOf(format.sides);
+    const hasCabs = format.columns.medallion >= 0 || format.columns.hackLicense >= 0;
     batch.size = size;
     batch.cabEnd = 0;
     for (let row = 0, at = 0; row < size; row++, at += STRIDE) {
       values[at + SIDES] = sides;
       values[at + ORIGIN] = first + row;
       values[at + CAB_START] = values[at + CAB_END] = values[at + ORDINAL] = NaN;
-      if (format.columns.medallion < 0 && format.columns.hackLicense < 0) setUnnamed(batch, at);
+      if (!hasCabs) setUnnamed(batch, at);
       else if (!this.fillCab(first + row, at)) values[at + SIDES] = 0;
     }
-    for (const { column, codes, meanings } of this.columns) {
-      for (let row = 0, at = 0; row < size; row++, at += STRIDE) {
-        const value = meanings[codes[first + row]];
-        values[at + column] = value;
-        if (Math.abs(value) === Infinity) values[at + SIDES] = 0;
-      }
+    for (const column of this.columns) fillColumn(values, column, first, 0, size);
+    for (let row = 0; row < size && this.others.length > 0; row++) {
+      if (needsKey && !needsKey(values, row * STRIDE)) continue;
+      for (const column of this.others) fillColumn(values, column, first, row, row + 1);
     }
   }
 
@@ -112,8 +130,7 @@ export class RowGroup {
 
   private meaningsOf(field: Field, { values, textOf }: Cells): Float64Array {
     if (values instanceof Float64Array && takesPlainNumbers(this.format, field)) return values;
-    if (values instanceof Float64Array && KINDS[field] === 'time')
-      return values.every(isUsualTime) ? values : values.map((time) => (isUsualTime(time) ? time : Infinity));
+    if (values instanceof Float64Array && KINDS[field] === 'time') return withUsualTimes(values);
     const meanings = new Float64Array(values.length);
     const known = new Map<number | string, number>();
     for (let at = 0; at < values.length; at++) {

@@ -1,12 +1,13 @@
 // Decodes one column of one row group into typed arrays, with no value for each row where the file has a dictionary.
 import { closeSync, openSync, readSync } from 'node:fs';
-import type { ColumnMetaData, DecodedArray, PageHeader, SchemaElement, SchemaTree } from 'hyparquet';
+import type { ColumnMetaData, DecodedArray, SchemaElement, SchemaTree } from 'hyparquet';
 import { parquetHeader } from 'hyparquet/src/column.js';
 import { convert } from 'hyparquet/src/convert.js';
 import { readDataPage, readDataPageV2 } from 'hyparquet/src/datapage.js';
+import { readRleBitPackedHybrid } from 'hyparquet/src/encoding.js';
 import { readPlain } from 'hyparquet/src/plain.js';
 import { valuesInPage } from '../../files/parquet-checks.js';
-import { decoderOf, MAX_PAGE_BYTES, type Decoder } from './parquet-pages.js';
+import { decoderOf, MAX_PAGE_BYTES } from './parquet-pages.js';
 import { readerOf, unpackedPage } from './parquet-runs.js';
 import { isPlainNumber, timestampOf, timeWriter, valueFormat } from './parquet-values.js';
 
@@ -33,19 +34,18 @@ export function textWriter(element: SchemaElement): (value: number | string) => 
 }
 
 /** Writes 64-bit integers, over `per` and rounded down. It makes a bigint only of one that a double cannot hold. */
-function writeLongs(longs: BigInt64Array, per: number, out: Float64Array, start: number): void {
-  const words = new Int32Array(longs.buffer, longs.byteOffset, longs.length * 2);
-  for (let at = 0; at < longs.length; at++) {
-    const count = words[2 * at + 1] * 2 ** 32 + (words[2 * at] >>> 0);
-    let value = Math.floor(count / per);
-    if (value * per > count) value--;
-    if (Math.abs(count) > 2 ** 52) {
-      const long = longs[at];
+function writeLongs(view: DataView, count: number, per: number, out: Float64Array): void {
+  for (let at = 0; at < count; at++) {
+    const whole = view.getInt32(8 * at + 4, true) * 2 ** 32 + view.getUint32(8 * at, true);
+    let value = Math.floor(whole / per);
+    if (value * per > whole) value--;
+    if (Math.abs(whole) > 2 ** 52) {
+      const long = view.getBigInt64(8 * at, true);
       const unit = BigInt(per);
       value = Number((long < 0n ? long - unit + 1n : long) / unit);
       if (!Number.isSafeInteger(value)) throw new Error('an integer is too large for a double');
     }
-    out[start + at] = value;
+    out[at] = value;
   }
 }
 
@@ -68,27 +68,31 @@ class Values {
     return this.numbers?.subarray(0, this.count) ?? [...this.texts.keys()];
   }
 
-  /** Gives the index that each has here. `more` values may follow, and are given room. */
-  add(data: DecodedArray, more = 0): Int32Array {
-    const indexes = new Int32Array(data.length);
+  /** Writes the index that each has here into `indexes`. `more` values may follow, and are given room. */
+  add(data: DecodedArray, indexes: Int32Array, more = 0): void {
     if (!this.numbers) {
       this.textsOf(data).forEach((text, at) => {
         if (!this.texts.has(text)) this.texts.set(text, this.texts.size);
         indexes[at] = this.texts.get(text) ?? 0;
       });
-      return indexes;
+      return;
     }
     if (this.count + data.length > this.numbers.length) {
       const grown = new Float64Array(this.count + data.length + more);
       grown.set(this.numbers);
       this.numbers = grown;
     }
-    if (data instanceof BigInt64Array) writeLongs(data, this.per, this.numbers, this.count);
-    else this.numbers.set(data as Float64Array, this.count);
-    for (let at = 0; at < indexes.length; at++) indexes[at] = this.count + at;
+    const out = this.numbers.subarray(this.count);
+    if (data instanceof BigInt64Array)
+      writeLongs(new DataView(data.buffer, data.byteOffset), data.length, this.per, out);
+    else out.set(data as Float64Array);
+    countFrom(this.count, indexes.subarray(0, data.length));
     this.count += data.length;
-    return indexes;
   }
+}
+
+function countFrom(first: number, out: Int32Array): void {
+  for (let at = 0; at < out.length; at++) out[at] = first + at;
 }
 
 function bytesOf({ path, chunk }: ChunkSite): Uint8Array {
@@ -102,38 +106,27 @@ function bytesOf({ path, chunk }: ChunkSite): Uint8Array {
   }
 }
 
-function dataOf(
-  header: PageHeader,
-  packed: Uint8Array,
-  codec: ColumnMetaData['codec'],
-  decoder: Decoder,
-): { data: DecodedArray; present: ArrayLike<number>; isCoded: boolean } {
-  const bytes = unpackedPage(packed, header, codec, decoder.element.repetition_type !== 'REQUIRED');
-  const { dictionary_page_header: dictionary, data_page_header: first } = header;
-  if (dictionary) {
-    const data = readPlain(readerOf(bytes), decoder.type, dictionary.num_values, decoder.element.type_length);
-    return { data, present: [], isCoded: false };
-  }
-  const page = first ? readDataPage(bytes, first, decoder) : readDataPageV2(bytes, header, decoder);
-  const { encoding } = first ?? header.data_page_header_v2 ?? {};
-  if (encoding === 'RLE') throw new Error('a page holds booleans');
-  const present = page.definitionLevels.length > page.dataPage.length ? page.definitionLevels : [];
-  return { data: page.dataPage, present, isCoded: encoding?.endsWith('_DICTIONARY') ?? false };
+/** Memory that is used again for each chunk, since fresh memory takes longer to touch than to decode into. */
+let room = { codes: new Int32Array(0), levels: new Uint8Array(0) };
+
+function readRuns(bytes: Uint8Array, bits: number, out: Int32Array | Uint8Array): void {
+  if (bits === 0) out.fill(0);
+  else readRleBitPackedHybrid(readerOf(bytes), bits, out, bytes.length);
 }
 
-/** Writes a page's codes, and gives how many rows it had. With no `present`, none of them is null. */
-function writeCodes(
-  indexes: ArrayLike<number>,
-  dictionary: Int32Array | undefined,
-  present: ArrayLike<number>,
-  codes: Int32Array,
-): number {
-  const rows = Math.max(present.length, indexes.length);
-  for (let row = 0, at = 0; row < rows; row++) {
-    if (present.length > 0 && present[row] === 0) continue;
-    codes[row] = dictionary ? dictionary[indexes[at++]] : indexes[at++];
-  }
-  return rows;
+function countOnes(levels: Uint8Array): number {
+  let count = 0;
+  for (let row = 0; row < levels.length; row++) count += levels[row] === 1 ? 1 : 0;
+  return count;
+}
+
+function lookUp(dictionary: Int32Array, codes: Int32Array): void {
+  for (let at = 0; at < codes.length; at++) codes[at] = dictionary[codes[at]];
+}
+
+/** Moves the first `count` codes to the rows that are not null. */
+function spread(codes: Int32Array, count: number, levels: Uint8Array): void {
+  for (let row = levels.length - 1; row >= count; row--) codes[row] = levels[row] === 1 ? codes[--count] : 0;
 }
 
 /** Throws at anything damaged or unusual, for the general reader to deal with. */
@@ -146,25 +139,44 @@ export function readChunk(site: ChunkSite): Chunk {
     Array.from<unknown, string>(convert(data, decoder), text),
   );
   const bytes = bytesOf(site);
-  const codes = new Int32Array(rows);
+  const hasLevels = element.repetition_type !== 'REQUIRED';
+  if (room.codes.length < rows) room = { codes: new Int32Array(rows), levels: new Uint8Array(rows) };
   const reader = readerOf(bytes);
-  let row: number = 0;
-  let dictionary: Int32Array | undefined = undefined;
+  let row = 0;
+  let dictionary: Int32Array | undefined;
   while (row < rows) {
     const header = parquetHeader(reader);
-    valuesInPage(header, rows - row);
+    const size = valuesInPage(header, rows - row);
     const packed = bytes.subarray(reader.offset, (reader.offset += header.compressed_page_size));
     if (packed.length !== header.compressed_page_size || header.uncompressed_page_size > MAX_PAGE_BYTES)
       throw new Error('a page has an impossible size');
-    const { data, present, isCoded } = dataOf(header, packed, chunk.codec, decoder);
-    if (header.dictionary_page_header) dictionary = values.add(data);
-    else if (!isCoded)
-      row += writeCodes(values.add(data, rows - row - data.length), undefined, present, codes.subarray(row));
-    else if (dictionary) row += writeCodes(data as number[], dictionary, present, codes.subarray(row));
-    else throw new Error('a page lacks its dictionary');
+    const { page, levels, data } = unpackedPage(packed, header, chunk.codec, hasLevels);
+    const { dictionary_page_header: listed, data_page_header: first, data_page_header_v2: second } = header;
+    if (listed) {
+      dictionary = new Int32Array(listed.num_values);
+      values.add(readPlain(readerOf(page), decoder.type, dictionary.length, element.type_length), dictionary);
+      continue;
+    }
+    const codes = room.codes.subarray(row, (row += size));
+    const present = room.levels.subarray(0, hasLevels ? size : 0);
+    if (hasLevels) readRuns(levels, 1, present);
+    const count = hasLevels ? countOnes(present) : size;
+    const { encoding = '' } = first ?? second ?? {};
+    if (encoding === 'RLE') throw new Error('a page holds booleans');
+    if (encoding.endsWith('_DICTIONARY')) {
+      if (!dictionary) throw new Error('a page lacks its dictionary');
+      readRuns(data.subarray(1), data[0], codes.subarray(0, count));
+      lookUp(dictionary, codes.subarray(0, count));
+    } else {
+      const { dataPage } = first ? readDataPage(page, first, decoder) : readDataPageV2(page, header, decoder);
+      if (dataPage.length !== count) throw new Error('a page has the wrong number of values');
+      values.add(dataPage, codes, rows - row);
+    }
+    spread(codes, count, present);
   }
   if (row !== rows || Number(chunk.num_values) !== rows)
     throw new Error('a column is not as long as its row group');
   const { all } = values;
-  return { values: all, codes: all.length <= 2 ** 16 ? new Uint16Array(codes) : codes };
+  const codes = room.codes.subarray(0, rows);
+  return { values: all, codes: all.length <= 2 ** 16 ? new Uint16Array(codes) : codes.slice() };
 }

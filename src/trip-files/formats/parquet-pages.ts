@@ -58,7 +58,7 @@ async function* chunkPages(
     if (!(at >= start && at <= file.byteLength)) throw new Error('a page lies outside the file');
     if (header.uncompressed_page_size > MAX_PAGE_BYTES) throw new Error('a page is past the limit of 1 GB');
     const packed = new Uint8Array(await file.slice(start, at));
-    const page = unpackedPage(packed, header, chunk.codec, element.repetition_type !== 'REQUIRED');
+    const { page } = unpackedPage(packed, header, chunk.codec, element.repetition_type !== 'REQUIRED');
     const unpacked = { ...header, compressed_page_size: page.length };
     const { data = [] } = readPage(readerOf(page), unpacked, decoder, dictionary, 0);
     if (header.type === 'DICTIONARY_PAGE') {

@@ -25,13 +25,13 @@ function checkRuns(bytes: Uint8Array, bits: number, values: number): void {
   }
 }
 
-/** A page of a flat column without its compression, once its runs are checked. */
+/** A page of a flat column without its compression, and its two parts, once their runs are checked. */
 export function unpackedPage(
   packed: Uint8Array,
   header: PageHeader,
   codec: CompressionCodec,
   hasLevels: boolean,
-): Uint8Array {
+): Record<'page' | 'levels' | 'data', Uint8Array> {
   const { data_page_header: first, data_page_header_v2: second, uncompressed_page_size: size } = header;
   let page: Uint8Array;
   let levelsAt = 0;
@@ -52,8 +52,10 @@ export function unpackedPage(
     if (first && hasLevels) [levelsAt, valuesAt] = [4, 4 + readerOf(page).view.getUint32(0, true)];
   }
   const { num_values: values = 0, encoding = '' } = second ?? first ?? {};
-  checkRuns(page.subarray(levelsAt, valuesAt), 1, values);
-  if (encoding === 'RLE') checkRuns(page.subarray(valuesAt + 4), 1, values);
-  else if (encoding.endsWith('DICTIONARY')) checkRuns(page.subarray(valuesAt + 1), page[valuesAt], values);
-  return page;
+  const levels = page.subarray(levelsAt, valuesAt);
+  const data = page.subarray(valuesAt);
+  checkRuns(levels, 1, values);
+  if (encoding === 'RLE') checkRuns(data.subarray(4), 1, values);
+  else if (encoding.endsWith('DICTIONARY')) checkRuns(data.subarray(1), data[0], values);
+  return { page, levels, data };
 }

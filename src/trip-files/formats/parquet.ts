@@ -146,7 +146,7 @@ export async function openParquet(source: Source, bytes: Seekable, options: Read
     reader.batches = (pass, ...reading) =>
       parquetBatches(
         {
-          ...{ name, path, format, groups, columns: wanted },
+          ...{ name, path, storedBytes: source.storedBytes, format, groups, columns: wanted },
           recordsFrom: (line, numbering) => records(pass, numbering, line),
           advance: (more) => advance(pass, more),
         },

@@ -17,6 +17,7 @@ import { fieldsFor } from '../../../replay/fields-needed.js';
 import { rowsToKey } from '../../../replay/shared-seconds.js';
 import { FIELDS } from '../../../records/mapping/kinds.js';
 import type { Wanted } from '../../../trip-files/batches/wanted.js';
+import { startWorkers, workersFor } from '../../../trip-files/batches/threads.js';
 import { readInput } from '../../../replay/read-input.js';
 import { Replay } from '../../../replay/replay.js';
 import { tableTrips } from '../../../replay/table-trips.js';
@@ -111,11 +112,11 @@ async function replayInput(
   try {
     const files = input.files.concat(...input.corrections);
     const needsKeyOf = await rowsToKey(files, replay.rules);
-    // A key is a digest of every field of a row with no medallion, and a dead letter shows them all.
     const wantedOf = (file: TripFile): Wanted => {
       const isAlone = file.hasKeys || (files.length === 1 && file.rowsStandAlone);
-      const needed = fieldsFor(replay.width, withDetails || listsTrips || file.hasKeys);
-      return { fields: isAlone && !letterFile ? needed : FIELDS, needsKey: needsKeyOf(file) };
+      const isWhole = !isAlone || letterFile !== undefined;
+      const fields = fieldsFor(replay.width, withDetails || listsTrips || file.hasKeys || isWhole);
+      return { fields, isWhole, needsKey: needsKeyOf(file) };
     };
     await readInput(replay, input, wantedOf, (fraction) => progress.update(fraction));
     for (const [index, some] of input.corrections.entries()) {
@@ -176,6 +177,7 @@ export async function runReplay(paths: string[], options: ReplayOptions): Promis
   const settings = readSettings({ ...process.env, ...settingsFromFlags({ ...options, window }) });
   const notes = new InputNotes();
   const input = await openTrips(paths, readOptionsFrom(options, notes), options.corrections);
+  startWorkers(workersFor(input.files.at(0)?.storedBytes ?? 0));
   try {
     requireKeys(input.corrections.flat(), '--corrections');
     await replayInput(input, settings, options, paths, notes);

@@ -103,15 +103,35 @@ function csvName(name: string): string {
 export const csvHeader = <Row>(columns: readonly Column<Row>[]): string =>
   `${columns.map(([field, , within]) => (within ? `${within}_` : '') + spelledWith('_', field)).join(',')}\n`;
 
+const SCALES = { 0: 1, 2: 100, 4: 10_000 };
+const PAIRS = Array.from({ length: 100 }, (_, pair) => String(pair).padStart(2, '0'));
+
+/** What `toFixed` gives, which is slow. Most values have been rounded to their decimals already. */
+function fixed(value: number, decimals: 0 | 2 | 4): string {
+  const scale = SCALES[decimals];
+  const steps = Math.round(value * scale);
+  if (!(steps >= 0 && steps < 2 ** 31 && steps / scale === value)) return value.toFixed(decimals);
+  const fraction = (steps | 0) % scale;
+  const whole = String(((steps - fraction) / scale) | 0);
+  if (decimals === 0) return whole;
+  return `${whole}.${decimals === 4 ? PAIRS[(fraction / 100) | 0] : ''}${PAIRS[fraction % 100]}`;
+}
+
 export function csvLines<Row>(columns: readonly Column<Row>[], rows: readonly Row[]): string {
+  const names = new Map<string, string>();
   let text = '';
   for (const row of rows) {
-    const fields = columns.map(([field, form, within]) => {
-      const value = ((within ? row[within] : row) as Record<string, string | number | null>)[field];
-      if (typeof value === 'string') return form === 'name' ? csvName(value) : value;
-      return value?.toFixed(form as number) ?? '';
-    });
-    text += `${fields.join(',')}\n`;
+    for (let at = 0; at < columns.length; at++) {
+      const [field, form, within] = columns[at];
+      let value = ((within ? row[within] : row) as Record<string, string | number | null>)[field] ?? '';
+      if (typeof value === 'number') value = fixed(value, typeof form === 'number' ? form : 0);
+      else if (form === 'name') {
+        if (!names.has(value)) names.set(value, csvName(value));
+        value = names.get(value) as string;
+      }
+      text += at === 0 ? value : `,${value}`;
+    }
+    text += '\n';
   }
   return text;
 }

@@ -1,4 +1,0 @@
-import { readChunk } from '../formats/parquet-chunks.js';
-import { serve } from './threads.js';
-
-serve(readChunk);
