@@ -1,14 +1,12 @@
-// What two hubs would hold of the sample: wire messages by partition, in a file for each full batch.
+// What two hubs would hold of the sample: wire messages by partition, in a file for each full batch or post.
 import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { toWire } from '../generator/wire-message.js';
 import { SIDES, type Side } from '../src/domain/trip/records.js';
-import { partitionOf } from '../src/domain/cells/shard.js';
-import { TimeZone } from '../src/domain/time/time-zone.js';
 import type { WireBatch } from '../src/local/host.js';
 import { BATCH_EVENTS, PARTITIONS } from '../src/local/local-hubs.js';
 import type { Hubs } from '../src/pipeline/ports/hubs.js';
-import { madeOnce, recordsOf } from './inputs/input.js';
+import { FEEDS, type Feed } from './inputs/feeds.js';
+import { madeOnce } from './inputs/input.js';
 
 /** How many events each partition holds. */
 type Counts = Record<Side, number[]>;
@@ -19,8 +17,8 @@ const ENQUEUED_MS = Date.UTC(2020, 0);
 const batchPath = (folder: string, side: Side, partition: number, first: number): string =>
   join(folder, `${side}-${partition}-${first}`);
 
-export const makeBacklog = (trips: number): Promise<string> =>
-  madeOnce(`backlog-${trips}`, async (folder) => {
+export const makeBacklog = (trips: number, feed: Feed = 'events'): Promise<string> =>
+  madeOnce(`backlog-${feed}-${trips}`, async (folder) => {
     const perPartition = <T>(make: () => T): Record<Side, T[]> => ({
       ride: Array.from({ length: PARTITIONS }, make),
       fare: Array.from({ length: PARTITIONS }, make),
@@ -33,10 +31,9 @@ export const makeBacklog = (trips: number): Promise<string> =>
       counts[side][partition] += bodies.length;
       await writeFile(path, Buffer.concat(bodies.flatMap((body) => [body, END])));
     }
-    for (const record of recordsOf(trips)) {
-      const { side, body, partitionKey } = toWire(record, TimeZone.UTC);
-      const partition = partitionOf(partitionKey, PARTITIONS);
-      if (held[side][partition].push(body) === BATCH_EVENTS) await flush(side, partition);
+    for (const { side, partition, body } of FEEDS[feed](trips)) {
+      if (held[side][partition].push(body) === (feed === 'posts' ? 1 : BATCH_EVENTS))
+        await flush(side, partition);
     }
     for (const side of SIDES) for (const partition of held[side].keys()) await flush(side, partition);
     await writeFile(join(folder, 'counts.json'), JSON.stringify(counts));
@@ -53,7 +50,7 @@ export class Backlog implements Hubs {
   }
 
   async *batches(side: Side, partition: number): AsyncGenerator<WireBatch> {
-    for (let first = 0; first < this.counts[side][partition]; first += BATCH_EVENTS) {
+    for (let first = 0; first < this.counts[side][partition];) {
       const bytes = await readFile(batchPath(this.folder, side, partition, first));
       const events: WireBatch['events'][number][] = [];
       for (let at = 0, end; (end = bytes.indexOf(0, at)) >= 0; at = end + 1) {
@@ -65,6 +62,7 @@ export class Backlog implements Hubs {
           enqueuedMs: ENQUEUED_MS + sequenceNumber,
         });
       }
+      first += events.length;
       yield { side, partition: String(partition), events };
     }
   }

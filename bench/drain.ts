@@ -1,12 +1,17 @@
+import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { startAzurite } from '../scripts/azurite.js';
 import { PARTITIONS } from '../src/local/local-hubs.js';
 import { makeBacklog } from './backlog.js';
+import type { Feed } from './inputs/feeds.js';
 import { cpuSecondsOf, forkPart, nextMessage, peakMbOf } from './processes.js';
 import type { StorageTraffic } from './storage-traffic.js';
 
+const EVENTS_KEY = randomUUID();
+
 export interface HostOrders {
   folder: string;
+  feed: Feed;
   partitions: number[];
   /** One host runs the timer, as in Azure. */
   hasTimer: boolean;
@@ -29,13 +34,21 @@ export interface Drained extends HostReport {
  * Drains a backlog through the registered triggers and timer into a new Azurite, with so many host
  * processes. Throws unless `/api/stats` then gives `expectedCsv`.
  */
-export async function drainExactly(trips: number, expectedCsv: string, hostCount = 1): Promise<Drained> {
-  const folder = await makeBacklog(trips);
+export async function drainExactly(
+  trips: number,
+  expectedCsv: string,
+  { hostCount = 1, feed = 'events' }: { hostCount?: number; feed?: Feed } = {},
+): Promise<Drained> {
+  const folder = await makeBacklog(trips, feed);
   const azurite = await startAzurite();
   const hosts = Array.from({ length: hostCount }, (_, index) => {
     const partitions = [...Array(PARTITIONS).keys()].filter((partition) => partition % hostCount === index);
-    const orders: HostOrders = { folder, partitions, hasTimer: index === 0 };
-    return forkPart('drain-host', orders, { STORAGE_CONNECTION_STRING: azurite.connectionString });
+    const orders: HostOrders = { folder, feed, partitions, hasTimer: index === 0 };
+    return forkPart('drain-host', orders, {
+      STORAGE_CONNECTION_STRING: azurite.connectionString,
+      // The last windows of posts close only once those have fallen silent.
+      ...(feed === 'posts' && { EVENTS_KEY, IDLE_TIMEOUT: '1s' }),
+    });
   });
   const ended = Promise.all(hosts.map((host) => once(host, 'exit')));
   const replies = <T>(): Promise<T[]> => Promise.all(hosts.map((host) => nextMessage<T>(host)));

@@ -7,6 +7,7 @@ import { removeInput } from './inputs/input.js';
 import { capacity } from './parts/capacity.js';
 import { coldStart, latency } from './parts/delays.js';
 import { exactness } from './parts/exactness.js';
+import { feeds } from './parts/feeds.js';
 import { forecast } from './parts/forecast.js';
 import { growth, month } from './parts/growth.js';
 import { hosts } from './parts/hosts.js';
@@ -21,6 +22,7 @@ import { figure, progress } from './report.js';
 
 const PARTS: Record<string, (options: BenchOptions) => Promise<void>> = {
   speed,
+  feeds,
   tlc,
   lookup,
   latency,
@@ -59,7 +61,11 @@ const program = new Command('npm run bench --')
     1_000_000,
   )
   .option('--runs <count>', 'runs for each median', wholeNumber(1, 99), 3)
-  .option('--only <runners>', 'for `speed` and `tlc`: only these, as in replay,duckdb', listOf(String))
+  .option(
+    '--only <runners>',
+    'for `speed`, `feeds` and `tlc`: only these, as in replay,duckdb',
+    listOf(String),
+  )
   .option('--requests <count>', 'for `queries`: timed requests of each kind', wholeNumber(1, 100_000), 200)
   .option(
     '--days <counts>',

@@ -10,7 +10,7 @@ export async function hosts({ trips }: BenchOptions): Promise<void> {
   const rows: string[][] = [];
   for (const count of [1, 2, 4, 8]) {
     progress(`hosts: ${count}`);
-    const { calls, conflicts, peakMb } = await drainExactly(trips, csv, count);
+    const { calls, conflicts, peakMb } = await drainExactly(trips, csv, { hostCount: count });
     rows.push([
       String(count),
       figure((500 * calls) / trips, 1),

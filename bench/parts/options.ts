@@ -1,7 +1,7 @@
 export interface BenchOptions {
   trips: number;
   runs: number;
-  /** The runners of `speed` and `tlc` that are wanted, if not all. */
+  /** The runners of `speed`, `feeds` and `tlc` that are wanted, if not all. */
   only?: string[];
   /** Timed requests for each figure of `queries`, and the days stored in each of its rounds. */
   requests: number;

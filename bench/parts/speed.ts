@@ -4,7 +4,7 @@ import { drainExactly, type Drained } from '../drain.js';
 import { tripFiles } from '../inputs/input.js';
 import { runDuckDb, runFlink, runSpark, type Answered } from '../peers.js';
 import { race } from '../race.js';
-import { printTable, spread } from '../report.js';
+import { printStorage } from './feeds.js';
 import type { BenchOptions } from './options.js';
 
 /** Spark gives no window until the watermark has passed it: the last hour, and the one before if that is short. */
@@ -45,26 +45,5 @@ export async function speed(options: BenchOptions): Promise<void> {
       ['triggers', 'spark'],
     ],
   );
-  if (drains.length > 0) printStorage(drains, trips);
-}
-
-function printStorage(drains: readonly Drained[], trips: number): void {
-  const of = (what: (drained: Drained) => number, digits: number): string => spread(drains.map(what), digits);
-  printTable(
-    'In the runs of the triggers',
-    [
-      "Azurite's processor seconds",
-      "Azurite's peak MB",
-      'Storage calls for 1,000 events',
-      'Bytes for an event',
-    ],
-    [
-      [
-        of((run) => run.azuriteCpuSeconds, 1),
-        of((run) => run.azuritePeakMb, 0),
-        of((run) => (500 * run.calls) / trips, 1),
-        of((run) => run.bytes / (2 * trips), 0),
-      ],
-    ],
-  );
+  if (drains.length > 0) printStorage(new Map([['The triggers', drains]]), trips);
 }
