@@ -13,7 +13,7 @@ import type { Pipeline } from '../pipeline/pipeline.js';
 import { storeLetters } from '../pipeline/stored/dead-letters.js';
 import { takesLiveCounters } from '../pipeline/stored/live-counters.js';
 import { ensureManifest } from '../pipeline/stored/manifest.js';
-import { RIDE, SIDES, STRIDE, type Batch } from '../records/batch.js';
+import { CAB_END, CAB_START, RIDE, SIDES, STRIDE, type Batch } from '../records/batch.js';
 import type { InputWatch } from '../replay/input-watch.js';
 import { KnownCabs } from '../replay/known-cabs.js';
 import type { Rounds } from './feed.js';
@@ -62,7 +62,7 @@ const RETRIES = { retries: Infinity, minTimeout: 1000, maxTimeout: 30_000 };
  * counts as an event of one partition, which has a clock, and counts a row once however often it comes.
  */
 export class FileRounds implements Rounds {
-  private readonly cabs: KnownCabs;
+  private readonly known: KnownCabs;
   private events: EventOutcome[] = [];
   private halves: (Arrival & { shard: number; outcome: HalfOutcome })[] = [];
   private letters: DeadLetter[] = [];
@@ -71,12 +71,12 @@ export class FileRounds implements Rounds {
     private readonly sending: Sending,
     private readonly watch: InputWatch,
   ) {
-    this.cabs = new KnownCabs(sending.pipeline.settings.shards);
+    this.known = new KnownCabs(sending.pipeline.settings.shards);
   }
 
   add(batch: Batch): void {
     const { pipeline, hubs, enqueuedMs } = this.sending;
-    const { events } = this;
+    const { events, known } = this;
     const first = events.length;
     const sequence = hubs.numberRows(batch.size);
     for (let row = 0; row < batch.size; row++)
@@ -93,15 +93,21 @@ export class FileRounds implements Rounds {
     for (const { size, rows, texts, words: reused } of [keyed, byId]) {
       const words = reused.slice(0, size * WORDS);
       for (let index = 0, at = 0; index < size; index++, at += WORDS) {
-        const { cab, shard } =
-          this.cabs.find(words, at) ?? this.cabs.add(words, at, batch.cabOf(rows[index]));
+        const row = rows[index] * STRIDE;
+        const slot = known.slotOf(
+          words,
+          at,
+          batch.cabs,
+          batch.values[row + CAB_START],
+          batch.values[row + CAB_END],
+        );
         const outcome: HalfOutcome = {
           side: sideOf(words, at),
           rejected: undefined,
           trip: [words[at], pickupOf(words, at)],
         };
         events[first + rows[index]].halves.push(outcome);
-        this.halves.push({ cab, shard, words, texts, at, outcome });
+        this.halves.push({ cab: known.cabs[slot], shard: known.shardAt(slot), words, texts, at, outcome });
       }
     }
   }

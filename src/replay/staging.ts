@@ -1,5 +1,4 @@
 import { letterOf } from '../../generator/wire-message.js';
-import { LastView } from '../domain/binary/last-view.js';
 import type { DeadLetter } from '../domain/dead-letters/dead-letter.js';
 import type { Arrival } from '../domain/cells/merge.js';
 import { CAB_END, CAB_START, STRIDE, type Batch } from '../records/batch.js';
@@ -16,8 +15,8 @@ import { sliceOf } from '../pipeline/stored/cells.js';
 import { endsMidRecord, type SourceRecord } from '../records/source-record.js';
 import { Buckets } from './buckets.js';
 import { InputWatch } from './input-watch.js';
-import { KnownCabs } from './known-cabs.js';
 import type { Sink } from './read-input.js';
+import { StagedHalves, wordsFor } from './staged-halves.js';
 import { Entries, headOf, type Keyed } from '../domain/cells/entries.js';
 import { NO_PICKUP } from '../domain/trip/trip-key.js';
 import type { Halves } from '../records/halves.js';
@@ -37,23 +36,16 @@ export interface StagingOptions {
 /** What the files held of one side. `read` leaves out what was `outside`. */
 export type StagedTally = Tally & { outside: number };
 
-const HELD_WORDS = 8 * 1024 * 1024;
+const HELD_WORDS = 16 * 1024 * 1024;
 const HELD_LETTER_WORDS = 4 * 1024 * 1024;
 const LETTERS_PER_BUCKET = 256;
-
-/** Where a staged half has the length of its cab, the number of its file, and its cab. */
-const CAB_LENGTH = WORDS;
-const FILE = WORDS + 1;
-const CAB = WORDS + 2;
 
 /** In the order of the entries' pages. */
 const bucketOfId = (half: Keyed): number => headOf(half)[0] >>> 20;
 
-const wordsFor = (bytes: number): number => (bytes + 3) >> 2;
-
 /**
  * Sorts the halves of files by slice, so that a load writes each page about once, whatever the files' order.
- * A half is staged as its packed words and three more parts. A letter is a length and JSON.
+ * A letter is staged as a length and JSON.
  */
 export class Staging implements Sink, Staged {
   readonly watch: InputWatch;
@@ -73,15 +65,15 @@ export class Staging implements Sink, Staged {
   private byId: Buckets | undefined;
   private readonly outside = new Buckets(HELD_LETTER_WORDS);
   private readonly rejected = new Buckets(HELD_LETTER_WORDS);
-  private letterCount = 0;
   private texts = new Texts();
-  private readonly cabsView = new LastView();
+  private readonly codec: StagedHalves;
 
   constructor(
     readonly rules: Rules,
     private readonly options: StagingOptions,
   ) {
     this.halves = new Buckets(options.heldWords ?? HELD_WORDS);
+    this.codec = new StagedHalves(options.shards);
     this.watch = new InputWatch(rules, (rejected) => this.reject(rejected));
   }
 
@@ -92,7 +84,7 @@ export class Staging implements Sink, Staged {
 
   get digest(): string {
     this.placeById();
-    return `${this.halves.size}-${this.checksum >>> 0}`;
+    return `${this.halves.records}-${this.checksum >>> 0}`;
   }
 
   /** For each of the `files`. */
@@ -125,22 +117,21 @@ export class Staging implements Sink, Staged {
 
   *batches(): Generator<LoadBatch> {
     this.placeById();
-    const cabs = new KnownCabs(this.options.shards);
-    let taken = 0;
-    for (const { words, next } of this.halves.take(CAPS.halvesLoaded * WORDS, CAPS.slicesLoaded)) {
-      const arrivals = this.arrivalsIn(words, cabs);
-      for (const { at, file } of arrivals) this.fileMonths[file].mark(words, at);
-      yield { arrivals, through: next, fraction: (taken += words.length) / this.halves.size };
+    let done = 0;
+    for (const taken of this.halves.take(CAPS.halvesLoaded, CAPS.slicesLoaded)) {
+      const arrivals = this.codec.read(taken, this.texts);
+      for (const { words, at, file } of arrivals) this.fileMonths[file].mark(words, at);
+      yield { arrivals, through: taken.next, fraction: (done += taken.records) / this.halves.records };
     }
   }
 
   strays(): Arrival[] {
     this.placeById();
-    const cabs = new KnownCabs(this.options.shards);
     const strays: Arrival[] = [];
-    for (const { words } of this.outside.take(1, 1)) {
-      for (const arrival of this.arrivalsIn(words, cabs))
-        if (this.fileMonths[arrival.file].mark(words, arrival.at)) strays.push(arrival);
+    for (const taken of this.outside.take(1, 1)) {
+      for (const { words, at, ...half } of this.codec.read(taken, this.texts))
+        if (this.fileMonths[half.file].mark(words, at))
+          strays.push({ ...half, words: words.slice(at, at + WORDS), at: 0 });
     }
     return strays;
   }
@@ -176,38 +167,25 @@ export class Staging implements Sink, Staged {
     const { byId } = this;
     if (!byId) return;
     this.byId = undefined;
-    const cabs = new KnownCabs(this.options.shards);
+    const { codec } = this;
     try {
-      for (const { words } of byId.take(CAPS.halvesLoaded * WORDS, Infinity)) {
-        const arrivals = this.arrivalsIn(words, cabs);
+      for (const taken of byId.take(CAPS.halvesLoaded, Infinity)) {
+        const arrivals = codec.read(taken, this.texts);
         const entries = new Entries(undefined, Infinity);
         for (const arrival of arrivals) entries.merge(arrival, () => undefined);
         for (const arrival of arrivals) {
-          const { at, file } = arrival;
+          const { words, at, file, cab } = arrival;
           const pickup = pickupOf(entries.tripOf(entries.find(arrival)).words, 0);
           const buckets = this.bucketsFor(words, at, pickup, file);
           // Those with no pickup come before all slices.
           const number =
             pickup === NO_PICKUP ? pickup + bucketOfId(arrival) : sliceOf(pickup, this.options.sliceSeconds);
-          const staged = words.subarray(at, at + CAB + wordsFor(words[at + CAB_LENGTH]));
-          buckets.words.set(staged, buckets.reserve(number, staged.length));
+          codec.write(words, at, file, cab).addTo(buckets, number);
         }
       }
     } finally {
       byId.close();
     }
-  }
-
-  private arrivalsIn(words: Int32Array<ArrayBuffer>, cabs: KnownCabs): (Arrival & { file: number })[] {
-    const { texts } = this;
-    const arrivals: (Arrival & { shard: number; file: number })[] = [];
-    for (let at = 0; at < words.length; at += CAB + wordsFor(words[at + CAB_LENGTH])) {
-      const { cab, shard } =
-        cabs.find(words, at) ??
-        cabs.add(words, at, new Uint8Array(words.buffer, (at + CAB) * 4, words[at + CAB_LENGTH]));
-      arrivals.push({ cab, shard, words, texts, at, file: words[at + FILE] });
-    }
-    return arrivals;
   }
 
   /** Counts a half whose trip has this pickup, and says where it is to be staged. */
@@ -229,16 +207,9 @@ export class Staging implements Sink, Staged {
     file: number,
   ): void {
     const row = halves.rows[index] * STRIDE;
-    let start = batch.values[row + CAB_START];
-    const end = batch.values[row + CAB_END];
-    const { words } = buckets;
-    const at = buckets.reserve(number, CAB + wordsFor(end - start));
-    const half = halves.words;
-    for (let word = 0; word < WORDS; word++) words[at + word] = half[index * WORDS + word];
-    words[at + CAB_LENGTH] = end - start;
-    words[at + FILE] = file;
-    const view = this.cabsView.of(batch.cabs);
-    for (let to = at + CAB; start < end; start += 4) words[to++] = view.getInt32(start, true);
+    const start = batch.values[row + CAB_START] | 0;
+    const end = batch.values[row + CAB_END] | 0;
+    this.codec.write(halves.words, index * WORDS, file, batch.cabs, start, end).addTo(buckets, number);
   }
 
   private reject(rejected: Rejected): void {
@@ -248,11 +219,8 @@ export class Staging implements Sink, Staged {
     this.counted[record.side][rejection.reason]++;
     this.options.onRejection(record, rejection);
     const json = Buffer.from(JSON.stringify(letterOf(rejected, this.rules.zone)));
-    const at = this.rejected.reserve(
-      Math.floor(this.letterCount++ / LETTERS_PER_BUCKET),
-      1 + wordsFor(json.length),
-    );
-    this.rejected.words[at] = json.length;
-    this.rejected.bytes.set(json, (at + 1) * 4);
+    const staged = new Int32Array(1 + wordsFor(json.length)).fill(json.length, 0, 1);
+    new Uint8Array(staged.buffer, 4).set(json);
+    this.rejected.add(Math.floor(this.rejected.records / LETTERS_PER_BUCKET), staged);
   }
 }

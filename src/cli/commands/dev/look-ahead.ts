@@ -1,9 +1,8 @@
-import { ROUND_EVENTS } from '../../../local/local-hubs.js';
 import type { SourceRecord } from '../../../records/source-record.js';
 import type { TripInput } from '../../../trip-files/trips.js';
 
 /** The start of an input, read before any of it is stored. */
-export interface Look {
+interface Look {
   records: SourceRecord[];
   /** How much of their files they are, from 0 to 1. */
   share: number;
@@ -13,7 +12,7 @@ export interface Look {
 export const hasPipe = ({ files }: TripInput): boolean => files.some(({ storedBytes }) => storedBytes === 0);
 
 /** The first records of the files that have rides, or else of the others. None of the files may be a pipe. */
-export async function lookAhead(input: TripInput, least = ROUND_EVENTS / 2): Promise<Look> {
+export async function lookAhead(input: TripInput, least = 1): Promise<Look> {
   const withRides = input.files.filter(({ sides }) => sides.includes('ride'));
   const files = withRides.length > 0 ? withRides : input.files;
   const sizeOf = (some: TripInput['files']): number =>

@@ -85,11 +85,11 @@ export async function chooseSource(
   if (input) {
     const piped = hasPipe(input) ? await peek(input) : undefined;
     const fitsCells = choosesCells && !piped && (await isEmpty(env));
-    const look = piped ? { ...piped, share: 0 } : await lookAhead(input, fitsCells ? undefined : 1);
+    const look = piped ?? (await lookAhead(input));
     return {
       env: {
         ...(hasSyntheticRecord(look.records) ? synthetic : env),
-        ...(fitsCells && cellSettingsFor(look, env)),
+        ...(fitsCells && (await cellSettingsFor(input, env))),
       },
       boundaries,
       doing: `Streaming ${counted(input.files.length, 'file')} into the app.`,

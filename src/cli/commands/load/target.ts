@@ -30,7 +30,7 @@ async function newFolderSettings(options: ConnectOptions, input: TripInput): Pro
   const head = await lookAhead(input);
   return {
     ...(hasSyntheticRecord(head.records) && { DATA_LABEL: 'synthetic' }),
-    ...((given.SLICE_INTERVAL ?? given.SHARD_COUNT) === undefined && cellSettingsFor(head, env)),
+    ...((given.SLICE_INTERVAL ?? given.SHARD_COUNT) === undefined && (await cellSettingsFor(input, env))),
     ...env,
   };
 }

@@ -35,7 +35,7 @@ export interface LoadBatch {
 
 /** The records of some files, which can be gone through more than once. */
 export interface Staged {
-  /** Oldest first. */
+  /** Oldest first. Each holds only until the next is asked for. */
   batches(): Iterable<LoadBatch>;
   /** Of the records that were rejected. */
   letters(): Iterable<DeadLetter[]>;
