@@ -10,8 +10,8 @@ if (settings.exportSchedule) {
     schedule: settings.exportSchedule,
     handler: async (_timer, context) => {
       const { pipeline } = await runtime();
-      const { statsIn } = await import('../adapters/export/export-files.js');
-      const { openExports } = await import('../adapters/export/open-exports.js');
+      const { statsIn } = await import('../adapters/export/parquet.js');
+      const { openExports } = await import('../adapters/export/export-files.js');
       const [files] = openExports(settings, 'stats');
       const { written, more } = await exportStoredWindows(pipeline, statsIn(files), {
         mostDates: DATES_A_RUN,

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test, vi } from 'vitest';
 import { TABLES } from '../../src/adapters/cassandra/schema.js';
-import { exportsContainer } from '../../src/adapters/export/blob-exports.js';
+import { exportsContainer } from '../../src/adapters/export/export-files.js';
 import { DEFAULTS, readSettings } from '../../src/adapters/settings.js';
 import { BlobContainer } from '../../src/adapters/storage/blob-container.js';
 import { openStores } from '../../src/adapters/stores.js';

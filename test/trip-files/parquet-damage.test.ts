@@ -2,7 +2,7 @@ import { parquetMetadata } from 'hyparquet';
 import { parquetHeader } from 'hyparquet/src/column.js';
 import { parquetWriteBuffer } from 'hyparquet-writer';
 import { expect, test } from 'vitest';
-import { windowsIn } from '../../src/adapters/export/read-export.js';
+import { windowsIn } from '../../src/adapters/export/parquet.js';
 import { folderOf, HEADER, read, readPaths, ROWS } from './support.js';
 
 /** A file whose first page has lost the length of its levels, on which hyparquet never returns. */

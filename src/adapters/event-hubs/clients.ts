@@ -1,4 +1,4 @@
-import type { EventHubConsumerClient, EventHubProducerClient, TokenCredential } from '@azure/event-hubs';
+import type { EventHubConsumerClient, EventHubProducerClient } from '@azure/event-hubs';
 import { messageOf, SettingError } from '../../domain/errors.js';
 import type { Side } from '../../domain/trip/records.js';
 import { azureCredential } from '../credential.js';
@@ -18,48 +18,40 @@ export function requireHub(hub: HubSettings): void {
   );
 }
 
+/** The SDK's clients take a connection string and a name, or else a namespace, a name and a credential. */
 async function connect<Client>(
   settings: Settings,
   side: Side,
-  withKey: (connectionString: string, name: string) => Client,
-  withIdentity: (namespace: string, name: string, credential: TokenCredential) => Client,
+  make: (sdk: typeof import('@azure/event-hubs'), address: [string, string]) => Client,
 ): Promise<Client> {
   const hub = settings.hubs[side];
   requireHub(hub);
-  if (!hub.connectionString)
-    return withIdentity(hub.namespace ?? '', hub.name, await azureCredential(settings));
+  const sdk = await import('@azure/event-hubs');
+  const address = hub.connectionString
+    ? [hub.connectionString, hub.name.trim()]
+    : [hub.namespace, hub.name, await azureCredential(settings)];
   try {
-    return withKey(hub.connectionString, hub.name.trim());
+    return make(sdk, address as [string, string]);
   } catch (error) {
     throw new SettingError(hub.connection, withoutKeys(messageOf(error), hub));
   }
 }
 
 /** Makes no call until it is used. */
-export async function openProducer(settings: Settings, side: Side): Promise<EventHubProducerClient> {
-  const { EventHubProducerClient: Producer } = await import('@azure/event-hubs');
-  return connect(
-    settings,
-    side,
-    (text, name) => new Producer(text, name, { retryOptions }),
-    (namespace, name, credential) => new Producer(namespace, name, credential, { retryOptions }),
-  );
-}
+export const openProducer = (settings: Settings, side: Side): Promise<EventHubProducerClient> =>
+  connect(settings, side, (sdk, address) => new sdk.EventHubProducerClient(...address, { retryOptions }));
 
 /** It reads with no epoch, so it never puts another reader of the group off a partition. */
-export async function openConsumer(
+export const openConsumer = (
   settings: Settings,
   side: Side,
   group: string,
-): Promise<EventHubConsumerClient> {
-  const { EventHubConsumerClient: Consumer } = await import('@azure/event-hubs');
-  return connect(
+): Promise<EventHubConsumerClient> =>
+  connect(
     settings,
     side,
-    (text, name) => new Consumer(group, text, name, { retryOptions }),
-    (namespace, name, credential) => new Consumer(group, namespace, name, credential, { retryOptions }),
+    (sdk, address) => new sdk.EventHubConsumerClient(group, ...address, { retryOptions }),
   );
-}
 
 /** Never throws, and does not wait long for a hub that has stopped answering. */
 export async function closeClient(client: { close(): Promise<void> }, hub: HubSettings): Promise<void> {

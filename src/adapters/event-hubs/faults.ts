@@ -43,35 +43,23 @@ export function withoutKeys(text: string, hub: HubSettings): string {
   return key && key.length >= 8 ? named.replaceAll(key, '…') : named;
 }
 
-function describe(kind: FaultKind, hub: HubSettings): [what: string, advice: string] {
+function describe(hub: HubSettings): Record<FaultKind, [what: string, advice: string]> {
   const setting = hub.connectionString ? hub.connection : `${hub.connection}__fullyQualifiedNamespace`;
-  switch (kind) {
-    case 'unauthorized':
-      return [
-        'refused the sign-in',
-        hub.connectionString
-          ? `Check the key in ${setting}, and that its policy has the Send or Listen right.`
-          : 'Sign in (az login, or azd auth login) with the role Azure Event Hubs Data Sender or Data Receiver.',
-      ];
-    case 'missing':
-      return [
-        'or its consumer group was not found',
-        `Create it, or correct EntityPath in ${hub.connection} or ${hub.connection.slice(0, 4)}_HUB_NAME.`,
-      ];
-    case 'held':
-      return ['gave the partition to another reader', 'Give each reader a consumer group of its own.'];
-    case 'throttled':
-      return ['is throttling', 'Send more slowly, or give the namespace more throughput units.'];
-    case 'refused':
-      return ['refused the request', "Check the hub's state and quotas in the Azure portal."];
-    case 'unreachable':
-      return [
-        'cannot be reached',
-        isEmulator(hub)
-          ? `Start the emulator (docker compose up -d), or correct ${setting}.`
-          : `Check the address in ${setting}, and that port 5671 is open.`,
-      ];
-  }
+  const signIn = hub.connectionString
+    ? `Check the key in ${setting}, and that its policy has the Send or Listen right.`
+    : 'Sign in (az login, or azd auth login) with the role Azure Event Hubs Data Sender or Data Receiver.';
+  const create = `Create it, or correct EntityPath in ${hub.connection} or ${hub.connection.slice(0, 4)}_HUB_NAME.`;
+  const reach = isEmulator(hub)
+    ? `Start the emulator (docker compose up -d), or correct ${setting}.`
+    : `Check the address in ${setting}, and that port 5671 is open.`;
+  return {
+    unauthorized: ['refused the sign-in', signIn],
+    missing: ['or its consumer group was not found', create],
+    held: ['gave the partition to another reader', 'Give each reader a consumer group of its own.'],
+    throttled: ['is throttling', 'Send more slowly, or give the namespace more throughput units.'],
+    refused: ['refused the request', "Check the hub's state and quotas in the Azure portal."],
+    unreachable: ['cannot be reached', reach],
+  };
 }
 
 /** What an error of the SDK means for this hub. */
@@ -81,7 +69,7 @@ export function hubFault(error: unknown, hub: HubSettings): HubError {
   if (error instanceof AggregateError && error.errors.length > 0) return hubFault(error.errors.at(-1), hub);
   const { code, name } = Object(error) as { code?: string; name?: string };
   const kind = KINDS.find(([, codes]) => codes.test(String(code ?? name)))?.[0] ?? 'unreachable';
-  const [what, advice] = describe(kind, hub);
+  const [what, advice] = describe(hub)[kind];
   const detail = withoutKeys(messageOf(error), hub).split('\n')[0].slice(0, 300) || String(code ?? name);
   return new HubError(`hub ${hub.name} at ${addressOf(hub)} ${what} (${detail})`, kind, advice);
 }

@@ -4,11 +4,7 @@ import { ingest } from '../../pipeline/ingest/ingest.js';
 import type { Pipeline } from '../../pipeline/pipeline.js';
 import type { SequenceRange } from '../../pipeline/ports/hubs.js';
 import type { Settings } from '../settings.js';
-import { closeClient, openConsumer } from './clients.js';
-import { askHub } from './faults.js';
-import { receivedEventOf, readRange } from './read-range.js';
-
-const DEADLINE_MS = 20_000;
+import { openHubs } from './hubs.js';
 
 export interface Reread {
   /** Events that were handed to the pipeline. */
@@ -26,25 +22,21 @@ export async function reread(
   { side, partition, from, to }: SequenceRange & { side: Side },
   group: string,
 ): Promise<Reread> {
-  const hub = settings.hubs[side];
-  const client = await openConsumer(settings, side, group);
-  try {
-    const ids = await askHub(hub, DEADLINE_MS, (call) => client.getPartitionIds(call));
-    if (!ids.includes(partition)) {
-      throw new UsageError(`hub ${hub.name} has no partition ${partition}, only ${ids.join(', ')}`);
-    }
-    const ends = await askHub(hub, DEADLINE_MS, (call) => client.getPartitionProperties(partition, call));
-    const last = ends.lastEnqueuedSequenceNumber;
-    const range = { partition, from: Math.max(from, ends.beginningSequenceNumber), to: Math.min(to, last) };
-    let read = 0;
-    if (!ends.isEmpty && range.from <= range.to) {
-      await readRange(client, hub, range, async (events) => {
-        await ingest(pipeline, { side, partition, events: events.map(receivedEventOf) });
-        read += events.length;
-      });
-    }
-    return { read, expired: Math.max(range.to - from + 1, 0) - read, last };
-  } finally {
-    await closeClient(client, hub);
+  const hubs = openHubs({ ...settings, hubSides: [side], rereadGroup: group });
+  const all = await hubs.partitions(side).finally(() => hubs.close());
+  const ends = all.find(({ id }) => id === partition);
+  if (!ends) {
+    const ids = all.map(({ id }) => id).join(', ');
+    throw new UsageError(`hub ${settings.hubs[side].name} has no partition ${partition}, only ${ids}`);
   }
+  const last = ends.lastSequenceNumber;
+  const range = { partition, from: Math.max(from, ends.firstSequenceNumber), to: Math.min(to, last) };
+  let read = 0;
+  if (!ends.isEmpty && range.from <= range.to) {
+    await hubs.read?.(side, range, async (events) => {
+      await ingest(pipeline, { side, partition, events });
+      read += events.length;
+    });
+  }
+  return { read, expired: Math.max(range.to - from + 1, 0) - read, last };
 }

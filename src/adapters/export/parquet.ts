@@ -1,12 +1,16 @@
-import { parquetWriteBuffer, type ColumnSource, type SchemaElement } from 'hyparquet-writer';
+import type { Span } from '../../domain/time/time.js';
 import { measureOf, type Totals } from '../../domain/totals/totals.js';
 import type { MeasureName } from '../../domain/totals/measures.js';
-import { EXPORT_FORMAT, type ExportedDate } from '../../pipeline/operations/export/export.js';
+import {
+  EXPORT_FORMAT,
+  type ExportedDate,
+  type ExportStore,
+} from '../../pipeline/operations/export/export.js';
 import type { WindowView } from '../../pipeline/query/window-source.js';
 import { MEASURE_NAMES, measureNamed } from '../../domain/totals/sums.js';
 import { spelledWith } from '../../pipeline/query/question.js';
-
-export const SIGNATURE_KEY = 'tipstream_signature';
+import type { ExportFiles } from './export-files.js';
+import { INSTANT, ParquetFile, rowsIn, UTF8, type Column } from './parquet-file.js';
 
 interface Row {
   window: WindowView;
@@ -14,22 +18,8 @@ interface Row {
   totals: Totals;
 }
 
-type Column = [name: string, kind: Omit<SchemaElement, 'name'>, value: (row: Row) => unknown];
-
-export const UTF8 = { type: 'BYTE_ARRAY', converted_type: 'UTF8' } as const;
-export const INSTANT = {
-  type: 'INT64',
-  converted_type: 'TIMESTAMP_MILLIS',
-  logical_type: { type: 'TIMESTAMP', isAdjustedToUTC: true, unit: 'MILLIS' },
-} as const;
-
-export const factsOf = (format: number, signature: string): { key: string; value: string }[] => [
-  { key: 'tipstream_format', value: String(format) },
-  { key: SIGNATURE_KEY, value: signature },
-];
-
 /** Sums are decimals, so that they stay exact in any engine. The writer takes a bigint as the unscaled value. */
-function measureColumn(name: MeasureName): Column {
+function measureColumn(name: MeasureName): Column<Row> {
   const { formula, neverNull } = measureNamed(name);
   const repetition = { repetition_type: neverNull ? 'REQUIRED' : 'OPTIONAL' } as const;
   const heading = spelledWith('_', name);
@@ -49,7 +39,7 @@ function measureColumn(name: MeasureName): Column {
 /** Version-1 files end with `revision`, and their columns keep their places. */
 const BEFORE_REVISION = MEASURE_NAMES.indexOf('cardMiles') + 1;
 
-const COLUMNS: readonly Column[] = [
+const COLUMNS: readonly Column<Row>[] = [
   ['window_start', INSTANT, ({ window }) => BigInt(window.start * 1000)],
   ['window_end', INSTANT, ({ window }) => BigInt(window.end * 1000)],
   ['neighborhood', UTF8, ({ neighborhood }) => neighborhood],
@@ -60,19 +50,23 @@ const COLUMNS: readonly Column[] = [
 
 /** One row for each window and neighborhood, in that order. */
 export function toParquet({ windows, names, signature }: ExportedDate): Uint8Array {
-  const rows = windows.flatMap((window) =>
-    [...window.pickups]
-      .sort(([a], [b]) => a - b)
-      .map(([place, totals]): Row => ({ window, neighborhood: names[place], totals })),
-  );
-  const bytes = parquetWriteBuffer({
-    schema: [
-      { name: 'root', num_children: COLUMNS.length },
-      ...COLUMNS.map(([name, kind]): SchemaElement => ({ name, repetition_type: 'REQUIRED', ...kind })),
-    ],
-    columnData: COLUMNS.map(([name, , value]): ColumnSource => ({ name, data: rows.map(value) })),
-    rowGroupSize: 100_000,
-    kvMetadata: factsOf(EXPORT_FORMAT, signature),
-  });
-  return new Uint8Array(bytes);
+  const file = new ParquetFile(COLUMNS);
+  for (const window of windows)
+    for (const [place, totals] of [...window.pickups].sort(([a], [b]) => a - b))
+      file.add({ window, neighborhood: names[place], totals });
+  return file.finish(EXPORT_FORMAT, signature);
 }
+
+/** The windows that an exported file has rows of, oldest first. Every format has had these two columns. */
+export async function windowsIn(file: ArrayBuffer): Promise<Span[]> {
+  const ends = new Map<number, number>();
+  for await (const rows of rowsIn(file, ['window_start', 'window_end']))
+    for (const row of rows) ends.set(Number(row.window_start) / 1000, Number(row.window_end) / 1000);
+  return [...ends].map(([start, end]) => ({ start, end }));
+}
+
+export const statsIn = (files: ExportFiles): ExportStore => ({
+  ...files,
+  put: (exported) => files.put(exported.date, toParquet(exported), exported.signature),
+  windowsOf: async (date) => windowsIn(await files.read(date)),
+});

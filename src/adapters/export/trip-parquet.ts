@@ -1,6 +1,5 @@
-import { parquetMetadata, parquetReadObjects } from 'hyparquet';
-import { ByteWriter, ParquetWriter, type SchemaElement } from 'hyparquet-writer';
-import { checkPages } from '../../files/parquet-checks.js';
+import { parquetMetadata } from 'hyparquet';
+import type { SchemaElement } from 'hyparquet-writer';
 import {
   TRIP_EXPORT_FORMAT,
   type ExportedColumn,
@@ -9,9 +8,7 @@ import {
 import { spelledWith } from '../../pipeline/query/question.js';
 import type { Value } from '../../pipeline/query/trips/trip-columns.js';
 import type { ExportFiles } from './export-files.js';
-import { factsOf, INSTANT, UTF8 } from './parquet.js';
-
-const ROWS_A_GROUP = 100_000;
+import { INSTANT, ParquetFile, rowsIn, UTF8, type Column } from './parquet-file.js';
 
 interface Form {
   element: Omit<SchemaElement, 'name'>;
@@ -38,7 +35,12 @@ const FORMS: Record<ExportedColumn['kind'], Form> = {
 
 const headingOf = ({ name }: ExportedColumn): string => spelledWith('_', name);
 
-/** Trips as Parquet, a row group at a time, so that only a date's packed bytes are held. */
+function columnOf(column: ExportedColumn, at: number): Column<Value[]> {
+  const { element, write } = FORMS[column.kind];
+  const kind = { ...element, repetition_type: column.optional ? 'OPTIONAL' : 'REQUIRED' } as const;
+  return [headingOf(column), kind, (row) => (row[at] === null ? null : write(row[at] as number))];
+}
+
 export const tripsIn = (files: ExportFiles): TripExportStore => ({
   signatures: () => files.signatures(),
 
@@ -46,56 +48,22 @@ export const tripsIn = (files: ExportFiles): TripExportStore => ({
     parquetMetadata(await files.read(date)).schema.some(({ type }) => type === FORMS.degrees.element.type),
 
   async *read(date, columns) {
-    const file = await files.read(date);
-    const metadata = parquetMetadata(file);
     const headings = columns.map(headingOf);
-    checkPages(
-      file,
-      metadata.row_groups.flatMap((group) => group.columns.flatMap((chunk) => chunk.meta_data ?? [])),
-      Number(metadata.num_rows),
-    );
-    let rowStart = 0;
-    for (const group of metadata.row_groups) {
-      const rowEnd = rowStart + Number(group.num_rows);
-      const rows: Record<string, unknown>[] = await parquetReadObjects({ file, metadata, rowStart, rowEnd });
+    for await (const rows of rowsIn(await files.read(date))) {
       yield rows.map((row) =>
         columns.map(({ kind }, at) => {
           const value = row[headings[at]] ?? null;
           return value === null ? null : FORMS[kind].read(value);
         }),
       );
-      rowStart = rowEnd;
     }
   },
 
   begin(date, columns) {
-    const bytes = new ByteWriter();
-    const elements = columns.map((column): SchemaElement => ({
-      name: headingOf(column),
-      repetition_type: column.optional ? 'OPTIONAL' : 'REQUIRED',
-      ...FORMS[column.kind].element,
-    }));
-    const schema = [{ name: 'root', num_children: columns.length }, ...elements];
-    const writer = new ParquetWriter({ writer: bytes, schema });
-    let held: Value[][] = [];
-    function flush(): void {
-      const columnData = columns.map(({ kind }, at) => ({
-        name: elements[at].name,
-        data: held.map((row) => (row[at] === null ? null : FORMS[kind].write(row[at] as number))),
-      }));
-      if (held.length > 0) void writer.write({ columnData, rowGroupSize: ROWS_A_GROUP });
-      held = [];
-    }
+    const file = new ParquetFile(columns.map(columnOf));
     return {
-      add(row) {
-        if (held.push(row) === ROWS_A_GROUP) flush();
-      },
-      async commit(signature) {
-        flush();
-        writer.kvMetadata = factsOf(TRIP_EXPORT_FORMAT, signature);
-        await writer.finish();
-        await files.put(date, new Uint8Array(bytes.getBuffer()), signature);
-      },
+      add: (row) => file.add(row),
+      commit: (signature) => files.put(date, file.finish(TRIP_EXPORT_FORMAT, signature), signature),
     };
   },
 });

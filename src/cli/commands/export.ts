@@ -31,7 +31,7 @@ Examples:
 type Written = Pick<ExportOutcome, 'written' | 'unchanged'>;
 
 async function writeStats(pipeline: Pipeline, files: ExportFiles, options: ExportOptions): Promise<Written> {
-  const { statsIn } = await import('../../adapters/export/export-files.js');
+  const { statsIn } = await import('../../adapters/export/parquet.js');
   const { exportStoredWindows } = await import('../../pipeline/operations/export/export-stored.js');
   return exportStoredWindows(pipeline, statsIn(files), {
     ...options,
@@ -78,7 +78,7 @@ async function run(options: Options, pipeline: Pipeline, settings: Settings): Pr
   if (start !== undefined && end !== undefined && start >= end)
     throw new UsageError('--to: it must be after --from');
   const { trips, force, coordinates } = options;
-  const { openExports } = await import('../../adapters/export/open-exports.js');
+  const { openExports } = await import('../../adapters/export/export-files.js');
   const [files, where] = openExports(settings, trips ? 'trips' : 'stats', options.out);
   const asked = { span: { start, end }, force, coordinates, out: options.out };
   const { written, unchanged } = await (trips ? writeTrips : writeStats)(pipeline, files, asked);

@@ -12,7 +12,7 @@ import {
 } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
-import { folderFiles } from '../../../src/adapters/export/folder-exports.js';
+import { folderFiles } from '../../../src/adapters/export/export-files.js';
 import { Database } from '../../../src/adapters/sqlite/database.js';
 import { lockFolder } from '../../../src/local/data-folder/azurite-lock.js';
 import { openDataDir } from '../../../src/local/data-folder/data-dir.js';

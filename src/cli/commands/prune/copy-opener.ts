@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { hostname } from 'node:os';
-import { openExports } from '../../../adapters/export/open-exports.js';
+import { openExports } from '../../../adapters/export/export-files.js';
 import { tripsIn } from '../../../adapters/export/trip-parquet.js';
 import { readSettings, type Environment } from '../../../adapters/settings.js';
 import { TipstreamError } from '../../../domain/errors.js';

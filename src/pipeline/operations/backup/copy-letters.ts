@@ -1,4 +1,4 @@
-import { FormatError } from '../../../domain/errors.js';
+import { FormatError, only } from '../../../domain/errors.js';
 import { batchesOf } from '../../batches.js';
 import { CAPS } from '../../caps.js';
 import { mapFew } from '../../concurrency.js';
@@ -62,10 +62,8 @@ export async function* copyLetters(parts: LetterParts, night: Night, keptFrom: n
     if (!isStored && notes.length === 0) return backups.put(prefix + name + GONE + timeKey(night.time), '');
     if (!isStored) await backups.remove(prefix + name);
     else if (!isCopied) {
-      const letter = await deadLetters.get(name).catch((error: unknown) => {
-        if (!(error instanceof FormatError)) throw error;
-        parts.warn(`Left out of the backup: ${error.message}.`);
-      });
+      const warn = only(FormatError, ({ message }) => parts.warn(`Left out of the backup: ${message}.`));
+      const letter = await deadLetters.get(name).catch(warn);
       if (letter) await backups.put(prefix + name, encodeLine({ kind: 'letter', letter }));
     }
     for (const note of notes) await backups.remove(note);

@@ -1,6 +1,6 @@
 import { incomingOf, mergeIntoPage } from '../../../domain/cells/merge.js';
 import { decodePage } from '../../../domain/cells/page-codec.js';
-import { DamageError, FormatError } from '../../../domain/errors.js';
+import { DamageError, FormatError, only } from '../../../domain/errors.js';
 import { chunksOf } from '../../../domain/time/spans.js';
 import { ALL_TIME, DAY } from '../../../domain/time/time.js';
 import { CAPS } from '../../caps.js';
@@ -12,39 +12,28 @@ import { openPage, pageRange, placed, sliceOf } from '../../stored/cells.js';
 import type { BackupRun } from '../../stored/last-runs.js';
 import { timeOfKey } from '../../stored/sortable.js';
 import { encodeLine } from './format.js';
-import {
-  copyName,
-  describeName,
-  folderOf,
-  idsOf,
-  namesIn,
-  pageOfCopy,
-  pagesOfDay,
-  readItems,
-} from './layout.js';
+import { copyName, describeName, folderOf, idsOf, namesIn, pagesOfDay, readItems } from './layout.js';
 import { ENTRY_PAGES, openEntries } from '../../stored/entries.js';
 import { itemOf } from './items.js';
 
 type CopyParts = Uses<Pages> & { backups: BackupStore };
 
+/** What the names of all copies of a page have in common. */
+const pageOfCopy = (name: string): string => name.slice(0, name.lastIndexOf('_'));
+
 /** Whether a copy holds a trip or a version that a page lacks, as it does once the page was lost and refilled. */
 async function holdsMore(parts: CopyParts, name: string, entity: Entity): Promise<boolean> {
-  try {
-    const [item] = await readItems(parts.backups, name);
-    if (item.kind === 'ids') {
-      const { entries } = await openEntries(parts, item.path, entity);
-      const rows = incomingOf((await openEntries(parts, item.path, item)).entries.page);
-      return rows.some((row) => entries.merge(row, () => undefined) === 'taken');
-    }
-    if (item.kind !== 'page') return false;
-    const copy = await placed(parts, decodePage(item.data, describeName(name)));
-    const { page } = await openPage(parts, entity);
-    const { changed, overflow } = mergeIntoPage(page, incomingOf(copy), Infinity);
-    return changed || overflow.length > 0;
-  } catch (error) {
-    if (!(error instanceof DamageError)) throw error;
-    return false;
+  const [item] = await readItems(parts.backups, name);
+  if (item.kind === 'ids') {
+    const { entries } = await openEntries(parts, item.path, entity);
+    const rows = incomingOf((await openEntries(parts, item.path, item)).entries.page);
+    return rows.some((row) => entries.merge(row, () => undefined) === 'taken');
   }
+  if (item.kind !== 'page') return false;
+  const copy = await placed(parts, decodePage(item.data, describeName(name)));
+  const { page } = await openPage(parts, entity);
+  const { changed, overflow } = mergeIntoPage(page, incomingOf(copy), Infinity);
+  return changed || overflow.length > 0;
 }
 
 /** `copies` were listed before the page is read, so a run removes no copy that is newer than its own. */
@@ -56,7 +45,8 @@ async function copyPage(parts: CopyParts, folder: string, key: EntityKey, copies
   const name = copyName(folder, entity);
   if (!copies.includes(name)) await parts.backups.put(name, encodeLine(item));
   for (const older of copies)
-    if (older !== name && !(await holdsMore(parts, older, entity))) await parts.backups.remove(older);
+    if (older !== name && !(await holdsMore(parts, older, entity).catch(only(DamageError))))
+      await parts.backups.remove(older);
 }
 
 /** Copies those of some pages that were written since their last copy. It yields the last of each chunk. */
@@ -67,6 +57,7 @@ async function* copyChanged(
   range: EntityRange,
 ): AsyncGenerator<EntityKey> {
   const folder = folderOf(run.manifestId);
+  const noteDamage = only(FormatError, ({ message }) => void (run.damage ??= message));
   const copies = new Map<string, string[]>();
   for (const name of await namesIn(parts.backups, prefix))
     copies.set(pageOfCopy(name), [...(copies.get(pageOfCopy(name)) ?? []), name]);
@@ -76,12 +67,7 @@ async function* copyChanged(
     return own.length === 1 && own[0] === name ? [] : { key, own };
   });
   for (const some of chunksOf(changed, CAPS.itemsBackedUp)) {
-    await mapFew(some, ({ key, own }) =>
-      copyPage(parts, folder, key, own).catch((error: unknown) => {
-        if (!(error instanceof FormatError)) throw error;
-        run.damage ??= error.message;
-      }),
-    );
+    await mapFew(some, ({ key, own }) => copyPage(parts, folder, key, own).catch(noteDamage));
     yield some[some.length - 1].key;
   }
 }

@@ -1,5 +1,5 @@
 import type { DeadLetter } from '../../../domain/dead-letters/dead-letter.js';
-import { FormatError, TipstreamError } from '../../../domain/errors.js';
+import { FormatError, only, TipstreamError } from '../../../domain/errors.js';
 import type { Position } from '../../../domain/progress/position.js';
 import { ALL_TIME, type EpochSecond } from '../../../domain/time/time.js';
 import { openPage, scanEntities, type PageName } from '../../stored/cells.js';
@@ -93,10 +93,7 @@ export async function* backupItems(
 ): AsyncGenerator<BackupItem> {
   for (const position of await readPositions(parts)) yield { kind: 'position', position };
   for await (const entity of allPages(parts)) {
-    const item = await itemOf(parts, entity).catch((error: unknown) => {
-      if (!(error instanceof FormatError)) throw error;
-      onDamage(error);
-    });
+    const item = await itemOf(parts, entity).catch(only(FormatError, onDamage));
     if (item) yield item;
   }
   if (manifest.prunedBefore !== null) {

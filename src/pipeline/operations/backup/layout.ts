@@ -33,9 +33,6 @@ export function copyName(folder: string, key: Omit<Entity, 'data'>): string {
   return `${prefix}${key.partition}-${key.row}_${digestText(key.etag)}`;
 }
 
-/** What the names of all copies of a page have in common. */
-export const pageOfCopy = (name: string): string => name.slice(0, name.lastIndexOf('_'));
-
 /** The start of a page's slice or of a window, or when a letter was found gone. */
 export const timeIn = (name: string): EpochSecond => timeOfKey(/(\d{12})[^/~]*$/.exec(name)?.[1] ?? '');
 

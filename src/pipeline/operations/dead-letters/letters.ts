@@ -3,7 +3,7 @@ import {
   type DeadLetter,
   type DeadLetterReason,
 } from '../../../domain/dead-letters/dead-letter.js';
-import { FormatError } from '../../../domain/errors.js';
+import { FormatError, only } from '../../../domain/errors.js';
 import { quoteCsv } from '../../../domain/messages/csv.js';
 import { SIDES, type Side } from '../../../domain/trip/records.js';
 import { CAPS } from '../../caps.js';
@@ -94,10 +94,9 @@ export async function* readLetters(
   names: AsyncIterable<string>,
 ): AsyncGenerator<NamedLetter> {
   const read = (name: string): Promise<NamedLetter | void> =>
-    readLetter(parts, idOfName(name)).catch((error: unknown) => {
-      if (!(error instanceof FormatError)) throw error;
-      parts.warn(`Left out: ${error.message}.`);
-    });
+    readLetter(parts, idOfName(name)).catch(
+      only(FormatError, ({ message }) => parts.warn(`Left out: ${message}.`)),
+    );
   for await (const batch of batchesOf(names, CAPS.lettersRead)) {
     for (const letter of await mapFew(batch, read)) if (letter) yield letter;
   }

@@ -1,7 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { blobFiles } from '../../../../src/adapters/export/blob-exports.js';
-import { folderFiles } from '../../../../src/adapters/export/folder-exports.js';
+import { blobFiles, folderFiles } from '../../../../src/adapters/export/export-files.js';
 import { tripsIn } from '../../../../src/adapters/export/trip-parquet.js';
 import { readSettings } from '../../../../src/adapters/settings.js';
 import { exportTrips } from '../../../../src/pipeline/operations/export/export-trips.js';
