@@ -1,6 +1,5 @@
 import { SettingError } from '../domain/errors.js';
 import { parsePayments } from '../domain/trip/cards.js';
-import type { Conventions } from '../domain/trip/conventions.js';
 import { MAX_CENTS, MAX_TEXT_BYTES, usualMaxCents } from '../domain/trip/fields.js';
 import type { Side } from '../domain/trip/records.js';
 import { ambiguityOf, DAY, parseDuration } from '../domain/time/time.js';
@@ -161,6 +160,9 @@ export interface Settings extends PipelineSettings {
   insightsConnectionString: string | undefined;
 }
 
+/** A setting that has no default may be missing. */
+type Value<Name extends SettingName, T> = (typeof DEFAULTS)[Name] extends string ? T : T | undefined;
+
 /** Reads settings one at a time. A wrong one is shown in its error, so no secret passes through `parsed`. */
 class Reader {
   constructor(private readonly env: Environment) {}
@@ -176,42 +178,40 @@ class Reader {
     return value === '' ? undefined : value;
   }
 
-  parsed<T>(name: SettingName, wanted: string, parse: (text: string) => T | undefined): T {
-    const text = this.given(name) ?? DEFAULTS[name] ?? '';
-    const value = parse(text);
-    if (value === undefined) throw new SettingError(name, `${JSON.stringify(text)} is not ${wanted}`);
-    return value;
+  parsed<Name extends SettingName, T>(
+    name: Name,
+    wanted: string,
+    parse: (text: string) => T | undefined,
+  ): Value<Name, T> {
+    const text = this.given(name) ?? DEFAULTS[name];
+    const value = text === undefined ? undefined : parse(text);
+    if (text === undefined || value !== undefined) return value as T;
+    throw new SettingError(name, `${JSON.stringify(text)} is not ${wanted}`);
   }
 
-  matching(name: SettingName, pattern: RegExp, wanted: string): string {
+  matching<Name extends SettingName>(name: Name, pattern: RegExp, wanted: string): Value<Name, string> {
     return this.parsed(name, wanted, (text) => (pattern.test(text) ? text : undefined));
   }
 
-  optional(name: SettingName, pattern: RegExp, wanted: string): string | undefined {
-    return this.given(name) && this.matching(name, pattern, wanted);
-  }
-
-  choice<Value extends string>(name: SettingName, spellings: Record<Value, RegExp>): Value | undefined {
-    if (this.given(name) === undefined) return undefined;
+  choice<Name extends SettingName, T extends string>(
+    name: Name,
+    spellings: Record<T, RegExp>,
+  ): Value<Name, T> {
     return this.parsed(name, Object.keys(spellings).join(' or '), (text) => choiceOf(spellings, text));
   }
 
-  zone(name: SettingName): TimeZone {
+  zone<Name extends SettingName>(name: Name): Value<Name, TimeZone> {
     return this.parsed(name, 'a time zone such as America/New_York', (text) => TimeZone.named(text));
   }
 
-  schedule(name: SettingName): string {
-    const text = this.matching(
-      name,
-      /^([\w*/,-]+ +){4,5}[\w*/,-]+$/,
-      'an NCRONTAB schedule, such as "0 */5 * * * *"',
-    );
-    const problem = scheduleProblem(text);
+  schedule<Name extends SettingName>(name: Name): Value<Name, string> {
+    const text = this.matching(name, SCHEDULE, 'an NCRONTAB schedule, such as "0 */5 * * * *"');
+    const problem = text && scheduleProblem(text);
     if (problem) throw new SettingError(name, problem);
     return text;
   }
 
-  duration(name: SettingName, least: number, mostDays: number): number {
+  duration<Name extends SettingName>(name: Name, least: number, mostDays: number): Value<Name, number> {
     const ambiguity = ambiguityOf(this.given(name) ?? '');
     if (ambiguity) throw new SettingError(name, `${ambiguity}, which only a question's window can be`);
     const wanted = `a length of time from ${least}s to ${mostDays}d, such as 90s, 5m or "1 hour"`;
@@ -220,8 +220,16 @@ class Reader {
       return seconds !== undefined && seconds >= least && seconds <= mostDays * DAY ? seconds : undefined;
     });
   }
+
+  /** Throws if one of two settings is given without the other. */
+  together(one: SettingName, other: SettingName, both: string): void {
+    if (!this.given(one) === !this.given(other)) return;
+    throw new SettingError(this.given(one) ? other : one, `it is missing; ${both} are set together`);
+  }
 }
 
+const PAYMENTS_FORM = `a list of payments of up to ${MAX_TEXT_BYTES} bytes each, such as "Apple Pay,3"`;
+const SCHEDULE = /^([\w*/,-]+ +){4,5}[\w*/,-]+$/;
 const PREFIX = [
   /^[a-z][a-z0-9]{2,39}$/,
   '3 to 40 lower-case letters and digits that begin with a letter',
@@ -240,7 +248,7 @@ function readHub(read: Reader, stream: 'RIDE' | 'FARE'): HubSettings {
   return {
     connection,
     connectionString,
-    namespace: read.optional(`${connection}__fullyQualifiedNamespace`, /^[\w.-]+$/, 'a host name'),
+    namespace: read.matching(`${connection}__fullyQualifiedNamespace`, /^[\w.-]+$/, 'a host name'),
     name:
       /EntityPath=([^;]+)/i.exec(connectionString ?? '')?.[1] ??
       read.matching(`${stream}_HUB_NAME`, ...ENTITY),
@@ -248,11 +256,7 @@ function readHub(read: Reader, stream: 'RIDE' | 'FARE'): HubSettings {
   };
 }
 
-const HUB_SIDES = new Map<string, readonly Side[]>([
-  ['both', ['ride', 'fare']],
-  ['ride', ['ride']],
-  ['none', []],
-]);
+const HUB_SIDES = { both: ['ride', 'fare'], ride: ['ride'], none: [] } as const;
 const SHORTEST_KEY = 32;
 
 function readWaysIn(read: Reader): Pick<Settings, 'eventsKey' | 'hubSides' | 'hubs'> {
@@ -266,9 +270,8 @@ function readWaysIn(read: Reader): Pick<Settings, 'eventsKey' | 'hubSides' | 'hu
   const isNamed = (hub: HubSettings): boolean => Boolean(hub.connectionString ?? hub.namespace);
   // With no way in at all, both hubs are asked for, so that a lost setting is a fault and not a silence.
   const named = isNamed(fare) ? 'both' : isNamed(ride) ? 'ride' : eventsKey ? 'none' : 'both';
-  const hubSides = read.parsed('HUBS', 'both, ride or none', (text) =>
-    HUB_SIDES.get(text.toLowerCase() || named),
-  );
+  const chosen = read.matching('HUBS', /^(both|ride|none)$/i, 'both, ride or none')?.toLowerCase();
+  const hubSides = HUB_SIDES[(chosen ?? named) as typeof named];
   return { eventsKey, hubSides, hubs: { ride, fare: hubSides.length === 1 ? ride : fare } };
 }
 
@@ -280,16 +283,13 @@ function readEndpoint(read: Reader, name: SettingName): string | undefined {
       `it has a query; a shared access signature goes in ${name.split('_')[0]}_CONNECTION_STRING`,
     );
   }
-  return read.optional(name, /^https:\/\/\S+$/, 'an https address');
+  return read.matching(name, /^https:\/\/\S+$/, 'an https address');
 }
 
 function readStorage(read: Reader): StorageSettings {
   const tableEndpoint = readEndpoint(read, 'STORAGE_TABLE_ENDPOINT');
   const blobEndpoint = readEndpoint(read, 'STORAGE_BLOB_ENDPOINT');
-  if (!tableEndpoint !== !blobEndpoint) {
-    const missing = tableEndpoint ? 'STORAGE_BLOB_ENDPOINT' : 'STORAGE_TABLE_ENDPOINT';
-    throw new SettingError(missing, 'it is missing; the table and blob endpoints are set together');
-  }
+  read.together('STORAGE_TABLE_ENDPOINT', 'STORAGE_BLOB_ENDPOINT', 'the table and blob endpoints');
   const prefix = read.matching('TABLE_PREFIX', ...PREFIX);
   return {
     folder: read.given('STORAGE_FOLDER'),
@@ -299,7 +299,7 @@ function readStorage(read: Reader): StorageSettings {
     tableEndpoint,
     blobEndpoint,
     prefix,
-    resultsPrefix: read.optional('RESULTS_PREFIX', ...PREFIX) ?? prefix,
+    resultsPrefix: read.matching('RESULTS_PREFIX', ...PREFIX) ?? prefix,
   };
 }
 
@@ -315,25 +315,20 @@ function readBackup(read: Reader): BackupSettings | undefined {
 function readCassandra(read: Reader): CassandraSettings | undefined {
   const hosts = /^[\w.-]+(:\d{1,5})?( *, *[\w.-]+(:\d{1,5})?)*$/;
   const isPort = ([, port]: string[]): boolean => Number(port) >= 1 && Number(port) <= 65_535;
-  if (!read.given('CASSANDRA_CONTACT_POINTS')) return undefined;
   const points = read.parsed('CASSANDRA_CONTACT_POINTS', 'a list of host or host:port', (text) =>
     hosts.test(text) && [...text.matchAll(/:(\d+)/g)].every(isPort) ? text : undefined,
   );
-  const username = read.given('CASSANDRA_USERNAME');
-  const password = read.given('CASSANDRA_PASSWORD');
-  if (!username !== !password) {
-    const missing = username ? 'CASSANDRA_PASSWORD' : 'CASSANDRA_USERNAME';
-    throw new SettingError(missing, 'it is missing; the user name and password are set together');
-  }
-  const tls = read.optional('CASSANDRA_TLS', /^(true|false)$/i, 'true or false');
+  if (points === undefined) return undefined;
+  read.together('CASSANDRA_USERNAME', 'CASSANDRA_PASSWORD', 'the user name and password');
+  const tls = read.matching('CASSANDRA_TLS', /^(true|false)$/i, 'true or false');
   return {
     contactPoints: points.split(/ *, */),
     datacenter: read.given('CASSANDRA_DATACENTER') ?? DEFAULTS.CASSANDRA_DATACENTER,
     keyspace: read
       .matching('CASSANDRA_KEYSPACE', /^[a-z]\w{0,47}$/i, 'up to 48 letters, digits and underscores')
       .toLowerCase(),
-    username,
-    password,
+    username: read.given('CASSANDRA_USERNAME'),
+    password: read.given('CASSANDRA_PASSWORD'),
     tls: tls ? tls.toLowerCase() === 'true' : /:10350\b|\.cosmos(db)?\.azure\./.test(points),
   };
 }
@@ -342,23 +337,19 @@ export const MAPPING_SETTINGS = ['COLUMN_NAMES', 'DISTANCE_UNIT', 'DATE_ORDER', 
 
 const UNITS = { mi: DISTANCE_UNITS.mi, km: DISTANCE_UNITS.km };
 
-function readConventions(read: Reader): Conventions {
-  const currency =
-    read.given('CURRENCY') &&
-    read.parsed('CURRENCY', 'an ISO 4217 code, such as EUR', (text) =>
-      isCurrencyCode(text.toUpperCase()) ? text.toUpperCase() : undefined,
-    );
-  return { units: read.choice('UNITS', UNITS), currency };
-}
-
-function readMaxCents(read: Reader): number | undefined {
-  const { currency } = readConventions(read);
-  if (!read.given('MAX_FARE')) return currency === undefined ? undefined : usualMaxCents(currency);
+function readMoney(read: Reader): Pick<Settings, 'conventions' | 'maxCents'> {
+  const currency = read.parsed('CURRENCY', 'an ISO 4217 code, such as EUR', (text) =>
+    isCurrencyCode(text.toUpperCase()) ? text.toUpperCase() : undefined,
+  );
   const wanted = `a whole number from 1 to ${(MAX_CENTS / 100).toLocaleString('en-US')}, the largest amount that a trip can hold`;
-  return read.parsed('MAX_FARE', wanted, (text) => {
+  const maxCents = read.parsed('MAX_FARE', wanted, (text) => {
     const cents = /^\d+([,_]\d{3})*$/.test(text) ? Number(text.replace(/\D/g, '')) * 100 : 0;
     return cents > 0 && cents <= MAX_CENTS ? cents : undefined;
   });
+  return {
+    conventions: { units: read.choice('UNITS', UNITS), currency },
+    maxCents: maxCents ?? (currency === undefined ? undefined : usualMaxCents(currency)),
+  };
 }
 
 /** No error shows a value, since any of the three may have been given another's. */
@@ -386,9 +377,7 @@ function readWebhook(read: Reader): WebhookSettings | undefined {
 export function readMapping(env: Environment): Mapping {
   const read = new Reader(env);
   return {
-    columns: read.given('COLUMN_NAMES')
-      ? read.parsed('COLUMN_NAMES', `a list of ${COLUMN_NAMES_FORM}`, parseColumnNames)
-      : undefined,
+    columns: read.parsed('COLUMN_NAMES', `a list of ${COLUMN_NAMES_FORM}`, parseColumnNames),
     distanceUnit: read.choice('DISTANCE_UNIT', DISTANCE_UNITS) ?? read.choice('UNITS', UNITS),
     dateOrder: read.choice('DATE_ORDER', DATE_ORDERS),
     decimal: read.choice('DECIMAL', DECIMAL_MARKS),
@@ -399,9 +388,10 @@ export function readMapping(env: Environment): Mapping {
 export function readSettings(env: Environment): Settings {
   const read = new Reader(env);
   const zone = read.zone('TIME_ZONE');
-  const calendarSetting = (['CALENDAR_ZONE', 'TIME_ZONE'] as const).find((name) => read.given(name));
   const takeover = ['PUBLISH_FROM', 'WINDOW_INTERVAL', 'NEIGHBORHOOD_FILE'] as const;
-  const settings: Omit<Settings, 'resultsName'> = {
+  const storage = readStorage(read);
+  const cassandra = readCassandra(read);
+  return {
     windowSeconds: read.duration('WINDOW_INTERVAL', 1, 31),
     sliceSeconds: read.duration('SLICE_INTERVAL', 1, 1),
     shards: read.parsed('SHARD_COUNT', 'a whole number from 1 to 1024', (text) =>
@@ -413,21 +403,12 @@ export function readSettings(env: Environment): Settings {
     },
     idleSeconds: read.duration('IDLE_TIMEOUT', 1, 31),
     zone,
-    calendar: calendarSetting && read.zone(calendarSetting),
-    rideOffset: read.parsed('RIDE_TIME_OFFSET', 'honor or ignore', (text) =>
-      (['honor', 'ignore'] as const).find((choice) => choice === text.toLowerCase()),
-    ),
+    calendar: read.zone('CALENDAR_ZONE') ?? (read.given('TIME_ZONE') ? zone : undefined),
+    rideOffset: read.choice('RIDE_TIME_OFFSET', { honor: /^honor$/i, ignore: /^ignore$/i }),
     mapping: readMapping(env),
-    conventions: readConventions(read),
-    maxCents: readMaxCents(read),
-    cardPayments: read.parsed(
-      'CARD_PAYMENTS',
-      `a list of payments of up to ${MAX_TEXT_BYTES} bytes each, such as "Apple Pay,3"`,
-      parsePayments,
-    ),
-    publishFrom: read.given('PUBLISH_FROM')
-      ? read.parsed('PUBLISH_FROM', 'a date or an ISO time', (text) => zone.parse(text))
-      : undefined,
+    ...readMoney(read),
+    cardPayments: read.parsed('CARD_PAYMENTS', PAYMENTS_FORM, parsePayments) ?? [],
+    publishFrom: read.parsed('PUBLISH_FROM', 'a date or an ISO time', (text) => zone.parse(text)),
     unsetForTakeover: takeover.filter((name) => !read.given(name)),
     label: read.given('DATA_LABEL'),
     boundaries: {
@@ -438,18 +419,14 @@ export function readSettings(env: Environment): Settings {
     },
     ...readWaysIn(read),
     rereadGroup: read.matching('REREAD_CONSUMER_GROUP', ...ENTITY),
-    storage: readStorage(read),
+    storage,
     backup: readBackup(read),
-    cassandra: readCassandra(read),
+    cassandra,
     webhook: readWebhook(read),
     managedIdentityClientId: read.given('AZURE_CLIENT_ID'),
     closeSchedule: read.schedule('CLOSE_SCHEDULE'),
-    exportSchedule: read.given('EXPORT_SCHEDULE') && read.schedule('EXPORT_SCHEDULE'),
+    exportSchedule: read.schedule('EXPORT_SCHEDULE'),
     insightsConnectionString: read.given('APPLICATIONINSIGHTS_CONNECTION_STRING'),
-  };
-  const { storage, cassandra } = settings;
-  return {
-    ...settings,
     resultsName: cassandra ? `keyspace ${cassandra.keyspace}` : `tables ${storage.resultsPrefix}`,
   };
 }
