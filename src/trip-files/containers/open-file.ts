@@ -1,6 +1,6 @@
 import type { Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import { EmptyFileError } from '../faults.js';
+import { beforeBreak, EmptyFileError } from '../faults.js';
 import { openDelimited } from '../formats/delimited.js';
 import { isJson, openJson } from '../formats/json-lines.js';
 import type { ReadOptions } from '../../records/options.js';
@@ -8,7 +8,7 @@ import type { Reader } from '../reader.js';
 import { kindOf, refuseBinary, SIGNATURE_BYTES } from './file-kind.js';
 import { archiveFolder, type Folder } from './folder.js';
 import { readHead, readLines } from './lines.js';
-import { CHUNK_BYTES, collect, unpack, upToBreak, type Seekable, type Source } from './source.js';
+import { CHUNK_BYTES, collect, unpack, type Seekable, type Source } from './source.js';
 import { Spool } from './spool.js';
 
 /** A file holds trips, one other file, the sheets of a workbook as CSV, or a folder, which may be cut short. */
@@ -38,7 +38,7 @@ export class FileOpener {
 
   async open(source: Source): Promise<Opened> {
     const { name, storedBytes } = source;
-    const start = await collect(upToBreak(source.read()), SIGNATURE_BYTES);
+    const start = await collect(beforeBreak(source.read()), SIGNATURE_BYTES);
     switch (kindOf(name, start)) {
       case 'gzip': {
         const read: Source['read'] = (pass) =>

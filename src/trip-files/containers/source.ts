@@ -1,4 +1,4 @@
-import { open } from 'node:fs/promises';
+import { createReadStream } from 'node:fs';
 import { Readable, type Transform } from 'node:stream';
 import { messageOf } from '../../domain/errors.js';
 import { BrokenFileError } from '../faults.js';
@@ -35,28 +35,20 @@ export interface Source {
   folderColumns?: FolderColumns;
 }
 
-export function seekableSource(name: string, seekable: Seekable): Source {
-  async function* read(pass?: Pass): AsyncGenerator<Buffer> {
-    for await (const chunk of seekable.range(0, seekable.size)) {
-      pass?.advance?.(chunk.length);
-      yield chunk;
-    }
+export async function* readAll({ size, range }: Seekable, pass?: Pass): AsyncGenerator<Buffer> {
+  for await (const chunk of range(0, size)) {
+    pass?.advance?.(chunk.length);
+    yield chunk;
   }
-  return { name, storedBytes: seekable.size, read, seekable };
 }
 
 /** Holds the file open only while it is read, so that a folder may have any number of them. */
 export function fileSource(path: string, size: number): Source {
   async function* range(start: number, end: number): AsyncGenerator<Buffer> {
-    if (end <= start) return;
-    const file = await open(path);
-    yield* file.createReadStream({
-      start,
-      end: end - 1,
-      highWaterMark: CHUNK_BYTES,
-    }) as AsyncIterable<Buffer>;
+    if (start < end) yield* createReadStream(path, { start, end: end - 1, highWaterMark: CHUNK_BYTES });
   }
-  return { ...seekableSource(path, { size, range }), path };
+  const seekable = { size, range };
+  return { name: path, path, storedBytes: size, seekable, read: (pass) => readAll(seekable, pass) };
 }
 
 /** All of some bytes, or their first `most`. */
@@ -69,19 +61,6 @@ export async function collect(bytes: AsyncIterable<Buffer>, most = Infinity): Pr
     if (length >= most) break;
   }
   return Buffer.concat(chunks, Math.min(length, most));
-}
-
-/** The bytes before any break, which is left for the reading of the rows to report. With none before it, throws. */
-export async function* upToBreak(bytes: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
-  let any = false;
-  try {
-    for await (const chunk of bytes) {
-      any = true;
-      yield chunk;
-    }
-  } catch (error) {
-    if (!(any && error instanceof BrokenFileError)) throw error;
-  }
 }
 
 /** Passes bytes through a zlib stream. All that it unpacked before a fault comes out before the error. */

@@ -1,18 +1,12 @@
+// yauzl reads the directory, and Node's zlib unpacks. On a member of 60 MB, `@zip.js/zip.js` took twice the
+// processor time (0.45 s against 0.24 s), and it too needs the directory that a cut archive has lost.
 import { Readable } from 'node:stream';
 import { constants, crc32, createInflateRaw } from 'node:zlib';
 import yauzl from 'yauzl';
 import { InputError, messageOf } from '../../domain/errors.js';
 import { BrokenFileError, NotTripsError } from '../faults.js';
 import { SAVE_AS_XLSX } from './file-kind.js';
-import {
-  CHUNK_BYTES,
-  collect,
-  seekableSource,
-  unpack,
-  type Pass,
-  type Seekable,
-  type Source,
-} from './source.js';
+import { CHUNK_BYTES, collect, readAll, unpack, type Pass, type Seekable, type Source } from './source.js';
 
 const MAX_MEMBERS = 100_000;
 const STORED = 0;
@@ -117,10 +111,7 @@ async function salvageEntries(zip: Seekable): Promise<Entry[]> {
 /** `fault` is the archive's own. A member that it cuts short throws the same words, so they are reported once. */
 function memberSource(name: string, zip: Seekable, entry: Entry, fault: string | undefined): Source {
   const { method, start, end, check } = entry;
-  const packed = seekableSource(name, {
-    size: end - start,
-    range: (a, b) => zip.range(start + a, start + b),
-  });
+  const packed: Seekable = { size: end - start, range: (from, to) => zip.range(start + from, start + to) };
   async function* read(pass?: Pass): AsyncGenerator<Buffer> {
     if (entry.encrypted) throw new InputError(`${name}: it is protected by a password. Unpack it first`);
     if (method !== STORED && method !== DEFLATE && method !== DEFLATE64) {
@@ -130,7 +121,7 @@ function memberSource(name: string, zip: Seekable, entry: Entry, fault: string |
     }
     let crc = 0;
     let size = 0;
-    const bytes = packed.read(pass);
+    const bytes = readAll(packed, pass);
     const finishFlush = entry.cut ? constants.Z_SYNC_FLUSH : constants.Z_FINISH;
     const inflated = async (): Promise<AsyncIterable<Buffer>> =>
       method === DEFLATE64
@@ -150,7 +141,7 @@ function memberSource(name: string, zip: Seekable, entry: Entry, fault: string |
     }
   }
   const asItIs = method === STORED && !entry.encrypted && !entry.cut;
-  return { name, storedBytes: end - start, read, seekable: asItIs ? packed.seekable : undefined };
+  return { name, storedBytes: end - start, read, seekable: asItIs ? packed : undefined };
 }
 
 function refuseOtherKinds(name: string, entries: Entry[]): void {

@@ -59,8 +59,7 @@ async function actionsIn(log: Folder, path: string): Promise<Action[]> {
   const source = await log.open(path);
   if (!source || isFolder(source)) throw damagedLog(log.name, `${path} is missing`);
   if (path.endsWith('.parquet')) return parquetActions(source);
-  const actions: Action[] = [];
-  for await (const action of jsonLines<Action>(source)) actions.push(action);
+  const actions = await jsonLines<Action>(source);
   if (actions.length === 0) throw damagedLog(log.name, `${path} is empty`);
   return actions;
 }

@@ -34,7 +34,7 @@ async function uncommitted(folder: Folder, names: readonly string[]): Promise<st
     if (!added.has(id)) added.set(id, new Set());
     const marker = step === 'committed' ? await folder.open(name) : undefined;
     if (!marker || isFolder(marker)) continue;
-    for await (const commit of jsonLines<{ added?: string[]; removed?: string[] }>(marker)) {
+    for (const commit of await jsonLines<{ added?: string[]; removed?: string[] }>(marker)) {
       added.set(id, new Set(commit.added));
       removed = removed.concat(commit.removed ?? []);
     }

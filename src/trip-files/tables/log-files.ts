@@ -1,4 +1,5 @@
 import { InputError } from '../../domain/errors.js';
+import { isObject, parseJson } from '../../records/bodies/json.js';
 import { collect, type Source } from '../containers/source.js';
 import type { FolderColumns } from './site.js';
 
@@ -18,16 +19,12 @@ export async function logBytes(file: Source): Promise<Buffer> {
 }
 
 /** The objects in a file of a log, one on each line. Spark begins some with a version, such as `v1`. */
-export async function* jsonLines<Entry>(file: Source): AsyncGenerator<Entry> {
-  for (const [at, text] of (await logBytes(file)).toString().split('\n').entries()) {
-    if (/^\s*$|^v\d+\s*$/.test(text)) continue;
-    let entry: unknown;
-    try {
-      entry = JSON.parse(text);
-    } catch {
-      // It is reported below, as any other line that is no object is.
-    }
-    if (typeof entry !== 'object' || !entry) throw damagedLog(file.name, `line ${at + 1} is no JSON object`);
-    yield entry as Entry;
-  }
+export async function jsonLines<Entry>(file: Source): Promise<Entry[]> {
+  const lines = (await logBytes(file)).toString().split('\n');
+  return lines.flatMap((text, at) => {
+    if (/^\s*$|^v\d+\s*$/.test(text)) return [];
+    const entry = parseJson(text);
+    if (isObject(entry)) return entry as Entry;
+    throw damagedLog(file.name, `line ${at + 1} is no JSON object`);
+  });
 }

@@ -9,7 +9,7 @@ async function sinkFiles(log: Folder): Promise<LiveFiles> {
   for (const name of await log.list()) {
     const batch = /^\d+(?:\.compact)?$/.test(name) ? await log.open(name) : undefined;
     if (!batch || isFolder(batch)) continue;
-    for await (const { path = '' } of jsonLines<{ path?: string }>(batch)) {
+    for (const { path = '' } of await jsonLines<{ path?: string }>(batch)) {
       const steps = unescaped(path).split('/');
       const root = steps.slice(0, -1).findLastIndex((step) => !isPartition(step));
       live.set(steps.slice(root + 1).join('/'), undefined);
