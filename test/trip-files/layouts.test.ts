@@ -144,6 +144,17 @@ describe('JSON Lines', () => {
       expect((await read(JSON.stringify(objects, null, indent))).halves).toEqual(HALVES);
     await expect(read(JSON.stringify(objects, null, 2).slice(0, -9))).rejects.toThrow(/not JSON Lines.*jq/);
   });
+
+  test.each([
+    [/in line 2\)/, (text) => text.replace('{', '{,')],
+    [/```json/, (text) => `\`\`\`json\n${text}\n\`\`\``],
+    [/\/\/ Trips/, (text) => `// Trips\n${text}`],
+    [/past the limit of 8 MB/, (text) => text + '\n'.repeat(8 * 1024 ** 2)],
+  ])('is refused with its fault if it is one value that cannot be read: %s', async (fault, spoil) => {
+    const reading = read(spoil(JSON.stringify(objects, null, 2)));
+    await expect(reading).rejects.toThrow(/cannot be read as one JSON value/);
+    await expect(reading).rejects.toThrow(fault);
+  });
 });
 
 describe('a file with no medallions', () => {

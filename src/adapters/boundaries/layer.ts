@@ -42,6 +42,8 @@ export class Layer {
   readonly features: LayerFeature[] = [];
   /** The text of a `.prj`, PROJJSON, or a name such as `EPSG:2263`. */
   system: string | undefined;
+  /** A fault that keeps a new pipeline from beginning with the file, and locks out none that has it. */
+  refusal: string | undefined;
   private vertices = 0;
 
   /** The feature that is being read, for a message. */

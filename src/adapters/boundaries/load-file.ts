@@ -73,7 +73,8 @@ async function load(
   options: LoadOptions,
 ): Promise<LoadedFeatures> {
   const layer = await readLayer(file, source.layer, options.settings);
-  if (!layer.features.some(({ polygons }) => polygons.length > 0)) throw new FileProblem('has no polygons');
+  if (!layer.features.some(({ polygons }) => polygons.length > 0))
+    throw new FileProblem(layer.refusal ?? 'has no polygons');
   const fields = chooseFields(layer, source);
   const asWritten = layer.features.map((feature): NeighborhoodFeature => ({
     name: nameOf(feature, fields.name) || UNKNOWN,
@@ -83,7 +84,7 @@ async function load(
   const nameField = fields.name.join(',');
   checkText(layer, fields.id === undefined ? fields.name : [...fields.name, fields.id]);
   checkNames(asWritten, nameField);
-  const { features, shifted, refusal } = await inDegrees(asWritten, layer.system);
+  const { features, shifted, refusal = layer.refusal } = await inDegrees(asWritten, layer.system);
   if (refusal && options.nothingStored) throw new FileProblem(refusal);
   if (refusal) options.warn(`${shown} ${refusal}. It serves only a pipeline that was begun with it.`);
   for (const warning of nameWarnings(layer, fields.name, features)) options.warn(warning);

@@ -1,4 +1,5 @@
 import { messageOf, TipstreamError } from '../../domain/errors.js';
+import { NOTE } from '../../files/json-fault.js';
 import { FileProblem, KINDS, Layer } from './layer.js';
 import type { ChooseLayer } from './members.js';
 
@@ -9,7 +10,8 @@ function formatOf(bytes: Buffer, choose: ChooseLayer): [kind: string, Promise<Fo
   if (bytes.length === 0) throw new FileProblem('is empty');
   // Without a byte-order mark and the zeros of UTF-16, ASCII reads alike in every encoding.
   const start = bytes.toString('latin1', 0, 1 << 20).replace(/^[\s\0\xEF\xBB\xBF\xFE\xFF]+|\0/g, '');
-  if (/^[{[]/.test(start)) return ['GeoJSON or TopoJSON', import('./formats/geojson.js')];
+  if (start.startsWith('[') || start.replace(NOTE, '').startsWith('{'))
+    return ['GeoJSON or TopoJSON', import('./formats/geojson.js')];
   if (start.startsWith('SQLite format 3')) return ['a GeoPackage', import('./formats/geopackage.js')];
   if (start.startsWith('<')) {
     if (/<(\w+:)?(kml|Placemark)\b/.test(start)) return ['KML', import('./formats/kml.js')];

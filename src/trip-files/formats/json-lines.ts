@@ -1,5 +1,6 @@
 import { MAX_NESTING } from '../../domain/messages/body.js';
 import type { Side } from '../../domain/trip/records.js';
+import { jsonFault, NOTE } from '../../files/json-fault.js';
 import { openEnvelope } from '../../records/bodies/envelopes.js';
 import {
   bareLine,
@@ -39,7 +40,8 @@ const MOST_REMEMBERED_NAMES = 10_000;
 export function isJson(head: string[]): boolean {
   const texts = head.filter((text) => text.trim() !== '');
   const objects = texts.filter((text) => /^\s*\{\s*"/.test(text));
-  return objects.length * 2 >= texts.length || /^\s*(?:\{|\[\s*(?:[{[]|\]?\s*$))/.test(texts[0]);
+  const first = texts.find((text) => !NOTE.test(text)) ?? '';
+  return objects.length * 2 >= texts.length || /^\s*(?:\{|\[\s*(?:[{[]|\]?\s*$))/.test(first);
 }
 
 /** A line's members, or what is wrong with it. */
@@ -113,9 +115,15 @@ async function openBodies(
   const filled = head.filter((text) => bareLine(text) !== '');
   if (bodies.length * 2 <= filled.length) {
     const body = await collect(bytes(), MAX_BODY_BYTES + 1);
-    if (body.length > MAX_BODY_BYTES || parseJson(new TextDecoder().decode(body)) === undefined) {
+    const text = new TextDecoder().decode(body);
+    try {
+      if (body.length > MAX_BODY_BYTES)
+        throw new Error(`it is past the limit of ${MAX_BODY_BYTES / 1024 ** 2} MB`);
+      if (parseJson(text) === undefined) JSON.parse(text);
+    } catch (error) {
       const advice = "For an array of trips, jq -c '.[]' writes them so";
-      throw new NotTripsError(name, `it is JSON, but not JSON Lines, with one object a line. ${advice}`);
+      const problem = `it cannot be read as one JSON value (${jsonFault(error, text)}), and is not JSON Lines`;
+      throw new NotTripsError(name, `${problem}, with one object a line. ${advice}`);
     }
     first = [{ body, line: 1 }];
     events = async function* (pass) {

@@ -204,3 +204,12 @@ test('a feature with neither a polygon nor an id gets a warning', async () => {
   const withIds = TOWN.map((each, id) => ({ ...each, fields: { ...each.fields, LocationID: id } }));
   expect((await load(geojson(withIds))).warnings).toEqual([]);
 });
+
+test.each([geojson(), topojson({ town: TOWN })])(
+  'a misspelt type of geometry begins no pipeline: %#',
+  async (text) => {
+    expect((await load(text)).locator.refusal).toBeUndefined();
+    const { locator } = await load(text.replace(/"(Multi)?Polygon"/, '"polygon"'));
+    expect(locator.refusal).toContain('a geometry of the unknown type "polygon"');
+  },
+);

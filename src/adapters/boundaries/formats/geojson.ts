@@ -1,3 +1,4 @@
+import { jsonFault } from '../../../files/json-fault.js';
 import { systemNamed } from '../coordinates/projection.js';
 import { polygonsOf } from '../geometry.js';
 import { FileProblem, MAX_FEATURES, textOf, type Layer } from '../layer.js';
@@ -12,9 +13,9 @@ function parse(text: string, layer: Layer): Members {
   try {
     return members(JSON.parse(text));
   } catch (error) {
-    const position = /at position (\d+)/.exec(String(error))?.[1];
-    const where = position === undefined ? '' : ` at character ${position}`;
-    throw new FileProblem(`is not valid JSON${where}; it may be cut short`);
+    throw new FileProblem(
+      `is not valid JSON (${jsonFault(error, text)}); correct that, unless it is cut short`,
+    );
   }
 }
 
@@ -26,11 +27,21 @@ function geometriesOf(object: unknown): Members[] {
 const hasPolygons = (object: unknown): boolean =>
   geometriesOf(object).some(({ type }) => type === 'Polygon' || type === 'MultiPolygon');
 
+const TYPES = /^((Multi)?(Point|LineString|Polygon)|GeometryCollection)$/;
+
+/** A misspelt type, such as `polygon`, would leave its feature with no area. */
+function checkTypes(object: unknown, layer: Layer): void {
+  const type = geometriesOf(object).find(({ type }) => typeof type === 'string' && !TYPES.test(type))?.type;
+  if (type)
+    layer.refusal ??= `has a geometry of the unknown type ${JSON.stringify(textOf(type).slice(0, 40))}; an area is a "Polygon" or a "MultiPolygon"`;
+}
+
 /** One of a topology's objects as GeoJSON. Those without polygons, such as borders as lines, are no layers. */
 async function fromTopology(topology: Members, layer: Layer, choose: ChooseLayer): Promise<Members> {
   const layers = Object.entries(members(topology.objects)).filter(([, object]) => hasPolygons(object));
   if (layers.length === 0) throw new FileProblem('has no polygons');
   const [, object] = layers[choose(layers.map(([name]) => name))];
+  checkTypes(object, layer);
   // A small file can name a long arc any number of times, so the vertices are counted before they are copied.
   let vertices = 0;
   for (const index of geometriesOf(object).flatMap(({ arcs }) => [arcs ?? []].flat(4) as number[])) {
@@ -57,6 +68,7 @@ export async function read(bytes: Buffer, layer: Layer, choose: ChooseLayer): Pr
     const values: Members = id === undefined ? members(properties) : { id, ...members(properties) };
     for (const field of Object.keys(values)) fields.add(field);
     layer.add((field) => values[field], polygonsOf(geometry, layer.current));
+    checkTypes(geometry, layer);
   }
   layer.fields = [...fields];
   // The `crs` member is of the 2008 format, which GDAL and ArcGIS still write.
