@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { cellEnd, copyId, shortWord } from '../../src/records/bytes/words.js';
+import { cellEndsIn, copyId, shortWord } from '../../src/records/bytes/words.js';
 
 /** Nine bytes, which is two words and a rest, with every value in every place. */
 function* everyChange(text) {
@@ -21,12 +21,12 @@ test.each(['09AZ09AZ0', 'ZZZZ00009'])(
   },
 );
 
-test.each([...',;|\t'])('the end of a field before %j is found wherever it lies in a word', (mark) => {
+test.each([...',;|\t'])('the ends of fields before %j are found wherever they lie in a word', (mark) => {
   const delimiter = mark.charCodeAt(0);
-  for (const field of everyChange('-7 .\x0e}:é')) {
-    const bytes = Uint8Array.of(...field, 10);
-    const end = bytes.findIndex((byte) => byte === delimiter || byte <= 13);
-    expect(cellEnd(new DataView(bytes.buffer), 0, bytes.length, delimiter)).toBe(end);
+  for (const field of ['-7 .', '\x0e}:é', `${mark}\r-${mark}`].flatMap((text) => [...everyChange(text)])) {
+    const ends = field.slice(0, 4).map((byte) => (byte === delimiter || byte <= 13 ? 0x80 : 0));
+    const wordOf = (bytes) => new DataView(bytes.buffer).getInt32(0, true);
+    expect(cellEndsIn(wordOf(field), delimiter)).toBe(wordOf(ends));
   }
 });
 

@@ -49,8 +49,8 @@ export function digest(bytes: Uint8Array, start: number, end: number, out: Int32
   const length = end - start;
   h1 ^= scramble(paddedWordAt(bytes, i, end), C1, 15, C2) ^ length;
   h2 ^= scramble(paddedWordAt(bytes, i + 4, end), C2, 16, C3) ^ length;
-  h3 ^= scramble(paddedWordAt(bytes, i + 8, end), C3, 17, C4) ^ length;
-  h4 ^= scramble(paddedWordAt(bytes, i + 12, end), C4, 18, C1) ^ length;
+  h3 ^= (i + 8 < end ? scramble(paddedWordAt(bytes, i + 8, end), C3, 17, C4) : 0) ^ length;
+  h4 ^= (i + 12 < end ? scramble(paddedWordAt(bytes, i + 12, end), C4, 18, C1) : 0) ^ length;
   h1 = (h1 + h2 + h3 + h4) | 0;
   h2 = avalanche((h2 + h1) | 0);
   h3 = avalanche((h3 + h1) | 0);

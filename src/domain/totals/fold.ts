@@ -106,9 +106,10 @@ function workOutTerms(slots: number): void {
 type Median = readonly [name: MeasureName, slots: number[]];
 
 function addTerms(totals: Totals, medians: readonly Median[]): void {
+  if (medians.length > 0) keepValues(totals, medians);
+  // The loop comes last: V8 may compile it while it runs, and is thrown by what follows it each time.
   const { sums } = totals;
   for (let slot = 0; slot < sums.length; slot++) sums[slot] += terms[slot];
-  if (medians.length > 0) keepValues(totals, medians);
 }
 
 function keepValues(totals: Totals, medians: readonly Median[]): void {

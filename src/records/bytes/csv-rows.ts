@@ -1,3 +1,4 @@
+import { paddedWordAt } from '../../domain/binary/digest.js';
 import { LastView } from '../../domain/binary/last-view.js';
 import { fastClock } from '../../domain/time/time.js';
 import { bitsOf, SIDES, type Batch } from '../batch.js';
@@ -5,7 +6,7 @@ import { MAX_LINE_BYTES, type Layout } from '../csv/layout.js';
 import { codeColumns } from '../csv/row-shape.js';
 import type { Field } from '../mapping/kinds.js';
 import { CellReader } from './cell-reader.js';
-import { cellEnd, isCode } from './words.js';
+import { cellEndsIn, isCode } from './words.js';
 
 const LF = 10;
 const CR = 13;
@@ -58,7 +59,11 @@ export class CsvRows {
     const { starts, ends } = this.cells;
     const { delimiter } = this;
     const { width } = this.layout;
+    const { length } = bytes;
     const view = this.source.of(bytes);
+    // Words are read at even steps, so that the processor need not wait for one cell's end to look for the next.
+    let next = start;
+    let found = 0;
     for (let entry = 1, at = start; ; entry++, at++) {
       let byte = bytes[at];
       if (byte === SPACE) return -1;
@@ -67,11 +72,18 @@ export class CsvRows {
         while ((byte = bytes[at]) !== QUOTE && byte > CR) at++;
         if (byte !== QUOTE) return -1;
         ends[entry] = at++;
+        next = at + 1;
+        found = 0;
       } else {
         starts[entry] = at;
-        ends[entry] = at = cellEnd(view, at, bytes.length, delimiter);
+        for (; found === 0; next += 4) {
+          const word = next + 4 <= length ? view.getInt32(next, true) : paddedWordAt(bytes, next, length);
+          found = cellEndsIn(word, delimiter);
+        }
+        ends[entry] = at = next - 1 - (Math.clz32(found & -found) >> 3);
+        found &= found - 1;
       }
-      if (at === bytes.length) return entry === width ? at : -1;
+      if (at === length) return entry === width ? at : -1;
       if (entry === width) {
         if (bytes[at] === CR) at++;
         return bytes[at] === LF ? at + 1 : -1;

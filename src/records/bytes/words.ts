@@ -1,6 +1,5 @@
 // Ids and the search for a cell's end are most of a row's bytes, so those two take four at a time. In a
 // sum, each byte's top bit then says whether that byte reached a limit.
-const CR = 13;
 const ONES = 0x01010101;
 const TOPS = 0x80808080 | 0;
 
@@ -30,17 +29,10 @@ export function copyId(bytes: DataView, from: number, end: number, out: DataView
   return true;
 }
 
-/** Where the next delimiter is, or the next byte up to CR, or else `end`. */
-export function cellEnd(bytes: DataView, at: number, end: number, delimiter: number): number {
-  const delimiters = Math.imul(delimiter, ONES);
-  for (; at + 4 <= end; at += 4) {
-    const word = bytes.getInt32(at, true);
-    const apart = word ^ delimiters;
-    const found = (((apart - ONES) & ~apart) | ((word - 0x0e0e0e0e) & ~word)) & TOPS;
-    if (found !== 0) return at + ((31 - Math.clz32(found & -found)) >> 3);
-  }
-  while (at < end && bytes.getUint8(at) !== delimiter && bytes.getUint8(at) > CR) at++;
-  return at;
+/** The top bit of each byte that ends a cell: the delimiter, or any byte up to CR. */
+export function cellEndsIn(word: number, delimiter: number): number {
+  const apart = word ^ Math.imul(delimiter, ONES);
+  return ~((((apart & ~TOPS) + ~TOPS) & ((word & ~TOPS) + 0x72727272)) | word) & TOPS;
 }
 
 /** Up to four printable ASCII characters as one small number. It is -1 for any other text. */
