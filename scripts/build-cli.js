@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { build } from 'esbuild';
 import { BUNDLING } from './build-app.js';
 import { writeOutputs } from './write-outputs.js';
@@ -13,7 +14,15 @@ const onlyReplay = {
       loader: 'ts',
       contents: readFileSync(path, 'utf8').replace('commands/${name}.js', 'commands/replay.js'),
     }));
-    onResolve({ filter: /^[@\w]/ }, ({ path, importer, kind }) =>
+    // A chunk holds the code that the same lazy modules reach. If they all reach the command's, it lies in one.
+    onResolve({ filter: /^\./ }, ({ path, kind, resolveDir }) =>
+      kind === 'dynamic-import' ? { path: resolve(resolveDir, path), namespace: 'lazy' } : undefined,
+    );
+    onLoad({ filter: /./, namespace: 'lazy' }, ({ path }) => ({
+      resolveDir: 'src/cli/commands',
+      contents: `import './replay.js'; import './replay/run-replay.js'; export * from ${JSON.stringify(path)};`,
+    }));
+    onResolve({ filter: /^[@\w][^:]*$/ }, ({ path, importer, kind }) =>
       kind === 'entry-point' || BUNDLED.test(path) || importer.includes('node_modules')
         ? undefined
         : { path, external: true },

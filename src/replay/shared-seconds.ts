@@ -47,6 +47,6 @@ export async function rowsToKey(
   const isShared = (second: number): boolean =>
     large ? owners[second] !== 0 : owners[second] === SEVERAL_FILES;
   const whenShared: NeedsKey = (values, at) =>
-    isShared(secondOf(values, at, 'ride')) || isShared(secondOf(values, at, 'fare'));
+    isShared(secondOf(values, at, 'ride')) || (rules.rideOffset === 'ignore' && isShared(secondOf(values, at, 'fare')));
   return (file) => (file === (large ?? file) && standing.includes(file) ? whenShared : ALWAYS);
 }

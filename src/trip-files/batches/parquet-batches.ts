@@ -2,7 +2,7 @@ import type { ColumnMetaData, SchemaTree } from 'hyparquet';
 import { Batch } from '../../records/batch.js';
 import { FIELDS, type Field } from '../../records/mapping/kinds.js';
 import type { Numbering } from '../../records/mapping/numbering.js';
-import { numberingOfRow } from '../../records/mapping/row-identity.js';
+import { numberingOfRow, type NeedsKey } from '../../records/mapping/row-identity.js';
 import { recordsOfCells, type RowFormat } from '../../records/mapping/row.js';
 import { recordOfSide, type SourceRecord } from '../../records/source-record.js';
 import { readChunk, textWriter } from '../formats/parquet-chunks.js';
@@ -45,9 +45,10 @@ function* batchesOf(
   const group: RowGroup = new RowGroup(format, cells, fields, (row, side) =>
     recordOfSide(read(row, numberingOfRow(group.batch, row % BATCH_ROWS, keying.numbering)), side),
   );
+  const needsKey: NeedsKey = (values, at) => keying.needsKey?.(values, at) !== false && group.complete(at);
   for (let first = 0; first < rows; first += BATCH_ROWS) {
-    group.fill(first, Math.min(BATCH_ROWS, rows - first), keying.needsKey);
-    yield* runsOf(group.batch, keying, (row) => read(first + row, keying.numbering));
+    group.fill(first, Math.min(BATCH_ROWS, rows - first));
+    yield* runsOf(group.batch, { ...keying, needsKey }, (row) => read(first + row, keying.numbering));
   }
 }
 
@@ -63,7 +64,7 @@ export async function* parquetBatches(
   const { path, format, columns, groups } = file;
   // A vendor that is a number cannot reject its row, so only a key needs it.
   const needsVendor = !numbering || columns[format.columns.vendorId]?.element.type?.includes('BYTE_ARRAY');
-  const fields = [...new Set([...wanted.fields, ...(needsVendor ? (['vendorId'] as const) : [])])];
+  const fields = wanted.isWhole && !wanted.needsKey ? FIELDS : [...new Set([...wanted.fields, ...(needsVendor ? (['vendorId'] as const) : [])])];
   const decoded = new Set((wanted.isWhole ? FIELDS : fields).map((field) => format.columns[field]));
   const allRows = groups.reduce((sum, { rows }) => sum + rows, 0);
   const { workers = workersFor(file.storedBytes), needsKey } = wanted;

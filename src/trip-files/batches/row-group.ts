@@ -17,7 +17,7 @@ import { isKeyedById } from '../../records/mapping/columns.js';
 import { FIELDS, KINDS, type Field } from '../../records/mapping/kinds.js';
 import { isRoundedId, optionalId, plainId } from '../../records/mapping/numbers.js';
 import { plainText, takesPlainNumbers } from '../../records/mapping/plain-text.js';
-import { setUnnamed, type NeedsKey } from '../../records/mapping/row-identity.js';
+import { setUnnamed } from '../../records/mapping/row-identity.js';
 import type { RowFormat } from '../../records/mapping/row.js';
 import type { Chunk } from '../formats/parquet-chunks.js';
 import { NO_LICENSE } from '../../domain/trip/trip-key.js';
@@ -47,9 +47,8 @@ function withUsualTimes(times: Float64Array): Float64Array {
   return times;
 }
 
-function fillColumn(values: Float64Array, from: Column, first: number, start: number, end: number): void {
-  const { column, codes, meanings } = from;
-  for (let row = start, at = start * STRIDE; row < end; row++, at += STRIDE) {
+function fillColumn(values: Float64Array, { column, codes, meanings }: Column, first: number, size: number): void {
+  for (let row = 0, at = 0; row < size; row++, at += STRIDE) {
     const value = meanings[codes[first + row]];
     values[at + column] = value;
     if (Math.abs(value) === Infinity) values[at + SIDES] = 0;
@@ -94,7 +93,7 @@ export class RowGroup {
   }
 
   /** Fills the batch anew, with `size` rows from `first` on. */
-  fill(first: number, size: number, needsKey?: NeedsKey): void {
+  fill(first: number, size: number): void {
     const { batch, format } = this;
     const { values } = batch;
     const sides = bitsOf(format.sides);
@@ -108,11 +107,15 @@ export class RowGroup {
       if (!hasCabs) setUnnamed(batch, at);
       else if (!this.fillCab(first + row, at)) values[at + SIDES] = 0;
     }
-    for (const column of this.columns) fillColumn(values, column, first, 0, size);
-    for (let row = 0; row < size && this.others.length > 0; row++) {
-      if (needsKey && !needsKey(values, row * STRIDE)) continue;
-      for (const column of this.others) fillColumn(values, column, first, row, row + 1);
-    }
+    for (const column of this.columns) fillColumn(values, column, first, size);
+  }
+
+  /** Fills the rest of a row that needs a key. */
+  complete(at: number): true {
+    const { values } = this.batch;
+    const row = values[at + ORIGIN];
+    for (const { column, codes, meanings } of this.others) values[at + column] = meanings[codes[row]];
+    return true;
   }
 
   private fillCab(row: number, at: number): boolean {

@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import { openTrips, type TripFile, type TripInput } from '../../../trip-files/trips.js';
 import { readSettings, type Settings } from '../../../adapters/settings.js';
 import { InputError, UsageError } from '../../../domain/errors.js';
@@ -108,6 +109,8 @@ async function replayInput(
       if (listsTrips) replay.trips.append(trips);
     },
   );
+  // Node 20 optimizes code so soon that a run of a second or two loses by it. Later versions have no such flag.
+  if (process.versions.v8.startsWith('11.3.')) setFlagsFromString('--interrupt-budget=700000');
   const progress = startProgress('Reading');
   try {
     const files = input.files.concat(...input.corrections);
@@ -177,7 +180,7 @@ export async function runReplay(paths: string[], options: ReplayOptions): Promis
   const settings = readSettings({ ...process.env, ...settingsFromFlags({ ...options, window }) });
   const notes = new InputNotes();
   const input = await openTrips(paths, readOptionsFrom(options, notes), options.corrections);
-  startWorkers(workersFor(input.files.at(0)?.storedBytes ?? 0));
+  startWorkers(workersFor(input.files.reduce((sum, { storedBytes }) => sum + storedBytes, 0)));
   try {
     requireKeys(input.corrections.flat(), '--corrections');
     await replayInput(input, settings, options, paths, notes);
