@@ -26,13 +26,16 @@ export const numbered = (name: string, ordinal: number): string =>
 
 const NAME_BYTES = 17;
 
-const TIMES: Field[] = ['pickupTime', 'dropoffTime'];
-const TEXTS: Field[] = ['vendorId', 'pickupLocationId', 'dropoffLocationId', 'paymentType'];
+const withColumns = (fields: Field[]): { field: Field; column: number }[] =>
+  fields.map((field) => ({ field, column: COLUMN[field] }));
+
+const TIMES = withColumns(['pickupTime', 'dropoffTime']);
+const TEXTS = withColumns(['vendorId', 'pickupLocationId', 'dropoffLocationId', 'paymentType']);
 // prettier-ignore
-const NUMBERS: Field[] = [
+const NUMBERS = withColumns([
   'rateCode', 'passengerCount', 'tripDistanceInMiles', 'pickupLon', 'pickupLat', 'dropoffLon', 'dropoffLat',
   'fareAmount', 'surcharge', 'mtaTax', 'tipAmount', 'tollsAmount', 'totalAmount',
-];
+]);
 
 interface Keyless {
   columns: Columns;
@@ -41,9 +44,9 @@ interface Keyless {
 
 /** How to read a row's fields, from its text or from a batch. */
 interface Values {
-  time(field: Field): number;
-  text(field: Field): string;
-  number(field: Field): number;
+  time(field: Field, column: number): number;
+  text(field: Field, column: number): string;
+  number(field: Field, column: number): number;
 }
 
 function medallionOf(
@@ -53,14 +56,14 @@ function medallionOf(
 ): string {
   const digest = new RowDigest();
   const has = (field: Field): boolean => undigested.length === 0 || !undigested.includes(field);
-  for (const field of TIMES) digest.time(has(field) ? row.time(field) : NaN);
-  for (const field of TEXTS) {
-    const text = has(field) ? row.text(field) : '';
+  for (const { field, column } of TIMES) digest.time(has(field) ? row.time(field, column) : NaN);
+  for (const { field, column } of TEXTS) {
+    const text = has(field) ? row.text(field, column) : '';
     digest.text(field === 'paymentType' && text.length > 3 && DIGESTED_AS_CRD.test(text) ? 'CRD' : text);
   }
-  for (const field of NUMBERS) digest.number(has(field) ? row.number(field) : NaN);
+  for (const { field, column } of NUMBERS) digest.number(has(field) ? row.number(field, column) : NaN);
   digest.word(0);
-  const ordinal = numbering?.next(digest, columns.tripId < 0 ? undefined : row.text('tripId')) ?? 1;
+  const ordinal = numbering?.next(digest, columns.tripId < 0 ? undefined : row.text('tripId', COLUMN.tripId)) ?? 1;
   return numbered(nameOf(digest), ordinal);
 }
 
@@ -109,14 +112,14 @@ export function nameRows(
   const { values, texts } = batch;
   let at = 0;
   const current: Values = {
-    time: (field) => values[at + COLUMN[field]] - (values[at + COLUMN[field] + 1] || 0),
-    text: (field) => texts[values[at + COLUMN[field]] | 0],
-    number: (field) => values[at + COLUMN[field]],
+    time: (_, column) => values[at + column] - (values[at + column + 1] || 0),
+    text: (_, column) => texts[values[at + column] || 0],
+    number: (_, column) => values[at + column],
   };
   for (let row = first; row < end; row++) {
     at = row * STRIDE;
     if (needsKey && !needsKey(values, at)) continue;
     const medallion = medallionOf(format, current, numberingOfRow(batch, row, numbering));
-    batch.setCab(at, { medallion, hackLicense: NO_LICENSE, vendorId: current.text('vendorId') });
+    batch.setCab(at, { medallion, hackLicense: NO_LICENSE, vendorId: current.text('vendorId', COLUMN.vendorId) });
   }
 }

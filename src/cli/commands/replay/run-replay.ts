@@ -1,3 +1,4 @@
+import { stat } from 'node:fs/promises';
 import { setFlagsFromString } from 'node:v8';
 import { openTrips, type TripFile, type TripInput } from '../../../trip-files/trips.js';
 import { readSettings, type Settings } from '../../../adapters/settings.js';
@@ -179,6 +180,8 @@ export async function runReplay(paths: string[], options: ReplayOptions): Promis
   const window = parsePeriod(options.window ?? '') ? '1d' : options.window;
   const settings = readSettings({ ...process.env, ...settingsFromFlags({ ...options, window }) });
   const notes = new InputNotes();
+  // A worker starts while the files are opened. The size of a folder is known only after that.
+  startWorkers(workersFor((await stat(paths[0]).catch(() => undefined))?.size ?? 0));
   const input = await openTrips(paths, readOptionsFrom(options, notes), options.corrections);
   startWorkers(workersFor(input.files.reduce((sum, { storedBytes }) => sum + storedBytes, 0)));
   try {
