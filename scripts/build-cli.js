@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { build } from 'esbuild';
+import { build, transformSync } from 'esbuild';
 import { BUNDLING } from './build-app.js';
 import { writeOutputs } from './write-outputs.js';
 
@@ -42,6 +42,10 @@ export function enclosed(code) {
     .replace(/^export \{([^}]+)\};$/m, (_, names) => (exported.push(...names.split(',')), ''));
   const given = imports.join('').match(/[\w$]+(?=,|\s*\})/g) ?? [];
   const names = exported.map((name) => name.trim().split(' as '));
+  // Other chunks get copies of the exports, so none may change later. As constants, esbuild finds any that does.
+  const isExported = new Set(names.map(([own]) => own));
+  const strict = body.replace(/^var ([\w$]+)/gm, (all, name) => (isExported.has(name) ? `const ${name}` : all));
+  transformSync(strict, { logOverride: { 'assign-to-constant': 'error' } });
   return `${imports.join('\n')}
 const [${names.map((_, index) => `$${index}`)}] = await (async (${given}) => {${body}
 return [${names.map(([own]) => own)}];

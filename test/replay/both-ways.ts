@@ -59,11 +59,11 @@ export async function replayOf(
   try {
     if (tuning) {
       const needsKeyOf = allKeys ? () => undefined : await rowsToKey(input.files, rules);
-      const fields = whole ? FIELDS : fieldsFor(width, false);
+      const fields = allKeys ? FIELDS : fieldsFor(width, whole);
       await readInput(
         counting,
         input,
-        (file) => ({ fields, needsKey: needsKeyOf(file), ...tuning }),
+        (file) => ({ fields, isWhole: whole, needsKey: needsKeyOf(file), ...tuning }),
         () => undefined,
       );
     } else {

@@ -6,6 +6,7 @@ import { zipSync } from 'fflate';
 import { parquetWriteBuffer } from 'hyparquet-writer';
 import { expect, test } from 'vitest';
 import { valueFormat, writerClock } from '../../src/trip-files/formats/parquet-values.js';
+import { openTrips } from '../../src/trip-files/trips.js';
 import { csv, fileOf, folderOf, HALVES, HEADER, read, ROWS } from './support.js';
 
 const database = await (await DuckDBInstance.create(':memory:', { threads: '1' })).connect();
@@ -34,6 +35,20 @@ test.each([
   ['nested columns beside the trips', "[1, 2] as list, {'tip_amount': 9} as nested, *", ''],
 ])('%s', async (_name, select, options) => {
   expect(await read(await parquet(select, options))).toMatchObject({ halves: HALVES, rejected: [] });
+});
+
+test.each([
+  ['timestamptz', true],
+  ['timestamp', false],
+])('a file too large to be sampled shows its unit, and whether a %s is an instant', async (type, statesInstants) => {
+  for (const rows of [10, 100_000]) {
+    const path = join(folderOf({}), 'out.parquet');
+    const columns = `'2024-01-01 10:00:00'::${type} as pickup_datetime, 7 as PULocationID, 2 as distance_km, 9 as fare_amount, 1 as tip_amount`;
+    await database.run(`copy (select ${columns} from range(${rows})) to '${path}'`);
+    const input = await openTrips([path]);
+    await input.close();
+    expect(input).toMatchObject({ statesInstants, conventions: { units: 'km' } });
+  }
 });
 
 test('inside gzip and zip', async () => {

@@ -62,10 +62,14 @@ export async function* parquetBatches(
   numbering?: Numbering,
 ): AsyncGenerator<Batch> {
   const { path, format, columns, groups } = file;
+  const hasKeys = format.columns.medallion >= 0;
   // A vendor that is a number cannot reject its row, so only a key needs it.
-  const needsVendor = !numbering || columns[format.columns.vendorId]?.element.type?.includes('BYTE_ARRAY');
-  const fields = wanted.isWhole && !wanted.needsKey ? FIELDS : [...new Set([...wanted.fields, ...(needsVendor ? (['vendorId'] as const) : [])])];
-  const decoded = new Set((wanted.isWhole ? FIELDS : fields).map((field) => format.columns[field]));
+  const needsVendor = hasKeys || columns[format.columns.vendorId]?.element.type?.includes('BYTE_ARRAY');
+  const some = needsVendor ? [...wanted.fields, 'vendorId' as const] : wanted.fields;
+  const fields = wanted.isWhole && (hasKeys || !wanted.needsKey) ? FIELDS : some;
+  // In a file of trip ids, a row that has none is keyed by all its fields.
+  const isWhole = wanted.isWhole === true || (hasKeys && numbering !== undefined);
+  const decoded = new Set((isWhole ? FIELDS : fields).map((field) => format.columns[field]));
   const allRows = groups.reduce((sum, { rows }) => sum + rows, 0);
   const { workers = workersFor(file.storedBytes), needsKey } = wanted;
   const read = onThreads('readChunk', readChunk, workers);

@@ -22,7 +22,7 @@ import { AMOUNTS, DEGREES, findRowFormat, placingOf, type Row, type Survey } fro
 import { collect, type Pass, type Seekable, type Source } from '../containers/source.js';
 
 const BATCH_ROWS = 250;
-const MANY_ROWS = 100_000;
+const MANY_ROWS = 10_000;
 
 /** A row's text is only read if the row is rejected, and `+` puts off the copying that `join` does at once. */
 const lineOf = (cells: readonly string[]): string => cells.reduce((line, cell) => `${line},${cell}`);
@@ -51,6 +51,12 @@ const areTyped = (columns: Columns, cells: readonly SchemaTree[]): boolean =>
       ? isPlainNumber(element)
       : element.type !== 'INT96' && !timestampOf(element);
   });
+
+/** What the types alone tell of a plain file's rows: how their times are written. */
+const typicalRow = (columns: readonly SchemaTree[]): Row => ({
+  line: 1,
+  cells: columns.map(({ element }) => (timestampOf(element) ? valueFormat(element).text(0n) : '')),
+});
 
 /** Opens a Parquet file. Only the columns that hold a field are read. */
 export async function openParquet(source: Source, bytes: Seekable, options: ReadOptions): Promise<Reader> {
@@ -139,7 +145,7 @@ export async function openParquet(source: Source, bytes: Seekable, options: Read
     headers,
     hasKeys: columns.medallion >= 0,
     rowsStandAlone: rowsStandAlone(format),
-    ...placingOf(survey),
+    ...placingOf(start ? survey : { ...survey, sample: [typicalRow(wanted)] }),
     records,
   };
   if (isTyped && path !== undefined && groups.every(({ chunks }) => chunks.length === wanted.length)) {
