@@ -42,6 +42,15 @@ export type ReplayOptions = QuestionOptions &
   InputOptions &
   OutputOptions & { corrections?: string[]; withTrips?: boolean };
 
+/**
+ * Node 20 optimizes so much, and so soon, that a run of a second or two loses by it. It also inlines the validator's
+ * larger functions, and has no room left for the small ones. Other versions have other flags, and are left alone.
+ */
+function tuneCompiler(): void {
+  if (process.versions.v8.startsWith('11.3.'))
+    setFlagsFromString('--interrupt-budget=700000 --max-inlined-bytecode-size=220');
+}
+
 async function replayInput(
   input: TripInput,
   settings: Settings,
@@ -110,8 +119,7 @@ async function replayInput(
       if (listsTrips) replay.trips.append(trips);
     },
   );
-  // Node 20 optimizes code so soon that a run of a second or two loses by it. Later versions have no such flag.
-  if (process.versions.v8.startsWith('11.3.')) setFlagsFromString('--interrupt-budget=700000');
+  tuneCompiler();
   const progress = startProgress('Reading');
   try {
     const files = input.files.concat(...input.corrections);
