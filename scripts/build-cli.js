@@ -44,7 +44,9 @@ export function enclosed(code) {
   const names = exported.map((name) => name.trim().split(' as '));
   // Other chunks get copies of the exports, so none may change later. As constants, esbuild finds any that does.
   const isExported = new Set(names.map(([own]) => own));
-  const strict = body.replace(/^var ([\w$]+)/gm, (all, name) => (isExported.has(name) ? `const ${name}` : all));
+  const strict = body.replace(/^var ([\w$]+)/gm, (all, name) =>
+    isExported.has(name) ? `const ${name}` : all,
+  );
   transformSync(strict, { logOverride: { 'assign-to-constant': 'error' } });
   return `${imports.join('\n')}
 const [${names.map((_, index) => `$${index}`)}] = await (async (${given}) => {${body}

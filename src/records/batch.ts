@@ -43,7 +43,7 @@ export const COLUMN = Object.fromEntries(
 export const STRIDE = columns;
 
 /** A replacement character or half a surrogate pair: two different texts could read alike. */
-export const BROKEN_TEXT = /[\uFFFD\p{Surrogate}]/u;
+const BROKEN_TEXT = /[\uFFFD\p{Surrogate}]/u;
 
 export const lengthOfId = (id: string): number => (BROKEN_TEXT.test(id) ? NaN : Buffer.byteLength(id));
 

@@ -1,5 +1,6 @@
 // This is the one place where a record becomes a half of a trip, or is rejected. Files, hubs and posts all
 // come here as a batch, so a rule that is changed here holds for every way in.
+import { digest } from '../domain/binary/digest.js';
 import type { Locator } from '../domain/geo/locator.js';
 import { hundredthsOf } from '../domain/messages/amounts.js';
 import { parseRevision, parseVoid } from '../domain/messages/revision.js';
@@ -19,7 +20,6 @@ import {
 import type { PackedField } from '../domain/trip/packed-fields.js';
 import {
   markId,
-  packCab,
   packFare,
   packPickup,
   packRide,
@@ -157,7 +157,7 @@ export class Validator {
     const to = halves.add(row, batch.size);
     const { words } = halves;
     if (byId) markId(words, to);
-    packCab(batch.cabs, values[at + CAB_START], values[at + CAB_END], words, to);
+    digest(batch.cabs, values[at + CAB_START], values[at + CAB_END], words, to);
     packPickup(pickup, words, to);
     const revision = this.revisions.of(values[at + COLUMN.revision]);
     const isVoid = this.voids.of(values[at + COLUMN.void]);

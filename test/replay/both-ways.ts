@@ -5,10 +5,9 @@ import { CORE_WORDS, WORDS } from '../../src/domain/trip/packed-fields.js';
 import { isCounted } from '../../src/domain/trip/packed-trip.js';
 import { Batch } from '../../src/records/batch.js';
 import { FIELDS } from '../../src/records/mapping/kinds.js';
-import { fieldsFor } from '../../src/replay/fields-needed.js';
 import { readInput } from '../../src/replay/read-input.js';
 import { Replay } from '../../src/replay/replay.js';
-import { rowsToKey } from '../../src/replay/shared-seconds.js';
+import { fieldsFor, rowsToKey } from '../../src/replay/what-to-read.js';
 import { openTrips } from '../../src/trip-files/trips.js';
 import { unpackFields } from '../support/halves.js';
 

@@ -2,7 +2,8 @@ import { expect, test } from 'vitest';
 import { enclosed } from '../../scripts/build-cli.js';
 
 test('an enclosed chunk keeps its imports and its exports', async () => {
-  const chunk = 'import { sep as mark } from "node:path/posix";\nvar path = `a${mark}b`;\nexport {\n  path as joined\n};\n';
+  const chunk =
+    'import { sep as mark } from "node:path/posix";\nvar path = `a${mark}b`;\nexport {\n  path as joined\n};\n';
   expect((await import(`data:text/javascript,${encodeURIComponent(enclosed(chunk))}`)).joined).toBe('a/b');
 });
 

@@ -40,16 +40,19 @@ test.each([
 test.each([
   ['timestamptz', true],
   ['timestamp', false],
-])('a file too large to be sampled shows its unit, and whether a %s is an instant', async (type, statesInstants) => {
-  for (const rows of [10, 100_000]) {
-    const path = join(folderOf({}), 'out.parquet');
-    const columns = `'2024-01-01 10:00:00'::${type} as pickup_datetime, 7 as PULocationID, 2 as distance_km, 9 as fare_amount, 1 as tip_amount`;
-    await database.run(`copy (select ${columns} from range(${rows})) to '${path}'`);
-    const input = await openTrips([path]);
-    await input.close();
-    expect(input).toMatchObject({ statesInstants, conventions: { units: 'km' } });
-  }
-});
+])(
+  'a file too large to be sampled shows its unit, and whether a %s is an instant',
+  async (type, statesInstants) => {
+    for (const rows of [10, 100_000]) {
+      const path = join(folderOf({}), 'out.parquet');
+      const columns = `'2024-01-01 10:00:00'::${type} as pickup_datetime, 7 as PULocationID, 2 as distance_km, 9 as fare_amount, 1 as tip_amount`;
+      await database.run(`copy (select ${columns} from range(${rows})) to '${path}'`);
+      const input = await openTrips([path]);
+      await input.close();
+      expect(input).toMatchObject({ statesInstants, conventions: { units: 'km' } });
+    }
+  },
+);
 
 test('inside gzip and zip', async () => {
   const bytes = await parquet();

@@ -28,7 +28,7 @@ export const FACTORS = {
   earnings: 7,
   ride: 8,
 } as const;
-export const FACTOR_IDS = 128;
+const FACTOR_IDS = 128;
 
 /** The id of a stored field's value. That of having the field is one more. */
 export const factorOfField = (id: number): number => 16 + id * 2;

@@ -38,17 +38,13 @@ export const HIGH_SECOND_SHIFT = 20;
 
 const LOW_REVISIONS = 2 ** 30;
 
-/** `cab[start, end)` is what `writeCab` writes. The pickup must be packed after it. */
-export function packCab(cab: Uint8Array, start: number, end: number, out: Int32Array, at: number): void {
-  digest(cab, start, end, out, at);
-}
-
+/** Call it after the cab is digested, since a digest's fourth word lies in its place. */
 export function packPickup(pickup: EpochSecond, out: Int32Array, at: number): void {
   out[at + SECOND] = pickup;
   out[at + BITS] = Math.floor(pickup / 2 ** 32) << HIGH_SECOND_SHIFT;
 }
 
-/** Begins a half: its key, and no side yet. */
+/** Begins a half: its key, and no side yet. `cab[start, end)` is what `writeCab` writes. */
 export function packKey(
   cab: Uint8Array,
   start: number,
@@ -57,7 +53,7 @@ export function packKey(
   out: Int32Array,
   at: number,
 ): void {
-  packCab(cab, start, end, out, at);
+  digest(cab, start, end, out, at);
   out.fill(0, at + PLACES, at + WORDS);
   packPickup(pickup, out, at);
 }

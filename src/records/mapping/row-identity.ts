@@ -63,7 +63,8 @@ function medallionOf(
   }
   for (const { field, column } of NUMBERS) digest.number(has(field) ? row.number(field, column) : NaN);
   digest.word(0);
-  const ordinal = numbering?.next(digest, columns.tripId < 0 ? undefined : row.text('tripId', COLUMN.tripId)) ?? 1;
+  const ordinal =
+    numbering?.next(digest, columns.tripId < 0 ? undefined : row.text('tripId', COLUMN.tripId)) ?? 1;
   return numbered(nameOf(digest), ordinal);
 }
 
@@ -120,6 +121,10 @@ export function nameRows(
     at = row * STRIDE;
     if (needsKey && !needsKey(values, at)) continue;
     const medallion = medallionOf(format, current, numberingOfRow(batch, row, numbering));
-    batch.setCab(at, { medallion, hackLicense: NO_LICENSE, vendorId: current.text('vendorId', COLUMN.vendorId) });
+    batch.setCab(at, {
+      medallion,
+      hackLicense: NO_LICENSE,
+      vendorId: current.text('vendorId', COLUMN.vendorId),
+    });
   }
 }

@@ -98,7 +98,7 @@ export async function* csvBatches(
 ): AsyncGenerator<Batch> {
   const { layout, path, storedBytes } = file;
   const { workers = workersFor(storedBytes), blockBytes = BLOCK_BYTES, needsKey } = wanted;
-  const fields = [...new Set([...(wanted.isWhole ? FIELDS : wanted.fields), 'vendorId' as const])];
+  const fields = wanted.isWhole ? FIELDS : [...wanted.fields, 'vendorId' as const];
   const filler =
     path === undefined ? streamFiller(file.bytes(pass)) : fileFiller(path, storedBytes, pass.advance);
   const blocks = new Blocks(filler, blockBytes);

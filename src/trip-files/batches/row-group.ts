@@ -47,7 +47,12 @@ function withUsualTimes(times: Float64Array): Float64Array {
   return times;
 }
 
-function fillColumn(values: Float64Array, { column, codes, meanings }: Column, first: number, size: number): void {
+function fillColumn(
+  values: Float64Array,
+  { column, codes, meanings }: Column,
+  first: number,
+  size: number,
+): void {
   for (let row = 0, at = 0; row < size; row++, at += STRIDE) {
     const value = meanings[codes[first + row]];
     values[at + column] = value;

@@ -59,7 +59,11 @@ class Thread {
 
 /** The number of workers that a file of this size is worth, unless more are there already. */
 export const workersFor = (storedBytes: number): number =>
-  Math.min(availableParallelism() - 1, MOST_WORKERS, Math.max(pool.size, Math.floor(storedBytes / BYTES_PER_WORKER)));
+  Math.min(
+    availableParallelism() - 1,
+    MOST_WORKERS,
+    Math.max(pool.size, Math.floor(storedBytes / BYTES_PER_WORKER)),
+  );
 
 /** Gives so many workers. They take a while to start, so it pays to ask before they are needed. */
 export function startWorkers(count: number): Thread[] {

@@ -14,15 +14,13 @@ import { LISTED_WIDTH } from '../../../pipeline/query/trips/trip-columns.js';
 import { displayOf } from '../../../pipeline/stored/conventions.js';
 import { Draft, OWNER_ONLY, replaceFile } from '../../../files/draft.js';
 import { foldedWindows } from '../../../replay/folded-windows.js';
-import { joinRepeatedHours } from '../../../replay/join-repeated-hours.js';
-import { fieldsFor } from '../../../replay/fields-needed.js';
-import { rowsToKey } from '../../../replay/shared-seconds.js';
+import { fieldsFor, rowsToKey } from '../../../replay/what-to-read.js';
 import { FIELDS } from '../../../records/mapping/kinds.js';
 import type { Wanted } from '../../../trip-files/batches/wanted.js';
 import { startWorkers, workersFor } from '../../../trip-files/batches/threads.js';
 import { readInput } from '../../../replay/read-input.js';
 import { Replay } from '../../../replay/replay.js';
-import { tableTrips } from '../../../replay/table-trips.js';
+import { tableTrips, TripTable } from '../../../replay/trip-table.js';
 import { chooseBoundaries } from '../../shared/choose-boundaries.js';
 import { chooseCalendar } from '../../shared/choose-calendar.js';
 import { readOptionsFrom, type InputOptions } from '../../shared/input-flags.js';
@@ -94,29 +92,21 @@ async function replayInput(
     foldTrips(trips, windowing, folded, { ...how, ...grouping });
     if (reported !== folded) foldTrips(trips, windowing, reported, { ...how, ...inReport });
   }
-  const replay: Replay = new Replay(
-    {
-      zone: settings.zone,
-      rideOffset: settings.rideOffset,
-      locator,
-      cardPayments: settings.cardPayments,
-      maxCents: settings.maxCents,
-    },
+  const listedWidth = listsTrips || needsCodes(options) ? LISTED_WIDTH : 0;
+  const width = Math.max(widthFor(slots), widthForCards(settings.cardPayments), listedWidth);
+  const unkeyed = new TripTable(width);
+  const replay = new Replay(
+    { ...settings, locator },
     (letter, { file, line }) => {
       const { side, reason, detail } = letter;
-      if (reason === 'malformed' || reason === 'implausible') {
+      if (reason === 'malformed' || reason === 'implausible')
         rejections.add({ side, file, line }, { reason, detail });
-      }
       letterFile?.write(`${JSON.stringify({ ...letter, file, line })}\n`);
     },
-    Math.max(
-      widthFor(slots),
-      widthForCards(settings.cardPayments),
-      listsTrips || needsCodes(options) ? LISTED_WIDTH : 0,
-    ),
+    width,
     (trips) => {
       fold(trips);
-      if (listsTrips) replay.trips.append(trips);
+      if (listsTrips) unkeyed.append(trips);
     },
   );
   tuneCompiler();
@@ -127,7 +117,7 @@ async function replayInput(
     const wantedOf = (file: TripFile): Wanted => {
       const isAlone = file.hasKeys || (files.length === 1 && file.rowsStandAlone);
       const isWhole = !isAlone || letterFile !== undefined;
-      const fields = fieldsFor(replay.width, withDetails || listsTrips || file.hasKeys || isWhole);
+      const fields = fieldsFor(width, withDetails || listsTrips || file.hasKeys || isWhole);
       return { fields, isWhole, needsKey: needsKeyOf(file) };
     };
     await readInput(replay, input, wantedOf, (fraction) => progress.update(fraction));
@@ -142,7 +132,7 @@ async function replayInput(
   }
 
   replay.placeEntries();
-  joinRepeatedHours(replay.trips, settings.zone);
+  replay.trips.joinRepeatedHours(settings.zone);
   for (const set of replay.trips.sets.values()) fold(set);
   const summary = replay.summarize(folded);
   if (options.summary !== undefined)
@@ -157,13 +147,13 @@ async function replayInput(
   if (hint) notes.explainJoin(hint, summary);
   replay.watch.warnings().forEach(notes.keeping(say));
 
+  const trips = tableTrips(replay.trips, unkeyed);
   if (options.report !== undefined) {
     const scope = { window: formatDuration(settings.windowSeconds), ...options };
     const { writeReport } = await import('./report.js');
-    const trips = reportsTrips ? tableTrips(replay.trips) : undefined;
     await writeReport(options.report, {
       source: foldedWindows(reported, windowing, locator.names),
-      trips,
+      trips: reportsTrips ? trips : undefined,
       scope,
       boundaries,
       cardPayments: settings.cardPayments,
@@ -179,7 +169,7 @@ async function replayInput(
   }
   // Last, because the process ends as soon as the reader of a pipe does.
   const source = foldedWindows(folded, windowing, grouping?.names ?? locator.names);
-  await answer.print({ ...source, isGrouped: true, trips: tableTrips(replay.trips) }, label);
+  await answer.print({ ...source, isGrouped: true, trips }, label);
 }
 
 export async function runReplay(paths: string[], options: ReplayOptions): Promise<void> {

@@ -12,7 +12,7 @@ import { LISTED_WIDTH, TRIP_SORTS } from '../../../../src/pipeline/query/trips/t
 import { tripsReply } from '../../../../src/pipeline/query/trips/trip-schemas.js';
 import { Batch } from '../../../../src/records/batch.js';
 import { Replay } from '../../../../src/replay/replay.js';
-import { tableTrips } from '../../../../src/replay/table-trips.js';
+import { tableTrips } from '../../../../src/replay/trip-table.js';
 import { aFare, aRide, RULES, SEEDED, second } from '../../../domain/records.js';
 import { testPipeline, tripsAt } from '../../test-pipeline.js';
 

@@ -1,10 +1,29 @@
+// A replay reads only the fields that its question needs, and gives keys only to the rows that need them.
+//
 // In a file with no medallions, each row is a trip of its own. Its key, a digest, only tells it from the rows of
 // other files, and those can be the same trip only if they have its pickup second. So a replay gives keys, and a
 // place in the join, just to the rows whose second another file has too.
+import { FIELD, PACKED_FIELDS } from '../domain/trip/packed-fields.js';
+import type { Field } from '../records/mapping/kinds.js';
 import { COLUMN, STRIDE } from '../records/batch.js';
 import type { NeedsKey } from '../records/mapping/row-identity.js';
 import { instantAt, type Rules } from '../records/validate.js';
 import type { TripFile } from '../trip-files/trips.js';
+
+const KEY: Field[] = ['tripId', 'medallion', 'hackLicense', 'pickupTime', 'revision', 'void'];
+const COUNTED: Field[] = ['tripDistanceInMiles', 'fareAmount', 'tipAmount', 'paymentType'];
+const PICKUP: Field[] = ['pickupLocationId', 'pickupLon', 'pickupLat'];
+const DROPOFF: Field[] = ['dropoffLocationId', 'dropoffLon', 'dropoffLat'];
+
+/**
+ * The fields that halves of some width are made from. A row that stands alone needs its drop-off only if that is
+ * asked for, but two versions of a ride are compared by it.
+ */
+export function fieldsFor(width: number, withDropoffs: boolean): Field[] {
+  const stored = PACKED_FIELDS.flatMap(({ from, end }) => (from && end <= width ? from : []));
+  const duration: Field[] = width >= FIELD.seconds.end ? ['dropoffTime'] : [];
+  return [...KEY, ...COUNTED, ...PICKUP, ...(withDropoffs ? DROPOFF : []), ...duration, ...stored];
+}
 
 /** Seconds that are this far apart, which is over a year, are taken for one. That only costs some keys. */
 const SECONDS = 2 ** 25;
@@ -47,6 +66,7 @@ export async function rowsToKey(
   const isShared = (second: number): boolean =>
     large ? owners[second] !== 0 : owners[second] === SEVERAL_FILES;
   const whenShared: NeedsKey = (values, at) =>
-    isShared(secondOf(values, at, 'ride')) || (rules.rideOffset === 'ignore' && isShared(secondOf(values, at, 'fare')));
+    isShared(secondOf(values, at, 'ride')) ||
+    (rules.rideOffset === 'ignore' && isShared(secondOf(values, at, 'fare')));
   return (file) => (file === (large ?? file) && standing.includes(file) ? whenShared : ALWAYS);
 }
