@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { StoreError } from '../../src/domain/errors.js';
+import { ingestPost } from '../../src/pipeline/ingest/ingest.js';
 import { testPipeline, tripsAt } from './test-pipeline.js';
 
 const warningsOf = async (app) =>
@@ -66,6 +67,17 @@ test('as many waiting halves are listed as were asked for, however many windows 
   await app.sendRides(minutes.flatMap((time) => tripsAt(time)));
   const { oldest } = (await app.status(40)).waiting;
   expect(oldest.map(({ pickupTime }) => pickupTime.slice(11, 16))).toEqual(minutes.slice(0, 40));
+});
+
+test('posts have the time of their last event, though no hub enqueued them', async () => {
+  const app = testPipeline();
+  await ingestPost(app.pipeline, Buffer.from('M1,H1,VTS,2013-01-01 08:10:00,CRD,12,0.5,0.5,1.75,0,14.75'));
+  const { now } = await app.status();
+  app.wait(90);
+  expect(await app.status()).toMatchObject({
+    lastEventAt: now,
+    partitions: [{ partition: 'posted', read: 1, lastEnqueuedAt: now }],
+  });
 });
 
 test('paging is warned of when it is routine, and not for a burst', async () => {

@@ -72,7 +72,7 @@ function partitionsOf(
           clock: timeOrNull(clockOf(position)),
           read: position.read + (position.otherSide?.read ?? 0),
           lastSequenceNumber: highestSeen(position.log) ?? null,
-          lastEnqueuedAt: msOrNull(position.log.at(-1)?.lastEnqueuedMs),
+          lastEnqueuedAt: msOrNull(position.log.at(-1)?.lastEnqueuedMs ?? position.recentReads.at(-1)?.[0]),
           lag: state?.lag ?? null,
           idle: state?.idle ?? false,
         };
