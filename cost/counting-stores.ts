@@ -3,6 +3,7 @@ import { memoryStores } from '../src/adapters/memory/stores.js';
 import { tableResults } from '../src/adapters/storage/table-results.js';
 import type { Stores } from '../src/pipeline/ports/parts.js';
 import type { EntityKey } from '../src/pipeline/ports/entity-store.js';
+import type { ResultsStore } from '../src/pipeline/ports/results-store.js';
 
 /** Calls and bytes are counted. Request units are estimated from them. */
 export interface Usage {
@@ -33,7 +34,8 @@ const ROW_BYTES = 400;
 const readUnits = (bytes: number): number => 1 + (Math.max(0, bytes / 1024 - 1) * 9) / 99;
 
 /** A read is taken to be a query, doubled for strong consistency. A replaced row costs two writes. */
-const [QUERY, WRITE] = [2 * 3, 5.5];
+const QUERY = 2 * 3;
+const WRITE = 5.5;
 
 /** No charge is published for a condition. It is taken to be one more read. */
 const UNITS = {
@@ -99,16 +101,23 @@ export function countingStores(
     for (const row of await results.readLive(slices)) statement('overwrite', row);
     await removeLive(slices);
   };
+  const statsWritten = new Set<string>();
   const cassandra: Count = (method, args, result) => {
     if (method === 'putLive') {
       for (const row of args[0] as unknown[]) statement('overwrite', row);
     } else if (method === 'removeLiveRows') {
       for (const row of args[0] as unknown[]) statement('replaceIf', row);
     } else if (method === 'putStats') {
-      for (const { revision } of args[1] as { revision: number }[]) {
-        if (revision > 1) statement('query', undefined);
-        statement(revision > 1 ? 'replaceIf' : 'insertIf', undefined);
+      // As the adapter does, this reads a row first only if it is of a revised window and was not written yet.
+      const [{ end }, rows] = args as Parameters<ResultsStore['putStats']>;
+      const isRevised = rows.some(({ revision }) => revision > 1);
+      for (const id of rows.map(({ neighborhood }) => `${end}/${neighborhood}`)) {
+        if (isRevised && !statsWritten.has(id)) statement('query', undefined);
+        statement(statsWritten.has(id) ? 'replaceIf' : 'insertIf', undefined);
+        statsWritten.add(id);
       }
+    } else if (method === 'putSum') {
+      statement('overwrite', args);
     } else if (/^(replace|pin)/.test(method)) {
       statement('replaceIf', args);
     } else {

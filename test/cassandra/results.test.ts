@@ -72,6 +72,27 @@ test("processes that start at once take over the reference's table, and fill its
   });
 });
 
+test('a process revises its own rows without reading them, and still yields to a higher revision', async () => {
+  const env = cql.env();
+  const proxy = await startCqlProxy();
+  const ours = resultsFor(through(proxy, env));
+  const window = hourAt(at('2013-01-01'));
+  const put = (results, revision) => results.putStats(window, [statsCopy('A', revision, revision)]);
+  const stored = async () => (await ours.readStats(['A'], window)).map(({ revision }) => revision);
+  for (const revision of [1, 2, 5]) await put(ours, revision);
+  expect(proxy.statements.filter((cql) => cql.startsWith('SELECT revision'))).toEqual([]);
+  expect(await stored()).toEqual([5]);
+
+  await put(resultsFor(env), 7);
+  await put(ours, 6);
+  expect(await stored()).toEqual([7]);
+  await put(ours, 8);
+  expect(await stored()).toEqual([8]);
+  await cql.run(`DELETE FROM ${env.CASSANDRA_KEYSPACE}.neighborhoodstats WHERE neighborhood = 'A'`);
+  await put(ours, 8);
+  expect(await stored(), 'a lost row is written again').toEqual([8]);
+});
+
 test.each([
   ['another key', REFERENCE_COLUMNS.seven, 'window_end, neighborhood', /another key/],
   ['another type', `${REFERENCE_COLUMNS.four}, revision text`, undefined, /revision as text, not int/],

@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache';
 import pMap from 'p-map';
 import type { Span } from '../../domain/time/time.js';
 import { measuresOf } from '../../domain/totals/totals.js';
@@ -42,21 +43,28 @@ export function neighborhoodStats(
 ): Pick<ResultsStore, 'putStats' | 'readStats' | 'holdsForeignRows'> {
   const table = keyspace.table('neighborhoodstats');
   const foreign = new ForeignRows(keyspace);
+  /** The revisions that this process wrote last. Long trips revise a window's rows many times after it closes. */
+  const written = new LRUCache<string, number>({ max: 10_000 });
 
-  /** A plain read is far cheaper than a condition that fails, so it comes first unless the window is new. */
+  /** A plain read is far cheaper than a condition that fails, so it comes first unless the row can be guessed. */
   async function putRow(window: Span, row: StatsCopy, likelyNew: boolean): Promise<void> {
     const key = { neighborhood: row.neighborhood, window_end: toTimestamp(window.end) };
-    const columns = columnsOf(window, row);
+    const id = `${window.end}/${row.neighborhood}`;
+    const guess = written.get(id);
+    const canGuess = guess === undefined ? likelyNew : guess < row.revision;
     const select = `SELECT revision FROM ${table} WHERE neighborhood = ? AND window_end = ?`;
     await untilWon(systemClock, `a row of ${table}`, async (isRetry) => {
-      const found: { revision: number | null }[] =
-        !isRetry && likelyNew ? [] : await selectAll(keyspace, select, Object.values(key));
-      const revision = found.at(0)?.revision;
-      if (revision === undefined) return (await keyspace.writeIf(table, key, columns)) || undefined;
+      const revision =
+        canGuess && !isRetry
+          ? guess
+          : (await selectAll<StoredStats>(keyspace, select, Object.values(key))).at(0)?.revision;
       if (revision === null) await foreign.note(key.neighborhood, key.window_end);
-      if (revision === null || revision >= row.revision) return true;
-      return (await keyspace.writeIf(table, key, columns, ['revision', revision])) || undefined;
+      if (revision === null || (revision !== undefined && revision >= row.revision)) return true;
+      const expected: [string, number] | undefined =
+        revision === undefined ? undefined : ['revision', revision];
+      return (await keyspace.writeIf(table, key, columnsOf(window, row), expected)) || undefined;
     });
+    written.set(id, row.revision);
   }
 
   return {
