@@ -396,7 +396,6 @@ module functionApp 'modules/function-app.bicep' = {
     name: 'func-tipstream-${suffix}'
     location: location
     tags: tags
-    workspaceId: workspace.outputs.id
     access: grants(operators, [roles.websiteContributor])
     identityId: identity.outputs.id
     insightsName: insights.outputs.name

@@ -1,6 +1,7 @@
 import { SAMPLE_START } from '../generator/sample/sample.js';
 import { loadBoundaries } from '../src/adapters/boundaries/load-boundaries.js';
 import { readSettings, type Environment } from '../src/adapters/settings.js';
+import { isWorthSending, SEND_EVERY_MS } from '../src/adapters/telemetry/open-telemetry.js';
 import { PAGE_CAPACITY } from '../src/domain/cells/page.js';
 import { SIDES, type Side } from '../src/domain/trip/records.js';
 import { ingest, ingestPost, type HubEvent } from '../src/pipeline/ingest/ingest.js';
@@ -39,7 +40,7 @@ export interface Measured {
   eventBytes: number;
   /** New pages of cells, each of which the backup copies. */
   pages: number;
-  /** Rows in Application Insights: one for each series that a function reports in a minute. */
+  /** Rows in Application Insights: one for each series that a function reports between two sends. */
   metricRows: number;
   /** From enqueueing to the start of the event's batch. Not by the second. */
   meanWaitSeconds: number;
@@ -103,14 +104,18 @@ export async function measure(deployment: Deployment, scenario: Scenario): Promi
   );
   const start = SAMPLE_START + 12 * 3600;
   let now = start - warmUpSeconds;
-  const [triggers, timer] = [noWork(), noWork()];
+  const triggers = noWork();
+  const timer = noWork();
   const sum = { bytes: 0, waitSeconds: 0 };
   const rows = new Set<string>();
   let running: { name: string; work: Work; partition?: string } = { name: '', work: noWork() };
   const telemetry: Telemetry = {
     ...noTelemetry,
-    record(metric, _, dimensions) {
-      if (now >= start) rows.add(JSON.stringify([Math.floor(now / 60), running.name, metric, dimensions]));
+    record(metric, value, dimensions) {
+      if (now >= start && isWorthSending(metric, value))
+        rows.add(
+          JSON.stringify([Math.floor((now * 1000) / SEND_EVERY_MS), running.name, metric, dimensions]),
+        );
     },
   };
   const { onEntity } = scenario;
@@ -157,7 +162,7 @@ export async function measure(deployment: Deployment, scenario: Scenario): Promi
       const hub = deployment.hubs === 1 ? 0 : SIDES.indexOf(side);
       const to = partitions[isPosted ? hub : hub * deployment.partitions + partition];
       to.last = { sequenceNumber: to.last.sequenceNumber + 1, enqueuedMs: now * 1000 };
-      to.gathered.push({ body, ...to.last });
+      to.gathered.push({ body, sequenceNumber: to.last.sequenceNumber, enqueuedMs: to.last.enqueuedMs });
       if (now >= start) sum.bytes += body.length;
     }
     for (const { side, id, gathered } of partitions) {

@@ -3,7 +3,6 @@ import { grant } from 'access.bicep'
 param name string
 param location string
 param tags object
-param workspaceId string
 param access grant[]
 param identityId string
 param insightsName string
@@ -81,16 +80,6 @@ resource assignments 'Microsoft.Authorization/roleAssignments@2022-04-01' = [
     }
   }
 ]
-
-// The app's logs reach the workspace through Application Insights already.
-resource diagnostics 'Microsoft.Insights/diagnosticSettings@2021-05-01-preview' = {
-  scope: app
-  name: 'tipstream'
-  properties: {
-    workspaceId: workspaceId
-    metrics: [{ category: 'AllMetrics', enabled: true }]
-  }
-}
 
 output url string = 'https://${app.properties.defaultHostName}'
 output api string = uri(environment().resourceManager, app.id)

@@ -71,7 +71,8 @@ test('the extension bundle is one whose Event Hubs extension, version 6, can rea
   expect(Number(minor)).toBeGreaterThanOrEqual(28);
 });
 
-test("host.json keeps the export's line, and none of the aggregator's rows, which no query reads", () => {
+test("host.json keeps the export's line, and no aggregate or performance counter, which no query reads", () => {
+  expect(host.logging.applicationInsights.enablePerformanceCountersCollection).toBe(false);
   expect(host.logging.logLevel).toMatchObject({
     'Function.exportWindows.User': 'Information',
     'Host.Aggregator': 'None',

@@ -1,7 +1,13 @@
+import type { Metric } from '../../pipeline/ports/telemetry.js';
 import { azureCredential } from '../credential.js';
 import type { Settings } from '../settings.js';
-import type { Measurement } from './aggregates.js';
 import { reportFailures } from './report-failures.js';
+
+export interface Measurement {
+  name: Metric;
+  value: number;
+  properties: Readonly<Record<string, string>>;
+}
 
 /** The part of Application Insights' `TelemetryClient` that is used. */
 export interface InsightsClient {
@@ -10,7 +16,10 @@ export interface InsightsClient {
   shutdown(): Promise<void>;
 }
 
-/** Loads the SDK, which is slow. With a managed identity it signs in, as the deployed resource demands. */
+/**
+ * Loads the SDK, which is slow. With a managed identity it signs in, as the deployed resource demands. The client
+ * tells `complain` of failures that it does not throw.
+ */
 export async function connectInsights(
   settings: Settings,
   complain: (error: unknown) => void,

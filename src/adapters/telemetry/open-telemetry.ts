@@ -1,22 +1,24 @@
 import { messageOf } from '../../domain/errors.js';
 import { withoutSecrets } from '../../domain/secrets.js';
-import { noTelemetry, type Metric, type Telemetry } from '../../pipeline/ports/telemetry.js';
+import { METRICS, noTelemetry, type Metric, type Telemetry } from '../../pipeline/ports/telemetry.js';
 import type { Settings } from '../settings.js';
-import { Aggregates, type Dimensions } from './aggregates.js';
-import type { InsightsClient } from './insights-client.js';
+import { connectInsights, type InsightsClient, type Measurement } from './insights-client.js';
 
-export const SEND_EVERY_MS = 60_000;
+/** Each send is billed as a row for each series. The queries in `bicep/` draw nothing finer than this. */
+export const SEND_EVERY_MS = 5 * 60_000;
+
+/** A row has the time of its send, so every process sends this long before the end of each of a query's bins. */
+const LEAD_MS = 40_000;
+
+/** A new process reports sooner, since it may not last, but its first batch never waits for the SDK to load. */
+const FIRST_SEND_MS = 60_000;
 
 /** The longest that an invocation, or a shutdown, waits for a send. The send itself goes on. */
 const PATIENCE_MS = 2_000;
 
-type Complain = (error: unknown) => void;
-
-export interface TelemetryParts {
-  /** The client tells `complain` of failures that it does not throw. */
-  connect: (settings: Settings, complain: Complain) => Promise<InsightsClient>;
-  warn: (message: string) => void;
-}
+/** A count of zero adds nothing to any sum. */
+export const isWorthSending = (name: Metric, value: number): boolean =>
+  Number.isFinite(value) && (value !== 0 || METRICS[name] !== 'count');
 
 async function briefly(work: Promise<void>): Promise<void> {
   let timer: NodeJS.Timeout | undefined;
@@ -24,60 +26,52 @@ async function briefly(work: Promise<void>): Promise<void> {
   clearTimeout(timer);
 }
 
-/** Sends a minute after the first unsent value, so a process's first batch never waits for the SDK to load. */
-class AggregatedTelemetry implements Telemetry {
-  private readonly aggregates = new Aggregates();
-  private client: InsightsClient | undefined;
-  private due: { atMs: number; timer: NodeJS.Timeout } | undefined;
-  private sending = Promise.resolve();
+/** Metrics for Application Insights, or for nowhere when no connection string is set. */
+export function openTelemetry(
+  settings: Settings,
+  { warn, connect = connectInsights }: { warn: (message: string) => void; connect?: typeof connectInsights },
+): Telemetry {
+  if (!settings.insightsConnectionString) return noTelemetry;
+  /** The SDK makes one row of a series' values, with their count, sum, least and most. A count has one value. */
+  const unsent = new Map<string, Omit<Measurement, 'value'> & { values: number[] }>();
+  let client: InsightsClient | undefined;
+  let due: { atMs: number; timer: NodeJS.Timeout } | undefined;
+  let sending = Promise.resolve();
 
-  constructor(
-    private readonly connect: (complain: Complain) => Promise<InsightsClient>,
-    private readonly warn: (message: string) => void,
-  ) {}
+  const complain = (error: unknown): void =>
+    warn(`Metrics could not be sent to Application Insights: ${withoutSecrets(messageOf(error))}`);
 
-  record(metric: Metric, value: number, dimensions?: Dimensions): void {
-    this.aggregates.add(metric, value, dimensions);
-    // The timer sends what the last invocation before a quiet spell left behind.
-    this.due ??= {
-      atMs: Date.now() + SEND_EVERY_MS,
-      timer: setTimeout(() => void this.send(), SEND_EVERY_MS).unref(),
-    };
-  }
-
-  async flush(): Promise<void> {
-    if (this.due && Date.now() >= this.due.atMs) await briefly(this.send());
-  }
-
-  async close(): Promise<void> {
-    await briefly(this.send().then(() => this.client?.shutdown().catch(this.complain)));
-  }
-
-  private send(): Promise<void> {
-    clearTimeout(this.due?.timer);
-    this.due = undefined;
-    this.sending = this.sending.then(() => this.deliver()).catch(this.complain);
-    return this.sending;
-  }
-
-  private async deliver(): Promise<void> {
-    if (this.aggregates.empty) return;
-    // Connecting comes first, so that the aggregates are kept for the next send if it fails.
-    const client = (this.client ??= await this.connect(this.complain));
-    for (const measurement of this.aggregates.take()) client.trackMetric(measurement);
+  async function deliver(): Promise<void> {
+    if (unsent.size === 0) return;
+    // Connecting comes first, so that the values are kept for the next send if it fails.
+    client ??= await connect(settings, complain);
+    // The SDK drops a negative value, such as a delay between two clocks that disagree.
+    for (const { name, properties, values } of unsent.values())
+      for (const value of values) client.trackMetric({ name, value: Math.max(0, value), properties });
+    unsent.clear();
     await client.flush();
   }
 
-  private readonly complain = (error: unknown): void => {
-    const cause = withoutSecrets(messageOf(error));
-    this.warn(`Metrics could not be sent to Application Insights: ${cause}`);
-  };
-}
+  function send(): Promise<void> {
+    clearTimeout(due?.timer);
+    due = undefined;
+    return (sending = sending.then(deliver).catch(complain));
+  }
 
-/** Metrics for Application Insights, or for nowhere when no connection string is set. */
-export function openTelemetry(settings: Settings, parts: Partial<TelemetryParts> = {}): Telemetry {
-  if (!settings.insightsConnectionString) return noTelemetry;
-  const connect: TelemetryParts['connect'] =
-    parts.connect ?? (async (...given) => (await import('./insights-client.js')).connectInsights(...given));
-  return new AggregatedTelemetry((complain) => connect(settings, complain), parts.warn ?? console.warn);
+  return {
+    record(name, value, properties = {}): void {
+      if (!isWorthSending(name, value)) return;
+      const key = name + JSON.stringify(Object.entries(properties).sort());
+      const series = unsent.get(key) ?? { name, properties, values: [] };
+      series.values.push(METRICS[name] === 'count' ? value + (series.values.pop() ?? 0) : value);
+      unsent.set(key, series);
+      const waitMs = client ? SEND_EVERY_MS - ((Date.now() + LEAD_MS) % SEND_EVERY_MS) : FIRST_SEND_MS;
+      // The timer sends what the last invocation before a quiet spell left behind.
+      due ??= { atMs: Date.now() + waitMs, timer: setTimeout(() => void send(), waitMs).unref() };
+    },
+    async flush(): Promise<void> {
+      if (due && Date.now() >= due.atMs) await briefly(send());
+    },
+    close: () => briefly(send().then(() => client?.shutdown().catch(complain))),
+  };
 }

@@ -10,7 +10,8 @@ beforeEach(() => void vi.useFakeTimers());
 afterEach(() => void vi.useRealTimers());
 
 function open() {
-  const [sent, warnings] = [[], []];
+  const sent = [];
+  const warnings = [];
   const client = {
     trackMetric: (measurement) => sent.push(measurement),
     flush: vi.fn(async () => undefined),
@@ -22,7 +23,7 @@ function open() {
 }
 
 test('without a connection string nothing is loaded or kept', () => {
-  expect(openTelemetry(readSettings({}))).toBe(noTelemetry);
+  expect(openTelemetry(readSettings({}), { warn: console.warn })).toBe(noTelemetry);
 });
 
 test('the SDK is not loaded for a first batch, nor ever if nothing was recorded', async () => {
@@ -36,7 +37,7 @@ test('the SDK is not loaded for a first batch, nor ever if nothing was recorded'
   expect(unused.connect).not.toHaveBeenCalled();
 });
 
-test('counts go as one sum for each series, once a minute, even if no invocation follows', async () => {
+test('counts go as one sum for each series that is not zero, even if no invocation follows', async () => {
   const { telemetry, sent, client, connect } = open();
   for (let batch = 0; batch < 1000; batch++) {
     telemetry.record('eventsin', 3, { side: 'ride' });
@@ -46,6 +47,7 @@ test('counts go as one sum for each series, once a minute, even if no invocation
       batch % 2 ? { side: 'fare', reason: 'conflict' } : { reason: 'conflict', side: 'fare' },
     );
   }
+  telemetry.record('malformedrides', 0);
   telemetry.record('eventsin', 7, { side: 'fare' });
   await vi.advanceTimersByTimeAsync(SEND_EVERY_MS);
   expect(sent).toEqual([
@@ -60,21 +62,26 @@ test('counts go as one sum for each series, once a minute, even if no invocation
   expect([connect, client.flush, client.shutdown].map(({ mock }) => mock.calls.length)).toEqual([1, 2, 1]);
 });
 
-test.each([[[4]], [[9, 1]], [[5, 100, 1, 10, 4]]])(
-  'a gauge of %j keeps its count, sum, least and most',
-  async (values) => {
-    const { telemetry, sent } = open();
-    for (const value of [...values, NaN, Infinity]) telemetry.record('batchms', value);
-    await telemetry.close();
-    const summary = (all) => [
-      all.length,
-      Math.round(all.reduce((a, b) => a + b)),
-      Math.min(...all),
-      Math.max(...all),
-    ];
-    expect(summary(sent.map(({ value }) => value))).toEqual(summary(values));
-  },
-);
+test('a process reports after a minute, and then once in each five minutes of the clock', async () => {
+  vi.setSystemTime('2026-01-01T10:01:10Z');
+  const { telemetry, sent, client } = open();
+  const sentAt = [];
+  client.flush.mockImplementation(async () => void sentAt.push(new Date().toISOString().slice(11, 19)));
+  for (let batch = 0; batch < 80; batch++) {
+    telemetry.record('eventsin', 1);
+    await telemetry.flush();
+    await vi.advanceTimersByTimeAsync(15_000);
+  }
+  expect(sentAt).toEqual(['10:02:10', '10:04:20', '10:09:20', '10:14:20', '10:19:20']);
+  expect(sent.map(({ value }) => value)).toEqual([4, 9, 20, 20, 20]);
+});
+
+test('a gauge keeps each of its values, and one below zero counts as zero', async () => {
+  const { telemetry, sent } = open();
+  for (const value of [5, 0, NaN, -3, Infinity, 5]) telemetry.record('storedelayms', value);
+  await telemetry.close();
+  expect(sent.map(({ value }) => value)).toEqual([5, 0, 0, 5]);
+});
 
 test('an invocation sends what is overdue, as after an instance was frozen', async () => {
   const { telemetry, sent } = open();

@@ -3,6 +3,7 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { sampleRecords } from '../../../generator/sample/sample.js';
 import { toWire } from '../../../generator/wire-message.js';
 import { CALL_LIMITS, StorageCaller } from '../../../src/adapters/storage/caller.js';
+import { SEND_EVERY_MS } from '../../../src/adapters/telemetry/open-telemetry.js';
 import { StoreError } from '../../../src/domain/errors.js';
 import { TimeZone } from '../../../src/domain/time/time-zone.js';
 import { METRICS } from '../../../src/pipeline/ports/telemetry.js';
@@ -79,6 +80,11 @@ test('every metric is in some query, and in the docs', () => {
   expect([...named].sort()).toEqual(Object.keys(METRICS).sort());
   const docs = readFileSync('docs/monitoring.md', 'utf8');
   expect([...named].filter((name) => !docs.includes(`\`${name}\``))).toEqual([]);
+});
+
+test('no query draws anything finer than the metrics are sent', () => {
+  const bins = KQL_FILES.flatMap(([, query]) => [...query.matchAll(/bin\(TimeGenerated, (\d+)m\)/g)]);
+  expect(new Set(bins.map(([, minutes]) => (minutes * 60_000) % SEND_EVERY_MS))).toEqual(new Set([0]));
 });
 
 const ALERTS = KQL_FILES.flatMap(([path]) => /^alerts\/(.+)\.kql$/.exec(path)?.[1] ?? []);
