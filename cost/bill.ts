@@ -29,19 +29,24 @@ const ASSUMED = {
 export type Bill = Record<string, number>;
 export const totalOf = (bill: Bill): number => Object.values(bill).reduce((sum, dollars) => sum + dollars, 0);
 
-/**
- * Instances billed, on average, for `functions` that share the work evenly. An execution counts as at
- * least a second. None is taken to overlap another, until every instance is busy all the time.
- */
-export function instancesBilled(work: Work, functions: number, memoryMb: number): number {
-  if (work.executions === 0) return 0;
+/** The instances whose processors the work would keep busy. */
+export function processorLoad(work: Work, memoryMb: number): number {
   const cores = memoryMb / 2048;
   const calls = work.tableCalls + work.cassandraCalls + work.blobWrites;
   const unmeasured =
     calls * ASSUMED.sdkCpuSecondsPerCall +
     ((work.tableBytes + work.cassandraBytes) / 1e6) * ASSUMED.sdkCpuSecondsPerMb +
     work.events * ASSUMED.hostCpuSecondsPerEvent;
-  const load = (work.cpuSeconds + unmeasured) / cores;
+  return (work.cpuSeconds + unmeasured) / cores;
+}
+
+/**
+ * Instances billed, on average, for `functions` that share the work evenly. An execution counts as at
+ * least a second. None is taken to overlap another, until every instance is busy all the time.
+ */
+export function instancesBilled(work: Work, functions: number, memoryMb: number): number {
+  if (work.executions === 0) return 0;
+  const load = processorLoad(work, memoryMb);
   const each = Math.max(1, load / work.executions + ASSUMED.roundTripSecondsPerExecution);
   return Math.min(work.executions * each, functions * Math.ceil((load * ASSUMED.peakToMean) / functions));
 }
@@ -62,7 +67,8 @@ const autoscaleBill = (peak: number, ceiling: number): number =>
  */
 function hostStorageBill({ hubs, partitions, batchesPerCheckpoint }: Deployment, triggers: Work): number {
   const eachPartition = (hubs * partitions) / ASSUMED.hostPollSeconds;
-  const [lists, renewals] = triggers.events > 0 ? [hubs / ASSUMED.hostPollSeconds, eachPartition] : [0, 0];
+  const lists = triggers.events > 0 ? hubs / ASSUMED.hostPollSeconds : 0;
+  const renewals = triggers.events > 0 ? eachPartition : 0;
   const checkpoints = hubs > 0 ? triggers.executions / batchesPerCheckpoint : 0;
   const others = eachPartition + renewals + checkpoints + ASSUMED.leaseCallsPerSecond;
   return (lists * PRICES.blobWrite + others * PRICES.blobOther) * MONTH_SECONDS;

@@ -10,18 +10,19 @@ export interface Run {
   measured: Measured;
 }
 
-const figure = (value: number, digits = 0): string =>
+export const figure = (value: number, digits = 0): string =>
   value.toLocaleString('en-US', { minimumFractionDigits: digits, maximumFractionDigits: digits });
-const dollars = (value: number): string => `$${figure(value)}`;
+export const dollars = (value: number, digits = 0): string => `$${figure(value, digits)}`;
 
 const total = ({ deployment, measured }: Run, cosmos: 'serverless' | 'autoscale' = 'serverless'): number =>
   totalOf(billOf(deployment, measured, cosmos));
-const share = (run: Run, cluster: 'asDocumented' | 'cheapest'): string =>
+export const share = (run: Run, cluster: 'asDocumented' | 'cheapest'): string =>
   `${figure((100 * total(run)) / referenceBill(run.measured, cluster), 1)}%`;
 
+/** A table has a blank line on either side. */
 function table([head, ...rows]: string[][]): string {
   const rule = head.map((_, column) => (column === 0 ? '---' : '---:'));
-  return [head, rule, ...rows].map((row) => `| ${row.join(' | ')} |`).join('\n');
+  return `\n\n${[head, rule, ...rows].map((row) => `| ${row.join(' | ')} |\n`).join('')}\n`;
 }
 
 const across = (runs: readonly Run[], lines: Line[], corner = 'A month'): string =>
@@ -103,12 +104,12 @@ export const choicesTable = (runs: readonly Run[]): string =>
     ]),
   ]);
 
-/** Puts each table between its page's `<!-- NAME -->` and `<!-- /NAME -->`. */
-export function withTables(page: string, tables: Record<string, string>): string {
-  return Object.entries(tables).reduce((text, [name, rows]) => {
+/** Puts each table or figure between its page's `<!-- NAME -->` and `<!-- /NAME -->`. */
+export function withFigures(page: string, figures: Record<string, string>): string {
+  return Object.entries(figures).reduce((text, [name, value]) => {
     const place = new RegExp(`<!-- ${name} -->[^]*<!-- /${name} -->`);
-    if (!place.test(text)) throw new Error(`The page has no place for the table "${name}"`);
+    if (!place.test(text)) throw new Error(`The page has no place for "${name}"`);
     // A function, because a replacement string would read "$1" as a group.
-    return text.replace(place, () => `<!-- ${name} -->\n\n${rows}\n\n<!-- /${name} -->`);
+    return text.replace(place, () => `<!-- ${name} -->${value}<!-- /${name} -->`);
   }, page);
 }

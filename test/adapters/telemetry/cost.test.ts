@@ -4,7 +4,7 @@ import { billOf, instancesBilled, referenceBill, totalOf } from '../../../cost/b
 import { noUsage } from '../../../cost/counting-stores.js';
 import { readDeployment } from '../../../cost/deployment.js';
 import { measure } from '../../../cost/measure.js';
-import { billTable, withTables } from '../../../cost/tables.js';
+import { billTable, withFigures } from '../../../cost/tables.js';
 
 const deployment = readDeployment();
 
@@ -41,13 +41,13 @@ test("the page's idle bill is the model's, and its tables can be written again",
   measured.timer.cpuSeconds = 0;
   const page = readFileSync('docs/cost.md', 'utf8');
   const bill = billTable([{ title: 'Idle', deployment, measured }]);
-  const written = withTables(page, { bill, choices: 'CHOICES', counts: 'COUNTS' });
+  const written = withFigures(page, { bill, total: '$1', choices: 'CHOICES', counts: 'COUNTS' });
   const idleColumn = (text) =>
     [.../<!-- bill -->[^]*<!-- \/bill -->/.exec(text)[0].matchAll(/^\| (.+?) +\| +(\S*\$\S+) \|/gm)].map(
       (row) => row.slice(1),
     );
   expect(idleColumn(written)).toContainEqual(['Event Hubs', '$22']);
   expect(idleColumn(page), 'run: npm run cost -- --write').toEqual(idleColumn(written));
-  expect(written).toMatch(/CHOICES[^]*## What is measured[^]*COUNTS/);
-  expect(() => withTables(page, { other: '' })).toThrow('"other"');
+  expect(written).toMatch(/<!-- total -->\$1<!-- \/total -->[^]*CHOICES[^]*## What is measured[^]*COUNTS/);
+  expect(() => withFigures(page, { other: '' })).toThrow('"other"');
 });
