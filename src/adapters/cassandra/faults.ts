@@ -1,18 +1,10 @@
 import { messageOf } from '../../domain/errors.js';
 
 /** The error codes of Cassandra's protocol. */
-const CODES = {
-  serverError: 0x0000,
-  badCredentials: 0x0100,
-  unavailable: 0x1000,
-  overloaded: 0x1001,
-  bootstrapping: 0x1002,
-  writeTimeout: 0x1100,
-  readTimeout: 0x1200,
-  casUnknown: 0x1700,
-  unauthorized: 0x2100,
-  invalid: 0x2200,
-};
+const CODES = { badCredentials: 0x0100, overloaded: 0x1001, unauthorized: 0x2100, invalid: 0x2200 };
+
+/** These may pass: a server error, too few replicas, a node that is starting, and three kinds of timeout. */
+const PASSING_CODES: unknown[] = [0x0000, 0x1000, 0x1002, 0x1100, 0x1200, 0x1700];
 
 interface Fault {
   name?: string;
@@ -46,9 +38,7 @@ export function isOutage(error: unknown): boolean {
 
 export function isTransient(error: unknown): boolean {
   const { name, code, isSocketError } = innermost(error);
-  const { serverError, unavailable, bootstrapping, writeTimeout, readTimeout, casUnknown } = CODES;
-  const passing: unknown[] = [serverError, unavailable, bootstrapping, writeTimeout, readTimeout, casUnknown];
-  return isSocketError === true || name === 'BusyConnectionError' || passing.includes(code);
+  return isSocketError === true || name === 'BusyConnectionError' || PASSING_CODES.includes(code);
 }
 
 /** A statement named a keyspace, table or column that is not there. */

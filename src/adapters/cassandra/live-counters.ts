@@ -33,6 +33,14 @@ const MOST_PERIODS = 10_000;
 
 const periodOf = (slice: EpochSecond): number => Math.floor(clampTime(slice) / PERIOD_SECONDS);
 
+const keyOf = (row: LiveRow): unknown[] => [
+  periodOf(row.slice),
+  toTimestamp(row.slice),
+  row.shard,
+  row.page,
+  row.side,
+];
+
 /** The table `livecounters`. */
 export function liveCounters(
   keyspace: Keyspace,
@@ -58,11 +66,8 @@ export function liveCounters(
     async putLive(rows: readonly LiveRow[]): Promise<void> {
       // Cosmos DB may ignore the default that `CREATE TABLE` gives.
       const cql = `INSERT INTO ${table} (${KEY}, version, updated_at, data) VALUES (?, ?, ?, ?, ?, ?, ?, ?) USING TTL ${LIVE_TTL_SECONDS}`;
-      const put = ({ slice, shard, page, side, version, updatedAtMs, data }: LiveRow): Promise<unknown> =>
-        keyspace.execute(cql, [
-          ...[periodOf(slice), toTimestamp(slice), shard, page, side],
-          ...[version, new Date(updatedAtMs), toBlob(data)],
-        ]);
+      const put = (row: LiveRow): Promise<unknown> =>
+        keyspace.execute(cql, [...keyOf(row), row.version, new Date(row.updatedAtMs), toBlob(row.data)]);
       await pMap(rows, put, AT_ONCE);
     },
 
@@ -89,16 +94,12 @@ export function liveCounters(
      */
     async removeLiveRows(rows: readonly LiveRow[]): Promise<void> {
       const cql = `DELETE version, updated_at, data FROM ${table} ${AT_KEY} IF version = ?`;
-      const remove = ({ slice, shard, page, side, version }: LiveRow): Promise<boolean> =>
-        keyspace.applied(cql, [periodOf(slice), toTimestamp(slice), shard, page, side, version]);
       // Conditional writes to one partition would only fight each other.
-      const inPeriod = (period: number): Promise<unknown> =>
-        pMap(
-          rows.filter(({ slice }) => periodOf(slice) === period),
-          remove,
-          { concurrency: 1 },
-        );
-      await pMap(new Set(rows.map(({ slice }) => periodOf(slice))), inPeriod, AT_ONCE);
+      async function removeIn(period: number): Promise<void> {
+        for (const row of rows)
+          if (periodOf(row.slice) === period) await keyspace.applied(cql, [...keyOf(row), row.version]);
+      }
+      await pMap(new Set(rows.map(({ slice }) => periodOf(slice))), removeIn, AT_ONCE);
     },
   };
 }

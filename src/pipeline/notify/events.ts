@@ -2,7 +2,7 @@
 import { withoutSecrets } from '../../domain/secrets.js';
 import { formatTime } from '../../domain/time/time.js';
 import { MEASURES } from '../../domain/totals/measures.js';
-import { findingIn, type Finding } from '../../domain/totals/metric.js';
+import { findingIn } from '../../domain/totals/metric.js';
 import type { Units } from '../../domain/trip/conventions.js';
 import type { EventRow, WebhookEvent } from '../ports/webhook.js';
 import type { Outbox } from '../stored/outbox.js';
@@ -63,14 +63,10 @@ const subjectOf = ({ neighborhood, measure, score }: EventRow): string =>
 
 const figure = (value: number): string => value.toLocaleString('en-US', { maximumFractionDigits: 2 });
 
-const rowText = ({
-  measure,
-  neighborhood,
-  value,
-  usual,
-  windowStart,
-}: Omit<EventRow, 'measure'> & Finding): string =>
-  `${MEASURES[measure].words} in ${neighborhood ?? 'the whole city'}, ${figure(value)} against a usual ${figure(usual)}, in the window of ${windowStart}`;
+function rowText(row: EventRow, units: Units): string {
+  const { measure, value, usual } = findingIn(row, units);
+  return `${MEASURES[measure].words} in ${row.neighborhood ?? 'the whole city'}, ${figure(value)} against a usual ${figure(usual)}, in the window of ${row.windowStart}`;
+}
 
 /** A place and measure is news when it was not unusual at the last look, unless it only follows the city. */
 export function noteUnusual(outbox: Outbox, present: readonly EventRow[], nowMs: number, units: Units): void {
@@ -87,7 +83,7 @@ export function noteUnusual(outbox: Outbox, present: readonly EventRow[], nowMs:
   const unsent = outbox.waiting.find(({ type }) => type === 'unusual')?.rows ?? [];
   const rows = [...news, ...unsent];
   const more = rows.length > MOST.rowsInText ? [`and ${rows.length - MOST.rowsInText} more`] : [];
-  const told = rows.slice(0, MOST.rowsInText).map((row) => rowText({ ...row, ...findingIn(row, units) }));
+  const told = rows.slice(0, MOST.rowsInText).map((row) => rowText(row, units));
   const text = `Unusual: ${[...told, ...more].join('; ')}.`;
   enqueue(outbox, { type: 'unusual', text, rows: rows.slice(0, MOST.rows) }, nowMs);
 }

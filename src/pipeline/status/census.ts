@@ -29,6 +29,7 @@ export interface Census {
 
 const NEWEST_KEPT = 24;
 const byStart = (a: Span, b: Span): number => a.start - b.start;
+export const hasWaiting = (counts: Counts): boolean => counts.waitingRides + counts.waitingFares > 0;
 
 export async function takeCensus(parts: CensusParts): Promise<Census> {
   const [markers, pinned] = await Promise.all([readMarkers(parts), pinnedManifest(parts)]);
@@ -44,7 +45,7 @@ export async function takeCensus(parts: CensusParts): Promise<Census> {
   if (pinned === undefined) return census;
   const add = (windows: readonly WindowCounts[]): void => {
     for (const window of windows) addCounts(census.counts, window);
-    const waiting = windows.filter((window) => window.waitingRides + window.waitingFares > 0);
+    const waiting = windows.filter(hasWaiting);
     census.oldestWaiting = [...census.oldestWaiting, ...waiting].sort(byStart).slice(0, MOST_WAITING);
     census.newest = [...census.newest, ...windows].sort(byStart).slice(-NEWEST_KEPT);
   };
@@ -62,11 +63,8 @@ export async function takeCensus(parts: CensusParts): Promise<Census> {
       census.pruned.rides += waitingRides;
       census.pruned.fares += waitingFares;
     }
-    add(
-      entries
-        .filter(({ final }) => !final)
-        .map((entry) => ({ ...entry, end: parts.windowing.at(entry.start).end })),
-    );
+    const unpruned = entries.filter(({ final }) => !final);
+    add(unpruned.map((entry) => ({ ...entry, end: parts.windowing.at(entry.start).end })));
   }
   for await (const views of scanUnlisted(parts, marked, listed)) {
     add(views);

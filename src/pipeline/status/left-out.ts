@@ -1,6 +1,6 @@
 import { leftOutOf, rejectedOf, type LeftOut, type Rejected } from '../../domain/progress/left-out.js';
 import type { Summary } from '../../domain/progress/summary.js';
-import { FormatError } from '../../domain/errors.js';
+import { FormatError, only } from '../../domain/errors.js';
 import { TimeZone } from '../../domain/time/time-zone.js';
 import { SIDES, type Rejection, type Side } from '../../domain/trip/records.js';
 import { parseKey } from '../../domain/trip/trip-key.js';
@@ -22,15 +22,10 @@ const KEPT_MS = 60_000;
 const REST = 20;
 
 async function readRejected({ deadLetters }: LeftOutParts, name: string): Promise<Rejected | undefined> {
-  try {
-    const letter = await deadLetters.get(name);
-    if (letter?.reason !== 'malformed' && letter?.reason !== 'implausible') return undefined;
-    return rejectedOf(letter.side, { reason: letter.reason, detail: letter.detail }, letter.key);
-  } catch (error) {
-    // `tipstream dead-letters` tells of a damaged letter.
-    if (!(error instanceof FormatError)) throw error;
-    return undefined;
-  }
+  // `tipstream dead-letters` tells of a damaged letter.
+  const letter = await deadLetters.get(name).catch(only(FormatError));
+  if (letter?.reason !== 'malformed' && letter?.reason !== 'implausible') return undefined;
+  return rejectedOf(letter.side, { reason: letter.reason, detail: letter.detail }, letter.key);
 }
 
 async function search(parts: LeftOutParts, summary: Summary): Promise<Search> {

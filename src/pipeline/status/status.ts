@@ -1,11 +1,13 @@
-import { DEAD_LETTER_REASONS, type DeadLetterReason } from '../../domain/dead-letters/dead-letter.js';
+import { DEAD_LETTER_REASONS } from '../../domain/dead-letters/dead-letter.js';
 import {
   clockOf,
   countsOfSide,
   eventsPerSecond,
   isUnsequenced,
   newPosition,
+  noCounts,
   POSTED,
+  storedAtMs,
   type Position,
   type ReadCounts,
 } from '../../domain/progress/position.js';
@@ -16,38 +18,32 @@ import { formatDuration, formatTime } from '../../domain/time/time.js';
 import { formatKey } from '../../domain/trip/trip-key.js';
 import { holderOf, type Watermark, type PartitionState } from '../../domain/progress/watermark.js';
 import { accountedCounts, takeCensus } from './census.js';
-import { readLastBackup, readLastCatchUp, readLastTick, readLastWatch } from '../stored/last-runs.js';
+import { readLastBackup, readLastTick, readLastWatch } from '../stored/last-runs.js';
 import { readManifest } from '../stored/manifest.js';
-import { readOutbox } from '../stored/outbox.js';
-import type { Pages, Uses } from '../ports/parts.js';
+import type { Uses } from '../ports/parts.js';
 import { gapsOf, readPositions } from '../stored/positions.js';
 import type { StatusReport } from '../query/api/status-report.js';
 import type { UnusualLatest } from '../query/api/unusual-reply.js';
 import { oldestWaiting } from './waiting.js';
-import { warningsOf } from './warnings.js';
+import { warningsOf, type WarningParts } from './warnings.js';
 
-export type StatusParts = Uses<
-  Pages | 'clock' | 'pins' | 'results' | 'settings' | 'shiftSearch' | 'windowing'
->;
+export type StatusParts = WarningParts & Uses<'pins' | 'results' | 'windowing'>;
 
 const MAX_LISTED = 200;
 
 const timeOrNull = (time: Watermark | null | undefined): string | null =>
   typeof time === 'number' ? formatTime(time) : null;
-const msOrNull = (ms: number | undefined): string | null =>
-  timeOrNull(ms === undefined ? ms : Math.floor(ms / 1000));
-const sumOf = (counts: readonly ReadCounts[], part: (counts: ReadCounts) => number): number =>
-  counts.reduce((sum, each) => sum + part(each), 0);
+const msOrNull = (ms = -Infinity): string | null =>
+  ms > -Infinity ? formatTime(Math.floor(ms / 1000)) : null;
 
-function tallyOf(positions: readonly Position[], side: Side, prunedWaiting: number | undefined): Tally {
-  const own = countsOfSide(positions, side);
-  return {
-    read: sumOf(own, ({ read }) => read),
-    malformed: sumOf(own, ({ rejected }) => rejected.malformed),
-    implausible: sumOf(own, ({ rejected }) => rejected.implausible),
-    pruned:
-      prunedWaiting === undefined ? undefined : prunedWaiting + sumOf(own, ({ rejected }) => rejected.pruned),
-  };
+/** What was read of some sides, and how much of that was rejected. */
+function readOf(positions: readonly Position[], sides: readonly Side[]): ReadCounts {
+  const sum = noCounts();
+  for (const { read, rejected } of sides.flatMap((side) => countsOfSide(positions, side))) {
+    sum.read += read;
+    for (const reason of DEAD_LETTER_REASONS) sum.rejected[reason] += rejected[reason];
+  }
+  return sum;
 }
 
 function partitionsOf(
@@ -72,7 +68,7 @@ function partitionsOf(
           clock: timeOrNull(clockOf(position)),
           read: position.read + (position.otherSide?.read ?? 0),
           lastSequenceNumber: highestSeen(position.log) ?? null,
-          lastEnqueuedAt: msOrNull(position.log.at(-1)?.lastEnqueuedMs ?? position.recentReads.at(-1)?.[0]),
+          lastEnqueuedAt: msOrNull(position.log.at(-1)?.lastEnqueuedMs ?? storedAtMs(position)),
           lag: state?.lag ?? null,
           idle: state?.idle ?? false,
         };
@@ -86,14 +82,12 @@ export async function readStatus(
   { waiting = 0, boundaries = '' }: { waiting?: number; boundaries?: string } = {},
 ): Promise<StatusReport> {
   const { settings, clock } = parts;
-  const [census, tick, manifest, watch, catchUp, backup, { outbox }] = await Promise.all([
+  const [census, tick, manifest, watch, backup] = await Promise.all([
     takeCensus(parts),
     readLastTick(parts),
     readManifest(parts),
     readLastWatch<UnusualLatest>(parts),
-    readLastCatchUp(parts),
     settings.backup && readLastBackup(parts),
-    readOutbox(parts),
   ]);
   const counts = await accountedCounts(parts, census);
   // After the census, since a batch is tallied after its trips are stored.
@@ -103,22 +97,13 @@ export async function readStatus(
   const watermarks = tick?.watermarks;
   const gaps = gapsOf(positions, watermarks?.partitions ?? []);
   const oldest = waiting > 0 ? await oldestWaiting(parts, census.oldestWaiting, waiting) : [];
-  const storedAt = positions.flatMap(({ recentReads }) => recentReads.map(([atMs]) => atMs));
-  const deadLetters = Object.fromEntries(
-    DEAD_LETTER_REASONS.map((reason) => [
-      reason,
-      sumOf(
-        SIDES.flatMap((side) => countsOfSide(positions, side)),
-        ({ rejected }) => rejected[reason],
-      ),
-    ]),
-  ) as Record<DeadLetterReason, number>;
+  const deadLetters = readOf(positions, SIDES).rejected;
   deadLetters.pruned += pruned.rides + pruned.fares;
-  const summary = summarize(
-    counts,
-    tallyOf(positions, 'ride', prunedBefore ? pruned.rides : undefined),
-    tallyOf(positions, 'fare', prunedBefore ? pruned.fares : undefined),
-  );
+  function tallyOf(side: Side): Tally {
+    const { read, rejected } = readOf(positions, [side]);
+    return { read, ...rejected, pruned: prunedBefore ? rejected.pruned + pruned[`${side}s`] : undefined };
+  }
+  const summary = summarize(counts, tallyOf('ride'), tallyOf('fare'));
   return {
     now: formatTime(Math.floor(clock.nowMs() / 1000)),
     label: settings.label ?? null,
@@ -139,7 +124,7 @@ export async function readStatus(
     },
     partitions: partitionsOf(positions, watermarks?.partitions ?? []),
     eventsPerSecond: eventsPerSecond(positions, clock.nowMs()),
-    lastEventAt: msOrNull(storedAt.length > 0 ? Math.max(...storedAt) : undefined),
+    lastEventAt: msOrNull(Math.max(...positions.map(storedAtMs))),
     waiting: {
       rides: counts.waitingRides,
       fares: counts.waitingFares,
@@ -165,17 +150,6 @@ export async function readStatus(
       ? { takenAt: msOrNull(backup?.takenAtMs), running: backup?.run !== undefined }
       : null,
     unusual: watch?.latest ?? null,
-    warnings: await warningsOf(parts, {
-      census,
-      summary,
-      positions,
-      gaps,
-      manifest,
-      tick,
-      catchUp,
-      backup,
-      outbox,
-      watchFault: watch?.fault,
-    }),
+    warnings: await warningsOf(parts, { census, summary, positions, gaps, manifest, tick, backup, watch }),
   };
 }

@@ -31,11 +31,8 @@ export async function oldestWaiting(
     for await (const stored of scanJoinedPages(parts, slicesOver(window, parts.settings.sliceSeconds))) {
       if (stored.slice !== slice && halves.length >= count) break;
       slice = stored.slice;
-      halves.push(
-        ...waitingHalves(stored.page).filter(
-          ({ key }) => key.pickup >= window.start && key.pickup < window.end,
-        ),
-      );
+      for (const half of waitingHalves(stored.page))
+        if (half.key.pickup >= window.start && half.key.pickup < window.end) halves.push(half);
     }
     if (halves.length >= count) break;
   }
@@ -70,22 +67,17 @@ export async function findShift(
   parts: Uses<Pages | 'settings'>,
   waiting: readonly Half[],
 ): Promise<number | undefined> {
-  const votes = new Map<number, number>();
+  const votes = SHIFTS.map(() => 0);
   const timed = waiting.filter(({ key }) => !key.byId);
   const step = Math.ceil(timed.length / PROBES);
   for (const { key, side } of timed.filter((_, index) => index % step === 0)) {
     const partner: Side = side === 'ride' ? 'fare' : 'ride';
-    await mapFew(SHIFTS, async (shift) => {
-      const trip = await findTrip(parts, {
-        ...key,
-        pickup: key.pickup + (side === 'ride' ? shift : -shift),
-      });
-      if (trip && hasSide(trip.words, 0, partner) && !hasSide(trip.words, 0, side))
-        votes.set(shift, (votes.get(shift) ?? 0) + 1);
+    await mapFew(SHIFTS.entries(), async ([index, shift]) => {
+      const pickup = key.pickup + (side === 'ride' ? shift : -shift);
+      const trip = await findTrip(parts, { ...key, pickup });
+      if (trip && hasSide(trip.words, 0, partner) && !hasSide(trip.words, 0, side)) votes[index]++;
     });
   }
-  const best = SHIFTS.filter((shift) => votes.has(shift))
-    .sort((a, b) => (votes.get(b) ?? 0) - (votes.get(a) ?? 0))
-    .at(0);
-  return best === undefined ? undefined : best / 3600;
+  const most = Math.max(...votes);
+  return most === 0 ? undefined : SHIFTS[votes.indexOf(most)] / 3600;
 }

@@ -2,10 +2,16 @@ import { unmatchedWarning } from '../../domain/progress/left-out.js';
 import type { Position } from '../../domain/progress/position.js';
 import { formatTime } from '../../domain/time/time.js';
 import { addCounts, zeroCounts } from '../../domain/totals/counts.js';
-import type { Census } from './census.js';
-import { backupAgeMs, type LastBackup, type LastCatchUp, type LastTick } from '../stored/last-runs.js';
+import { hasWaiting, type Census } from './census.js';
+import {
+  backupAgeMs,
+  readLastCatchUp,
+  type LastBackup,
+  type LastCatchUp,
+  type LastTick,
+} from '../stored/last-runs.js';
 import type { Manifest } from '../stored/manifest.js';
-import type { Outbox } from '../stored/outbox.js';
+import { readOutbox, type Outbox } from '../stored/outbox.js';
 import type { Pages, Uses } from '../ports/parts.js';
 import type { StatusReport } from '../query/api/status-report.js';
 import { findShift, oldestWaiting } from './waiting.js';
@@ -13,17 +19,17 @@ import { heldWatermark, unsequenced } from '../../domain/progress/hold-ups.js';
 import type { Summary } from '../../domain/progress/summary.js';
 import { SIDES } from '../../domain/trip/records.js';
 
-export interface Findings {
+export type WarningParts = Uses<Pages | 'clock' | 'settings' | 'shiftSearch'>;
+
+interface Findings {
   census: Census;
   summary: Summary;
   positions: readonly Position[];
   gaps: StatusReport['gaps'];
   manifest: Manifest | undefined;
   tick: LastTick | undefined;
-  catchUp: LastCatchUp | undefined;
   backup: LastBackup | undefined;
-  outbox: Outbox;
-  watchFault: string | undefined;
+  watch: { fault?: string } | undefined;
 }
 
 const STALE_TICK_MS = 15 * 60_000;
@@ -35,27 +41,19 @@ const MIN_SAMPLE = 3;
 const LARGEST_BATCH = 40_000;
 
 /** Looking for a shift reads many cells, so the answer is kept for a while. */
-async function shiftHours(
-  parts: Uses<Pages | 'clock' | 'settings' | 'shiftSearch'>,
-  census: Census,
-): Promise<number | undefined> {
+async function shiftHours(parts: WarningParts, census: Census): Promise<number | undefined> {
   const { shiftSearch, clock } = parts;
   const waiting = census.counts.waitingRides + census.counts.waitingFares;
   const kept = shiftSearch.last;
   if (kept && clock.nowMs() < kept.atMs + SHIFT_KEPT_MS && waiting < 2 * kept.waiting) return kept.hours;
-  const windows = census.newest.filter((window) => window.waitingRides + window.waitingFares > 0);
+  const windows = census.newest.filter(hasWaiting);
   const hours = await findShift(parts, await oldestWaiting(parts, windows.slice(windows.length >> 1), 30));
   shiftSearch.last = { atMs: clock.nowMs(), waiting, hours };
   return hours;
 }
 
-async function fewMatches(
-  parts: Uses<Pages | 'clock' | 'settings' | 'shiftSearch'>,
-  census: Census,
-): Promise<string | undefined> {
-  const recent = zeroCounts();
-  for (const window of census.newest) addCounts(recent, window);
-  const { trips, waitingRides, waitingFares } = recent;
+async function fewMatches(parts: WarningParts, census: Census): Promise<string | undefined> {
+  const { trips, waitingRides, waitingFares } = census.newest.reduce(addCounts, zeroCounts());
   if (Math.max(waitingRides, waitingFares) < Math.max(trips + 1, MIN_SAMPLE)) return undefined;
   const facts = `Few records match: the newest windows have ${trips} trips, and ${waitingRides} rides and ${waitingFares} fares with no partner.`;
   if (Math.min(waitingRides, waitingFares) === 0)
@@ -70,8 +68,7 @@ async function fewMatches(
 
 /** Halves in open windows are left aside, since their partners may still be on the way. */
 function unmatched({ counts, open }: Census): string | undefined {
-  const inOpen = zeroCounts();
-  for (const window of open) addCounts(inOpen, window);
+  const inOpen = open.reduce(addCounts, zeroCounts());
   return unmatchedWarning({
     trips: counts.trips - inOpen.trips,
     waitingRides: counts.waitingRides - inOpen.waitingRides,
@@ -80,9 +77,8 @@ function unmatched({ counts, open }: Census): string | undefined {
 }
 
 function paging(positions: readonly Position[]): string | undefined {
-  const [all, paged] = [0, 1].map((index) =>
-    positions.reduce((sum, { recentCells }) => sum + recentCells[index], 0),
-  );
+  const all = positions.reduce((sum, { recentCells }) => sum + recentCells[0], 0);
+  const paged = positions.reduce((sum, { recentCells }) => sum + recentCells[1], 0);
   if (paged < MIN_SAMPLE || paged * 4 < all) return undefined;
   return `${Math.round((100 * paged) / all)}% of recent merges went through many pages of one cell. Totals stay exact, but cost more. More partitions, with SHARD_COUNT to match, would spread that work.`;
 }
@@ -122,7 +118,7 @@ function interruptedPrune(manifest: Manifest | undefined): string | undefined {
   return `A prune is running or was interrupted. If none runs, run \`tipstream prune --before ${formatTime(manifest.prunedBefore)} --yes\` again.`;
 }
 
-function stuckTriggers({ catchUp }: Findings): string | undefined {
+function stuckTriggers(catchUp: LastCatchUp | undefined): string | undefined {
   const stuck = catchUp?.standstills.filter(({ isStuck }) => isStuck) ?? [];
   if (stuck.length === 0) return undefined;
   const names = stuck.map(({ side, partition }) => `partition ${partition} of the ${side} hub`);
@@ -143,20 +139,16 @@ function failingWebhook({ sending }: Outbox, nowMs: number): string | undefined 
   return `The webhook has not taken the news of ${sending.message.events[0].timestamp}: ${sending.fault}. It will be tried again. Check the receiver, WEBHOOK_URL and WEBHOOK_FORMAT.`;
 }
 
-export async function warningsOf(
-  parts: Uses<Pages | 'clock' | 'settings' | 'shiftSearch'>,
-  findings: Findings,
-): Promise<StatusReport['warnings']> {
-  const { census, positions, gaps, manifest, tick } = findings;
+export async function warningsOf(parts: WarningParts, findings: Findings): Promise<StatusReport['warnings']> {
+  const { census, positions, gaps, manifest, tick, watch } = findings;
+  const [catchUp, { outbox }] = await Promise.all([readLastCatchUp(parts), readOutbox(parts)]);
   const skipped = gaps.reduce((sum, { from, to }) => sum + to - from + 1, 0);
   const few = await fewMatches(parts, census);
   const messages: Record<string, string | undefined> = {
     'not-publishing': tick?.obstacle && `Nothing is published: ${tick.obstacle}.`,
     'cells-lost': lostCells(census),
     'close-failed': tick?.closeFault && `The timer's last run failed: ${tick.closeFault}`,
-    'watch-failed':
-      findings.watchFault &&
-      `Looking for the unusual failed, so that line may be old: ${findings.watchFault}`,
+    'watch-failed': watch?.fault && `Looking for the unusual failed, so that line may be old: ${watch.fault}`,
     'timer-stale': staleTimer(findings, parts.clock.nowMs()),
     'hub-silent':
       tick?.hubFault &&
@@ -168,12 +160,10 @@ export async function warningsOf(
       skipped > 0
         ? `${skipped} events were never handed to a trigger. The timer reads those that the hub retains. For any that stay, \`tipstream load\` their files, and run \`tipstream reread --close-expired\`.`
         : undefined,
-    'trigger-stuck': stuckTriggers(findings),
-    'reread-failed':
-      findings.catchUp?.fault &&
-      `The timer could not read what the triggers missed: ${findings.catchUp.fault}`,
+    'trigger-stuck': stuckTriggers(catchUp),
+    'reread-failed': catchUp?.fault && `The timer could not read what the triggers missed: ${catchUp.fault}`,
     'backup-stale': staleBackup(findings, parts.clock.nowMs()),
-    'webhook-failing': failingWebhook(findings.outbox, parts.clock.nowMs()),
+    'webhook-failing': failingWebhook(outbox, parts.clock.nowMs()),
     'few-matches': few,
     unmatched: few ? undefined : unmatched(census),
     paging: paging(positions),
