@@ -23,21 +23,20 @@ function hostTimes(events: readonly WireEvent[]): string[] {
   });
 }
 
-/** Written out, since `JSON.stringify` of an object for each event takes as long as decoding the events. */
-function systemProperties({ sequenceNumber: number, partitionKey }: WireEvent, time: string): string {
-  const key = partitionKey === undefined ? undefined : JSON.stringify(partitionKey);
-  return (
-    `{"x-opt-sequence-number":${number},"x-opt-offset":${number},"x-opt-enqueued-time":"${time}+00:00",` +
-    (key === undefined ? '' : `"x-opt-partition-key":${key},`) +
-    `"SequenceNumber":${number},"Offset":${number},"PartitionKey":${key ?? 'null'},"EnqueuedTimeUtc":"${time}"}`
-  );
-}
-
-const jsonList = (items: readonly string[]): object => ({ json: `[${items.join(',')}]` });
+const systemProperties = ({ sequenceNumber, partitionKey }: WireEvent, time: string): object => ({
+  'x-opt-sequence-number': sequenceNumber,
+  'x-opt-offset': sequenceNumber,
+  'x-opt-enqueued-time': `${time}+00:00`,
+  'x-opt-partition-key': partitionKey,
+  SequenceNumber: sequenceNumber,
+  Offset: sequenceNumber,
+  PartitionKey: partitionKey ?? null,
+  EnqueuedTimeUtc: time,
+});
 
 /**
  * The eight items that the Functions host sends with a batch, in the forms that it gives them.
- * Nothing reads an offset, so the sequence number stands in for it.
+ * Nothing reads an offset, so the sequence number stands in for it. The long items are made only if they are read.
  */
 export function bindingData(
   trigger: Readonly<Record<string, unknown>>,
@@ -51,17 +50,24 @@ export function bindingData(
     ConsumerGroup: trigger.consumerGroup,
     PartitionId: partition,
   });
-  const times = hostTimes(events);
   const numbers = events.map(({ sequenceNumber }) => sequenceNumber);
   return {
     TriggerPartitionContext: context,
     PartitionContext: context,
-    // An event with no key has no entry, so this can be shorter than the batch.
-    PartitionKeyArray: { collectionString: { string: events.flatMap((event) => event.partitionKey ?? []) } },
-    OffsetArray: { collectionString: { string: numbers.map(String) } },
     SequenceNumberArray: { collectionSint64: { sint64: numbers } },
-    EnqueuedTimeUtcArray: json(times),
-    PropertiesArray: jsonList(events.map(() => '{}')),
-    SystemPropertiesArray: jsonList(events.map((event, index) => systemProperties(event, times[index]))),
+    EnqueuedTimeUtcArray: json(hostTimes(events)),
+    // An event with no key has no entry, so this can be shorter than the batch.
+    get PartitionKeyArray() {
+      return { collectionString: { string: events.flatMap((event) => event.partitionKey ?? []) } };
+    },
+    get OffsetArray() {
+      return { collectionString: { string: numbers.map(String) } };
+    },
+    get PropertiesArray() {
+      return json(events.map(() => ({})));
+    },
+    get SystemPropertiesArray() {
+      return json(hostTimes(events).map((time, index) => systemProperties(events[index], time)));
+    },
   };
 }

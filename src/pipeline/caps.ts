@@ -6,6 +6,8 @@
 export const CAPS = {
   /** Storage calls that one step has under way. */
   calls: 8,
+  /** Batches from the hubs that a process stores at once. */
+  lanes: 4,
   /** Tries of a compare-and-set before the step fails. */
   attempts: 30,
 

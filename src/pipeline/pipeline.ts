@@ -37,7 +37,7 @@ export function createPipeline(supplied: Supplied): Pipeline {
     },
     pins,
     firstPlaces: {},
-    cellTurns: new Map(),
+    turns: new Map(),
     sealedPages: new LRUCache({ maxSize: CAPS.keysRemembered }),
     foldedSlices: new LRUCache({ maxSize: CAPS.foldedBytes }),
     liveBreaker: {},

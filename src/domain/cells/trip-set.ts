@@ -23,7 +23,10 @@ import { compareVersions, CONFLICT, type Packed } from '../trip/versions.js';
 export type OnConflict = (side: Side, words: Int32Array, at: number, wasStored: boolean) => void;
 
 /** The parts of a trip of some width. */
-interface Layout extends Record<Side, { fields: PackedField[]; bits: number; words: number[] }> {
+interface Layout extends Record<
+  Side,
+  { fields: PackedField[]; bits: number; words: number[]; textWords: number[] }
+> {
   textWords: number[];
 }
 
@@ -36,6 +39,7 @@ function layoutOf(width: number): Layout {
     return {
       fields,
       bits,
+      textWords: fields.filter(isText).map(({ word }) => word),
       words: [...new Set(words.concat(fields.flatMap(({ word, end }) => [word, end - 1])))],
     };
   };
@@ -154,7 +158,7 @@ export class TripSet implements Packed {
     words[own + EDITS] ^= (words[own + EDITS] ^ source[at + EDITS]) & editBits(side);
     for (const word of layout.words) words[own + word] = source[at + word];
     if (from.texts.listed.length > 0) {
-      for (const { word } of layout.fields.filter(isText))
+      for (const word of layout.textWords)
         words[own + word] = this.texts.adopt(source[at + word], from.texts);
     }
     return true;

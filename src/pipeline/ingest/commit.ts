@@ -12,7 +12,7 @@ import type { Entered } from '../../domain/cells/entries.js';
 
 export type CommitParts = Uses<
   | Pages
-  | 'cellTurns'
+  | 'turns'
   | 'clock'
   | 'closedCache'
   | 'deadLetters'

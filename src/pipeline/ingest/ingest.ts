@@ -5,6 +5,7 @@ import { pickupOf, sideOf } from '../../domain/trip/packed-trip.js';
 import { SIDES, type Side } from '../../domain/trip/records.js';
 import { NO_PICKUP } from '../../domain/trip/trip-key.js';
 import { CAPS } from '../caps.js';
+import { inTurn } from '../concurrency.js';
 import type { Uses } from '../ports/parts.js';
 import { noteInstants } from '../stored/calendar.js';
 import { noteConventions } from '../stored/conventions.js';
@@ -158,16 +159,20 @@ async function store(
  * and the events must then be delivered again, which is harmless however far this attempt got.
  */
 export async function ingest(parts: IngestParts, delivery: Delivery): Promise<void> {
+  // A process may be handed every partition at once. A batch that waits for its lane holds only its bodies.
+  const lane = `lane ${Number(delivery.partition) % CAPS.lanes}`;
   for (let left = delivery.events; left.length > 0;) {
-    const startedMs = parts.clock.nowMs();
-    // 1. Read the bodies into a batch, and validate it.
-    const read = new ReadBodies(
-      parts,
-      delivery.side,
-      left.map(({ body }) => body),
-    );
-    await store(parts, { ...delivery, events: left.slice(0, read.count) }, read, startedMs);
-    left = left.slice(read.count);
+    await inTurn(parts.turns, [lane], async () => {
+      const startedMs = parts.clock.nowMs();
+      // 1. Read the bodies into a batch, and validate it.
+      const read = new ReadBodies(
+        parts,
+        delivery.side,
+        left.map(({ body }) => body),
+      );
+      await store(parts, { ...delivery, events: left.slice(0, read.count) }, read, startedMs);
+      left = left.slice(read.count);
+    });
   }
 }
 

@@ -27,7 +27,7 @@ import type { SealedPages } from '../ports/caches.js';
 import { listRemembered, rememberSealedPages, takeSealedPages, type CellListing } from './sealed-pages.js';
 
 type MergeCellsParts = Uses<
-  Pages | 'cellTurns' | 'clock' | 'deadLetters' | 'pageCapacity' | 'sealedPages' | 'settings' | 'telemetry'
+  Pages | 'turns' | 'clock' | 'deadLetters' | 'pageCapacity' | 'sealedPages' | 'settings' | 'telemetry'
 >;
 
 /** A stored trip no longer has the cab that gave it its shard, so a new version of it names the shard. */
@@ -59,12 +59,12 @@ function groupByCell({ settings }: Uses<'settings'>, arrivals: readonly Routed[]
   for (const arrival of arrivals) {
     const slice = sliceOf(pickupOf(arrival.words, arrival.at), settings.sliceSeconds);
     const shard = 'shard' in arrival ? arrival.shard : shardOf(arrival.cab, settings.shards);
-    const id = slice * settings.shards + shard;
+    const id = (slice / settings.sliceSeconds) * settings.shards + shard;
     const cell = cells.get(id);
     if (cell) cell.arrivals.push(arrival);
     else cells.set(id, { id, slice, shard, arrivals: [arrival] });
   }
-  return [...cells.values()].sort((a, b) => a.slice - b.slice || a.shard - b.shard);
+  return [...cells.values()].sort((a, b) => a.id - b.id);
 }
 
 /** A rectangle of slices and shards, and the cells in it that have work. */
@@ -173,7 +173,7 @@ export async function mergeCells(
 
   // Batches of one process that share a cell take turns. They would otherwise race, and the loser read it again.
   await inTurn(
-    parts.cellTurns,
+    parts.turns,
     work.map(({ id }) => id),
     async () => {
       for (const cell of work) cell.known = takeSealedPages(parts, cell);

@@ -91,8 +91,8 @@ export interface Parts extends Stores {
    */
   sealedPages: LRUCache<string, SealedPages>;
   foldedSlices: LRUCache<EpochSecond, FoldedSlice>;
-  /** For each cell that this process is merging into, the last batch that has asked for its turn. */
-  cellTurns: Map<number, Promise<unknown>>;
+  /** For each cell or lane that this process is at work on, the last batch that has asked for its turn. */
+  turns: Map<unknown, Promise<unknown>>;
   /** After a failure, live counters are not tried before this time. */
   liveBreaker: { retryAtMs?: number };
   /** Which windows were lately found closed or open, by their starts, and until when that is trusted. */

@@ -1,4 +1,6 @@
+import { setImmediate } from 'node:timers/promises';
 import { expect, test, vi } from 'vitest';
+import { CAPS } from '../../../src/pipeline/caps.js';
 import { inTurn } from '../../../src/pipeline/concurrency.js';
 import { testPipeline, tripsAt } from '../test-pipeline.js';
 
@@ -21,4 +23,20 @@ test('work waits only for work with one of its keys, even if that fails, and lea
   await expect(first).rejects.toThrow('refused');
   await second;
   expect([order, turns.size]).toEqual([['shares none', 'shares a key'], 0]);
+});
+
+test('a process that is handed many partitions at once works on only a few', async () => {
+  const app = testPipeline({ partitions: 12 });
+  const { cells } = app.stores;
+  const put = cells.put.bind(cells);
+  const busy = { now: 0, most: 0 };
+  vi.spyOn(cells, 'put').mockImplementation(async (...args) => {
+    busy.most = Math.max(busy.most, ++busy.now);
+    await setImmediate();
+    busy.now--;
+    return put(...args);
+  });
+  const hours = Array.from({ length: 12 }, (_, partition) => `${10 + partition}:00`);
+  await Promise.all(hours.map((hour, partition) => app.sendTrips(tripsAt(hour), partition)));
+  expect([busy.most, (await app.rows('from=2013-01-01')).length]).toEqual([CAPS.lanes, 12]);
 });

@@ -31,7 +31,7 @@ import { enter } from '../../ingest/enter.js';
 import { QUIET_WRITER } from '../../ingest/commit.js';
 import { mergeCells } from '../../ingest/merge-cells.js';
 
-type RestoreParts = Uses<Publishing | 'cellTurns' | 'deadLetters' | 'pageCapacity' | 'sealedPages'>;
+type RestoreParts = Uses<Publishing | 'turns' | 'deadLetters' | 'pageCapacity' | 'sealedPages'>;
 
 export interface RestoreOptions {
   merge: boolean;
