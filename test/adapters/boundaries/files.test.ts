@@ -161,6 +161,7 @@ test.each([
   [/not valid JSON \(.*NaN/, geojson().replace('40.74', 'NaN')],
   [/not valid JSON \(.*```json/, `\`\`\`json\n${geojson()}\n\`\`\``],
   [/not valid JSON \(.*\/\/ Areas/, `// Areas\n${geojson()}`],
+  [/unknown type "Polygon "/, '{"type":"Topology","objects":{"a":{"type":"Polygon "}}}'],
   [/unknown type "polygon"/, geojson([TOWN[0]]).replace('Polygon', 'polygon')],
   [/coordinate in feature 1 that is not a number/, geojson(moved(TOWN, ([x]) => [x, null]))],
   [/has no polygons/, '{"type":"Topology"}'],

@@ -33,15 +33,15 @@ const TYPES = /^((Multi)?(Point|LineString|Polygon)|GeometryCollection)$/;
 function checkTypes(object: unknown, layer: Layer): void {
   const type = geometriesOf(object).find(({ type }) => typeof type === 'string' && !TYPES.test(type))?.type;
   if (type)
-    layer.refusal ??= `has a geometry of the unknown type ${JSON.stringify(textOf(type).slice(0, 40))}; an area is a "Polygon" or a "MultiPolygon"`;
+    layer.refusal ??= `has a geometry of the unknown type ${JSON.stringify((type as string).slice(0, 40))}; an area is a "Polygon" or a "MultiPolygon"`;
 }
 
 /** One of a topology's objects as GeoJSON. Those without polygons, such as borders as lines, are no layers. */
 async function fromTopology(topology: Members, layer: Layer, choose: ChooseLayer): Promise<Members> {
   const layers = Object.entries(members(topology.objects)).filter(([, object]) => hasPolygons(object));
-  if (layers.length === 0) throw new FileProblem('has no polygons');
-  const [, object] = layers[choose(layers.map(([name]) => name))];
-  checkTypes(object, layer);
+  const object = layers.length > 0 ? layers[choose(layers.map(([name]) => name))][1] : undefined;
+  checkTypes(object ?? { geometries: Object.values(members(topology.objects)) }, layer);
+  if (!object) throw new FileProblem(layer.refusal ?? 'has no polygons');
   // A small file can name a long arc any number of times, so the vertices are counted before they are copied.
   let vertices = 0;
   for (const index of geometriesOf(object).flatMap(({ arcs }) => [arcs ?? []].flat(4) as number[])) {

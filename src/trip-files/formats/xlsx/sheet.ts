@@ -2,7 +2,7 @@ import { quoteCsv } from '../../../domain/messages/csv.js';
 import { DAY, formatTime } from '../../../domain/time/time.js';
 import { MAX_LINE_BYTES, TOO_LONG } from '../../../records/csv/layout.js';
 import { BrokenFileError } from '../../faults.js';
-import { CellText, parseXml, type Attributes } from './xml.js';
+import { CellText, parseXml, type Attributes, type XmlEvents } from './xml.js';
 
 /** What a cell's format shows its number as. */
 export type NumberKind = 'number' | 'date' | 'time';
@@ -55,15 +55,14 @@ function columnOf(reference: string): number {
   return column - 1;
 }
 
-/** The rows that have a value. A sheet that breaks off gives those before the break, and then throws. */
-async function* sheetRows(name: string, xml: AsyncIterable<Buffer>, book: Book): AsyncGenerator<SheetRow[]> {
-  const rows = [] as SheetRow[];
+/** Adds each row that has a value to `rows`. */
+function rowEvents(book: Book, rows: SheetRow[]): XmlEvents {
   const text = new CellText();
   let row: SheetRow = { number: 0, cells: [] };
   let cell: Attributes = {};
   let column = -1;
   let length = 0;
-  const parsing = parseXml(name, xml, {
+  return {
     open(element, attributes) {
       if (element === 'c') {
         cell = attributes;
@@ -86,27 +85,20 @@ async function* sheetRows(name: string, xml: AsyncIterable<Buffer>, book: Book):
       } else if (element === 'row' && row.cells.length > 0) rows.push(row);
       else text.mark(element, false);
     },
-  });
-  try {
-    while (!(await parsing.next()).done) yield rows.splice(0);
-  } catch (error) {
-    yield rows;
-    throw error;
-  } finally {
-    await parsing.return(undefined);
-  }
+  };
 }
 
 /**
  * A sheet as CSV, so that it is read by all the same rules. Each line has its row's number, and times
- * and numbers are written in full, whatever their formats show.
+ * and numbers are written in full, whatever their formats show. A sheet that breaks off gives the rows before
+ * the break, and then throws.
  */
 export async function* sheetAsCsv(
   name: string,
   xml: AsyncIterable<Buffer>,
   book: Book,
 ): AsyncGenerator<Buffer> {
-  let held: SheetRow[] = [];
+  const held: SheetRow[] = [];
   let width = 0;
   let last = 0;
   function* lines(): Generator<Buffer> {
@@ -126,10 +118,8 @@ export async function* sheetAsCsv(
     if (text !== '') yield Buffer.from(text);
   }
   try {
-    for await (const rows of sheetRows(name, xml, book)) {
-      held = held.concat(rows);
-      if (width > 0 || held.length >= HEAD_ROWS) yield* lines();
-    }
+    for await (const size of parseXml(name, xml, rowEvents(book, held)))
+      if (size > 0 && (width > 0 || held.length >= HEAD_ROWS)) yield* lines();
   } catch (error) {
     if (error instanceof BrokenFileError) yield* lines();
     throw error;
