@@ -1,6 +1,7 @@
 // A figure against the same figure some time earlier. Whether a change is beyond noise is the API's word.
 import type { Change } from '../src/domain/totals/noise.js';
 import type { Figures, RankingReply, RankingRow } from './data/replies.js';
+import { element } from './dom.js';
 import { UNKNOWN, type MeasureName } from './measures.js';
 
 export const COMPARISONS = { '7d': 'a week earlier', '1mo': 'a month earlier' } as const;
@@ -47,5 +48,9 @@ export function changeText(row: Compared, measure: MeasureName): string {
   const arrow = standsOut(change) ? { up: '▲', down: '▼' }[change] : '';
   return [arrow, percentOf(row, measure)].filter(Boolean).join('\u00a0');
 }
+
+/** A change, to stand beside its figure. */
+export const changeAside = (row: Compared, measure: MeasureName, text = changeText(row, measure)): Node =>
+  element('span', `aside ${changeOf(row, measure) ?? ''}`, text);
 
 export const CHANGE_WORDS = { up: 'Up, beyond noise', down: 'Down, beyond noise', level: 'Within noise' };

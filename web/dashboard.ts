@@ -1,11 +1,14 @@
-import { Board } from './board.js';
+// Keeps the page in step with the view and the data.
+import { drawBoard } from './board.js';
+import { Answers } from './data/answers.js';
 import { KeyNeeded, getJson } from './data/api.js';
 import { Loader, type Due } from './data/loader.js';
 import { isLive, type Neighborhoods, type Status } from './data/replies.js';
-import { Scenes, calendarOf, type Scene } from './data/scene.js';
+import { calendarOf, loadScene, type Scene } from './data/scene.js';
 import { setText } from './dom.js';
+import { setBoundaries } from './map/map.js';
 import { setDisplay, unitWord } from './measures.js';
-import { Downloads } from './panels/download.js';
+import { clearDownloadNote, offerDownloads } from './panels/download.js';
 import {
   causeOf,
   isRefusal,
@@ -17,12 +20,11 @@ import {
 import { freshnessOf, type Freshness } from './panels/freshness.js';
 import { drawStatus } from './panels/health.js';
 import { askForKey } from './panels/key-form.js';
-import { drawLeftOut } from './panels/left-out.js';
 import { showEmpty, showFreshness } from './panels/page-state.js';
 import { MINUTE } from './time/calendar.js';
-import { Player } from './time/player.js';
+import { play, playing, stopPlaying } from './time/player.js';
 import { afterPress } from './view/press.js';
-import type { ViewState } from './view/view-state.js';
+import { chosenView, onChange, setView } from './view/view-state.js';
 import { sameQuestions } from './view/view.js';
 
 const SLOW_MS = 5000;
@@ -35,163 +37,140 @@ function signatureOf(status: Status): string {
   return JSON.stringify([summary, settings, input.ended, openWindows, pendingSpans, unusual, minute]);
 }
 
-/** Keeps the page in step with the view and the data. */
-export class Dashboard {
-  /** Why the last load failed, if it did. */
-  fault: unknown;
-  /** What is on the page. */
-  private scene: Scene | undefined;
-  private status: Status | undefined;
-  /** The state of the data that the scene was loaded from, and when the app last confirmed it. */
-  private loaded: { signature: string; at: number } | undefined;
-  /** Why the last choice was taken back. It is shown until the next one. */
-  private refusal: Freshness | undefined;
-  private boundaries: string | undefined;
-  private slowTimer: number | undefined;
-  private readonly scenes = new Scenes();
-  private readonly loader = new Loader((due, signal) => this.tryLoad(due, signal));
-  private readonly player: Player;
-  private readonly board: Board;
-  private readonly downloads = new Downloads({
-    shown: () => this.chosenScene(),
-    refresh: () => this.poll(),
-    causeOf: (error) => this.causeOf(error),
-  });
+/** Why the last load failed, if it did. */
+export let fault: unknown;
+/** What is on the page. */
+let scene: Scene | undefined;
+let status: Status | undefined;
+/** The state of the data that the scene was loaded from, and when the app last confirmed it. */
+let loaded: { signature: string; at: number } | undefined;
+/** Why the last choice was taken back. It is shown until the next one. */
+let refusal: Freshness | undefined;
+let boundaries: { fingerprint: string; names: string[] } | undefined;
+let answers = new Answers();
+let requested = chosenView;
+let slowTimer: number | undefined;
 
-  constructor(private readonly state: ViewState) {
-    this.player = new Player(state, () => this.loader.request({}));
-    this.board = new Board(state);
-    let requested = state.view;
-    state.onChange(() => {
-      if (sameQuestions(requested, state.view)) return void this.redraw();
-      requested = state.view;
-      this.refusal = undefined;
-      void this.loader.request({ scene: true });
-    });
+const loader = new Loader(tryLoad);
+
+/** Whether the figures on the page are those of the view. */
+const isCurrent = (): boolean => scene !== undefined && sameQuestions(scene.asked, chosenView);
+
+const explain = (error: unknown): string => causeOf(error, status && calendarOf(status));
+
+/** Asks for the status, and for the figures only if it shows that they have changed. */
+export const refresh = (): Promise<void> => loader.request({ status: true });
+
+export const redraw = (): Promise<void> => afterPress().then(draw);
+
+onChange(() => {
+  if (sameQuestions(requested, chosenView)) return void redraw();
+  requested = chosenView;
+  refusal = undefined;
+  void loader.request({ scene: true });
+});
+
+/** A link that the API refused would only be refused again, so it gives way to the default view. */
+export function retry(): void {
+  refusal = undefined;
+  if (isRefusal(fault)) setView({}, 'replace');
+  void loader.request({ status: true, scene: true });
+}
+
+export async function togglePlay(): Promise<void> {
+  if (playing) stopPlaying();
+  else if (scene) {
+    const played = play(scene, () => loader.request({}));
+    draw();
+    await played.catch(fail);
   }
+  await redraw();
+}
 
-  /** Asks for the status, and for the figures only if it shows that they have changed. */
-  poll(): Promise<void> {
-    return this.loader.request({ status: true });
-  }
+/** The scene of the reader's last choice, once it is on the page. */
+async function chosenScene(): Promise<Scene> {
+  if (!isCurrent()) await loader.request({});
+  if (!scene || !isCurrent()) throw fault;
+  return scene;
+}
 
-  /** A link that the API refused would only be refused again, so it gives way to the default view. */
-  retry(): void {
-    this.refusal = undefined;
-    if (isRefusal(this.fault)) this.state.restore({});
-    void this.loader.request({ status: true, scene: true });
-  }
+function draw(): void {
+  if (!scene) return;
+  // These two need no answer from the API, so they may be newer than the scene.
+  const { search, camera } = chosenView;
+  scene = { ...scene, view: { ...scene.view, search, camera } };
+  drawBoard(scene);
+}
 
-  async redraw(): Promise<void> {
-    await afterPress();
-    this.draw();
-  }
-
-  async togglePlay(): Promise<void> {
-    if (this.player.playing) this.player.stop();
-    else if (this.scene) {
-      const playing = this.player.play(this.scene);
-      this.draw();
-      await playing.catch((error: unknown) => this.fail(error));
-    }
-    await this.redraw();
-  }
-
-  /** Whether the figures on the page are those of the view. */
-  private get isCurrent(): boolean {
-    return this.scene !== undefined && sameQuestions(this.scene.asked, this.state.view);
-  }
-
-  /** The scene of the reader's last choice, once it is on the page. */
-  private async chosenScene(): Promise<Scene> {
-    if (!this.isCurrent) await this.loader.request({});
-    if (!this.scene || !this.isCurrent) throw this.fault;
-    return this.scene;
-  }
-
-  private draw(): void {
-    if (!this.scene) return;
-    // These two need no answer from the API, so they may be newer than the scene.
-    const { search, camera } = this.state.view;
-    this.scene = { ...this.scene, view: { ...this.scene.view, search, camera } };
-    this.board.draw(this.scene, this.player);
-  }
-
-  private async tryLoad(due: Due, signal: AbortSignal): Promise<void> {
-    // The wait is timed from the first of the loads that cut each other short.
-    if (!globalThis.tipstreamReport) this.slowTimer ??= setTimeout(showSlow, SLOW_MS);
-    try {
-      const show = await this.load(due, signal).finally(() => {
-        if (signal.aborted) return;
-        clearTimeout(this.slowTimer);
-        this.slowTimer = undefined;
-      });
-      await afterPress();
-      if (!signal.aborted) show();
-    } catch (error) {
-      await afterPress();
+async function tryLoad(due: Due, signal: AbortSignal): Promise<void> {
+  // The wait is timed from the first of the loads that cut each other short.
+  if (!globalThis.tipstreamReport) slowTimer ??= setTimeout(showSlow, SLOW_MS);
+  try {
+    const show = await load(due, signal).finally(() => {
       if (signal.aborted) return;
-      if (!(error instanceof KeyNeeded)) return this.fail(error);
-      this.scene = this.loaded = undefined;
-      document.body.removeAttribute('aria-busy');
-      await askForKey(error);
-      void this.loader.request({ status: true, scene: true });
-    }
-  }
-
-  /** Gives a function that puts what was loaded on the page, all in one step. */
-  private async load(due: Due, signal: AbortSignal): Promise<() => void> {
-    const { view } = this.state;
-    // An app that has failed may be back with other settings.
-    if (due.status || this.fault || !this.status) this.status = await getJson<Status>('status', {}, signal);
-    const { status } = this;
-    setDisplay(status.settings);
-    setText('footer-unit', unitWord());
-    const signature = signatureOf(status);
-    const changed = signature !== this.loaded?.signature;
-    const stale = changed || due.scene || this.fault !== undefined;
-    if (changed) this.scenes.forgetAnswers();
-    if (status.settings.boundariesFingerprint !== this.boundaries) {
-      this.board.setBoundaries(await getJson<Neighborhoods>('neighborhoods', {}, signal));
-      this.boundaries = status.settings.boundariesFingerprint;
-    }
-    const scene = stale ? await this.scenes.load(view, status, this.board.names, signal) : this.scene;
-    return () => {
-      this.downloads.appAnswered(this.fault !== undefined);
-      this.fault = undefined;
-      this.loaded = { signature, at: Date.now() };
-      this.drawStatus();
-      showFreshness(this.refusal ?? freshnessOf(status));
-      if (!stale) return;
-      this.scene = scene;
-      if (scene) this.draw();
-      else showEmpty(status.input.ended);
-    };
-  }
-
-  private drawStatus(): void {
-    if (!this.status) return;
-    drawStatus(this.status);
-    drawLeftOut(this.status);
-  }
-
-  private causeOf(error: unknown): string {
-    return causeOf(error, this.status && calendarOf(this.status));
-  }
-
-  /** A choice that the API refuses is taken back. One that found the app down is kept, and shown when it returns. */
-  private fail(error: unknown): void {
-    const cause = this.causeOf(error);
-    this.player.stop();
-    if (this.scene && !this.isCurrent && isRefusal(error)) {
-      this.state.restore(this.scene.asked);
-      this.refusal = refusalNotice(cause);
-      return showFreshness(this.refusal);
-    }
-    this.fault = error;
-    this.drawStatus();
-    if (!this.scene || !this.loaded) return showFailedStart(cause, isRefusal(error));
-    showFailedLoad(cause, Date.now() - this.loaded.at, !this.isCurrent);
-    this.draw();
+      clearTimeout(slowTimer);
+      slowTimer = undefined;
+    });
+    await afterPress();
+    if (!signal.aborted) show();
+  } catch (error) {
+    await afterPress();
+    if (signal.aborted) return;
+    if (!(error instanceof KeyNeeded)) return fail(error);
+    scene = loaded = undefined;
+    document.body.removeAttribute('aria-busy');
+    await askForKey(error);
+    void loader.request({ status: true, scene: true });
   }
 }
+
+/** Gives a function that puts what was loaded on the page, all in one step. */
+async function load(due: Due, signal: AbortSignal): Promise<() => void> {
+  const view = chosenView;
+  // An app that has failed may be back with other settings.
+  if (due.status || fault || !status) status = await getJson<Status>('status', {}, signal);
+  const latest = status;
+  setDisplay(latest.settings);
+  setText('footer-unit', unitWord());
+  const signature = signatureOf(latest);
+  const changed = signature !== loaded?.signature;
+  const stale = changed || due.scene || fault !== undefined;
+  // An answer is kept for as long as it is needed and the data stands still.
+  if (stale) answers = new Answers(signal, changed ? undefined : answers.kept);
+  const fingerprint = latest.settings.boundariesFingerprint;
+  if (fingerprint !== boundaries?.fingerprint) {
+    const neighborhoods = await getJson<Neighborhoods>('neighborhoods', {}, signal);
+    setBoundaries(neighborhoods);
+    boundaries = { fingerprint, names: neighborhoods.features.map(({ properties }) => properties.name) };
+  }
+  const next = stale ? await loadScene(answers, view, latest, boundaries.names) : scene;
+  return () => {
+    clearDownloadNote(fault !== undefined);
+    fault = undefined;
+    loaded = { signature, at: Date.now() };
+    drawStatus(latest);
+    showFreshness(refusal ?? freshnessOf(latest));
+    if (!stale) return;
+    scene = next;
+    if (scene) draw();
+    else showEmpty(latest.input.ended);
+  };
+}
+
+/** A choice that the API refuses is taken back. One that found the app down is kept, and shown when it returns. */
+function fail(error: unknown): void {
+  const cause = explain(error);
+  stopPlaying();
+  if (scene && !isCurrent() && isRefusal(error)) {
+    setView(scene.asked, 'replace');
+    refusal = refusalNotice(cause);
+    return showFreshness(refusal);
+  }
+  fault = error;
+  if (status) drawStatus(status);
+  if (!scene || !loaded) return showFailedStart(cause, isRefusal(error));
+  showFailedLoad(cause, Date.now() - loaded.at, !isCurrent());
+  draw();
+}
+
+offerDownloads({ shown: chosenScene, refresh, explain });

@@ -21,6 +21,12 @@ export function setText(id: string, text: string): void {
   if (target.textContent !== text) target.textContent = text;
 }
 
+/** An element that is hidden while it has no text. */
+export function showText(id: string, text = ''): void {
+  byId(id).hidden = text === '';
+  setText(id, text);
+}
+
 /** What stands between backticks is set as a command. */
 const prose = (text: string): (Node | string)[] =>
   text.split('`').map((part, at) => (at % 2 === 1 ? element('code', '', part) : part));
@@ -39,19 +45,19 @@ export const setWarnings = (id: string, warnings: readonly string[]): void =>
     warnings.map((text) => element('li', 'notice', ...prose(text))),
   );
 
-/** Leaves equal options alone, so that a refresh does not close an open menu. */
-export function setOptions(id: string, options: [value: string, text: string][], chosen: string): void {
+/** Fills a menu, and gives it. Equal options are left alone, so that a refresh does not close an open one. */
+export function setMenu<Value extends string | number>(
+  id: string,
+  values: readonly Value[],
+  chosen: Value,
+  words: (value: Value) => string,
+): HTMLSelectElement {
   const menu = byId<HTMLSelectElement>(id);
-  const current = [...menu.options].map((option) => [option.value, option.text]);
-  if (JSON.stringify(current) !== JSON.stringify(options)) {
-    menu.replaceChildren(...options.map(([value, text]) => new Option(text, value)));
-  }
-  if (menu.value !== chosen) menu.value = chosen;
+  const options = [...new Set([...values, chosen])].map((value) => new Option(words(value), String(value)));
+  if (options.map((option) => option.outerHTML).join('') !== menu.innerHTML) menu.replaceChildren(...options);
+  if (menu.value !== String(chosen)) menu.value = String(chosen);
+  return menu;
 }
-
-/** A button that is off keeps its place in the order of tabs, so that the focus is not lost on it. */
-export const setEnabled = (id: string, enabled: boolean): void =>
-  byId(id).setAttribute('aria-disabled', String(!enabled));
 
 /** Fills an element that holds a `span` and a `button` with a sentence and its action. No text hides it. */
 export function setOffer(id: string, text: string, action?: [label: string, act: () => void]): void {
@@ -64,11 +70,12 @@ export function setOffer(id: string, text: string, action?: [label: string, act:
   button.onclick = action?.[1] ?? null;
 }
 
-export const onClick = (id: string, act: () => void): void => byId(id).addEventListener('click', act);
+/** Takes the place of what the button did before, so a part of the page may set it whenever it is drawn. */
+export const onClick = (id: string, act: () => void): void => void (byId(id).onclick = act);
 
 /** For a button whose second press undoes its first. A double click counts once. */
 export const onToggle = (id: string, act: () => void): void =>
-  byId(id).addEventListener('click', (event) => isRepeat(event) || act());
+  void (byId(id).onclick = (event) => isRepeat(event) || act());
 
 /** A term and its figure, for a `dl`. */
 export const figure = (term: string, value: string, note?: string): HTMLElement =>

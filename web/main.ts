@@ -1,25 +1,23 @@
 import { closeTray, offerTrays } from './controls/trays.js';
-import { Dashboard } from './dashboard.js';
+import { fault, redraw, refresh, retry, togglePlay } from './dashboard.js';
 import { onClick, onToggle } from './dom.js';
 import { offerThemes } from './theme.js';
 import { hideTooltip } from './tooltip.js';
 import { watchPresses } from './view/press.js';
-import { ViewState } from './view/view-state.js';
+import { choose } from './view/view-state.js';
 
 const POLL_MS = 5000;
 const LONGEST_POLL_MS = 60_000;
 
-const state = new ViewState();
-const dashboard = new Dashboard(state);
 let timer: number | undefined;
 let pause = POLL_MS;
 
 /** Rests while the tab is hidden, and slows down while the app fails. A report is asked once. */
 async function poll(): Promise<void> {
-  await dashboard.poll();
+  await refresh();
   clearTimeout(timer);
   if (globalThis.tipstreamReport || document.hidden) return;
-  pause = dashboard.fault ? Math.min(1.5 * pause, LONGEST_POLL_MS) : POLL_MS;
+  pause = fault ? Math.min(1.5 * pause, LONGEST_POLL_MS) : POLL_MS;
   timer = setTimeout(() => void poll(), pause);
 }
 
@@ -36,17 +34,17 @@ document.addEventListener('visibilitychange', () => {
 document.addEventListener('keydown', ({ key, target }) => {
   if (key !== 'Escape' || target instanceof HTMLInputElement) return;
   hideTooltip();
-  if (!closeTray()) state.choose({ place: undefined });
+  if (!closeTray()) choose({ place: undefined });
 });
-addEventListener('resize', () => void dashboard.redraw());
+addEventListener('resize', () => void redraw());
 for (const id of ['retry', 'notice-action']) {
   onClick(id, () => {
-    dashboard.retry();
+    retry();
     pollNow();
   });
 }
-onToggle('play', () => void dashboard.togglePlay());
-onClick('place-clear', () => state.choose({ place: undefined }));
+onToggle('play', () => void togglePlay());
+onClick('place-clear', () => choose({ place: undefined }));
 document.body.setAttribute('aria-busy', 'true');
 watchPresses();
 offerTrays();

@@ -3,11 +3,11 @@ import { MEASURES as TABLE, type Measure as Entry, type MeasureName } from '../s
 import { INTERVALS, hasInterval, shownLow } from '../src/domain/totals/noise.js';
 import { inUnits } from '../src/domain/totals/metric.js';
 import { PLAIN_DISPLAY, UNIT_WORDS, moneyFormat, type Display } from '../src/domain/trip/conventions.js';
+import { SAMPLE_NOUNS, capitalized, counted } from '../src/domain/words.js';
 import type { Figures, RankingReply } from './data/replies.js';
 
 export type { MeasureName };
-
-export const SAMPLE_NOUNS = { rides: 'ride', cardRides: 'card ride', timedRides: 'timed ride' } as const;
+export { UNKNOWN } from '../src/domain/geo/locator.js';
 
 export interface Measure {
   title: string;
@@ -30,8 +30,6 @@ const formatter = (options: Intl.NumberFormatOptions): Measure['format'] => {
 };
 
 export const count = formatter({ maximumFractionDigits: 0 });
-export const counted = (value: number, noun: string): string =>
-  `${count(value)} ${noun}${value === 1 ? '' : 's'}`;
 
 /** The fleet's units and currency, which all that is drawn follows. */
 export const display: Display = { ...PLAIN_DISPLAY };
@@ -82,7 +80,7 @@ const WORDED: Partial<Record<MeasureName, Pick<Measure, 'states' | 'leads'>>> = 
 
 function measureFrom(name: MeasureName): Measure {
   const { words, unit, formula, sample }: Entry = TABLE[name];
-  const title = words[0].toUpperCase() + words.slice(1);
+  const title = capitalized(words);
   return {
     title,
     additive: formula.kind === 'count' || formula.kind === 'total',
@@ -156,6 +154,3 @@ export function shown(figures: Figures, measure: MeasureName): string {
   const value = figures[measure];
   return value === null ? '–' : MEASURES[measure].format(value);
 }
-
-/** The API's name for pickups that lie in no neighborhood. */
-export const UNKNOWN = 'Unknown';

@@ -10,28 +10,35 @@ export const rangeParameters = (range: Range): Parameters => ({
   to: isoOf(range.to),
 });
 
+/** A range, with a view's filters and its place or another. */
+export const questionOf = (range: Range, view: View, neighborhood = view.place): Parameters => ({
+  ...rangeParameters(range),
+  ...filterOf(view),
+  neighborhood,
+});
+
 type Kept = Map<string, unknown>;
 
 /** Asks the API, and does not repeat what it or the round of questions before it has asked. */
 export class Answers {
-  private readonly kept: Kept = new Map();
+  /** The next round may begin with these. What that round does not need is then forgotten. */
+  readonly kept: Kept = new Map();
 
   constructor(
     private readonly signal?: AbortSignal,
     private readonly earlier: Kept = new Map(),
   ) {}
 
-  /** For the next round, while the data stands still. What that round does not need is then forgotten. */
-  nextRound(signal: AbortSignal): Answers {
-    return new Answers(signal, this.kept);
-  }
-
-  json<Reply>(route: string, parameters: Parameters): Promise<Reply> {
-    return this.ask(getJson, route, parameters);
+  async json<Reply>(route: string, parameters: Parameters, get = getJson<unknown>): Promise<Reply> {
+    const question = JSON.stringify([route, parameters]);
+    const answer =
+      this.kept.get(question) ?? this.earlier.get(question) ?? (await get(route, parameters, this.signal));
+    this.kept.set(question, answer);
+    return answer as Reply;
   }
 
   pages<Reply>(route: 'windows' | 'stats' | 'unusual', parameters: Parameters): Promise<Reply> {
-    return this.ask(getPages, route, parameters);
+    return this.json(route, parameters, getPages);
   }
 
   async bars(parameters: Parameters): Promise<Bar[]> {
@@ -53,17 +60,5 @@ export class Answers {
       .filter((row) => !listed.has(row.neighborhood))
       .map((row) => ({ ...row, rank: null }));
     return { ...enough, rows: [...enough.rows, ...few, ...gone] };
-  }
-
-  private async ask<Reply>(
-    get: (route: string, parameters: Parameters, signal?: AbortSignal) => Promise<unknown>,
-    route: string,
-    parameters: Parameters,
-  ): Promise<Reply> {
-    const question = JSON.stringify([route, parameters]);
-    const answer =
-      this.kept.get(question) ?? this.earlier.get(question) ?? (await get(route, parameters, this.signal));
-    this.kept.set(question, answer);
-    return answer as Reply;
   }
 }

@@ -89,7 +89,7 @@ export async function getJson<Reply>(
 /** The first page of a reply, with the rows of every page. */
 export async function getPages<Reply extends { rows: unknown[]; next: string | null }>(
   route: string,
-  parameters: Parameters,
+  parameters: Parameters = {},
   signal?: AbortSignal,
 ): Promise<Reply> {
   const getPage = (cursor?: string): Promise<Reply> =>

@@ -1,13 +1,15 @@
-import { flatRollup, range as upTo, sum } from 'd3';
+import { flatRollup, pairs, range as upTo, sum } from 'd3';
 import { sampleOf } from '../measures.js';
 import { DAY, holds, hull, lengthOf } from '../time/calendar.js';
 import { MAX_WINDOWS, type Bar } from '../time/ranges.js';
-import { cycleOf, filterOf } from '../time/week.js';
+import { cycleOf } from '../time/week.js';
 import { codesWords } from '../view/codes.js';
 import { formatSpan } from '../view/view.js';
-import { rangeParameters, type Answers } from './answers.js';
+import { questionOf } from './answers.js';
 import type { Basis } from './basis.js';
 import type { RankingRow, RoutesReply, StatsReply, StatsRow } from './replies.js';
+
+type Routes = Pick<RoutesReply, 'rows' | 'exact' | 'openWindows'>;
 
 /** A place, with its history and its routes. */
 export interface Subject {
@@ -16,7 +18,7 @@ export interface Subject {
   step: number;
   history: StatsRow[];
   /** To every destination, commonest first. */
-  routes: Pick<RoutesReply, 'rows' | 'exact' | 'openWindows'>;
+  routes: Routes;
 }
 
 /** How many destinations are drawn on the map, and listed until the reader asks for all. */
@@ -27,26 +29,12 @@ const HISTORY_POINTS = { least: 6, most: 96 };
 const ALL_ROUTES = 20_000;
 
 /** The API reads the routes of only so many windows at once, so a longer range is asked for in parts. */
-async function loadRoutes(
-  answers: Answers,
-  pickup: string,
-  { range, view }: Basis,
-  bars: Bar[],
-): Promise<Subject['routes']> {
+async function loadRoutes(pickup: string, { answers, range, view }: Basis, bars: Bar[]): Promise<Routes> {
   const within = bars.filter((bar) => holds(range, bar));
-  const edges = [
-    range.from,
-    ...upTo(MAX_WINDOWS, within.length, MAX_WINDOWS).map((at) => within[at].from),
-    range.to,
-  ];
+  const cuts = upTo(MAX_WINDOWS, within.length, MAX_WINDOWS).map((at) => within[at].from);
   const parts = await Promise.all(
-    edges.slice(1).map((to, at) =>
-      answers.json<RoutesReply>('routes', {
-        ...rangeParameters({ from: edges[at], to }),
-        ...filterOf(view),
-        neighborhood: pickup,
-        limit: ALL_ROUTES,
-      }),
+    pairs([range.from, ...cuts, range.to]).map(([from, to]) =>
+      answers.json<RoutesReply>('routes', { ...questionOf({ from, to }, view, pickup), limit: ALL_ROUTES }),
     ),
   );
   const sums = flatRollup(
@@ -62,13 +50,8 @@ async function loadRoutes(
 }
 
 /** `bars` are the windows of the timeline. */
-export async function loadSubject(
-  answers: Answers,
-  name: string,
-  basis: Basis,
-  bars: Bar[],
-): Promise<Subject> {
-  const { calendar, range, ranking, view } = basis;
+export async function loadSubject(name: string, basis: Basis, bars: Bar[]): Promise<Subject> {
+  const { answers, calendar, range, ranking, view } = basis;
   // A vendor's figures come from single trips, of which the timeline's extent may hold too many.
   const extent = codesWords(view) ? range : basis.extent;
   const row = ranking.rows.find(({ neighborhood }) => neighborhood === name);
@@ -80,15 +63,10 @@ export async function loadSubject(
   // Each step holds the filter's days and hours once or more, so that steps are alike.
   const step = Math.min(calendar.stepFor(Math.max(cycleOf(view), shortest, Math.min(steady, longest))), most);
   const steps = hull(calendar.windowAt(extent.from, step), calendar.windowAt(extent.to - 1, step));
+  const question = { ...questionOf(steps, view, name), window: formatSpan(step), tz: calendar.stepZone };
   const [history, routes] = await Promise.all([
-    answers.pages<StatsReply>('stats', {
-      ...rangeParameters(steps),
-      ...filterOf(view),
-      neighborhood: name,
-      window: formatSpan(step),
-      tz: calendar.stepZone,
-    }),
-    loadRoutes(answers, name, basis, bars),
+    answers.pages<StatsReply>('stats', question),
+    loadRoutes(name, basis, bars),
   ]);
   return { name, row, step, history: history.rows, routes };
 }

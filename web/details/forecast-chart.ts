@@ -1,78 +1,77 @@
 import * as Plot from '@observablehq/plot';
-import { max } from 'd3';
-import type { Outlook } from '../data/outlook.js';
-import type { ForecastRow } from '../data/replies.js';
-import { count, counted } from '../measures.js';
-import type { Calendar, Range } from '../time/calendar.js';
-import { timeAxis } from '../time/ticks.js';
-import { rangeWords } from '../time/words.js';
-
-const MARGINS = { marginTop: 18, marginLeft: 46, marginRight: 8, marginBottom: 24 };
-
-export const windowOf = (row: ForecastRow): Range => ({
-  from: Date.parse(row.windowStart),
-  to: Date.parse(row.windowEnd),
-});
+import { max, rollup, sum } from 'd3';
+import { counted } from '../../src/domain/words.js';
+import { questionOf } from '../data/answers.js';
+import type { Basis } from '../data/basis.js';
+import type { ForecastRow, StatsReply } from '../data/replies.js';
+import { byId, element } from '../dom.js';
+import { count } from '../measures.js';
+import { hull, windowOf, type Range } from '../time/calendar.js';
+import { LINE, TIP, timeChart } from '../time/chart.js';
+import { rangeWords, stepWords } from '../time/words.js';
 
 export const intervalWords = (row: ForecastRow): string =>
   `${count(row.ridesLow)} to ${count(row.ridesHigh)}`;
 
-/** A place's rides as a line, which goes on as dashes within the band of their interval. */
-export function forecastChart(
-  history: Outlook['history'],
-  rows: readonly ForecastRow[],
-  calendar: Calendar,
-  room: number,
-): Element {
-  const width = Math.max(room, 200);
-  const at = (time: number): Date => new Date(calendar.wall(time));
-  const point = (span: Range, words: string): { time: Date; title: string } => ({
-    time: at((span.from + span.to) / 2),
+/**
+ * Asks for a place's rides in the time `before` its forecast. What it gives draws them as a line, which goes on
+ * as dashes within the band of their interval.
+ */
+export async function forecastChart(basis: Basis, rows: ForecastRow[], before: number): Promise<() => void> {
+  const { answers, view, calendar } = basis;
+  const earlier = calendar.endingAt(windowOf(rows[0]).from, before);
+  const question = { ...questionOf(earlier, { place: view.place }), columns: 'rides' };
+  const history = rollup(
+    (await answers.pages<StatsReply>('stats', question)).rows,
+    (places) => sum(places, ({ rides }) => rides),
+    (row) => windowOf(row).from,
+  );
+  const point = (
+    span: Range,
+    value: number,
+    words: string,
+  ): { time: number; value: number; title: string } => ({
+    time: calendar.wall((span.from + span.to) / 2),
+    value,
     title: `${words}\n${rangeWords(span, calendar)}`,
   });
-  const past = history.map(({ rides, ...span }) => ({
-    ...point(span, counted(rides, 'ride')),
-    ...{ rides, ridesLow: rides, ridesHigh: rides },
-  }));
-  const coming = rows.map((row) => ({
-    ...row,
-    ...point(windowOf(row), `About ${counted(Math.round(row.rides), 'ride')}, likely ${intervalWords(row)}`),
-  }));
+  const past = [];
+  for (
+    let span = calendar.windowAt(earlier.from);
+    span.from < earlier.to;
+    span = calendar.windowAt(span.to)
+  ) {
+    const rides = history.get(span.from) ?? 0;
+    past.push({ ...point(span, rides, counted(rides, 'ride')), ridesLow: rides, ridesHigh: rides });
+  }
+  const coming = rows.map((row) => {
+    const words = `About ${counted(Math.round(row.rides), 'ride')}, likely ${intervalWords(row)}`;
+    return { ...row, ...point(windowOf(row), row.rides, words) };
+  });
   const continued = [...past.slice(-1), ...coming];
   const all = [...past, ...coming];
-  const start = at(windowOf(rows[0]).from);
-  const extent = { from: history[0].from, to: windowOf(rows[rows.length - 1]).to };
-  const position = { x: 'time', y: 'rides' };
-  const line = { ...position, stroke: 'var(--accent)', strokeWidth: 2 };
-  const svg = Plot.plot({
-    width,
+  const start = calendar.wall(earlier.to);
+  const band = { x: 'time', y1: 'ridesLow', y2: 'ridesHigh', fill: 'var(--accent)', fillOpacity: 0.18 };
+  const chart = {
     height: 230,
-    ...MARGINS,
-    x: { type: 'utc', domain: [at(extent.from), at(extent.to)] },
+    marginTop: 18,
+    marginLeft: 46,
     y: { domain: [0, Math.max(3, max(all, ({ ridesHigh }) => ridesHigh) ?? 0)], nice: 3 },
+    format: count,
     marks: [
-      Plot.gridY({ ticks: 3, stroke: 'var(--rule)', strokeOpacity: 1 }),
-      Plot.axisY({ ticks: 3, tickSize: 0, label: null, tickFormat: count }),
-      timeAxis(extent, calendar, width - MARGINS.marginLeft - MARGINS.marginRight),
       Plot.ruleX([start], { stroke: 'var(--edge)' }),
       Plot.text(['Forecast'], { x: () => start, frameAnchor: 'top', textAnchor: 'start', dy: -14 }),
-      Plot.areaY(continued, {
-        x: 'time',
-        y1: 'ridesLow',
-        y2: 'ridesHigh',
-        fill: 'var(--accent)',
-        fillOpacity: 0.18,
-      }),
-      Plot.line(past, line),
-      Plot.line(continued, { ...line, strokeDasharray: '4 4' }),
-      Plot.tip(
-        all,
-        Plot.pointerX({ ...position, title: 'title', fill: 'var(--paper)', stroke: 'var(--rule)' }),
-      ),
+      Plot.areaY(continued, band),
+      Plot.line(past, LINE),
+      Plot.line(continued, { ...LINE, strokeDasharray: '4 4' }),
+      Plot.tip(all, Plot.pointerX(TIP)),
     ],
-  });
-  // The page's policy allows no style element.
-  svg.querySelector('style')?.remove();
-  svg.setAttribute('aria-hidden', 'true');
-  return svg;
+  };
+  const extent = hull(earlier, windowOf(rows[rows.length - 1]));
+  const title = `Rides every ${stepWords(calendar.windowMs)} in ${view.place ?? 'the whole city'}`;
+  const holder = byId('forecast');
+  return () => {
+    holder.ariaLabel = `${title}, and their forecast. The table has the next figures.`;
+    holder.replaceChildren(element('h3', '', title), timeChart(holder, extent, calendar, chart));
+  };
 }

@@ -1,10 +1,17 @@
-import { byId, element } from '../dom.js';
+import { element } from '../dom.js';
+import type { Parameters } from '../data/api.js';
 import { isRepeat } from '../view/press.js';
 
-/** The words around a panel. */
-export interface Heading {
+/** What a panel puts in the drawer. */
+export interface Detail {
   title: string;
   note: string;
+  /** The sections of its table, if it has one. */
+  list?: Node[];
+  /** Draws its figure, in the element that has the panel's name. It is called again for a new width. */
+  draw?: () => void;
+  /** How to download the trips that it lists. */
+  trips?: { question: Parameters; isPruned: boolean };
 }
 
 export type Cell = Node | string;
@@ -12,7 +19,7 @@ export type Cell = Node | string;
 export interface Line {
   cells: Cell[];
   /** `chosen` is the one that the page shows, and `uncounted` one that the figure leaves out. */
-  mark?: 'chosen' | 'uncounted';
+  mark?: 'chosen' | 'uncounted' | false;
 }
 
 export function action(text: string, act: () => void): HTMLElement {
@@ -21,26 +28,20 @@ export function action(text: string, act: () => void): HTMLElement {
   return button;
 }
 
-/** Fills the drawer's table. The columns in `figures` are set to the right. */
-export function drawList(
+/** The columns from `first` to `last` hold figures, and are set to the right. */
+export function listOf(
   headings: Cell[],
   lines: Line[],
-  [first, last = Infinity]: [first: number, last?: number],
+  [first, last = Infinity]: number[] = [1],
   totals: Line[] = [],
-): void {
-  const table = byId('list');
+): Node[] {
+  const classAt = (at: number): string => (at >= first && at <= last ? 'number' : '');
   const row = (tag: string, { cells, mark }: Line): HTMLElement =>
-    element(
-      'tr',
-      mark ?? '',
-      ...cells.map((cell, at) => element(tag, at >= first && at <= last ? 'number' : '', cell)),
-    );
-  const focused = [...table.querySelectorAll('button')].findIndex((each) => each === document.activeElement);
-  table.replaceChildren(
+    element('tr', mark || '', ...cells.map((cell, at) => element(tag, classAt(at), cell)));
+  if (lines.length === 0) return [];
+  return [
     element('thead', '', row('th', { cells: headings })),
     element('tbody', '', ...lines.map((line) => row('td', line))),
     element('tfoot', '', ...totals.map((line) => row('td', line))),
-  );
-  table.hidden = lines.length === 0;
-  if (focused >= 0) [...table.querySelectorAll('button')].at(focused)?.focus({ preventScroll: true });
+  ];
 }

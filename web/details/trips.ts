@@ -2,13 +2,14 @@ import { utcFormat } from 'd3';
 import { distanceIn } from '../../src/domain/totals/metric.js';
 import { isRated, isTimed } from '../../src/domain/totals/conditions.js';
 import { isCard } from '../../src/domain/trip/cards.js';
+import { capitalized, counted } from '../../src/domain/words.js';
+import { questionOf } from '../data/answers.js';
+import type { Basis } from '../data/basis.js';
 import type { Figures, TripRow, TripsReply } from '../data/replies.js';
-import type { Scene } from '../data/scene.js';
 import {
   MEASURES,
   basisWords,
   count,
-  counted,
   display,
   local,
   sampleOf,
@@ -16,10 +17,14 @@ import {
   unitWord,
   type MeasureName,
 } from '../measures.js';
+import { isRefusal } from '../panels/faults.js';
 import { filterWords } from '../time/week.js';
-import { capitalized, momentWords, whenWords } from '../time/words.js';
-import type { Choose, TripSort } from '../view/view.js';
-import { action, drawList, type Heading, type Line } from './list.js';
+import { momentWords, whenWords } from '../time/words.js';
+import { choose } from '../view/view-state.js';
+import type { Order, TripSort } from '../view/view.js';
+import { action, listOf, type Detail, type Line } from './list.js';
+
+const LISTED_TRIPS = 100;
 
 const money = MEASURES.totalFare.format;
 const pickupWords = utcFormat('%a %b %-d, %-I:%M %p');
@@ -45,7 +50,7 @@ const PAYMENTS = new Map(
   }).flatMap(([words, codes]) => codes.map((code) => [code, words])),
 );
 
-const paymentWords = ({ payment }: TripRow, { cardPayments }: Scene): string =>
+const paymentWords = ({ payment }: TripRow, { cardPayments }: Basis): string =>
   isCard(payment ?? '', cardPayments)
     ? 'Card'
     : (PAYMENTS.get(payment?.toUpperCase() ?? '') ?? payment ?? '–');
@@ -53,7 +58,7 @@ const paymentWords = ({ payment }: TripRow, { cardPayments }: Scene): string =>
 /** Why a measure leaves a trip out, or nothing when it counts it. */
 export function whyLeftOut(
   { payment, fare, miles, seconds }: TripRow,
-  { view: { measure }, cardPayments }: Scene,
+  { view: { measure }, cardPayments }: Basis,
 ): string {
   const { sample } = MEASURES[measure];
   const cents = Math.round(100 * fare);
@@ -89,13 +94,19 @@ function totalsOf(figures: Figures, measure: MeasureName): Line[] {
 }
 
 /** The trips behind the figures of the chosen place, or else of all places. */
-export function drawTrips(scene: Scene, reply: TripsReply, choose: Choose): Heading {
-  const { view, calendar, subject, range, ranking } = scene;
+export async function tripsPanel(basis: Basis): Promise<Detail> {
+  const { answers, view, calendar, range, figures } = basis;
+  const by = (sort: TripSort, order: Order): Promise<TripsReply> =>
+    answers.json('trips', { ...questionOf(range, view), sort, order, limit: LISTED_TRIPS });
+  // A range with too many trips to sort is listed by time.
+  const reply = await by(view.sort ?? 'pickupTime', view.order ?? 'desc').catch((error: unknown) => {
+    if (view.sort && isRefusal(error)) return by('pickupTime', 'desc');
+    throw error;
+  });
   const { rows, next, prunedBefore, order } = reply;
   const { measure } = view;
   const sorts = sortWords();
   const sorted = reply.sort as TripSort;
-  const figures = view.place === undefined ? ranking.total : subject?.row;
   const heading = (sort: TripSort): HTMLElement =>
     action(sorts[sort].heading + (sort === sorted ? { desc: ' ↓', asc: ' ↑' }[order] : ''), () =>
       choose({ sort, order: sort === sorted && order === 'desc' ? 'asc' : undefined }),
@@ -108,19 +119,15 @@ export function drawTrips(scene: Scene, reply: TripsReply, choose: Choose): Head
       money(trip.fare),
       distanceIn(trip.miles, display.units).toFixed(display.units === 'km' ? 1 : 2),
       trip.seconds === null ? '–' : (trip.seconds / 60).toFixed(1),
-      paymentWords(trip, scene),
-      whyLeftOut(trip, scene) ? `No: ${whyLeftOut(trip, scene)}` : 'Yes',
+      paymentWords(trip, basis),
+      whyLeftOut(trip, basis) ? `No: ${whyLeftOut(trip, basis)}` : 'Yes',
       trip.pickup,
       trip.dropoff,
     ],
-    mark: whyLeftOut(trip, scene) ? 'uncounted' : undefined,
+    mark: whyLeftOut(trip, basis) !== '' && 'uncounted',
   });
-  drawList(
-    [...(Object.keys(sorts) as TripSort[]).map(heading), 'Paid by', 'Counted', 'From', 'To'],
-    rows.map(lineOf),
-    [1, 5],
-    figures && totalsOf(figures, measure),
-  );
+  const headings = [...(Object.keys(sorts) as TripSort[]).map(heading), 'Paid by', 'Counted', 'From', 'To'];
+  const question = { ...questionOf(range, view), sort: sorted, order };
   const all = (figures?.rides ?? 0) + (figures?.refunds ?? 0);
   const listed =
     next === null ? counted(rows.length, 'trip') : `${count(rows.length)} of ${counted(all, 'trip')}`;
@@ -136,5 +143,10 @@ export function drawTrips(scene: Scene, reply: TripsReply, choose: Choose): Head
     prunedBefore &&
       `Trips before ${momentWords(Date.parse(prunedBefore), calendar)} were pruned, and only their totals remain.`,
   ];
-  return { title: `Trips from ${view.place ?? 'the whole city'}`, note: notes.filter(Boolean).join(' ') };
+  return {
+    title: `Trips from ${view.place ?? 'the whole city'}`,
+    note: notes.filter(Boolean).join(' '),
+    list: listOf(headings, rows.map(lineOf), [1, 5], figures && totalsOf(figures, measure)),
+    trips: rows.length > 0 ? { question, isPruned: prunedBefore !== null } : undefined,
+  };
 }

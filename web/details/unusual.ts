@@ -1,22 +1,20 @@
 import { findingIn } from '../../src/domain/totals/metric.js';
 import { WEEKS } from '../../src/domain/unusual/detect.js';
-import type { Detail } from '../data/detail.js';
-import type { UnusualLatest, UnusualRow } from '../data/replies.js';
-import type { Scene } from '../data/scene.js';
+import { capitalized, counted } from '../../src/domain/words.js';
+import { questionOf } from '../data/answers.js';
+import type { Basis } from '../data/basis.js';
+import type { UnusualLatest, UnusualReply, UnusualRow } from '../data/replies.js';
 import { setOffer } from '../dom.js';
-import { MEASURES, count, counted, display, local } from '../measures.js';
-import type { Calendar, Range } from '../time/calendar.js';
-import { capitalized, momentWords, rangeWords } from '../time/words.js';
+import { MEASURES, count, display, local } from '../measures.js';
+import { hull, windowOf, type Calendar, type Range } from '../time/calendar.js';
+import { weeksAround } from '../time/week.js';
+import { momentWords, rangeWords } from '../time/words.js';
 import { NO_CODES } from '../view/codes.js';
-import type { Choose, View } from '../view/view.js';
-import { action, drawList, type Heading } from './list.js';
+import { choose } from '../view/view-state.js';
+import type { View } from '../view/view.js';
+import { action, listOf, type Detail, type Line } from './list.js';
 
 const LISTED = 200;
-
-const windowOf = (row: UnusualRow): Range => ({
-  from: Date.parse(row.windowStart),
-  to: Date.parse(row.windowEnd),
-});
 
 /** The view in which a finding shows, under a list of the findings in some range. */
 const viewOf = (row: UnusualRow, findings: Range): Partial<View> => ({
@@ -41,7 +39,10 @@ function figureWords(row: UnusualRow): string {
 const findingWords = (row: UnusualRow, calendar: Calendar): string =>
   `${figureWords(row)}, ${rangeWords(windowOf(row), calendar)}.`;
 
-function latestWords({ state, weeks, last, since }: UnusualLatest, calendar: Calendar): Heading {
+export const weeksWords = (weeks: number): string =>
+  `It takes ${WEEKS.least} earlier weeks, and there ${weeks === 1 ? 'is' : 'are'} ${weeks}.`;
+
+function latestWords({ state, weeks, last, since }: UnusualLatest, calendar: Calendar): Detail {
   const now = globalThis.tipstreamReport ? 'at the end of the data' : 'right now';
   const finding = last ? findingWords(last, calendar) : '';
   if (state === 'unusual') return { title: `Something is unusual ${now}`, note: capitalized(finding) };
@@ -52,54 +53,47 @@ function latestWords({ state, weeks, last, since }: UnusualLatest, calendar: Cal
   }
   return {
     title: 'Too little history to say what is unusual',
-    note: `It takes ${WEEKS.least} earlier weeks, and there ${weeks === 1 ? 'is' : 'are'} ${weeks}. Until then only a gross change in fares or tips is flagged. ${before}`,
+    note: `${weeksWords(weeks)} Until then only a gross change in fares or tips is flagged. ${before}`,
   };
 }
 
 /** The one line that the page shows unasked, and only while something is unusual. */
-export function drawUnusualNow({ latest }: Scene, choose: Choose): void {
+export function drawUnusualNow({ latest }: { latest: UnusualLatest | undefined }): void {
   const row = latest?.state === 'unusual' ? latest.last : null;
   if (!row) return setOffer('unusual-now', '');
-  setOffer('unusual-now', `Unusual now: ${figureWords(row)}.`, [
-    'Look',
-    () => choose(viewOf(row, windowOf(row))),
-  ]);
+  const look = (): void => choose(viewOf(row, windowOf(row)));
+  setOffer('unusual-now', `Unusual now: ${figureWords(row)}.`, ['Look', look]);
 }
 
 /** How things stand, and what was far from usual in some weeks, newest first. */
-export function drawUnusual(
-  scene: Scene,
-  detail: Extract<Detail, { panel: 'unusual' }>,
-  choose: Choose,
-): Heading {
-  const { unusual: reply, range, place } = detail;
-  const { calendar, view } = scene;
+export async function unusualPanel({ answers, view, calendar, data, range: chosen }: Basis): Promise<Detail> {
+  // The finding that is being looked at narrows the page, but not the list that it was chosen from.
+  const weeks = weeksAround(chosen, data.main, calendar);
+  const range = view.findings ? hull(weeks, calendar.snap(view.findings)) : weeks;
+  const place = view.findings ? undefined : view.place;
+  const reply = await answers.pages<UnusualReply>('unusual', questionOf(range, { place }));
   const kindOf = (row: UnusualRow): string => `${row.windowStart} ${row.measure} ${Math.sign(row.score)}`;
   const citywide = new Set(reply.rows.filter((row) => row.neighborhood === null).map(kindOf));
   const rows = reply.rows
     .filter((row) => row.neighborhood === null || !citywide.has(kindOf(row)))
     .sort((a, b) => b.windowStart.localeCompare(a.windowStart));
-  drawList(
-    ['When', 'Where', 'What', 'Was', 'Usual'],
-    rows.slice(0, LISTED).map((row) => {
-      const { measure, value, usual } = findingIn(row, display.units);
-      const { title, format } = MEASURES[measure];
-      const chosen =
-        view.findings &&
-        windowOf(row).from === view.range?.from &&
-        local(row.measure) === view.measure &&
-        (row.neighborhood ?? undefined) === view.place;
-      const cells = [
-        action(momentWords(windowOf(row).from, calendar), () => choose(viewOf(row, range))),
-        row.neighborhood ?? 'The whole city',
-        title,
-        `${row.score > 0 ? '▲' : '▼'}\u00a0${format(value)}`,
-        format(usual),
-      ];
-      return { cells, mark: chosen ? 'chosen' : undefined };
-    }),
-    [3],
-  );
+  const lines = rows.slice(0, LISTED).map((row): Line => {
+    const { measure, value, usual } = findingIn(row, display.units);
+    const { title, format } = MEASURES[measure];
+    const isChosen =
+      view.findings &&
+      windowOf(row).from === view.range?.from &&
+      local(row.measure) === view.measure &&
+      (row.neighborhood ?? undefined) === view.place;
+    const cells = [
+      action(momentWords(windowOf(row).from, calendar), () => choose(viewOf(row, range))),
+      row.neighborhood ?? 'The whole city',
+      title,
+      `${row.score > 0 ? '▲' : '▼'}\u00a0${format(value)}`,
+      format(usual),
+    ];
+    return { cells, mark: isChosen && 'chosen' };
+  });
   const { title, note } = latestWords(reply.latest, calendar);
   const notes = [
     note,
@@ -111,5 +105,6 @@ export function drawUnusual(
   return {
     title: place ? `${place}: ${title.toLowerCase()}` : title,
     note: notes.filter(Boolean).join(' '),
+    list: listOf(['When', 'Where', 'What', 'Was', 'Usual'], lines, [3]),
   };
 }

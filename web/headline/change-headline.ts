@@ -1,3 +1,4 @@
+import { counted, listWords } from '../../src/domain/words.js';
 import {
   COMPARISONS,
   changeOf,
@@ -9,9 +10,8 @@ import {
   type Comparison,
 } from '../changes.js';
 import type { Scene } from '../data/scene.js';
-import { MEASURES, basisWords, counted, shown, type MeasureName } from '../measures.js';
+import { MEASURES, basisWords, shown, type MeasureName } from '../measures.js';
 import type { Lead } from '../panels/page-state.js';
-import { listWords } from '../time/words.js';
 
 const NAMED = 3;
 

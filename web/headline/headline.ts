@@ -1,4 +1,5 @@
 // The answer in words. Every figure in it is one of the ranking's, and its place is the scene's subject.
+import { counted } from '../../src/domain/words.js';
 import type { RankingRow } from '../data/replies.js';
 import type { Scene } from '../data/scene.js';
 import {
@@ -6,7 +7,6 @@ import {
   UNKNOWN,
   basisWords,
   count,
-  counted,
   hasOlderWindows,
   intervalWords,
   lackWords,

@@ -1,13 +1,12 @@
-import type { Selection, ZoomTransform } from 'd3';
+import { select, type ZoomTransform } from 'd3';
 import { changeOf, changeText, changedRows, totalOf } from '../changes.js';
 import type { Scene } from '../data/scene.js';
 import { byId } from '../dom.js';
 import { shown } from '../measures.js';
+import { mapSize } from './camera.js';
 import type { Shades } from './shades.js';
-import type { Shapes } from './shapes.js';
-import type { Box, Point } from './sites.js';
-
-export type Layer = Selection<SVGGElement, unknown, null, undefined>;
+import { shapes } from './shapes.js';
+import { cornersOf, gap, type Box, type Point } from './sites.js';
 
 interface Label {
   lines: string[];
@@ -21,9 +20,6 @@ const LINE_LETTERS = 17;
 const MOST_LINES = 2;
 const LETTER_PIXELS = 6.4;
 const LINE_PIXELS = 12;
-
-const collide = (a: Box, b: Box): boolean =>
-  a[0][0] < b[1][0] && b[0][0] < a[1][0] && a[0][1] < b[1][1] && b[0][1] < a[1][1];
 
 /** A name in short lines, broken between words. A long compound name ends after a whole part, with an ellipsis. */
 function linesOf(name: string): string[] {
@@ -44,13 +40,8 @@ function linesOf(name: string): string[] {
 }
 
 /** As many labels as fit without touching: the subject first, then the leaders or those that changed, then the busiest. */
-function placeLabels(
-  scene: Scene,
-  shades: Shades,
-  shapes: Shapes,
-  transform: ZoomTransform,
-  [width, height]: Point,
-): Label[] {
+function placeLabels(scene: Scene, shades: Shades, transform: ZoomTransform): Label[] {
+  const [width, height] = mapSize();
   const { subject, ranked, ranking, view } = scene;
   const busiest = ranking.rows.toSorted((a, b) => b.rides - a.rides);
   const changed = changedRows(ranking, view.measure);
@@ -60,41 +51,29 @@ function placeLabels(
   const names = new Set([subject?.name ?? '', ...wanted.map((row) => row.neighborhood)]);
   const labels: Label[] = [];
   const { offsetWidth, offsetHeight } = byId('map-buttons');
-  const taken: Box[] = [
-    [
-      [0, 0],
-      [offsetWidth + 14, offsetHeight + 14],
-    ],
-  ];
+  const taken: Box[] = [[0, 0, offsetWidth + 14, offsetHeight + 14]];
   for (const name of names) {
-    const shape = shapes.byName.get(name);
+    const shape = shapes.get(name);
     if (!shape || labels.length > (width * height) / PIXELS_A_LABEL) continue;
     const row = rows.get(name);
     const lines = linesOf(name);
     const lead = name === subject?.name;
     const across = (Math.max(...lines.map((line) => line.length)) * LETTER_PIXELS) / 2 + 6;
     const down = ((lines.length + (row ? 1 : 0)) * LINE_PIXELS) / 2 + 6;
-    const [[left, top], [right, bottom]] = shape.box.map((corner) => transform.apply(corner));
+    const [[left, top], [right, bottom]] = cornersOf(shape.box).map((corner) => transform.apply(corner));
     const [x, middle] = transform.apply(shape.middle);
-    const boxAt = (y: number): Box => [
-      [x - across, y - down],
-      [x + across, y + down],
-    ];
+    const boxAt = (y: number): Box => [x - across, y - down, x + across, y + down];
     const fits = (y: number): boolean =>
       x > across - 6 &&
       x < width - across + 6 &&
       y > down - 6 &&
       y < height - down + 6 &&
-      !taken.some((other) => collide(boxAt(y), other));
+      taken.every((other) => gap(boxAt(y), other) > 0);
     // The subject's label stands above or below a shape that it would hide.
     const small = lead && right - left < 2 * across && bottom - top < 4 * down;
     const y = (small ? [top - down + 3, bottom + down - 3] : [middle]).find(fits);
     // Another's label on its outline would be taken for its own.
-    if (small)
-      taken.push([
-        [left, top],
-        [right, bottom],
-      ]);
+    if (small) taken.push([left, top, right, bottom]);
     if (y === undefined) continue;
     taken.push(boxAt(y));
     const ground = !row ? 'faint-label' : y === middle ? shades.classOf(row) : '';
@@ -105,10 +84,10 @@ function placeLabels(
   return labels;
 }
 
-export function drawLabels(layer: Layer, ...where: Parameters<typeof placeLabels>): void {
-  layer
+export function drawLabels(scene: Scene, shades: Shades, transform: ZoomTransform): void {
+  select('#map .labels')
     .selectAll('text')
-    .data(placeLabels(...where))
+    .data(placeLabels(scene, shades, transform))
     .join('text')
     .attr('class', (label) => label.className)
     .attr('transform', (label) => `translate(${label.at.join()})`)

@@ -1,6 +1,6 @@
 import { range } from 'd3';
 import { CHANGE_WORDS, changeOf, totalOf } from '../changes.js';
-import type { Scene } from '../data/scene.js';
+import type { Basis } from '../data/basis.js';
 import { byId, element } from '../dom.js';
 import { MEASURES, leastForRank } from '../measures.js';
 import type { Shades } from './shades.js';
@@ -19,24 +19,17 @@ export function ramp(shades: Shades): HTMLElement {
   return element('div', 'ramp', ...steps);
 }
 
-export function drawLegend({ view, ranking, ranked }: Scene, shades: Shades): void {
+export function drawLegend({ view, ranking, ranked }: Basis, shades: Shades): void {
+  const keys = (...some: (Node | string)[]): Node => element('div', '', ...some);
   if (view.compare && changeOf(totalOf(ranking), view.measure) !== undefined) {
     const [up, down, level] = Object.entries(CHANGE_WORDS).map(([name, words]) =>
       key(`change-${name}`, words),
     );
-    return byId('legend').replaceChildren(
-      element('div', '', up, down),
-      element('div', '', level, key('few-rides', 'Cannot be told')),
-    );
+    return byId('legend').replaceChildren(keys(up, down), keys(level, key('few-rides', 'Cannot be told')));
   }
-  const few = ranking.minRides > 1 ? `Under ${leastForRank(ranking)}` : 'No figure';
+  const few = key('few-rides', ranking.minRides > 1 ? `Under ${leastForRank(ranking)}` : 'No figure');
   byId('legend').replaceChildren(
     ranked.length > 0 ? ramp(shades) : '',
-    element(
-      'div',
-      '',
-      view.measure === 'rides' && ranking.minRides <= 1 ? '' : key('few-rides', few),
-      key('no-rides', 'No rides'),
-    ),
+    keys(view.measure === 'rides' && ranking.minRides <= 1 ? '' : few, key('no-rides', 'No rides')),
   );
 }

@@ -1,142 +1,110 @@
-import { select } from 'd3';
+import { select, selectAll } from 'd3';
 import { CHANGE_WORDS, changeOf, changedRows } from '../changes.js';
-import type { RankingRow } from '../data/replies.js';
+import type { Neighborhoods, RankingRow } from '../data/replies.js';
 import type { Scene } from '../data/scene.js';
 import { byId, onClick } from '../dom.js';
-import { MEASURES, basisWords, intervalWords, shown } from '../measures.js';
+import { MEASURES, basisWords, intervalWords, shown, type MeasureName } from '../measures.js';
 import { hideTooltip, showTooltip } from '../tooltip.js';
 import { isRepeat } from '../view/press.js';
-import type { Choose } from '../view/view.js';
-import { MapCamera } from './camera.js';
-import { drawLabels, type Layer } from './labels.js';
+import { choose } from '../view/view-state.js';
+import type { View } from '../view/view.js';
+import { aim, bringIntoSight, onMove } from './camera.js';
+import { drawLabels } from './labels.js';
 import { drawLegend } from './legend.js';
 import { drawRoutes } from './routes.js';
 import type { Shades } from './shades.js';
-import { Shapes, type Shape } from './shapes.js';
+import { homeOf, setShapes, shapes, type Shape } from './shapes.js';
 import type { Box } from './sites.js';
 
-export class NeighborhoodMap {
-  private readonly svg = byId<SVGSVGElement>('map');
-  private readonly hatch = select(this.svg).append('defs').append('pattern');
-  private readonly world = select(this.svg).append('g');
-  private readonly places = this.world.append('g').attr('class', 'places');
-  private readonly casing = this.world.append('path').attr('class', 'outline casing');
-  private readonly chosen = this.world.append('path').attr('class', 'outline chosen');
-  private readonly pointed = this.world.append('path').attr('class', 'outline');
-  private readonly routes: Layer = select(this.svg).append('g').attr('class', 'routes');
-  private readonly labels: Layer = select(this.svg).append('g').attr('class', 'labels');
-  private readonly camera: MapCamera;
-  private shapes = new Shapes({ features: [] });
-  private rows = new Map<string, RankingRow>();
-  private scene: Scene | undefined;
-  private shades: Shades | undefined;
-  private home: { box: Box; rides: number } | undefined;
+const svg = select(byId('map'));
+const hatch = svg.append('defs').append('pattern');
+hatch.attr('id', 'hatch').attr('width', 5).attr('height', 5).attr('patternUnits', 'userSpaceOnUse');
+hatch.append('rect').attr('width', 5).attr('height', 5);
+hatch.append('path').attr('d', 'M2.5,0V5');
+const world = svg.append('g');
+const places = world.append('g').attr('class', 'places');
+const outlines = ['casing', 'chosen'].map((name) => world.append('path').attr('class', `outline ${name}`));
+const pointed = world.append('path').attr('class', 'outline');
+for (const layer of ['routes', 'labels']) svg.append('g').attr('class', layer);
 
-  /** `onPoint` is told which place the pointer is over. */
-  constructor(
-    private readonly choose: Choose,
-    private readonly onPoint: (name: string | undefined) => void,
-  ) {
-    this.hatch.attr('id', 'hatch').attr('width', 5).attr('height', 5).attr('patternUnits', 'userSpaceOnUse');
-    this.hatch.append('rect').attr('width', 5).attr('height', 5);
-    this.hatch.append('path').attr('d', 'M2.5,0V5');
-    this.camera = new MapCamera(
-      this.svg,
-      () => this.shapes,
-      () => this.redraw(),
-      (camera) => choose({ camera }, 'replace'),
-    );
-    onClick('zoom-home', () => {
-      this.home = undefined;
-      choose({ camera: undefined }, 'replace');
+let drawn: View | undefined;
+let home: { box: Box; rides: number } | undefined;
+
+onClick('zoom-home', () => {
+  home = undefined;
+  choose({ camera: undefined }, 'replace');
+});
+
+/** Marks the place that the pointer is over, on the map and in the ranking. */
+export function pointAt(name: string | undefined): void {
+  pointed.attr('d', shapes.get(name ?? '')?.path ?? null);
+  selectAll<HTMLElement, RankingRow>('#ranking tbody tr').classed(
+    'pointed',
+    (row) => row.neighborhood === name,
+  );
+}
+
+export function setBoundaries(neighborhoods: Neighborhoods): void {
+  setShapes(neighborhoods);
+  drawn = home = undefined;
+  places
+    .selectAll('path')
+    .data(shapes.values())
+    .join('path')
+    .attr('d', (shape) => shape.path)
+    .attr('data-name', (shape) => shape.name);
+}
+
+function describe(row: RankingRow | undefined, measure: MeasureName): string[] {
+  if (!row) return ['No rides in this range'];
+  const interval = intervalWords(row, measure);
+  const change = changeOf(row, measure);
+  return [
+    measure === 'rides' ? '' : `${MEASURES[measure].title}: ${shown(row, measure)}`,
+    interval && `95% interval: ${interval}`,
+    `${basisWords(row, measure)}, ${row.rank === null ? 'not ranked' : `ranked ${row.rank}`}`,
+    row.previous && change !== null ? `Earlier: ${shown(row.previous, measure)}` : '',
+    change ? CHANGE_WORDS[change] : '',
+  ].filter(Boolean);
+}
+
+export function drawMap(scene: Scene, shades: Shades): void {
+  const { view, ranking, subject } = scene;
+  const newlyChosen = drawn && view.place && view.place !== drawn.place;
+  // A comparison is about the places that changed, so the map takes them in.
+  if (view.compare !== drawn?.compare || (view.compare && view.measure !== drawn?.measure)) home = undefined;
+  drawn = view;
+  const rows = new Map(ranking.rows.map((row) => [row.neighborhood, row]));
+  places
+    .selectAll<SVGPathElement, Shape>('path')
+    .attr('class', (shape) => shades.classOf(rows.get(shape.name)))
+    .on('click', (event: MouseEvent, { name }) => {
+      if (!isRepeat(event)) choose({ place: name === view.place ? undefined : name });
+    })
+    .on('pointermove', (event: PointerEvent, { name }) => {
+      if (event.pointerType === 'touch') return;
+      pointAt(name);
+      showTooltip(event, name, ...describe(rows.get(name), view.measure));
+    })
+    .on('pointerleave', () => {
+      pointAt(undefined);
+      hideTooltip();
     });
-  }
+  const shape = shapes.get(subject?.name ?? '');
+  for (const outline of outlines) outline.attr('d', shape?.path ?? null);
+  drawLegend(scene, shades);
+  onMove((transform) => {
+    world.attr('transform', transform.toString());
+    hatch.attr('patternTransform', `rotate(45) scale(${1 / transform.k})`);
+    drawRoutes(scene, transform);
+    drawLabels(scene, shades, transform);
+  });
 
-  setShapes(shapes: Shapes): void {
-    this.shapes = shapes;
-    this.scene = this.home = undefined;
-    this.places
-      .selectAll('path')
-      .data(shapes.byName.values())
-      .join('path')
-      .attr('d', (shape) => shape.path)
-      .attr('data-name', (shape) => shape.name)
-      .on('click', (event: MouseEvent, { name }) => {
-        if (!isRepeat(event)) this.choose({ place: name === this.scene?.view.place ? undefined : name });
-      })
-      .on('pointermove', (event: PointerEvent, { name }) => {
-        if (event.pointerType === 'touch') return;
-        this.onPoint(name);
-        showTooltip(event, name, ...this.describe(name));
-      })
-      .on('pointerleave', () => {
-        this.onPoint(undefined);
-        hideTooltip();
-      });
+  // The map holds still from one scene to the next, unless it opened on a mere handful of rides.
+  if (!home || (home.rides < 500 && ranking.total.rides > 2 * home.rides)) {
+    const changed = changedRows(ranking, view.measure).map((row) => row.neighborhood);
+    home = { box: homeOf(ranking.rows, [subject?.name, ...changed]), rides: ranking.total.rides };
   }
-
-  draw(scene: Scene, shades: Shades): void {
-    const { view, ranking, subject } = scene;
-    const newlyChosen = this.scene && view.place !== this.scene.view.place;
-    // A comparison is about the places that changed, so the map takes them in.
-    if (
-      view.compare !== this.scene?.view.compare ||
-      (view.compare && view.measure !== this.scene?.view.measure)
-    )
-      this.home = undefined;
-    [this.scene, this.shades] = [scene, shades];
-    this.rows = new Map(ranking.rows.map((row) => [row.neighborhood, row]));
-    this.places
-      .selectAll<SVGPathElement, Shape>('path')
-      .attr('class', (shape) => shades.classOf(this.rows.get(shape.name)));
-    const shape = this.shapes.byName.get(subject?.name ?? '');
-    for (const outline of [this.casing, this.chosen]) outline.attr('d', shape?.path ?? null);
-    drawLegend(scene, shades);
-
-    // The map holds still from one scene to the next, unless it opened on a mere handful of rides.
-    if (!this.home || (this.home.rides < 500 && ranking.total.rides > 2 * this.home.rides)) {
-      this.shapes.locate(ranking.rows);
-      const changed = changedRows(ranking, view.measure).map((row) => row.neighborhood);
-      this.home = {
-        box: this.shapes.home(ranking.rows, [subject?.name, ...changed]),
-        rides: ranking.total.rides,
-      };
-    }
-    if (view.camera) this.camera.go(view.camera);
-    else this.camera.fit(this.home.box);
-    if (newlyChosen && view.place && shape && !this.camera.sees(shape.middle)) {
-      this.camera.center(shape.middle);
-      this.camera.tell();
-    }
-  }
-
-  point(name: string | undefined): void {
-    this.pointed.attr('d', this.shapes.byName.get(name ?? '')?.path ?? null);
-  }
-
-  private redraw(): void {
-    const { transform, size } = this.camera;
-    this.world.attr('transform', transform.toString());
-    this.hatch.attr('patternTransform', `rotate(45) scale(${1 / transform.k})`);
-    if (!this.scene || !this.shades) return;
-    drawRoutes(this.routes, this.scene, this.shapes, transform);
-    drawLabels(this.labels, this.scene, this.shades, this.shapes, transform, size);
-  }
-
-  private describe(name: string): string[] {
-    const row = this.rows.get(name);
-    if (!row || !this.scene) return ['No rides in this range'];
-    const { measure } = this.scene.view;
-    const rank = row.rank === null ? 'not ranked' : `ranked ${row.rank}`;
-    const rides = `${basisWords(row, measure)}, ${rank}`;
-    const interval = intervalWords(row, measure);
-    const change = changeOf(row, measure);
-    return [
-      measure === 'rides' ? '' : `${MEASURES[measure].title}: ${shown(row, measure)}`,
-      interval && `95% interval: ${interval}`,
-      rides,
-      row.previous && change !== null ? `Earlier: ${shown(row.previous, measure)}` : '',
-      change ? CHANGE_WORDS[change] : '',
-    ].filter(Boolean);
-  }
+  aim(view.camera, home.box);
+  if (newlyChosen && shape) bringIntoSight(shape.middle);
 }

@@ -1,20 +1,14 @@
-import type { ZoomTransform } from 'd3';
+import { select, type ZoomTransform } from 'd3';
 import type { Scene } from '../data/scene.js';
 import { TOP_DESTINATIONS } from '../data/subject.js';
-import type { Layer } from './labels.js';
-import { siteNearest, type Shapes } from './shapes.js';
+import { shapes, siteNearest } from './shapes.js';
 
 /** A curve from the chosen place to each of its commonest destinations, as wide as its share. */
-export function drawRoutes(
-  layer: Layer,
-  { view, subject }: Scene,
-  shapes: Shapes,
-  transform: ZoomTransform,
-): void {
-  const origin = shapes.byName.get(view.place ?? '');
+export function drawRoutes({ view, subject }: Scene, transform: ZoomTransform): void {
+  const origin = shapes.get(view.place ?? '');
   const rows = subject?.routes.rows.slice(0, TOP_DESTINATIONS) ?? [];
   const curves = rows.flatMap(({ dropoff, rides }) => {
-    const end = shapes.byName.get(dropoff);
+    const end = shapes.get(dropoff);
     if (!origin || !end || end === origin) return [];
     // Of places that share a name, riders most likely went to the nearest.
     const [[x0, y0], [x1, y1]] = [origin, siteNearest(end, origin.middle)].map(({ middle }) =>
@@ -22,11 +16,9 @@ export function drawRoutes(
     );
     const bend = [(x0 + x1) / 2 + (y1 - y0) / 4, (y0 + y1) / 2 - (x1 - x0) / 4];
     const dot = 'm-2,0a2,2 0 1 0 4,0a2,2 0 1 0 -4,0';
-    return [
-      { path: `M${x0},${y0}Q${bend.join()} ${x1},${y1}${dot}`, width: 1 + (3 * rides) / rows[0].rides },
-    ];
+    return { path: `M${x0},${y0}Q${bend.join()} ${x1},${y1}${dot}`, width: 1 + (3 * rides) / rows[0].rides };
   });
-  layer
+  select('#map .routes')
     .selectAll('path')
     .data(curves)
     .join('path')

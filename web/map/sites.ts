@@ -1,7 +1,7 @@
-import { polygonArea, polygonCentroid } from 'd3';
+import { extent, polygonArea, polygonCentroid } from 'd3';
 
 export type Point = [x: number, y: number];
-export type Box = [topLeft: Point, bottomRight: Point];
+export type Box = [left: number, top: number, right: number, bottom: number];
 
 /** One of the places far apart that bear a name, given by its largest part. */
 export interface Site {
@@ -16,22 +16,20 @@ const LEAST_SHARE = 0.02;
 
 export const distance = (a: Point, b: Point): number => Math.hypot(a[0] - b[0], a[1] - b[1]);
 
+export const cornersOf = ([left, top, right, bottom]: Box): Point[] => [
+  [left, top],
+  [right, bottom],
+];
+
 export function boxOf(points: readonly Point[]): Box {
-  const box: Box = [
-    [Infinity, Infinity],
-    [-Infinity, -Infinity],
-  ];
-  for (const point of points) {
-    for (const axis of [0, 1]) {
-      box[0][axis] = Math.min(box[0][axis], point[axis]);
-      box[1][axis] = Math.max(box[1][axis], point[axis]);
-    }
-  }
-  return box;
+  const [left = Infinity, right = -Infinity] = extent(points, ([x]) => x);
+  const [top = Infinity, bottom = -Infinity] = extent(points, ([, y]) => y);
+  return [left, top, right, bottom];
 }
 
-const gap = (a: Box, b: Box): number =>
-  Math.hypot(...[0, 1].map((axis) => Math.max(0, a[0][axis] - b[1][axis], b[0][axis] - a[1][axis])));
+/** How far apart two boxes are, which is 0 if they touch. */
+export const gap = (a: Box, b: Box): number =>
+  Math.hypot(Math.max(0, a[0] - b[2], b[0] - a[2]), Math.max(0, a[1] - b[3], b[1] - a[3]));
 
 /** Most names have one site. Manhattan and Queens each have a Murray Hill. */
 export function sitesOf(rings: readonly Point[][]): Site[] {

@@ -12,7 +12,7 @@ import {
   type Column,
 } from '../../src/pipeline/query/api/csv.js';
 import { INTERVALS, hasInterval } from '../../src/domain/totals/noise.js';
-import { rangeParameters } from '../data/answers.js';
+import { questionOf } from '../data/answers.js';
 import { getPages } from '../data/api.js';
 import type { RankingRow, StatsReply, TripsReply } from '../data/replies.js';
 import type { Scene } from '../data/scene.js';
@@ -20,7 +20,6 @@ import { onToggle, setText } from '../dom.js';
 import { whyLeftOut } from '../details/trips.js';
 import { MEASURES, count, display, local, type MeasureName } from '../measures.js';
 import { isoOf, type Calendar } from '../time/calendar.js';
-import { filterOf } from '../time/week.js';
 import { listedRows } from './ranking.js';
 
 /** Times are written on the calendar's clock, with their offset. */
@@ -33,19 +32,14 @@ function csvOf<Row>(columns: readonly Column<Row>[], rows: readonly Row[], calen
   return csvHeader(columns) + csvLines(columns, rows.map(withLocalTimes));
 }
 
-const usualMeasures = (): MeasureName[] => measureColumns().map(([name]) => local(name));
-
-const columnsOf = (measures: readonly MeasureName[]): string => [...new Set(measures)].join();
+/** The usual measures, and some more. */
+const columnsWith = (...more: MeasureName[]): string =>
+  [...new Set([...measureColumns().map(([name]) => local(name)), ...more])].join();
 
 /** The usual columns, and then what else the table shows: the measure, its sample, its interval and its change. */
 function shownColumns({ view: { measure, compare } }: Scene): Column<RankingRow>[] {
-  const measures = [
-    ...usualMeasures(),
-    measure,
-    MEASURES[measure].sample,
-    ...(hasInterval(measure) ? INTERVALS[measure] : []),
-  ];
-  return rankingColumns({ columns: columnsOf(measures), compare });
+  const interval = hasInterval(measure) ? INTERVALS[measure] : [];
+  return rankingColumns({ columns: columnsWith(measure, MEASURES[measure].sample, ...interval), compare });
 }
 
 /** A file's text. One that was read after the figures on the page says by how many rides the two differ. */
@@ -55,9 +49,8 @@ interface File {
 }
 
 async function tripsFile(scene: Scene): Promise<File> {
-  const { detail, view, ranking, subject } = scene;
-  const { rows } =
-    detail?.panel === 'trips' ? await getPages<TripsReply>('trips', detail.question) : { rows: [] };
+  const { detail, figures, calendar } = scene;
+  const { rows } = detail?.trips ? await getPages<TripsReply>('trips', detail.trips.question) : { rows: [] };
   const marked = rows.map((trip) => ({
     ...trip,
     km: distanceIn(trip.miles, 'km'),
@@ -66,36 +59,22 @@ async function tripsFile(scene: Scene): Promise<File> {
   const columns = TRIP_CSV.map((column) =>
     column[0] === 'miles' && display.units === 'km' ? ['km', 2] : column,
   );
-  const shown = view.place === undefined ? ranking.total : subject?.row;
-  const isPruned = detail?.panel === 'trips' && detail.trips.prunedBefore !== null;
   return {
-    csv: csvOf(
-      [...columns, ['leftOut', 'name']] as Column<(typeof marked)[number]>[],
-      marked,
-      scene.calendar,
-    ),
-    newer: isPruned ? 0 : rows.length - (shown?.rides ?? 0) - (shown?.refunds ?? 0),
+    csv: csvOf([...columns, ['leftOut', 'name']] as Column<(typeof marked)[number]>[], marked, calendar),
+    newer: detail?.trips?.isPruned ? 0 : rows.length - (figures?.rides ?? 0) - (figures?.refunds ?? 0),
   };
 }
 
 /** The chosen place, or else the places that the table lists. */
 async function windowsFile(scene: Scene): Promise<File> {
-  const { range, view } = scene;
-  const parameters = { ...rangeParameters(range), ...filterOf(view), neighborhood: view.place };
-  const listed =
-    view.place === undefined
-      ? listedRows(scene)
-      : scene.rows.filter((row) => row.neighborhood === view.place);
+  const { range, view, calendar } = scene;
+  const chosen = scene.rows.filter((row) => row.neighborhood === view.place);
+  const listed = view.place === undefined ? listedRows(scene) : chosen;
   const names = new Set(listed.map((row) => row.neighborhood));
-  const rows = (await getPages<StatsReply>('stats', parameters)).rows.filter((row) =>
-    names.has(row.neighborhood),
-  );
+  const reply = await getPages<StatsReply>('stats', questionOf(range, view));
+  const rows = reply.rows.filter((row) => names.has(row.neighborhood));
   return {
-    csv: csvOf(
-      [...statsColumns({ columns: columnsOf([...usualMeasures(), view.measure]) }), ['state', 'name']],
-      rows,
-      scene.calendar,
-    ),
+    csv: csvOf([...statsColumns({ columns: columnsWith(view.measure) }), ['state', 'name']], rows, calendar),
     newer: sum(rows, ({ rides }) => rides) - sum(listed, ({ rides }) => rides),
   };
 }
@@ -152,60 +131,48 @@ interface Page {
   shown(): Promise<Scene>;
   /** Brings the page up to the app's newest figures. */
   refresh(): Promise<void>;
-  causeOf(error: unknown): string;
+  explain(error: unknown): string;
 }
 
 const MOST_TRIES = 3;
 /** A failure stays at least this long, so that it can be read. */
 const READING_MS = 4000;
 
+const running = new Set<string>();
+let toldAt = 0;
+
+function tell(text: string): void {
+  toldAt = Date.now();
+  setText('download-fault', text);
+}
+
+/** Takes down the word of a failure, once the app has `recovered` or the word has been there a while. */
+export function clearDownloadNote(recovered: boolean): void {
+  if (running.size === 0 && (recovered || Date.now() - toldAt > READING_MS)) tell('');
+}
+
+/** When trips have come since the page was drawn, the page catches up and the file is read again. */
+async function saveAsShown(page: Page, file: string, tries = MOST_TRIES): Promise<void> {
+  const scene = await page.shown();
+  const { csv, newer = 0 } = await FILES[file](scene);
+  if (newer !== 0 && tries > 1) return page.refresh().then(() => saveAsShown(page, file, tries - 1));
+  save(nameOf(file, scene), csv);
+  tell(newer ? `Trips keep arriving, so the file differs from the page by ${count(Math.abs(newer))}.` : '');
+}
+
+async function download(page: Page, file: string): Promise<void> {
+  if (running.has(file)) return;
+  running.add(file);
+  tell('');
+  const waiting = setTimeout(() => tell('Preparing the download…'), 1000);
+  await saveAsShown(page, file).catch((error: unknown) => {
+    tell(`The download failed. ${page.explain(error)} Press it again to retry.`);
+  });
+  clearTimeout(waiting);
+  running.delete(file);
+}
+
 /** Has each download button save a file of the figures that are on the page. */
-export class Downloads {
-  private readonly running = new Set<string>();
-  private toldAt = 0;
-
-  constructor(private readonly page: Page) {
-    for (const file of Object.keys(FILES)) onToggle(`download-${file}`, () => void this.download(file));
-  }
-
-  /** Takes down the word of a failure, once the app has `recovered` or the word has been there a while. */
-  appAnswered(recovered: boolean): void {
-    if (this.running.size === 0 && (recovered || Date.now() - this.toldAt > READING_MS)) this.tell('');
-  }
-
-  private tell(text: string): void {
-    this.toldAt = Date.now();
-    setText('download-fault', text);
-  }
-
-  private async download(file: string): Promise<void> {
-    if (this.running.has(file)) return;
-    this.running.add(file);
-    this.tell('');
-    const waiting = setTimeout(() => this.tell('Preparing the download…'), 1000);
-    try {
-      await this.saveAsShown(file, MOST_TRIES);
-    } catch (error) {
-      this.tell(`The download failed. ${this.page.causeOf(error)} Press it again to retry.`);
-    } finally {
-      clearTimeout(waiting);
-      this.running.delete(file);
-    }
-  }
-
-  /** When trips have come since the page was drawn, the page catches up and the file is read again. */
-  private async saveAsShown(file: string, tries: number): Promise<void> {
-    const scene = await this.page.shown();
-    const { csv, newer = 0 } = await FILES[file](scene);
-    if (newer !== 0 && tries > 1) {
-      await this.page.refresh();
-      return this.saveAsShown(file, tries - 1);
-    }
-    save(nameOf(file, scene), csv);
-    this.tell(
-      newer === 0
-        ? ''
-        : `Trips keep arriving, so the file differs from the page by ${count(Math.abs(newer))}.`,
-    );
-  }
+export function offerDownloads(page: Page): void {
+  for (const file of Object.keys(FILES)) onToggle(`download-${file}`, () => void download(page, file));
 }

@@ -1,6 +1,7 @@
+import { capitalized } from '../../src/domain/words.js';
 import { ApiError } from '../data/api.js';
 import type { Calendar } from '../time/calendar.js';
-import { ageWords, capitalized, momentWords } from '../time/words.js';
+import { ageWords, momentWords } from '../time/words.js';
 import type { Freshness } from './freshness.js';
 import { showFreshness, showState } from './page-state.js';
 

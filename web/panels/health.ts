@@ -1,15 +1,18 @@
 import { sum } from 'd3';
+import { capitalized, counted } from '../../src/domain/words.js';
 import { isLive, type Status, type StatusReply } from '../data/replies.js';
 import { calendarOf } from '../data/scene.js';
-import { byId, figure, setText, setWarnings } from '../dom.js';
-import { count, counted } from '../measures.js';
+import { byId, figure, setText, setWarnings, showText } from '../dom.js';
+import { count } from '../measures.js';
 import { ageWords, momentWords, stepWords } from '../time/words.js';
 import { withFlags } from './commands.js';
 import { ageOf } from './freshness.js';
+import { drawLeftOut } from './left-out.js';
 
 function liveFigures(status: StatusReply): HTMLElement[] {
   const { watermarks, partitions, waiting, deadLetters, lastEventAt, eventsPerSecond } = status;
-  const silent = partitions.length === 0 || partitions.some(({ lag }) => lag === null);
+  const isHeard = partitions.length > 0 && partitions.every(({ lag }) => lag !== null);
+  const lag = count(sum(partitions, ({ lag }) => lag));
   const open = counted(status.openWindowCount, 'open window');
   const mark = watermarks.pipeline && momentWords(Date.parse(watermarks.pipeline), calendarOf(status));
   const [clock, day] = mark?.split(' on ') ?? [];
@@ -18,13 +21,9 @@ function liveFigures(status: StatusReply): HTMLElement[] {
     watermarks.idle
       ? figure('Watermark', 'Idle', `No input, so every window closes; ${open}`)
       : figure('Watermark', clock ?? 'Not set yet', day ? `${day}; ${open}` : open),
-    silent
-      ? figure('Lag', 'Unknown', 'The hubs have not answered')
-      : figure(
-          'Lag',
-          count(sum(partitions, ({ lag }) => lag)),
-          `Events not yet read, in ${counted(partitions.length, 'partition')}`,
-        ),
+    isHeard
+      ? figure('Lag', lag, `Events not yet read, in ${counted(partitions.length, 'partition')}`)
+      : figure('Lag', 'Unknown', 'The hubs have not answered'),
     figure(
       'Events a second',
       eventsPerSecond.toLocaleString('en-US', { maximumFractionDigits: eventsPerSecond < 100 ? 1 : 0 }),
@@ -48,8 +47,11 @@ const reportFigures = ({ summary }: Status): HTMLElement[] =>
     const rides = summary.rides[fate] ?? 0;
     const fares = summary.fares[fate] ?? 0;
     if (fate === 'voided' && rides + fares === 0) return [];
-    const title = fate[0].toUpperCase() + fate.slice(1);
-    return figure(title, count(rides + fares), `${counted(rides, 'ride')}, ${counted(fares, 'fare')}`);
+    return figure(
+      capitalized(fate),
+      count(rides + fares),
+      `${counted(rides, 'ride')}, ${counted(fares, 'fare')}`,
+    );
   });
 
 /** All that `/api/status` tells: the health panel, the data's label and the credits. */
@@ -64,8 +66,8 @@ export function drawStatus(status: Status): void {
     ...(live ? liveFigures(status) : reportFigures(status)),
   );
   setText('scope', live ? '' : (status.scope ?? ''));
-  byId('label').hidden = !label;
-  setText('label', label === 'synthetic' ? 'Synthetic data, not real trips' : (label ?? ''));
+  showText('label', label === 'synthetic' ? 'Synthetic data, not real trips' : (label ?? ''));
+  drawLeftOut(status);
   setText(
     'credits',
     `Times are in ${settings.tz}, with a window every ${stepWords(settings.windowSeconds * 1000)}. Boundaries: ${settings.boundaries}`,

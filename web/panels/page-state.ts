@@ -1,4 +1,4 @@
-import { byId, setProse, setText } from '../dom.js';
+import { byId, setProse, setText, showText } from '../dom.js';
 import type { Freshness } from './freshness.js';
 
 export interface Lead {
@@ -22,8 +22,7 @@ export function showFreshness({ kind, text, notice, action }: Freshness): void {
   byId('notice-bar').hidden = !notice;
   byId('notice-bar').classList.toggle('pinned', Boolean(action));
   setProse('notice', notice ?? '');
-  byId('notice-action').hidden = !action;
-  setText('notice-action', action ?? '');
+  showText('notice-action', action);
 }
 
 export function showEmpty(ended: boolean): void {

@@ -2,9 +2,9 @@ import type { Scene } from '../data/scene.js';
 import type { Subject } from '../data/subject.js';
 import { byId, figure, setText } from '../dom.js';
 import { MEASURES, UNKNOWN, basisWords, leastForRank, local, shown, type MeasureName } from '../measures.js';
-import { stepWords } from '../time/words.js';
-import { Destinations } from './destinations.js';
-import { historyChart } from './history-chart.js';
+import { choose } from '../view/view-state.js';
+import { drawDestinations } from './destinations.js';
+import { drawHistory } from './history-chart.js';
 
 const SUMMARY: MeasureName[] = ['cardTipPerMile', 'earningsPerHour', 'rides', 'averageFare'];
 
@@ -20,53 +20,31 @@ function rankNote({ view, ranking, ranked }: Scene, { name, row }: Subject): str
   return `Ranks ${row.rank} of ${ranked.length} for ${title}${level && row.rank > 1 ? ', and could be the best' : ''}.`;
 }
 
-function drawHistory(scene: Scene, subject: Subject): void {
-  const { measure } = scene.view;
-  const title = `${MEASURES[measure].title}, every ${stepWords(subject.step)}`;
-  const holder = byId('history');
-  const { svg, notes } = historyChart(scene, subject, holder.clientWidth);
-  setText('history-title', title);
-  holder.setAttribute(
-    'aria-label',
-    `Chart of ${subject.name}: ${title}. The figures download window by window.`,
-  );
-  holder.replaceChildren(svg);
-  setText('history-note', notes.join(' '));
+let awaited: string | undefined;
+
+/** Chooses a place, or none. On a narrow screen its panel is out of sight, so the page scrolls to it. */
+export function revealPlace(place: string | undefined): void {
+  awaited = place;
+  choose({ place });
 }
 
 /** The chosen place, or else the leader: its figures, its history and where its riders go. */
-export class PlacePanel {
-  private readonly destinations = new Destinations();
-  private awaited: string | undefined;
-
-  /** On a narrow screen the panel is out of sight of what chooses a place, so the page scrolls to it. */
-  revealWhenDrawn(place: string): void {
-    this.awaited = place;
-  }
-
-  draw(scene: Scene): void {
-    const { subject, view } = scene;
-    byId('place').hidden = !subject;
-    if (!subject) return;
-    const { row } = subject;
-    setText('place-name', subject.name);
-    setText('place-note', rankNote(scene, subject));
-    byId('place-clear').hidden = view.place === undefined;
-    byId('place-figures').replaceChildren(
-      ...[...new Set([view.measure, ...SUMMARY.map(local)])]
-        .slice(0, SUMMARY.length)
-        .map((name) =>
-          figure(
-            MEASURES[name].title,
-            row ? shown(row, name) : '–',
-            row && !MEASURES[name].additive ? `on ${basisWords(row, name)}` : '',
-          ),
-        ),
-    );
-    drawHistory(scene, subject);
-    this.destinations.draw(subject);
-    if (view.place === undefined || view.place !== this.awaited) return;
-    this.awaited = undefined;
-    byId('place-summary').scrollIntoView({ block: 'nearest' });
-  }
+export function drawPlace(scene: Scene): void {
+  const { subject, view } = scene;
+  byId('place').hidden = !subject;
+  if (!subject) return;
+  const { row } = subject;
+  setText('place-name', subject.name);
+  setText('place-note', rankNote(scene, subject));
+  byId('place-clear').hidden = view.place === undefined;
+  const figures = [...new Set([view.measure, ...SUMMARY.map(local)])].slice(0, SUMMARY.length).map((name) => {
+    const basis = row && !MEASURES[name].additive ? `on ${basisWords(row, name)}` : '';
+    return figure(MEASURES[name].title, row ? shown(row, name) : '–', basis);
+  });
+  byId('place-figures').replaceChildren(...figures);
+  drawHistory(scene, subject);
+  drawDestinations(subject);
+  if (view.place === undefined || view.place !== awaited) return;
+  awaited = undefined;
+  byId('place-summary').scrollIntoView({ block: 'nearest' });
 }

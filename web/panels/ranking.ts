@@ -1,24 +1,26 @@
 import { max, min, scaleLinear, select } from 'd3';
 import { hasInterval } from '../../src/domain/totals/noise.js';
-import { changeOf, changeText } from '../changes.js';
+import { capitalized } from '../../src/domain/words.js';
+import { changeAside, changeText } from '../changes.js';
 import type { RankingRow } from '../data/replies.js';
 import type { Scene } from '../data/scene.js';
 import { byId, element, setText } from '../dom.js';
+import { pointAt } from '../map/map.js';
 import type { Shades } from '../map/shades.js';
 import {
   MEASURES,
-  UNKNOWN,
   count,
   intervalOf,
   intervalWords,
   leastForRank,
   sampleOf,
   shown,
+  type MeasureName,
 } from '../measures.js';
 import { matches } from '../search.js';
-import { capitalized } from '../time/words.js';
 import { isRepeat } from '../view/press.js';
-import type { Choose, View } from '../view/view.js';
+import type { View } from '../view/view.js';
+import { revealPlace } from './place.js';
 
 const LEADERS = 10;
 
@@ -50,22 +52,17 @@ function emptyWords({ view, ranking }: Scene): string {
     : `No neighborhood has ${enough} in this range.`;
 }
 
-/** Places a row's marks on its track: a bar from 0, or for a measure with an interval, a line and a dot. */
-function drawTrack(
-  track: HTMLElement,
-  row: RankingRow,
-  { view: { measure } }: Scene,
-  x: (value: number) => number,
-): void {
-  const [line, dot] = track.children as Iterable<HTMLElement>;
-  const value = row.rank === null ? null : row[measure];
+/** A row's marks: a bar from 0, or for a measure with an interval, a line and a dot. `x` gives a percentage. */
+function marksOf(row: RankingRow, measure: MeasureName, x: (value: number) => number): HTMLElement[] {
+  const value = row[measure];
+  if (row.rank === null || value === null) return [];
   const [low, high] = hasInterval(measure) ? (intervalOf(row, measure) ?? [value, value]) : [0, value];
-  line.hidden = value === null;
-  dot.hidden = value === null || !hasInterval(measure);
-  line.style.left = `${x(low ?? 0)}%`;
-  line.style.width = `${Math.max(0, x(high ?? 0) - x(low ?? 0))}%`;
-  dot.style.left = `${x(value ?? 0)}%`;
-  track.title = intervalWords(row, measure);
+  const line = element('i', '');
+  const dot = element('b', '');
+  line.style.left = `${x(low)}%`;
+  line.style.width = `${Math.max(0, x(high) - x(low))}%`;
+  dot.style.left = `${x(value)}%`;
+  return hasInterval(measure) ? [line, dot] : [line];
 }
 
 /** Lets a line break after a slash, and so not within a word. */
@@ -75,121 +72,85 @@ const breakable = (name: string): (Node | string)[] =>
 function emptyRow(name: string): HTMLElement {
   const heading = element('th', '', element('button', '', ...breakable(name)));
   heading.setAttribute('scope', 'row');
-  const value = element(
-    'td',
-    'value',
-    element('span', 'track', element('i', ''), element('b', '')),
-    element('span', 'number'),
-    element('span', 'aside'),
-  );
-  return element('tr', '', element('td', 'rank'), heading, element('td', 'rides'), value);
+  return element('tr', '', element('td', 'rank'), heading, element('td', 'rides'), element('td', 'value'));
+}
+
+const table = byId<HTMLTableElement>('ranking');
+const body = table.tBodies[0];
+const scroller = byId('ranking-scroll');
+let drawn: View | undefined;
+
+body.addEventListener('keydown', (event) => {
+  const move = MOVES[event.key];
+  if (move === undefined) return;
+  event.preventDefault();
+  const buttons = [...body.querySelectorAll('button')];
+  const next = buttons.findIndex((button) => button === event.target) + move;
+  buttons[Math.min(Math.max(next, 0), buttons.length - 1)].focus();
+});
+
+/** Scrolls the table, but not the page, to the chosen row. */
+function revealChosen(): void {
+  const row = body.querySelector<HTMLElement>('.chosen');
+  if (!row) return;
+  const top = row.offsetTop - scroller.scrollTop;
+  if (top < row.offsetHeight || top > scroller.clientHeight - row.offsetHeight)
+    scroller.scrollTop = row.offsetTop - scroller.clientHeight / 2;
 }
 
 /** The table beside the map. */
-export class RankingTable {
-  private readonly body = byId<HTMLTableElement>('ranking').tBodies[0];
-  private drawn: View | undefined;
+export function drawRanking(scene: Scene, shades: Shades): void {
+  const { view, ranked, ranking } = scene;
+  const { measure, place } = view;
+  const level = new Set(ranking.verdict?.level.map((each) => each.neighborhood));
+  const rows = listedRows(scene);
+  const asideOf = (row: RankingRow): string => (view.compare ? changeText(row, measure) : '');
+  const asideLetters = max(rows, (row) => asideOf(row).length) ?? 0;
+  // The wide intervals of small places far down the list must not squeeze the leaders' into dots.
+  const ends = ranked.flatMap((row, at) => (at < LEADERS && intervalOf(row, measure)) || [row[measure] ?? 0]);
+  const x = scaleLinear([hasInterval(measure) ? (min(ends) ?? 0) : 0, max(ends) || 1], [0, 100]).clamp(true);
+  // The table is one stop for the Tab key; the arrow keys move within it.
+  const stop = rows.find((row) => row.neighborhood === place) ?? rows.at(0);
+  const focused = document.activeElement;
+  const lines = select(body)
+    .selectAll<HTMLElement, RankingRow>('tr')
+    .data(rows, (row) => row.neighborhood)
+    .join((enter) => enter.append((row) => emptyRow(row.neighborhood)))
+    .classed('unranked', (row) => row.rank === null)
+    .classed('level', (row) => level.has(row.neighborhood))
+    .classed('chosen', (row) => row.neighborhood === place)
+    .classed('subject', (row) => row.neighborhood === scene.subject?.name)
+    .on('click', (event: MouseEvent, row) => {
+      if (!isRepeat(event)) revealPlace(row.neighborhood === place ? undefined : row.neighborhood);
+    })
+    .on('pointerenter focusin', (_, row) => pointAt(row.neighborhood))
+    .on('pointerleave focusout', () => pointAt(undefined));
+  lines.select('.rank').text((row) => row.rank ?? '–');
+  lines.select('.rides').text((row) => count(sampleOf(row, measure).rides));
+  lines.select<HTMLElement>('.value').each((row, at, cells) => {
+    const track = element('span', `track ${shades.classOf(row)}`, ...marksOf(row, measure, x));
+    track.title = intervalWords(row, measure);
+    const value = element('span', 'number', shown(row, measure));
+    cells[at].replaceChildren(track, value, changeAside(row, measure, asideOf(row)));
+  });
+  lines
+    .select('button')
+    .attr('aria-pressed', (row) => row.neighborhood === place)
+    .attr('tabindex', (row) => (row === stop ? 0 : -1));
+  // A row that changes its position loses the focus.
+  if (focused instanceof HTMLElement && body.contains(focused)) focused.focus({ preventScroll: true });
+  if (measure !== drawn?.measure) scroller.scrollTop = 0;
+  if (measure !== drawn?.measure || place !== drawn.place) revealChosen();
+  drawn = view;
 
-  constructor(
-    private readonly choose: Choose,
-    private readonly onPoint: (name: string | undefined) => void,
-  ) {
-    this.body.addEventListener('keydown', (event) => {
-      const move = MOVES[event.key];
-      const buttons = this.buttons();
-      if (move === undefined) return;
-      event.preventDefault();
-      const next = buttons.findIndex((button) => button === event.target) + move;
-      buttons[Math.min(Math.max(next, 0), buttons.length - 1)].focus();
-    });
-  }
-
-  draw(scene: Scene, shades: Shades): void {
-    const { view, ranked, ranking } = scene;
-    const level = new Set(ranking.verdict?.level.map((each) => each.neighborhood));
-    const { measure, place } = view;
-    const rows = listedRows(scene);
-    const asideOf = (row: RankingRow): string => (view.compare ? changeText(row, measure) : '');
-    const asideLetters = max(rows, (row) => asideOf(row).length) ?? 0;
-    // The wide intervals of small places far down the list must not squeeze the leaders' into dots.
-    const ends = ranked.flatMap(
-      (row, at) => (at < LEADERS && intervalOf(row, measure)) || [row[measure] ?? 0],
-    );
-    const x = scaleLinear([hasInterval(measure) ? (min(ends) ?? 0) : 0, max(ends) || 1], [0, 100]).clamp(
-      true,
-    );
-    // The table is one stop for the Tab key; the arrow keys move within it.
-    const stop = rows.find((row) => row.neighborhood === place) ?? rows.at(0);
-    const focused = document.activeElement;
-    const lines = select(this.body)
-      .selectAll<HTMLElement, RankingRow>('tr')
-      .data(rows, (row) => row.neighborhood)
-      .join((enter) => enter.append((row) => emptyRow(row.neighborhood)))
-      .classed('unranked', (row) => row.rank === null)
-      .classed('level', (row) => level.has(row.neighborhood))
-      .classed('unknown', (row) => row.neighborhood === UNKNOWN)
-      .classed('chosen', (row) => row.neighborhood === place)
-      .classed('subject', (row) => row.neighborhood === scene.subject?.name)
-      .on('click', (event: MouseEvent, row) => {
-        if (!isRepeat(event))
-          this.choose({ place: row.neighborhood === place ? undefined : row.neighborhood });
-      })
-      .on('pointerenter focusin', (_, row) => this.onPoint(row.neighborhood))
-      .on('pointerleave focusout', () => this.onPoint(undefined));
-    lines.select('.rank').text((row) => row.rank ?? '–');
-    lines.select('.rides').text((row) => count(sampleOf(row, measure).rides));
-    lines
-      .select('.aside')
-      .attr('class', (row) => `aside ${changeOf(row, measure) ?? ''}`)
-      .text(asideOf);
-    lines.select('.number').text((row) => shown(row, measure));
-    lines
-      .select<HTMLElement>('.track')
-      .attr('class', (row) => `track ${shades.classOf(row)}`)
-      .each((row, at, tracks) => drawTrack(tracks[at], row, scene, x));
-    lines
-      .select('button')
-      .attr('aria-pressed', (row) => row.neighborhood === place)
-      .attr('tabindex', (row) => (row === stop ? 0 : -1));
-    // A row that changes its position loses the focus.
-    if (focused instanceof HTMLElement && this.body.contains(focused)) focused.focus({ preventScroll: true });
-    if (measure !== this.drawn?.measure) byId('ranking-scroll').scrollTop = 0;
-    if (measure !== this.drawn?.measure || place !== this.drawn.place) this.reveal();
-    this.drawn = view;
-
-    setText('ranking-empty', rows.length > 0 ? '' : emptyWords(scene));
-    setText('rides-title', capitalized(`${sampleOf(ranking.total, measure).noun}s`));
-    setText('value-title', MEASURES[measure].title);
-    setText('ranking-note', noteOf(scene));
-    byId('ranking').classList.toggle('with-asides', asideLetters > 0);
-    byId('ranking').classList.toggle('with-intervals', hasInterval(measure));
-    byId('ranking').style.setProperty('--aside-letters', String(asideLetters));
-    byId('ranking').dataset.measure = measure;
-    // Figures get equal room, so that their bars line up.
-    byId('ranking').style.setProperty(
-      '--letters',
-      String(max(rows, (row) => shown(row, measure).length) ?? 0),
-    );
-  }
-
-  point(name: string | undefined): void {
-    select(this.body)
-      .selectAll<HTMLElement, RankingRow>('tr')
-      .classed('pointed', (row) => row.neighborhood === name);
-  }
-
-  /** Scrolls the table, but not the page, to the chosen row. */
-  private reveal(): void {
-    const scroller = byId('ranking-scroll');
-    const row = this.body.querySelector<HTMLElement>('.chosen');
-    if (!row) return;
-    const top = row.offsetTop - scroller.scrollTop;
-    if (top < row.offsetHeight || top > scroller.clientHeight - row.offsetHeight) {
-      scroller.scrollTop = row.offsetTop - scroller.clientHeight / 2;
-    }
-  }
-
-  private buttons(): HTMLButtonElement[] {
-    return [...this.body.querySelectorAll('button')];
-  }
+  setText('ranking-empty', rows.length > 0 ? '' : emptyWords(scene));
+  setText('rides-title', capitalized(`${sampleOf(ranking.total, measure).noun}s`));
+  setText('value-title', MEASURES[measure].title);
+  setText('ranking-note', noteOf(scene));
+  table.classList.toggle('with-asides', asideLetters > 0);
+  table.classList.toggle('with-intervals', hasInterval(measure));
+  table.dataset.measure = measure;
+  // Figures get equal room, so that their bars line up.
+  table.style.setProperty('--letters', String(max(rows, (row) => shown(row, measure).length) ?? 0));
+  table.style.setProperty('--aside-letters', String(asideLetters));
 }

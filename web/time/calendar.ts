@@ -1,4 +1,6 @@
+import { addMonths, periodAt } from '../../src/domain/time/calendar.js';
 import { TimeZone } from '../../src/domain/time/time-zone.js';
+import type { Span } from '../../src/domain/time/time.js';
 import { clockWindowAt, Windowing } from '../../src/domain/time/windowing.js';
 
 export const MINUTE = 60_000;
@@ -19,6 +21,17 @@ export const hull = (a: Range, b: Range): Range => ({
   from: Math.min(a.from, b.from),
   to: Math.max(a.to, b.to),
 });
+
+export const nearestEdge = (time: number, { from, to }: Range): number =>
+  time - from < to - time ? from : to;
+
+/** The time that a row of the API covers. */
+export const windowOf = (row: { windowStart: string; windowEnd: string }): Range => ({
+  from: Date.parse(row.windowStart),
+  to: Date.parse(row.windowEnd),
+});
+
+const inMs = ({ start, end }: Span): Range => ({ from: start * 1000, to: end * 1000 });
 
 const EARLIEST = Date.parse('0001-01-01T00:00Z');
 const LATEST = Date.parse('9999-12-31T00:00Z');
@@ -58,6 +71,17 @@ export class Calendar {
 
   wall(time: number): number {
     return time + this.stored.zone.offsetAt(time / 1000) * 1000;
+  }
+
+  monthAt(time: number): Range {
+    return inMs(periodAt(1, Math.floor(time / 1000), this.stored.zone));
+  }
+
+  /** Where the earlier range of a comparison ends. */
+  earlierBy(compare: '7d' | '1mo', time: number): number {
+    return compare === '7d'
+      ? this.shift(time, -7 * DAY)
+      : addMonths(time / 1000, -1, this.stored.zone) * 1000;
   }
 
   /** Such as `2024-07-01T09:00:00+01:00`. Times on the clock of UTC keep their `Z`. */
@@ -101,11 +125,8 @@ export class Calendar {
     const { seconds, clock } = this.stored;
     const steps = new Windowing(seconds, zoneNamed(this.stepZone), clock);
     const second = Math.floor(time / 1000);
-    const { start, end } =
-      length === this.windowMs
-        ? this.stored.at(second)
-        : clockWindowAt(second, length / 1000, steps.clockOf(length / 1000));
-    return { from: start * 1000, to: end * 1000 };
+    if (length === this.windowMs) return inMs(this.stored.at(second));
+    return inMs(clockWindowAt(second, length / 1000, steps.clockOf(length / 1000)));
   }
 
   /** The bar of a timeline that holds a time. An edge that falls within a window moves to that window's end. */
@@ -119,10 +140,7 @@ export class Calendar {
   /** The whole windows nearest to a range, and at least one. */
   snap({ from, to }: Range): Range {
     // Windows differ in length where the clocks change, so each edge is measured within its own.
-    const nearest = (time: number): number => {
-      const window = this.windowAt(time);
-      return time - window.from < window.to - time ? window.from : window.to;
-    };
+    const nearest = (time: number): number => nearestEdge(time, this.windowAt(time));
     const snapped = { from: nearest(from), to: nearest(to) };
     return snapped.from < snapped.to ? snapped : this.windowAt((from + Math.max(from, to)) / 2);
   }

@@ -1,12 +1,13 @@
+import { counted } from '../../src/domain/words.js';
 import type { Scene } from '../data/scene.js';
 import { setOffer } from '../dom.js';
-import { count, counted } from '../measures.js';
-import type { Choose } from '../view/view.js';
+import { count } from '../measures.js';
+import { choose } from '../view/view-state.js';
 import { holds } from './calendar.js';
 import { tripsOf } from './ranges.js';
 
 /** While the page follows a stream, counts the trips of the open windows, and offers them with one click. */
-function drawOpen({ data, range, view }: Scene, choose: Choose): void {
+function drawOpen({ data, range, view }: Scene): void {
   const open = data.newest.filter((bar) => bar.from >= data.openFrom);
   const text = `Open, still filling: ${counted(tripsOf(open), 'trip')}.`;
   if (open.length === 0) setOffer('open-key', '');
@@ -17,9 +18,9 @@ function drawOpen({ data, range, view }: Scene, choose: Choose): void {
 }
 
 /** Counts the trips that lie outside the range, and offers them with one click. */
-export function drawCoverage(scene: Scene, choose: Choose): void {
+export function drawCoverage(scene: Scene): void {
   const { data, range, bars, view } = scene;
-  drawOpen(scene, choose);
+  drawOpen(scene);
   const outside = holds(range, data.all) ? 0 : data.trips - tripsOf(bars.filter((bar) => holds(range, bar)));
   if (outside <= 0) return setOffer('coverage', '');
   const strays = holds(range, data.main) ? ', dated far from the rest' : '';

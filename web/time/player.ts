@@ -3,7 +3,7 @@ import { Answers, rangeParameters } from '../data/answers.js';
 import type { Scene } from '../data/scene.js';
 import { Shades } from '../map/shades.js';
 import { CODES, codesOf } from '../view/codes.js';
-import type { ViewState } from '../view/view-state.js';
+import { choose, onChange } from '../view/view-state.js';
 import type { View } from '../view/view.js';
 import { DAY, holds, lengthOf, overlaps, type Range } from './calendar.js';
 import { mainStretch, rollUp } from './ranges.js';
@@ -22,64 +22,44 @@ function dayOf({ calendar, range, bars, data }: Scene): Range {
   return busiest ?? calendar.barAt((nearest ?? range).from, DAY);
 }
 
-/** Steps the range through a day. */
-export class Player {
-  /** While playing, the colors of the busiest frame, so that a shade means the same in every frame. */
-  shades: Shades | undefined;
-  private run: object | undefined;
+/** It keeps the colors of the busiest frame, so that a shade means the same in every frame. */
+type Run = { shades?: Shades };
 
-  private isStepping = false;
+export let playing: Run | undefined;
+let isStepping = false;
 
-  /** `loaded` resolves once the view is on the page. */
-  constructor(
-    private readonly state: ViewState,
-    private readonly loaded: () => Promise<void>,
-  ) {
-    state.onChange((changed) => {
-      if (!this.isStepping && changed.some((name) => FRAMING.includes(name))) this.stop();
-    });
-  }
+export const stopPlaying = (): void => (playing = undefined);
 
-  get playing(): boolean {
-    return this.run !== undefined;
-  }
+onChange((changed) => !isStepping && changed.some((name) => FRAMING.includes(name)) && stopPlaying());
 
-  stop(): void {
-    this.run = this.shades = undefined;
-  }
-
-  /** Goes on from a frame that was paused. The whole of it is one step for the Back button. */
-  async play(scene: Scene): Promise<void> {
-    const { calendar, range, extent, data, view } = scene;
-    const run = (this.run = {});
-    try {
-      const answers = new Answers();
-      const days = scene.bars.length > 0 ? extent : data.main;
-      const bars = await answers.bars(rangeParameters(calendar.windowMs < DAY ? dayOf(scene) : days));
-      if (bars.length === 0) return;
-      const step = calendar.stepFor(lengthOf(mainStretch(bars)) / MOST_FRAMES);
-      const frames = rollUp(bars, step, calendar);
-      const busiest = greatest(frames, (frame) => frame.trips) ?? frames[0];
-      const { rows } = await answers.ranking(busiest, {
-        measure: view.measure,
-        minRides: view.minRides,
-        ...codesOf(view),
-      });
-      const ranked = rows.filter((row) => row.rank !== null);
-      if (this.run === run && ranked.length > 1) this.shades = new Shades(ranked, view.measure);
-      const paused = frames.slice(0, -1).findIndex((frame) => holds(frame, range));
-      for (const [shown, { from, to }] of frames.slice(paused + 1).entries()) {
-        if (this.run !== run) return;
-        this.isStepping = true;
-        this.state.choose(
-          { range: { from, to }, days: undefined, hours: undefined },
-          shown === 0 ? 'push' : 'replace',
-        );
-        this.isStepping = false;
-        await Promise.all([this.loaded(), new Promise((wake) => setTimeout(wake, FRAME_MS))]);
-      }
-    } finally {
-      if (this.run === run) this.stop();
+/**
+ * Steps the range through a day, going on from a frame that was paused. The whole of it is one step for the
+ * Back button. `loaded` resolves once the view is on the page.
+ */
+export async function play(scene: Scene, loaded: () => Promise<void>): Promise<void> {
+  const { calendar, range, extent, data, view } = scene;
+  const run: Run = (playing = {});
+  try {
+    const answers = new Answers();
+    const days = scene.bars.length > 0 ? extent : data.main;
+    const bars = await answers.bars(rangeParameters(calendar.windowMs < DAY ? dayOf(scene) : days));
+    if (bars.length === 0) return;
+    const step = calendar.stepFor(lengthOf(mainStretch(bars)) / MOST_FRAMES);
+    const frames = rollUp(bars, step, calendar);
+    const busiest = greatest(frames, (frame) => frame.trips) ?? frames[0];
+    const { measure, minRides } = view;
+    const { rows } = await answers.ranking(busiest, { measure, minRides, ...codesOf(view) });
+    const ranked = rows.filter((row) => row.rank !== null);
+    if (ranked.length > 1) run.shades = new Shades(ranked, measure);
+    const paused = frames.slice(0, -1).findIndex((frame) => holds(frame, range));
+    for (const [shown, { from, to }] of frames.slice(paused + 1).entries()) {
+      if (playing !== run) return;
+      isStepping = true;
+      choose({ range: { from, to }, days: undefined, hours: undefined }, shown ? 'replace' : 'push');
+      isStepping = false;
+      await Promise.all([loaded(), new Promise((wake) => setTimeout(wake, FRAME_MS))]);
     }
+  } finally {
+    if (playing === run) stopPlaying();
   }
 }

@@ -1,6 +1,6 @@
 import { sum } from 'd3';
 import type { WindowRow } from '../data/replies.js';
-import { DAY, HOUR, MINUTE, lengthOf, type Calendar, type Range } from './calendar.js';
+import { DAY, HOUR, MINUTE, lengthOf, windowOf, type Calendar, type Range } from './calendar.js';
 
 /** One or more windows with trips. */
 export interface Bar extends Range {
@@ -23,8 +23,7 @@ const QUIET_SPELL = 7 * DAY;
 const SPANS = [15 * MINUTE, HOUR, 3 * HOUR, 6 * HOUR, 12 * HOUR, DAY, 7 * DAY, 30 * DAY, 365 * DAY];
 
 export const barOf = (row: WindowRow): Bar => ({
-  from: Date.parse(row.windowStart),
-  to: Date.parse(row.windowEnd),
+  ...windowOf(row),
   trips: row.trips,
   open: row.state === 'open',
   revised: row.revised,

@@ -1,4 +1,3 @@
-import { axisX, type Markish } from '@observablehq/plot';
 import { scaleUtc } from 'd3';
 import type { Calendar, Range } from './calendar.js';
 import { tickWords } from './words.js';
@@ -27,15 +26,4 @@ export function ticksOf(extent: Range, calendar: Calendar, width: number): Tick[
     if (count === 1 || ticks.every(({ left }, i) => i === 0 || left - ticks[i - 1].right >= GAP_PIXELS))
       return ticks;
   }
-}
-
-/** Those ticks as the axis of a chart. */
-export function timeAxis(extent: Range, calendar: Calendar, width: number): Markish[] {
-  const ticks = ticksOf(extent, calendar, width);
-  return (['start', 'middle', 'end'] as const).map((textAnchor) =>
-    axisX(
-      ticks.filter(({ anchor }) => anchor === textAnchor).map(({ wall }) => wall),
-      { tickSize: 3, label: null, tickFormat: tickWords, textAnchor },
-    ),
-  );
 }

@@ -1,10 +1,11 @@
 // The filter by days and hours. The page reads it with the same code as the API.
 import { WEEKDAYS } from '../../src/domain/time/calendar.js';
 import { WHOLE_WEEK, keepsHour, parseDays, parseHours } from '../../src/domain/time/week-hours.js';
+import { listWords } from '../../src/domain/words.js';
 import { codesOf, codesWords, type Codes } from '../view/codes.js';
 import { DAY, HOUR, holds, type Calendar, type Range } from './calendar.js';
 import { MAX_WINDOWS } from './ranges.js';
-import { clockOf, listWords } from './words.js';
+import { clockOf } from './words.js';
 
 export { WEEKDAYS };
 export const WEEK = 7 * DAY;

@@ -1,5 +1,6 @@
 import { utcFormat } from 'd3';
-import { DAY, HOUR, MINUTE, type Calendar, type Range } from './calendar.js';
+import { UNIT_MS, counted, roughLength } from '../../src/domain/words.js';
+import { DAY, type Calendar, type Range } from './calendar.js';
 
 const dayOf = (wall: number): string => utcFormat('%b %-d, %Y')(new Date(wall));
 
@@ -48,43 +49,18 @@ export function shortRangeWords(range: Range, calendar: Calendar): string {
 export const whenWords = (range: Range, calendar: Calendar, filter: string): string =>
   `${filter && `${filter}, `}${rangeWords(range, calendar)} (${calendar.zone})`;
 
-export const capitalized = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
-
-/** Such as "A, B and 4 others". */
-export function listWords(items: readonly string[], most = Infinity): string {
-  const named = items.length > most + 1 ? [...items.slice(0, most), `${items.length - most} others`] : items;
-  return named.length > 1
-    ? `${named.slice(0, -1).join(', ')} and ${named[named.length - 1]}`
-    : named.join('');
-}
-
-const UNITS = [
-  ['day', DAY],
-  ['hour', HOUR],
-  ['minute', MINUTE],
-  ['second', 1000],
-] as const;
-
-const counted = (count: number, unit: string): string =>
-  `${count.toLocaleString('en-US')} ${unit}${count === 1 ? '' : 's'}`;
-
 /** Exact, as in "90 minutes" or "31 days, 10 hours". */
 export function lengthWords(length: number): string {
   const rest = length % DAY;
   if (length > 2 * DAY && rest > 0) return `${lengthWords(length - rest)}, ${lengthWords(rest)}`;
-  const [unit, size] = UNITS.find(([, size]) => length % size === 0) ?? UNITS[3];
+  const [unit, size] = UNIT_MS.find(([, size]) => length % size === 0) ?? UNIT_MS[3];
   return counted(length / size, unit);
 }
 
 /** To follow "each" or "by the", as in "hour" or "5 minutes". */
 export const stepWords = (length: number): string => lengthWords(length).replace(/^1 /, '');
 
-/** Rounded down, as in "2 hours". */
-export function ageWords(age: number): string {
-  if (age < 1000) return 'a moment';
-  const [unit, size] = UNITS.find(([, size]) => age >= 2 * size) ?? UNITS[3];
-  return counted(Math.floor(age / size), unit);
-}
+export const ageWords = (age: number): string => (age < 1000 ? 'a moment' : roughLength(age));
 
 /** A tick of a time axis: the date at midnight, and the clock otherwise. */
 export function tickWords(wall: Date): string {

@@ -1,10 +1,8 @@
 // The range that a view stands for. It is settled here, however the view was reached: by a control, a link or Back.
-import { utcMonth } from 'd3';
-import type { Comparison } from '../changes.js';
 import type { Survey } from '../data/survey.js';
 import { overlaps, type Calendar, type Range } from '../time/calendar.js';
 import { MAX_SUMMED, tellingSpan } from '../time/ranges.js';
-import { WEEK, cycleOf, someWeeks } from '../time/week.js';
+import { cycleOf, someWeeks } from '../time/week.js';
 import type { View } from './view.js';
 
 export interface ViewRange {
@@ -16,14 +14,6 @@ export interface ViewRange {
   cut?: 'overlap' | 'open';
 }
 
-/** Where the earlier range of a comparison ends. */
-export function earlierBy(compare: Comparison, time: number, calendar: Calendar): number {
-  if (compare === '7d') return calendar.shift(time, -WEEK);
-  const wall = new Date(calendar.wall(time));
-  // A month before March 31 would otherwise run over into March.
-  return calendar.instant(Math.min(+utcMonth.offset(wall, -1), +utcMonth.floor(wall)));
-}
-
 /** Without its open windows, or undefined when it has no others. */
 export function closedPart(range: Range, { openFrom }: Survey): Range | undefined {
   return range.from < openFrom ? { from: range.from, to: Math.min(range.to, openFrom) } : undefined;
@@ -31,7 +21,7 @@ export function closedPart(range: Range, { openFrom }: Survey): Range | undefine
 
 /** Of a stream, enough for a telling map and for the view's days and hours. */
 function usualSpan(view: View, data: Survey, to: number, calendar: Calendar): number {
-  if (view.compare) return calendar.spanOf({ from: earlierBy(view.compare, to, calendar), to });
+  if (view.compare) return calendar.spanOf({ from: calendar.earlierBy(view.compare, to), to });
   const bars = data.newest.filter((bar) => bar.to <= to);
   const telling = bars.length > 0 ? tellingSpan(bars, calendar) : calendar.windowMs;
   return telling < cycleOf(view) ? someWeeks(calendar) : telling;
@@ -64,7 +54,7 @@ export function rangeOf(view: View, data: Survey, calendar: Calendar): ViewRange
   const asked = view.range ? named(view.range, calendar) : followed(view, data, calendar);
   if (!view.compare) return asked;
   const { from, to } = closedPart(asked.range, data) ?? asked.range;
-  const earliest = earlierBy(view.compare, to, calendar);
+  const earliest = calendar.earlierBy(view.compare, to);
   if (from < earliest) return named({ from: earliest, to }, calendar, 'overlap');
   return to < asked.range.to ? named({ from, to }, calendar, 'open') : asked;
 }

@@ -1,12 +1,13 @@
+import { formatDuration, parseDuration } from '../../src/domain/time/time.js';
 import { parseDays, parseHours } from '../../src/domain/time/week-hours.js';
 import { COMPARISONS, type Comparison } from '../changes.js';
 import { MEASURE_NAMES, type MeasureName } from '../measures.js';
-import { DAY, HOUR, MINUTE, isoOf, type Range } from '../time/calendar.js';
+import { isoOf, type Range } from '../time/calendar.js';
 import type { Filter } from '../time/week.js';
 
 /** What can be opened from the row of controls. */
 export const PANELS = ['week', 'months', 'groups', 'trips', 'unusual', 'forecast'] as const;
-export type Panel = (typeof PANELS)[number];
+export type PanelName = (typeof PANELS)[number];
 
 const TRIP_SORTS = ['pickupTime', 'tipPerMile', 'tip', 'fare', 'miles', 'seconds'] as const;
 export type TripSort = (typeof TRIP_SORTS)[number];
@@ -28,7 +29,7 @@ export interface View extends Filter {
   /** How much time the timeline shows. */
   timeline?: number;
   compare?: Comparison;
-  panel?: Panel;
+  panel?: PanelName;
   /** Of the list of trips. */
   sort?: TripSort;
   order?: Order;
@@ -40,24 +41,10 @@ export interface View extends Filter {
   camera?: Camera;
 }
 
-/** `replace` leaves no step for the Back button. */
-export type HistoryStep = 'push' | 'replace';
-
-/** Changes the view. */
-export type Choose = (change: Partial<View>, step?: HistoryStep) => void;
-
-const UNITS: Record<string, number> = { d: DAY, h: HOUR, m: MINUTE, s: 1000 };
-
-function parseSpan(text: string): number | undefined {
-  const parts = /^([1-9]\d{0,8})([dhms])$/.exec(text);
-  return parts ? Number(parts[1]) * UNITS[parts[2]] : undefined;
-}
+const parseSpan = (text: string): number | undefined => (parseDuration(text) ?? 0) * 1000 || undefined;
 
 /** As the API takes a length, such as `90m`. */
-export function formatSpan(span: number): string {
-  const unit = Object.keys(UNITS).find((name) => span % UNITS[name] === 0) ?? 's';
-  return `${span / UNITS[unit]}${unit}`;
-}
+export const formatSpan = (span: number): string => formatDuration(span / 1000);
 
 const parseTime = (text: string): number =>
   /^\d{4}-.+(Z|[+-]\d\d:\d\d)$/.test(text) ? Date.parse(text) : NaN;
