@@ -5,10 +5,10 @@ import { splitLine } from '../../domain/messages/csv.js';
 import { canonical } from '../../domain/trip/trip-key.js';
 import { SIDES } from '../../domain/trip/records.js';
 import { addConnectFlags } from '../shared/connect/connect.js';
-import type { SubmitOptions } from './dead-letters/change-letters.js';
 import { addInputFlags } from '../shared/input-flags.js';
 import { formatOption } from '../shared/operation-flags.js';
-import type { LetterOptions } from './dead-letters/read-letters.js';
+import { removeLetters, submitLetters } from './dead-letters/change-letters.js';
+import { count, list, show, type LetterOptions } from './dead-letters/read-letters.js';
 import { wholeNumber } from '../shared/settings-flags.js';
 
 const EXAMPLES = `
@@ -20,11 +20,6 @@ Examples:
   tipstream dead-letters show ID --body > fare.csv
   tipstream dead-letters submit ID --body fare.csv
   tipstream dead-letters list --format jsonl | jq -c '.body |= sub("N/A"; "0")' | tipstream dead-letters submit --edited -`;
-
-const reading = (): Promise<typeof import('./dead-letters/read-letters.js')> =>
-  import('./dead-letters/read-letters.js');
-const changing = (): Promise<typeof import('./dead-letters/change-letters.js')> =>
-  import('./dead-letters/change-letters.js');
 
 function cabOf(text: string): string[] {
   const parts = splitLine(text, ',')?.map(canonical) ?? [];
@@ -60,8 +55,8 @@ export function define(command: Command): void {
     .option('--limit <count>', 'the most to list (default: 100 in a table, else all)', wholeNumber(1, 1e9))
     .addOption(formatOption('jsonl'))
     .allowExcessArguments()
-    .action(async (options: LetterOptions, { args }: Command) => {
-      if (args.length === 0) return (await reading()).list(options);
+    .action((options: LetterOptions, { args }: Command) => {
+      if (args.length === 0) return list(options);
       const names = command.commands.map((each) => each.name()).join(', ');
       throw new UsageError(`${JSON.stringify(args[0])} is out of place: begin with one of ${names}`);
     });
@@ -69,7 +64,7 @@ export function define(command: Command): void {
   addFilters(command.command('count'))
     .description('count the letters by reason and side')
     .addOption(formatOption())
-    .action(async (options: LetterOptions) => (await reading()).count(options));
+    .action(count);
 
   command
     .command('show')
@@ -79,7 +74,7 @@ export function define(command: Command): void {
       new Option('--body', 'only the body: its exact bytes, unless to a terminal').conflicts('format'),
     )
     .addOption(formatOption())
-    .action(async (id: string, options: LetterOptions) => (await reading()).show(id, options));
+    .action(show);
 
   addInputFlags(addFilters(command.command('submit')))
     .summary('count letters after a fix')
@@ -98,7 +93,7 @@ export function define(command: Command): void {
     )
     .option('--dry-run', 'only say what would be accepted')
     .addOption(formatOption())
-    .action(async (ids: string[], options: SubmitOptions) => (await changing()).submitLetters(ids, options));
+    .action(submitLetters);
 
   addFilters(command.command('remove'))
     .description('delete letters that will not be mended; status still counts their records as rejected')
@@ -106,5 +101,5 @@ export function define(command: Command): void {
     .option('--all', 'every letter')
     .option('--yes', 'do it; without this, it only says how many')
     .addOption(formatOption())
-    .action(async (ids: string[], options: LetterOptions) => (await changing()).removeLetters(ids, options));
+    .action(removeLetters);
 }

@@ -1,9 +1,11 @@
 import type { Command } from 'commander';
 import { TipstreamError } from '../../domain/errors.js';
-import { addConnectFlags, environmentFor, type ConnectOptions } from '../shared/connect/connect.js';
+import { addConnectFlags, environmentFor } from '../shared/connect/connect.js';
+import { checkMessage, type DoctorOptions } from './doctor/check-message.js';
+import { examine } from './doctor/examine.js';
 import type { Finding } from './doctor/finding.js';
 import { exitSoon } from '../shared/exit-soon.js';
-import { addInputFlags, type InputOptions } from '../shared/input-flags.js';
+import { addInputFlags } from '../shared/input-flags.js';
 import { counted, print, printable, say } from '../shared/terminal.js';
 
 const MARKS = { ok: 'ok', note: 'note', fault: 'FAULT', skipped: 'skipped' };
@@ -13,12 +15,8 @@ function lines({ part, state, text, mend }: Finding): string {
   return mend ? `${first}${' '.repeat(20)}To mend: ${printable(mend)}\n` : first;
 }
 
-async function doctor(
-  options: ConnectOptions & InputOptions & { json?: boolean; message?: string },
-): Promise<void> {
-  if (options.message !== undefined)
-    return (await import('./doctor/check-message.js')).checkMessage(options.message, options);
-  const { examine } = await import('./doctor/examine.js');
+async function doctor(options: DoctorOptions): Promise<void> {
+  if (options.message !== undefined) return checkMessage(options.message, options);
   const target = await environmentFor({ ...options, usesHubs: true });
   say(`Checking the settings from ${target.source}.`);
   const findings = await examine(target.env);

@@ -2,10 +2,13 @@ import { statSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
-import type { ExportFiles } from '../../adapters/export/export-files.js';
+import { openExports, type ExportFiles } from '../../adapters/export/export-files.js';
+import { statsIn } from '../../adapters/export/parquet.js';
+import { tripsIn } from '../../adapters/export/trip-parquet.js';
 import type { Settings } from '../../adapters/settings.js';
 import { UsageError } from '../../domain/errors.js';
 import { formatTime } from '../../domain/time/time.js';
+import { exportStoredTrips, exportStoredWindows } from '../../pipeline/operations/export/export-stored.js';
 import type { ExportOptions, ExportOutcome } from '../../pipeline/operations/export/export.js';
 import type { Pipeline } from '../../pipeline/pipeline.js';
 import { addConnectFlags, withPipeline, type ConnectOptions } from '../shared/connect/connect.js';
@@ -28,11 +31,10 @@ Examples:
   tipstream export --from 2013-01-01 --to 2013-02-01 --force
   tipstream export --trips --from 2013-01-01 --out exports`;
 
+type Asked = ExportOptions & Pick<Options, 'coordinates' | 'out'>;
 type Written = Pick<ExportOutcome, 'written' | 'unchanged'>;
 
 async function writeStats(pipeline: Pipeline, files: ExportFiles, options: ExportOptions): Promise<Written> {
-  const { statsIn } = await import('../../adapters/export/parquet.js');
-  const { exportStoredWindows } = await import('../../pipeline/operations/export/export-stored.js');
   return exportStoredWindows(pipeline, statsIn(files), {
     ...options,
     onWritten: (date, rows) => say(`${date}: ${counted(rows, 'row')}`),
@@ -45,13 +47,7 @@ async function writeStats(pipeline: Pipeline, files: ExportFiles, options: Expor
   });
 }
 
-async function writeTrips(
-  pipeline: Pipeline,
-  files: ExportFiles,
-  options: ExportOptions & Pick<Options, 'coordinates' | 'out'>,
-): Promise<Written> {
-  const { tripsIn } = await import('../../adapters/export/trip-parquet.js');
-  const { exportStoredTrips } = await import('../../pipeline/operations/export/export-stored.js');
+async function writeTrips(pipeline: Pipeline, files: ExportFiles, options: Asked): Promise<Written> {
   const folder = options.out && resolve(options.out);
   const place = folder
     ? { name: `export in ${folder}`, settings: { folder, host: hostname() } }
@@ -78,7 +74,6 @@ async function run(options: Options, pipeline: Pipeline, settings: Settings): Pr
   if (start !== undefined && end !== undefined && start >= end)
     throw new UsageError('--to: it must be after --from');
   const { trips, force, coordinates } = options;
-  const { openExports } = await import('../../adapters/export/export-files.js');
   const [files, where] = openExports(settings, trips ? 'trips' : 'stats', options.out);
   const asked = { span: { start, end }, force, coordinates, out: options.out };
   const { written, unchanged } = await (trips ? writeTrips : writeStats)(pipeline, files, asked);

@@ -1,6 +1,22 @@
 import type { Command } from 'commander';
-import { addOperationFlags } from '../shared/operation-flags.js';
-import type { RefoldOptions } from './refold/run-refold.js';
+import type { Environment } from '../../adapters/settings.js';
+import { SettingError } from '../../domain/errors.js';
+import { ALL_TIME, formatDuration, formatTime } from '../../domain/time/time.js';
+import { storedManifest } from '../../pipeline/operations/guards.js';
+import { lastPassed, refold } from '../../pipeline/operations/refold.js';
+import { pinnedManifest } from '../../pipeline/stored/results-pin.js';
+import { environmentFor, openPipeline } from '../shared/connect/connect.js';
+import { addOperationFlags, printResult, type OperationOptions } from '../shared/operation-flags.js';
+import { refoldedLines } from '../shared/output/show-refolded.js';
+import { BOUNDARY_SETTINGS, settingsFromFlags } from '../shared/settings-flags.js';
+import { withSliceProgress } from '../shared/slice-progress.js';
+import {
+  awaitsUpgrade,
+  checkBoundaries,
+  sayPlaces,
+  upgrade,
+  withBoundaries,
+} from './refold/new-boundaries.js';
 
 const EXAMPLES = `
 To change the window or the boundaries, refold into new tables, and switch the app to them.
@@ -11,6 +27,62 @@ Examples:
   tipstream refold --neighborhoods zillow.zip --name-field Name --keyspace zillow
   tipstream refold --window 1d --results-prefix daily --data-dir .tipstream`;
 
+interface RefoldOptions extends OperationOptions {
+  keyspace?: string;
+  resultsPrefix?: string;
+}
+
+/** The setting that names the new results, if the flags name any. */
+function newResults({ keyspace, resultsPrefix }: RefoldOptions, env: Environment): Environment {
+  const inCassandra = Boolean(env.CASSANDRA_CONTACT_POINTS?.trim());
+  const [setting, name] = inCassandra ? ['CASSANDRA_KEYSPACE', keyspace] : ['RESULTS_PREFIX', resultsPrefix];
+  if ((inCassandra ? resultsPrefix : keyspace) !== undefined) {
+    const [store, flag] = inCassandra ? ['Cassandra', '--keyspace'] : ['Table Storage', '--results-prefix'];
+    throw new SettingError(setting, `the results are in ${store}, so new ones are named with ${flag}`);
+  }
+  return name === undefined ? {} : { [setting]: name };
+}
+
+/** The query of an address may be a secret. */
+const shownSetting = (name: string, value = ''): string =>
+  `${name}=${value.replace(/^(https?:[^?]*)\?.*/, '$1?…')}`;
+
+async function runRefold(options: RefoldOptions): Promise<void> {
+  const target = await environmentFor({ dataDir: options.dataDir });
+  const { source } = target;
+  const results = newResults(options, target.env);
+  const env = { ...withBoundaries(target.env, settingsFromFlags(options)), ...results };
+  const redrawn = BOUNDARY_SETTINGS.filter((name) => env[name] !== target.env[name]);
+  if (redrawn.length > 0) await checkBoundaries(env);
+  await openPipeline({ env, source }, async (pipeline, { windowSeconds }) => {
+    await pinnedManifest(pipeline);
+    if (redrawn.length > 0 && (await awaitsUpgrade(pipeline))) {
+      const first = Object.fromEntries(BOUNDARY_SETTINGS.map((name) => [name, target.env[name]]));
+      await openPipeline(
+        { env: { ...env, ...first }, source: `${source}, with the old boundaries` },
+        upgrade,
+      );
+    }
+    await storedManifest(pipeline);
+    const places = redrawn.length > 0 ? await sayPlaces(pipeline) : undefined;
+    const passed = await lastPassed(pipeline);
+    const windows = await withSliceProgress('Refolding', pipeline, ALL_TIME, (onProgress) =>
+      refold(pipeline, passed, onProgress),
+    );
+    const manifest = await storedManifest(pipeline);
+    const prunedBefore = manifest.prunedBefore === null ? null : formatTime(manifest.prunedBefore);
+    const window = formatDuration(windowSeconds);
+    const settings = [...redrawn, ...Object.keys(results)].map((name) => shownSetting(name, env[name]));
+    await printResult(options, { window, windows, prunedBefore, places }, [
+      ...refoldedLines(windows),
+      prunedBefore && `Time before ${prunedBefore} was pruned, so only the results of then have its totals.`,
+      Object.keys(results).length > 0 &&
+        `To serve these results, give the app WINDOW_INTERVAL=${window} and ${settings.join(' and ')}. ` +
+          'It then finds by itself the records that came meanwhile.',
+    ]);
+  });
+}
+
 export function define(command: Command): void {
   command
     .summary('fold the cells into new results, to change the window or the boundaries')
@@ -20,7 +92,5 @@ export function define(command: Command): void {
     )
     .option('--keyspace <name>', 'the keyspace to fill, when results are in Cassandra')
     .option('--results-prefix <name>', 'the prefix of the tables to fill, when they are in Table Storage');
-  addOperationFlags(command, EXAMPLES).action(async (options: RefoldOptions) =>
-    (await import('./refold/run-refold.js')).runRefold(options),
-  );
+  addOperationFlags(command, EXAMPLES).action(runRefold);
 }

@@ -1,12 +1,17 @@
 import { Option, type Command } from 'commander';
 import { withAdvice } from '../../adapters/event-hubs/faults.js';
+import { reread } from '../../adapters/event-hubs/reread.js';
 import type { Settings } from '../../adapters/settings.js';
 import { TipstreamError, UsageError } from '../../domain/errors.js';
 import { SIDES, type Side } from '../../domain/trip/records.js';
+import { closeGap } from '../../pipeline/operations/close-gap.js';
 import type { Pipeline } from '../../pipeline/pipeline.js';
 import type { StatusReport } from '../../pipeline/query/api/status-report.js';
+import { readLastTick } from '../../pipeline/stored/last-runs.js';
+import { gapsOf, readPositions } from '../../pipeline/stored/positions.js';
 import { addConnectFlags, withPipeline, type ConnectOptions } from '../shared/connect/connect.js';
 import { exitSoon } from '../shared/exit-soon.js';
+import { figure } from '../shared/output/table.js';
 import { wholeNumber } from '../shared/settings-flags.js';
 import { counted, print, printable, say } from '../shared/terminal.js';
 
@@ -32,8 +37,6 @@ function namedRange({ side, partition, from, to }: Options): Gap | undefined {
 
 /** All of them, where status lists only the newest. */
 async function storedGaps(pipeline: Pipeline, { side, partition }: Options): Promise<Gap[]> {
-  const { gapsOf, readPositions } = await import('../../pipeline/stored/positions.js');
-  const { readLastTick } = await import('../../pipeline/stored/last-runs.js');
   const gaps = gapsOf(
     await readPositions(pipeline),
     (await readLastTick(pipeline))?.watermarks.partitions ?? [],
@@ -46,28 +49,23 @@ async function storedGaps(pipeline: Pipeline, { side, partition }: Options): Pro
 async function rereadAll(
   pipeline: Pipeline,
   settings: Settings,
-  gaps: Gap[],
   options: Options,
+  named?: Gap,
 ): Promise<void> {
-  const { reread } = await import('../../adapters/event-hubs/reread.js');
-  const { closeGap } = await import('../../pipeline/operations/close-gap.js');
+  const gaps = named ? [named] : await storedGaps(pipeline, options);
+  const group = options.consumerGroup ?? settings.rereadGroup;
   if (gaps.length === 0) say('There is no gap to read.');
   let lost = 0;
   for (const gap of gaps) {
-    const { read, expired, last } = await reread(
-      pipeline,
-      settings,
-      gap,
-      options.consumerGroup ?? settings.rereadGroup,
-    );
+    const { read, expired, last } = await reread(pipeline, settings, gap, group);
     const range = `${gap.side}s, partition ${printable(gap.partition)}, ${gap.from} to ${gap.to === Infinity ? 'the end' : gap.to}`;
     const beyond = gap.from > last || (gap.to > last && gap.to !== Infinity);
     const outcome = [
       `read ${counted(read, 'event')}`,
-      ...(expired > 0 ? [`the hub no longer retains ${expired.toLocaleString('en-US')}`] : []),
-      ...(beyond ? [last < 0 ? 'the partition has had no event' : `the partition ends at ${last}`] : []),
+      expired > 0 && `the hub no longer retains ${figure(expired)}`,
+      beyond && (last < 0 ? 'the partition has had no event' : `the partition ends at ${last}`),
     ];
-    await print(`${range}: ${outcome.join('; ')}\n`);
+    await print(`${range}: ${outcome.filter(Boolean).join('; ')}\n`);
     if (!options.closeExpired) lost += expired;
     else if (expired > 0) await closeGap(pipeline, { ...gap, to: gap.from + expired - 1 });
   }
@@ -81,8 +79,8 @@ async function rereadAll(
 async function run(options: Options): Promise<void> {
   const named = namedRange(options);
   try {
-    await withPipeline({ ...options, usesHubs: true }, async (pipeline, settings) =>
-      rereadAll(pipeline, settings, named ? [named] : await storedGaps(pipeline, options), options),
+    await withPipeline({ ...options, usesHubs: true }, (pipeline, settings) =>
+      rereadAll(pipeline, settings, options, named),
     );
   } catch (error) {
     throw withAdvice(error);

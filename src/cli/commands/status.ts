@@ -4,10 +4,10 @@ import type { StatusReply } from '../../pipeline/query/api/status-reply.js';
 import type { StatusReport } from '../../pipeline/query/api/status-report.js';
 import { addAppFlags, connectToApp, type AppOptions } from '../shared/connect/app-client.js';
 import { addConnectFlags, withPipeline, type ConnectOptions } from '../shared/connect/connect.js';
-import { formatOption, safeJson } from '../shared/operation-flags.js';
+import { formatOption } from '../shared/operation-flags.js';
 import { statusText } from '../shared/output/status.js';
 import { wholeNumber } from '../shared/settings-flags.js';
-import { print } from '../shared/terminal.js';
+import { print, safeJson } from '../shared/terminal.js';
 
 interface StatusOptions extends AppOptions, ConnectOptions {
   format: 'table' | 'json';

@@ -1,7 +1,9 @@
 import type { Command } from 'commander';
 import { TimeZone } from '../../domain/time/time-zone.js';
+import { reportTrip } from '../../pipeline/operations/find-trip.js';
+import { readDisplay } from '../../pipeline/stored/conventions.js';
 import { withPipeline } from '../shared/connect/connect.js';
-import { keyOf } from '../shared/key-argument.js';
+import { KEY_HELP, keyOf } from '../shared/key-argument.js';
 import { addOperationFlags, printResult, type OperationOptions } from '../shared/operation-flags.js';
 import { tripLines } from './trip/show-trip.js';
 
@@ -16,8 +18,6 @@ async function trip(words: string[], options: OperationOptions): Promise<void> {
   const text = words.join(' ');
   // A wrong key is refused before any store is opened.
   keyOf(text, TimeZone.UTC);
-  const { reportTrip } = await import('../../pipeline/operations/find-trip.js');
-  const { readDisplay } = await import('../../pipeline/stored/conventions.js');
   const [report, display] = await withPipeline(options, (pipeline, { zone }) =>
     Promise.all([reportTrip(pipeline, keyOf(text, zone)), readDisplay(pipeline)]),
   );
@@ -31,9 +31,6 @@ export function define(command: Command): void {
       'Shows whether a trip is counted, and in which window and neighborhood; or is waiting for its other ' +
         'half; or was rejected, and why; or was pruned, or never seen. Each of these exits with 0.',
     )
-    .argument(
-      '<key...>',
-      'a trip id; or medallion,hack license,vendor,pickup time, as status prints it; or a whole fare row',
-    );
+    .argument('<key...>', KEY_HELP);
   addOperationFlags(command, EXAMPLES).action(trip);
 }

@@ -1,11 +1,86 @@
 import type { Command } from 'commander';
-import { addOperationFlags } from '../shared/operation-flags.js';
-import type { VerifyOptions } from './verify/run-verify.js';
+import { TipstreamError, UsageError } from '../../domain/errors.js';
+import { ALL_TIME, formatTime } from '../../domain/time/time.js';
+import { verify, type Fault, type Verified } from '../../pipeline/operations/verify.js';
+import { withPipeline } from '../shared/connect/connect.js';
+import {
+  addOperationFlags,
+  calendarOf,
+  printResult,
+  timeFlag,
+  type OperationOptions,
+} from '../shared/operation-flags.js';
+import { figure } from '../shared/output/table.js';
+import { withSliceProgress } from '../shared/slice-progress.js';
+import { counted, linesOf, print } from '../shared/terminal.js';
 
 const EXAMPLES = `
 Examples:
   tipstream verify
   tipstream verify --from 2013-01-01 --to 2013-01-08 --repair`;
+
+interface VerifyOptions extends OperationOptions {
+  from?: string;
+  to?: string;
+  repair?: boolean;
+  allowLower?: boolean;
+}
+
+const STATES: Record<keyof Verified, string> = {
+  agrees: 'as in the cells',
+  waiting: 'open or waiting for the timer',
+  pruned: 'pruned',
+  repaired: 'repaired',
+  differs: 'different',
+  unreadable: 'unreadable',
+};
+
+function summary(verified: Verified): string {
+  const states = (Object.keys(STATES) as (keyof Verified)[]).filter((state) => verified[state] > 0);
+  if (states.length === 0) return 'No window with a record lies wholly in that range.';
+  const total = states.reduce((sum, state) => sum + verified[state], 0);
+  return `${counted(total, 'window')}: ${states.map((state) => `${figure(verified[state])} ${STATES[state]}`).join(', ')}.`;
+}
+
+function failure({ differs, unreadable }: Verified, { repair }: VerifyOptions): string | undefined {
+  if (unreadable > 0) {
+    return `${counted(unreadable, 'window')} could not be read. docs/runbook.md#damaged-data has the steps`;
+  }
+  if (differs === 0) return undefined;
+  return repair
+    ? `the cells of ${counted(differs, 'window')} were lost, and may lack trips or corrections that the results ` +
+        'still have. Bring those back with `tipstream restore`, `reread` or `load`, or add --allow-lower to accept ' +
+        'the cells as they are'
+    : `the results of ${counted(differs, 'window')} differ from the cells. Add --repair to mend them`;
+}
+
+async function runVerify(options: VerifyOptions): Promise<void> {
+  if (options.allowLower && !options.repair) throw new UsageError('--allow-lower needs --repair');
+  const from = options.from === undefined ? undefined : timeFlag('--from', options.from);
+  const to = options.to === undefined ? undefined : timeFlag('--to', options.to);
+  const faults: object[] = [];
+  async function onFault({ start, end, state, why }: Fault): Promise<void> {
+    if (options.format !== 'table') {
+      faults.push({ windowStart: formatTime(start), windowEnd: formatTime(end), state, why });
+      return;
+    }
+    // Over the progress bar, if both go to the terminal.
+    if (process.stderr.isTTY) process.stderr.write('\r\x1b[K');
+    await print(linesOf([`${formatTime(start)}  ${state}: ${why}`]));
+  }
+  const verified = await withPipeline(options, async (pipeline) => {
+    const zone = await calendarOf(pipeline);
+    const span = { start: from?.(zone) ?? ALL_TIME.start, end: to?.(zone) ?? ALL_TIME.end };
+    if (span.start >= span.end) throw new UsageError('--to: it must be after --from');
+    const how = { repair: options.repair === true, neverLower: !options.allowLower, onFault };
+    return withSliceProgress('Verifying', pipeline, span, (onProgress) =>
+      verify(pipeline, span, { ...how, onProgress }),
+    );
+  });
+  await printResult(options, { windows: verified, faults }, [summary(verified)]);
+  const why = failure(verified, options);
+  if (why) throw new TipstreamError(why);
+}
 
 export function define(command: Command): void {
   command
@@ -21,7 +96,5 @@ export function define(command: Command): void {
       '--allow-lower',
       'accept cells that were lost and refilled, even if they hold less than the results',
     );
-  addOperationFlags(command, EXAMPLES).action(async (options: VerifyOptions) =>
-    (await import('./verify/run-verify.js')).runVerify(options),
-  );
+  addOperationFlags(command, EXAMPLES).action(runVerify);
 }

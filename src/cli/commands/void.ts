@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import { TimeZone } from '../../domain/time/time-zone.js';
-import type { Voided } from '../../pipeline/operations/load/void-trips.js';
+import { voidTrips, type Voided } from '../../pipeline/operations/load/void-trips.js';
 import { withPipeline } from '../shared/connect/connect.js';
-import { keyOf } from '../shared/key-argument.js';
+import { KEY_HELP, keyOf } from '../shared/key-argument.js';
 import { addOperationFlags, printResult, type OperationOptions } from '../shared/operation-flags.js';
 import { givenRevision, revisionOption } from '../shared/revision-flag.js';
 
@@ -36,7 +36,6 @@ async function run(words: string[], options: OperationOptions & { revision?: str
   const texts = keyTexts(words);
   // A wrong key is refused before any store is opened.
   for (const text of texts) keyOf(text, TimeZone.UTC);
-  const { voidTrips } = await import('../../pipeline/operations/load/void-trips.js');
   const result = await withPipeline(options, async (pipeline, { zone }) => {
     const keys = texts.map((text) => keyOf(text, zone));
     const trips = await voidTrips(pipeline, keys, givenRevision(options.revision ?? 'next', zone));
@@ -59,10 +58,7 @@ export function define(command: Command): void {
       'Voids both halves of each trip, and publishes its window again. A trip that has not come yet will be ' +
         'void when it does. It is safe while the app runs, and exits with 1 if a trip could not be voided.',
     )
-    .argument(
-      '<key...>',
-      'a trip id; or medallion,hack license,vendor,pickup time, as status prints it; or a whole fare row',
-    )
+    .argument('<key...>', KEY_HELP)
     .addOption(
       revisionOption('the revision of the voids (default: next, or now for a trip that has not come)', {
         next: true,

@@ -3,6 +3,9 @@ import type { TimeZone } from '../../domain/time/time-zone.js';
 import type { TripKey } from '../../domain/trip/records.js';
 import { keyOfId, MAX_KEY_BYTES, parseKey } from '../../domain/trip/trip-key.js';
 
+export const KEY_HELP =
+  'a trip id; or medallion,hack license,vendor,pickup time, as status prints it; or a whole fare row';
+
 /** Undoes `printable`. A printed key is in upper case, so a small `\u` in it is always an escape. */
 const unescaped = (text: string): string =>
   text.replace(/\\u([0-9a-f]{4})/g, (_, code: string) => String.fromCharCode(parseInt(code, 16)));

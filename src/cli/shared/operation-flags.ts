@@ -6,7 +6,7 @@ import { TimeZone } from '../../domain/time/time-zone.js';
 import type { Pipeline } from '../../pipeline/pipeline.js';
 import { learnCalendar } from '../../pipeline/stored/results-pin.js';
 import { addConnectFlags, type ConnectOptions } from './connect/connect.js';
-import { print, printable } from './terminal.js';
+import { linesOf, print, safeJson } from './terminal.js';
 
 export interface OperationOptions extends ConnectOptions {
   format: 'table' | 'json' | 'jsonl';
@@ -18,13 +18,6 @@ export const formatOption = (...more: 'jsonl'[]): Option =>
 /** Adds what ends the help of every operation: `--format`, the flags that name a pipeline, and its examples. */
 export const addOperationFlags = (command: Command, examples: string): Command =>
   addConnectFlags(command.addOption(formatOption())).addHelpText('after', examples);
-
-/** JSON leaves some control characters as they are. Their escapes mean the same to a parser. */
-export const safeJson = (value: unknown, indent?: number): string =>
-  JSON.stringify(value, null, indent).split('\n').map(printable).join('\n');
-
-export const linesOf = (texts: readonly (string | false | null | undefined)[]): string =>
-  texts.map((text) => (text ? `${printable(text)}\n` : '')).join('');
 
 /** A command's result: `value` for scripts, or `lines` for people. */
 export const printResult = (

@@ -4,7 +4,7 @@ import { entryOf } from '../../pipeline/query/api/questions.js';
 import { ParameterError, spelledWith, type Question } from '../../pipeline/query/question.js';
 import { PRINTERS, type PrintedKind as Kind } from './output/answers.js';
 import type { Format } from './output/rows.js';
-import { wholeNumber } from './settings-flags.js';
+import { append, wholeNumber } from './settings-flags.js';
 
 const KINDS = Object.keys(PRINTERS) as Kind[];
 
@@ -33,22 +33,17 @@ export const aboutFlag = (error: unknown): unknown =>
     ? new UsageError(`${flagFor(error.parameter)}: ${error.problem}`, { cause: error })
     : error;
 
+export const rowFormatOption = (more = ''): Option =>
+  new Option('--format <format>', `table on a terminal, else csv${more}`).choices(['table', 'csv', 'json']);
+
 /** Adds the flags that `query` and `replay` share. Each has a `--window` of its own. */
 export function addQuestionFlags(command: Command): Command {
-  const append = (name: string, names: string[] = []): string[] => [...names, name];
-  const many = wholeNumber(1, 1_000_000_000);
   for (const kind of KINDS)
     command.addOption(
       new Option(`--${kind}`, PRINTERS[kind].help).conflicts(KINDS.filter((other) => other !== kind)),
     );
   return command
-    .addOption(
-      new Option('--format <format>', 'table on a terminal, else csv; alone, it gives --stats').choices([
-        'table',
-        'csv',
-        'json',
-      ]),
-    )
+    .addOption(rowFormatOption('; alone, it gives --stats'))
     .option('--from <time>', 'from this date, ISO time or count of milliseconds since 1970')
     .option('--to <time>', 'up to this date, ISO time or count of milliseconds')
     .option('--last <count>', 'only so many of the newest windows, or the newest length of time such as 3h')
@@ -76,12 +71,8 @@ export function addQuestionFlags(command: Command): Command {
       'column to rank by, such as rides or earnings_per_hour (default: card_tip_per_mile, or tip_per_mile if no trip gives that)',
     )
     .addOption(new Option('--order <order>', 'direction of the ranking').choices(['desc', 'asc']))
-    .option(
-      '--min-rides <count>',
-      'leave out neighborhoods or routes with fewer',
-      wholeNumber(0, 1_000_000_000),
-    )
-    .option('--limit <count>', 'the most rows to print (default: all)', many);
+    .option('--min-rides <count>', 'leave out neighborhoods or routes with fewer', wholeNumber(0, 1e9))
+    .option('--limit <count>', 'the most rows to print (default: all)', wholeNumber(1, 1e9));
 }
 
 /** Decides what to print, and refuses a flag that would have no effect on it. `wantsStats` settles it when no flag does. */

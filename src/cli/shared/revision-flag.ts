@@ -4,6 +4,7 @@ import { parseRevision } from '../../domain/messages/revision.js';
 import { TimeZone } from '../../domain/time/time-zone.js';
 import type { GivenRevision } from '../../domain/trip/edits.js';
 import type { TripFile } from '../../trip-files/trips.js';
+import { append } from './settings-flags.js';
 
 /**
  * Its value is a revision as a record would have it, since a time's meaning waits for the pipeline's zone. Only a
@@ -27,7 +28,7 @@ export const correctionsOption = (): Option =>
   new Option(
     '--corrections <path>',
     'records that correct or void trips already read; repeat for later corrections',
-  ).argParser((path: string, earlier: string[] = []) => [...earlier, path]);
+  ).argParser(append);
 
 /** A row with no key of its own is keyed by its values, so a corrected one would count beside the wrong one. */
 export function requireKeys(files: readonly TripFile[], flag: string): void {

@@ -88,3 +88,6 @@ export const wholeNumber =
     if (value >= least && value <= most) return value;
     throw new InvalidArgumentError(`It must be a whole number from ${least} to ${most}.`);
   };
+
+/** A parser for a flag that may be repeated. */
+export const append = (text: string, earlier: string[] = []): string[] => [...earlier, text];

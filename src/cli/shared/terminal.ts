@@ -1,6 +1,8 @@
 import { once } from 'node:events';
 import { withoutSecrets } from '../../domain/secrets.js';
 
+export { counted } from '../../domain/words.js';
+
 /** Shows control characters, and those that reorder text, as escapes: none may reach a terminal. */
 export const printable = (text: string): string =>
   text.replace(
@@ -19,6 +21,9 @@ export async function print(text: string): Promise<void> {
   if (!process.stdout.write(text)) await once(process.stdout, 'drain');
 }
 
-/** `1 trip`, `12,000 trips`. */
-export const counted = (count: number, noun: string, plural = `${noun}s`): string =>
-  `${count.toLocaleString('en-US')} ${count === 1 ? noun : plural}`;
+/** JSON leaves some control characters as they are. Their escapes mean the same to a parser. */
+export const safeJson = (value: unknown, indent?: number): string =>
+  JSON.stringify(value, null, indent).split('\n').map(printable).join('\n');
+
+export const linesOf = (texts: readonly (string | false | null | undefined)[]): string =>
+  texts.map((text) => (text ? `${printable(text)}\n` : '')).join('');

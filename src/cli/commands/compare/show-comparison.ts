@@ -1,20 +1,26 @@
+import type { Page } from '../../../pipeline/query/api/questions.js';
 import { formatTime } from '../../../domain/time/time.js';
 import { VERDICTS, type Compared, type Comparison } from '../../../pipeline/operations/compare.js';
 import { chunksOf } from '../../../domain/time/spans.js';
-import { printRows, type Format, type Shape } from '../../shared/output/rows.js';
-import { figure, left, right } from '../../shared/output/table.js';
+import type { Column } from '../../../pipeline/query/api/csv.js';
+import { printRows, type Format } from '../../shared/output/rows.js';
+import { figure, left, right, type TableColumn } from '../../shared/output/table.js';
 import { counted } from '../../shared/terminal.js';
 
-interface Row {
+/** The field, the heading and the decimals of each amount. */
+const AMOUNTS = [
+  ['rides', 'Rides', 0],
+  ['referenceRides', 'Ref. rides', 0],
+  ['totalFare', 'Fares', 2],
+  ['referenceTotalFare', 'Ref. fares', 2],
+  ['totalTip', 'Tips', 2],
+  ['referenceTotalTip', 'Ref. tips', 2],
+] as const;
+
+interface Row extends Record<(typeof AMOUNTS)[number][0], number | null> {
   windowStart: string;
   windowEnd: string;
   neighborhood: string | undefined;
-  rides: number;
-  referenceRides: number;
-  totalFare: number;
-  referenceTotalFare: number;
-  totalTip: number | null;
-  referenceTotalTip: number | null;
   verdict: Comparison['verdict'];
 }
 
@@ -33,43 +39,24 @@ const rowOf = ({ start, end, neighborhood, ours, reference, verdict }: Compariso
   verdict,
 });
 
-const SHAPE: Shape<Row> = {
-  csv: [
+export async function printComparison(rows: Comparison[], format: Format, byPlace: boolean): Promise<void> {
+  function* pages(): Generator<Page<Row>> {
+    for (const some of chunksOf(rows, 2000)) yield { rows: some.map(rowOf) };
+  }
+  const csv: Column<Row>[] = [
     ['windowStart', 'time'],
     ['windowEnd', 'time'],
-    ['neighborhood', 'name'],
-    ['rides', 0],
-    ['referenceRides', 0],
-    ['totalFare', 2],
-    ['referenceTotalFare', 2],
-    ['totalTip', 2],
-    ['referenceTotalTip', 2],
+    ...(byPlace ? [['neighborhood', 'name'] as const] : []),
+    ...AMOUNTS.map(([field, , decimals]) => [field, decimals] as const),
     ['verdict', 'name'],
-  ],
-  table: [
-    [left('Window end'), (row) => row.windowEnd],
-    [left('Neighborhood'), (row) => row.neighborhood ?? ''],
-    [right('Rides'), (row) => figure(row.rides)],
-    [right('Ref. rides'), (row) => figure(row.referenceRides)],
-    [right('Fares'), (row) => figure(row.totalFare, 2)],
-    [right('Ref. fares'), (row) => figure(row.referenceTotalFare, 2)],
-    [right('Tips'), (row) => figure(row.totalTip, 2)],
-    [right('Ref. tips'), (row) => figure(row.referenceTotalTip, 2)],
-    [left('Verdict'), (row) => row.verdict],
-  ],
-};
-
-export async function printComparison(
-  rows: readonly Comparison[],
-  format: Format,
-  byNeighborhood: boolean,
-): Promise<void> {
-  function* batches(): Generator<Row[]> {
-    for (const some of chunksOf(rows, 2000)) yield some.map(rowOf);
-  }
-  const csv = SHAPE.csv.filter(([field]) => byNeighborhood || field !== 'neighborhood');
-  const table = SHAPE.table.filter(([{ title }]) => byNeighborhood || title !== 'Neighborhood');
-  await printRows(format, { csv, table }, batches());
+  ];
+  const table: TableColumn<Row>[] = [
+    left('Window end', (row) => row.windowEnd),
+    ...(byPlace ? [left('Neighborhood', (row: Row) => row.neighborhood ?? '')] : []),
+    ...AMOUNTS.map(([field, title, decimals]) => right(title, (row: Row) => figure(row[field], decimals))),
+    left('Verdict', (row) => row.verdict),
+  ];
+  await printRows(format, { csv, table }, pages());
 }
 
 const WORDS: Record<Comparison['verdict'], string> = {
@@ -79,40 +66,25 @@ const WORDS: Record<Comparison['verdict'], string> = {
   'other-amounts': 'with the same rides but other amounts',
 };
 
-const LENGTH_NOTES: Record<Compared['referenceWindows'], string[]> = {
-  same: [],
-  shorter: [
-    "The reference's windows end between ours, so they were added up into ours. To share its table, " +
-      'WINDOW_INTERVAL must be its --window-interval.',
-  ],
-  longer: [
-    "The reference's windows seem to be longer than ours. Set WINDOW_INTERVAL to its --window-interval.",
-  ],
-};
-
 /** The totals in a sentence, and what would explain a mismatch. */
 export function comparisonNotes({ rows, strangeNames, referenceWindows }: Compared, unit: string): string[] {
-  const counts = VERDICTS.map(
-    (verdict) => [rows.filter((row) => row.verdict === verdict).length, verdict] as const,
-  )
-    .filter(([count]) => count > 0)
-    .map(([count, verdict]) => `${figure(count)} ${WORDS[verdict]}`);
+  const counts = VERDICTS.flatMap((verdict) => {
+    const { length } = rows.filter((row) => row.verdict === verdict);
+    return length > 0 ? `${figure(length)} ${WORDS[verdict]}` : [];
+  });
   const rides = (side: 'ours' | 'reference'): number => rows.reduce((sum, row) => sum + row[side].rides, 0);
-  const notes = [
+  return [
     `${counted(rows.length, unit)}${counts.length > 0 ? `: ${counts.join(', ')}` : ''}. ` +
       `${counted(rides('ours'), 'ride')} here, and ${figure(rides('reference'))} in the reference.`,
-    ...LENGTH_NOTES[referenceWindows],
-  ];
-  if (rides('reference') === 0) {
-    notes.push(
+    referenceWindows === 'shorter' &&
+      "The reference's windows end between ours, so they were added up into ours. To share its table, " +
+        'WINDOW_INTERVAL must be its --window-interval.',
+    referenceWindows === 'longer' &&
+      "The reference's windows seem to be longer than ours. Set WINDOW_INTERVAL to its --window-interval.",
+    rides('reference') === 0 &&
       'The reference has no row in these windows. Check --reference-keyspace, and that both read the same hubs.',
-    );
-  }
-  if (strangeNames.length > 0) {
-    notes.push(
+    strangeNames.length > 0 &&
       `The reference has ${counted(strangeNames.length, 'name')} that our boundaries lack, such as ` +
         `${JSON.stringify(strangeNames[0])}. Set NEIGHBORHOOD_FILE to the file that it reads.`,
-    );
-  }
-  return notes;
+  ].filter((note) => note !== false);
 }

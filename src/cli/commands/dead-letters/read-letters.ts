@@ -14,24 +14,27 @@ import {
   type NamedLetter,
 } from '../../../pipeline/operations/dead-letters/letters.js';
 import type { Pipeline } from '../../../pipeline/pipeline.js';
-import { environmentFor, openPipeline, withMapping } from '../../shared/connect/connect.js';
-import { figure, left, right, Table } from '../../shared/output/table.js';
+import { environmentFor, openPipeline, withMapping, type Work } from '../../shared/connect/connect.js';
+import { Table, figure, left, right, type TableColumn } from '../../shared/output/table.js';
 import type { InputOptions } from '../../shared/input-flags.js';
-import { counted, print, printable, say } from '../../shared/terminal.js';
-import { linesOf, printResult, safeJson, type OperationOptions } from '../../shared/operation-flags.js';
+import { counted, linesOf, print, printable, safeJson, say } from '../../shared/terminal.js';
+import { printResult, type OperationOptions } from '../../shared/operation-flags.js';
 
 export type LetterOptions = OperationOptions & LetterFilter & InputOptions;
 
 const ROWS_IN_A_TABLE = 100;
 
+const COLUMNS: TableColumn<NamedLetter>[] = [
+  left('Id', ({ id }) => id),
+  left('Why', ({ detail }) => detail),
+  left('Key', ({ key }) => key ?? '-'),
+];
+
 /** The manifest is checked, or the wrong tables would pass for ones with no dead letter. */
-export const withLetters = async <T>(
-  options: LetterOptions,
-  work: (pipeline: Pipeline) => Promise<T>,
-): Promise<T> =>
-  openPipeline(withMapping(await environmentFor(options), options), async (pipeline) => {
+export const withLetters = async <T>(options: LetterOptions, work: Work<T>): Promise<T> =>
+  openPipeline(withMapping(await environmentFor(options), options), async (pipeline, settings) => {
     await storedManifest(pipeline);
-    return work(pipeline);
+    return work(pipeline, settings);
   });
 
 export function checkedId(text: string): string {
@@ -63,11 +66,10 @@ export function list(options: LetterOptions & { limit?: number }): Promise<void>
         yield name;
       }
     }
-    const table = new Table([left('Id'), left('Why'), left('Key')]);
+    const table = new Table(COLUMNS);
     for await (const letters of batchesOf(readLetters(pipeline, names()), ROWS_IN_A_TABLE)) {
       const json = format === 'table' ? [] : letters.map((letter) => safeJson(letter));
-      if (format === 'table')
-        await print(table.lines(letters.map(({ id, detail, key }) => [id, detail, key ?? '-'])));
+      if (format === 'table') await print(table.lines(letters));
       else if (format === 'jsonl') await print(`${json.join('\n')}\n`);
       else await print(`${shown === 0 ? '[' : ','}\n${json.join(',\n')}`);
       shown += letters.length;
@@ -84,16 +86,13 @@ export async function count(options: LetterOptions): Promise<void> {
   for (const { reason, side, count } of counts)
     (reasons[reason] ??= { rides: 0, fares: 0 })[`${side}s`] = count;
   const total = counts.reduce((sum, each) => sum + each.count, 0);
-  const rows = Object.entries(reasons).map(([reason, { rides, fares }]) => [
-    reason,
-    figure(rides),
-    figure(fares),
+  const table = new Table<string>([
+    left('Reason', String),
+    right('Rides', (reason) => figure(reasons[reason].rides)),
+    right('Fares', (reason) => figure(reasons[reason].fares)),
   ]);
-  const table = new Table([left('Reason'), right('Rides'), right('Fares')]).lines(rows);
-  await printResult(options, { total, reasons }, [
-    ...table.split('\n'),
-    `${counted(total, 'dead letter')} in all.`,
-  ]);
+  const lines = table.lines(Object.keys(reasons)).split('\n');
+  await printResult(options, { total, reasons }, [...lines, `${counted(total, 'dead letter')} in all.`]);
 }
 
 /** Line by line, with what a terminal would obey shown as escapes. */

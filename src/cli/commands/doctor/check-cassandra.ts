@@ -5,7 +5,7 @@ import { selectAll, Session } from '../../../adapters/cassandra/session.js';
 import type { CassandraSettings } from '../../../adapters/settings.js';
 import type { CallLimits } from '../../../adapters/storage/caller.js';
 import { noTelemetry } from '../../../pipeline/ports/telemetry.js';
-import type { Finding } from './finding.js';
+import { fault, ok, type Verdict } from './finding.js';
 
 const ROWS_LOOKED_AT = 1000;
 
@@ -14,7 +14,7 @@ export async function checkCassandra(
   cassandra: CassandraSettings,
   unsetForTakeover: readonly string[],
   limits: CallLimits,
-): Promise<{ findings: Finding[]; pin: string | undefined }> {
+): Promise<{ findings: Verdict[]; pin: string | undefined }> {
   const { keyspace, contactPoints } = cassandra;
   const session = new Session(cassandra, noTelemetry, limits);
   try {
@@ -28,16 +28,14 @@ export async function checkCassandra(
       ? 'has all its tables'
       : 'lacks tables or columns, which the app adds when it first runs';
     const text = `Cassandra at ${contactPoints.join(', ')} answers; keyspace ${keyspace} ${tables}`;
-    const findings: Finding[] = [{ part: 'results', state: 'ok', text }];
+    const findings = [ok(text)];
 
     const stats = await select<{ revision?: number | null }>(STATS_TABLE.name, `LIMIT ${ROWS_LOOKED_AT}`);
     if (unsetForTakeover.length > 0 && stats.some(({ revision }) => typeof revision !== 'number')) {
-      findings.push({
-        part: 'results',
-        state: 'fault',
-        text: `${STATS_TABLE.name} holds another writer's rows, so the app will publish nothing`,
-        mend: `To share the table, set ${unsetForTakeover.join(', ')}; or use another CASSANDRA_KEYSPACE.`,
-      });
+      const mend = `To share the table, set ${unsetForTakeover.join(', ')}; or use another CASSANDRA_KEYSPACE.`;
+      findings.push(
+        fault(`${STATS_TABLE.name} holds another writer's rows, so the app will publish nothing`, mend),
+      );
     }
     const pins = await select<{ value: string }>('pipelinefacts', "WHERE name = 'pin'");
     return { findings, pin: pins.at(0)?.value };

@@ -4,16 +4,15 @@ import { openHubs } from '../../../adapters/event-hubs/hubs.js';
 import type { HubSettings, Settings } from '../../../adapters/settings.js';
 import type { Side } from '../../../domain/trip/records.js';
 import { counted } from '../../shared/terminal.js';
-import { faultOf, type Finding } from './finding.js';
+import { fault, faultOf, note, ok, type Verdict } from './finding.js';
 
 const placeOf = (hub: HubSettings): string => `${hub.name} at ${addressOf(hub)}`;
 
-export async function checkHub(settings: Settings, side: Side, deadlineMs: number): Promise<Finding[]> {
+export async function checkHub(settings: Settings, side: Side, deadlineMs: number): Promise<Verdict[]> {
   const hub = settings.hubs[side];
-  const part = `${side} hub` as const;
   if (!settings.hubSides.includes(side)) {
     const way = settings.hubSides.length > 0 ? 'the ride hub takes fares too' : 'records come only by POST';
-    return [{ part, state: 'note', text: `there is none, so ${way}` }];
+    return [note(`there is none, so ${way}`)];
   }
   const hubs = openHubs(settings, deadlineMs);
   const partitions = await hubs.partitions(side).finally(() => hubs.close());
@@ -22,30 +21,21 @@ export async function checkHub(settings: Settings, side: Side, deadlineMs: numbe
     0,
   );
   const text = `${placeOf(hub)} has ${counted(partitions.length, 'partition')} and retains ${counted(events, 'event')}`;
-  const findings: Finding[] = [{ part, state: 'ok', text }];
+  const findings = [ok(text)];
   try {
     const held = (await probeGroup(settings, side, partitions[0].id, deadlineMs)) === 'held';
-    findings.push({
-      part,
-      state: 'ok',
-      text: `consumer group ${hub.consumerGroup} ${held ? 'is being read' : 'can be read'}`,
-    });
+    findings.push(ok(`consumer group ${hub.consumerGroup} ${held ? 'is being read' : 'can be read'}`));
   } catch (error) {
-    findings.push(faultOf(part, error, `Check ${side.toUpperCase()}_CONSUMER_GROUP.`));
+    findings.push(faultOf(error, `Check ${side.toUpperCase()}_CONSUMER_GROUP.`));
   }
   if (side === 'fare' && placeOf(hub).toLowerCase() === placeOf(settings.hubs.ride).toLowerCase()) {
     const mend =
       'Give RIDE_EVENT_HUB and FARE_EVENT_HUB each its own EntityPath, or leave FARE_EVENT_HUB out.';
-    findings.push({
-      part,
-      state: 'fault',
-      text: 'it is the ride hub too, so every record would be read twice',
-      mend,
-    });
+    findings.push(fault('it is the ride hub too, so every record would be read twice', mend));
   }
   if (settings.shards % partitions.length !== 0) {
     const text = `SHARD_COUNT (${settings.shards}) is no multiple of the partitions, so triggers will share cells: exact, but slower`;
-    findings.push({ part, state: 'note', text });
+    findings.push(note(text));
   }
   return findings;
 }

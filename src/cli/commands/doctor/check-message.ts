@@ -9,10 +9,11 @@ import { commandPipeline } from '../../shared/connect/connect-pipeline.js';
 import { environmentFor, withMapping, type ConnectOptions } from '../../shared/connect/connect.js';
 import type { InputOptions } from '../../shared/input-flags.js';
 import { readBody } from '../../shared/message-file.js';
-import { linesOf, safeJson } from '../../shared/operation-flags.js';
 import { left, Table } from '../../shared/output/table.js';
-import { counted, print, say } from '../../shared/terminal.js';
+import { counted, linesOf, print, safeJson, say } from '../../shared/terminal.js';
 import { explainMessage, type Example, type Explanation } from './explain-message.js';
+
+export type DoctorOptions = ConnectOptions & InputOptions & { json?: boolean; message?: string };
 
 const MOST_REJECTIONS = 10;
 const LONGEST_VALUE = 40;
@@ -21,13 +22,11 @@ const cut = (text: string): string =>
   text.length > LONGEST_VALUE ? `${text.slice(0, LONGEST_VALUE)}…` : text;
 
 function exampleText({ index, sides, fields, missing, unused }: Example): string {
-  const kind =
-    sides.length === 0
-      ? 'shows no ride and no fare'
-      : sides.length === 2
-        ? 'is a whole trip'
-        : `is a ${sides[0]}`;
-  const table = new Table(['Field', 'Member', 'Written', 'Read as'].map(left)).lines([
+  const kind = ['shows no ride and no fare', `is a ${sides[0]}`, 'is a whole trip'][sides.length];
+  const columns = ['Field', 'Member', 'Written', 'Read as'].map((title, at) =>
+    left(title, (row: string[]) => row[at]),
+  );
+  const table = new Table(columns).lines([
     ...fields.map(({ field, member, written, read }) => [field, member, cut(written), read]),
     ...missing.map((field) => [field, '', '', 'missing']),
     ...unused.map(({ name, value }) => ['', name, cut(value), 'not used']),
@@ -63,16 +62,11 @@ function verdictLines(explanation: Explanation): (string | false)[] {
 }
 
 /** It reaches no store and no hub. */
-export async function checkMessage(
-  path: string,
-  options: ConnectOptions & InputOptions & { json?: boolean },
-): Promise<void> {
+export async function checkMessage(path: string, options: DoctorOptions): Promise<void> {
   const body = await readBody('--message', path);
   // Given a password, the vault is not asked for one.
-  const { env } = withMapping(
-    await environmentFor(options, { ...process.env, CASSANDRA_PASSWORD: '-' }),
-    options,
-  );
+  const target = await environmentFor(options, { ...process.env, CASSANDRA_PASSWORD: '-' });
+  const { env } = withMapping(target, options);
   const settings = readSettings({ ...env, CASSANDRA_CONTACT_POINTS: '' });
   const { locator } = await loadBoundaries(settings.boundaries, { settings, warn: say });
   const explanation = explainMessage(body, commandPipeline(settings, memoryStores(), locator));

@@ -1,7 +1,7 @@
 import { DEFAULTS, readSettings, type Environment, type Settings } from '../../../adapters/settings.js';
 import { SettingError } from '../../../domain/errors.js';
 import { formatDuration } from '../../../domain/time/time.js';
-import { faultOf, type Finding, type Part } from './finding.js';
+import { faultOf, ok, type Finding, type Part } from './finding.js';
 
 export interface CheckedSettings {
   findings: Finding[];
@@ -29,14 +29,11 @@ export function checkSettings(given: Environment): CheckedSettings {
     try {
       const settings = readSettings(env);
       const text = `windows of ${formatDuration(settings.windowSeconds)}, time zone ${settings.zone.name}`;
-      return {
-        findings: findings.length > 0 ? findings : [{ part: 'settings', state: 'ok', text }],
-        settings,
-        unsound,
-      };
+      if (findings.length === 0) findings.push({ part: 'settings', ...ok(text) });
+      return { findings, settings, unsound };
     } catch (error) {
       if (!(error instanceof SettingError) || findings.length > Object.keys(DEFAULTS).length) throw error;
-      findings.push(faultOf('settings', error, ''));
+      findings.push({ part: 'settings', ...faultOf(error, '') });
       const [part, names] = OWNERS.find(([, pattern]) => pattern.test(error.setting)) ?? OWNERS[5];
       unsound.add(part);
       // A setting that is missing is asked for by another of its part.

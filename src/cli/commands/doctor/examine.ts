@@ -15,7 +15,7 @@ import { counted } from '../../shared/terminal.js';
 import { checkHub } from './check-hub.js';
 import { checkCassandra } from './check-cassandra.js';
 import { checkSettings } from './check-settings.js';
-import { checked, type Finding, type Part } from './finding.js';
+import { fault, faultOf, note, ok, type Finding, type Part, type Verdict } from './finding.js';
 
 /** What the checks of the first round learn, for that of the manifest. */
 interface Learned {
@@ -38,9 +38,9 @@ const MENDS: Record<Exclude<Part, 'settings'>, string> = {
   manifest: 'Restore the cells with tipstream restore, or start anew with another TABLE_PREFIX.',
 };
 
-async function checkBoundaries(settings: Settings, learned: Learned): Promise<Finding[]> {
-  const notes: Finding[] = [];
-  const warn = (text: string): void => void notes.push({ part: 'boundaries', state: 'note', text });
+async function checkBoundaries(settings: Settings, learned: Learned): Promise<Verdict[]> {
+  const notes: Verdict[] = [];
+  const warn = (text: string): void => void notes.push(note(text));
   const { locator, description, features } = await loadBoundaries(settings.boundaries, { settings, warn });
   learned.locator = locator;
   const rings = features.flatMap(({ polygons }) => polygons.flat());
@@ -51,10 +51,10 @@ async function checkBoundaries(settings: Settings, learned: Learned): Promise<Fi
     );
   }
   const text = `${counted(locator.names.length - 1, 'neighborhood')}: ${description}`;
-  return [{ part: 'boundaries', state: 'ok', text }, ...notes];
+  return [ok(text), ...notes];
 }
 
-async function checkStorage(settings: Settings, limits: CallLimits, learned: Learned): Promise<Finding[]> {
+async function checkStorage(settings: Settings, limits: CallLimits, learned: Learned): Promise<Verdict[]> {
   const stores = await openStores({ ...settings, cassandra: undefined }, noTelemetry, limits);
   const [pin] = await Promise.all([
     stores.results.readPin(),
@@ -64,27 +64,25 @@ async function checkStorage(settings: Settings, limits: CallLimits, learned: Lea
   learned.stores = stores;
   if (!settings.cassandra) learned.results = { pin };
   const { folder } = settings.storage;
-  if (folder) return [{ part: 'storage', state: 'ok', text: `the data folder ${folder} can be read` }];
+  if (folder) return [ok(`the data folder ${folder} can be read`)];
   const { tableUrl, blobUrl } = accountOf(settings.storage);
   const text = `tables at ${new URL(tableUrl).host} and blobs at ${new URL(blobUrl).host} can be read`;
-  return [{ part: 'storage', state: 'ok', text }];
+  return [ok(text)];
 }
 
-async function checkResults(settings: Settings, limits: CallLimits, learned: Learned): Promise<Finding[]> {
+async function checkResults(settings: Settings, limits: CallLimits, learned: Learned): Promise<Verdict[]> {
   if (!settings.cassandra) {
     const place = settings.storage.folder ? 'the data folder' : 'Table Storage';
     const text = `they go to ${place}, as CASSANDRA_CONTACT_POINTS is not set`;
-    return [{ part: 'results', state: 'note', text }];
+    return [note(text)];
   }
   const { findings, pin } = await checkCassandra(settings.cassandra, settings.unsetForTakeover, limits);
   learned.results = { pin };
   return findings;
 }
 
-async function checkManifest(settings: Settings, { locator, stores, results }: Learned): Promise<Finding[]> {
-  const part = 'manifest';
-  if (!locator || !stores)
-    return [{ part, state: 'skipped', text: 'it needs the storage and the boundaries' }];
+async function checkManifest(settings: Settings, { locator, stores, results }: Learned): Promise<Verdict[]> {
+  if (!locator || !stores) return [{ state: 'skipped', text: 'it needs the storage and the boundaries' }];
   const unwritten = { ...stores, results: new MemoryResults() };
   const pipeline = commandPipeline(settings, unwritten, locator, () => undefined);
   if (results?.pin !== undefined) await pipeline.results.pin(results.pin);
@@ -94,17 +92,10 @@ async function checkManifest(settings: Settings, { locator, stores, results }: L
   if (pinned !== undefined && pinned !== manifest?.id) {
     const mend =
       'Restore the cells with tipstream restore, or name new results (CASSANDRA_KEYSPACE or RESULTS_PREFIX).';
-    return [
-      {
-        part,
-        state: 'fault',
-        text: 'the results were folded from cells that are gone, so nothing is published',
-        mend,
-      },
-    ];
+    return [fault('the results were folded from cells that are gone, so nothing is published', mend)];
   }
   const agreeing = `the settings agree with the stored cells${pinned === undefined ? '' : ' and results'}`;
-  return [{ part, state: 'ok', text: manifest ? agreeing : 'nothing is stored yet' }];
+  return [ok(manifest ? agreeing : 'nothing is stored yet')];
 }
 
 /** Checks all that the app needs, and writes nothing. It takes at most three times `callMs`. */
@@ -112,23 +103,30 @@ export async function examine(env: Environment, callMs = 15_000): Promise<Findin
   const { findings, settings, unsound } = checkSettings(env);
   const limits = { deadlineMs: callMs, tries: 2, backOffMs: 100 };
   const learned: Learned = {};
-  const check = (
+  /** A part's findings, or a fault if its check throws or outlasts the deadline. */
+  async function check(
     part: keyof typeof MENDS,
-    deadlineMs: number,
-    run: () => Promise<Finding[]>,
-  ): Promise<Finding[]> =>
-    unsound.has(part) || (part === 'manifest' && unsound.size > 0)
-      ? Promise.resolve([{ part, state: 'skipped', text: 'a setting that it needs is wrong' }])
-      : checked(part, MENDS[part], deadlineMs, run);
+    run: () => Promise<Verdict[]>,
+    ms = 2 * callMs,
+  ): Promise<Finding[]> {
+    if (unsound.has(part) || (part === 'manifest' && unsound.size > 0))
+      return [{ part, state: 'skipped', text: 'a setting that it needs is wrong' }];
+    let timer: NodeJS.Timeout | undefined;
+    const late = new Promise<never>((_, reject) => {
+      timer = setTimeout(() => reject(new Error(`no answer in ${ms / 1000} s`)), ms);
+    });
+    const verdicts = await Promise.race([late, run()]).catch((error: unknown) => [
+      faultOf(error, MENDS[part]),
+    ]);
+    clearTimeout(timer);
+    return verdicts.map((verdict) => ({ part, ...verdict }));
+  }
   const first = await Promise.all([
-    check('boundaries', 2 * callMs, () => checkBoundaries(settings, learned)),
-    ...SIDES.map((side) => check(`${side} hub`, 2 * callMs, () => checkHub(settings, side, callMs))),
-    check('storage', 2 * callMs, () => checkStorage(settings, limits, learned)),
-    check('results', 2 * callMs, () => checkResults(settings, limits, learned)),
+    check('boundaries', () => checkBoundaries(settings, learned)),
+    ...SIDES.map((side) => check(`${side} hub`, () => checkHub(settings, side, callMs))),
+    check('storage', () => checkStorage(settings, limits, learned)),
+    check('results', () => checkResults(settings, limits, learned)),
   ]);
-  return [
-    ...findings,
-    ...first.flat(),
-    ...(await check('manifest', callMs, () => checkManifest(settings, learned))),
-  ];
+  const last = await check('manifest', () => checkManifest(settings, learned), callMs);
+  return [...findings, ...first.flat(), ...last];
 }

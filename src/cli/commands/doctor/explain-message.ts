@@ -138,11 +138,7 @@ export function explainMessage(
     });
     // A record that names its cab has a key already.
     const lacks = (field: Field): boolean => columns[field === 'tripId' ? 'medallion' : field] < 0;
-    for (const [field, name] of Object.entries(proposeColumns(unused, lacks, rules.locator)) as [
-      Field,
-      string,
-    ][])
-      proposed[field] ??= name;
+    for (const [field, name] of proposeColumns(unused, lacks, rules.locator)) proposed[field] ??= name;
   }
   const columns = { ...reader.mapping.columns, ...proposed };
   return {

@@ -3,14 +3,12 @@ import type { Locator } from '../../../domain/geo/locator.js';
 import { parseTime } from '../../../domain/time/time.js';
 import { plainTime } from '../../../records/mapping/dates.js';
 import { plainNumber } from '../../../records/mapping/numbers.js';
-import type { Field, Mapping } from '../../../records/options.js';
+import type { Field } from '../../../records/options.js';
 
 export interface Member {
   name: string;
   value: string;
 }
-
-type Proposal = NonNullable<Mapping['columns']>;
 
 const wordsOf = (name: string): string => name.replace(/(?<=[a-z])(?=[A-Z])/g, '_').toLowerCase();
 const isNumber = ({ value }: Member): boolean => /^-?\d+(\.\d+)?$/.test(plainNumber(value, undefined) ?? '0');
@@ -75,12 +73,12 @@ export function proposeColumns(
   unused: readonly Member[],
   lacks: (field: Field) => boolean,
   locator: Locator,
-): Proposal {
-  const proposal: Proposal = {};
+): Map<Field, string> {
+  const proposal = new Map<Field, string>();
   const left = new Set(unused.filter(({ value }) => value.trim() !== ''));
   const take = (field: Field, member: Member | undefined): void => {
     if (!member || !lacks(field)) return;
-    proposal[field] = member.name;
+    proposal.set(field, member.name);
     left.delete(member);
   };
   const says = (words: RegExp, { name }: Member): boolean => words.test(wordsOf(name));
@@ -100,16 +98,12 @@ export function proposeColumns(
   const isRide = pickup !== undefined || !lacks('pickupLon') || !lacks('pickupLocationId');
   const start = times.find((time) => says(START, time)) ?? times.find((time) => isRide && !says(END, time));
   take('pickupTime', start);
-  if (isRide)
-    take(
-      'dropoffTime',
-      times.find((time) => time !== start && says(END, time)),
-    );
+  const end = times.find((time) => isRide && time !== start && says(END, time));
+  take('dropoffTime', end);
 
-  for (const [field, names, suits] of BY_NAME)
-    take(
-      field,
-      names.flatMap((words) => [...left].filter((member) => says(words, member) && suits(member)))[0],
-    );
+  for (const [field, names, suits] of BY_NAME) {
+    const named = names.flatMap((words) => [...left].filter((member) => says(words, member)));
+    take(field, named.find(suits));
+  }
   return proposal;
 }

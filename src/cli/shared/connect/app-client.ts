@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
-import type { Environment } from '../../../adapters/settings.js';
 import { messageOf, StoreError, UsageError } from '../../../domain/errors.js';
 import type { Problem } from '../../../pipeline/query/api/replies.js';
 import type { Route } from '../../../pipeline/query/api/route-names.js';
 import { queryOf, spelledWith } from '../../../pipeline/query/question.js';
-import { azdEnvironment, azdFunctionKey } from './azd.js';
+import { azdFunctionKey } from './azd-secrets.js';
+import { azdEnvironment } from './azd.js';
 
 export interface AppOptions {
   url?: string;
@@ -81,15 +81,14 @@ function refusal(
   return new UsageError(named ? `--${spelledWith('-', parameter)}${detail.slice(parameter.length)}` : detail);
 }
 
-export async function connectToApp(options: AppOptions, env: Environment = process.env): Promise<AppClient> {
-  const address = parseAddress(
-    (options.url ?? (env.TIPSTREAM_URL || azdEnvironment(env).TIPSTREAM_URL) ?? LOCAL_URL).trim(),
-  );
-  const { url } = address;
+export async function connectToApp(options: AppOptions): Promise<AppClient> {
+  const { TIPSTREAM_URL, TIPSTREAM_KEY } = process.env;
+  const named = options.url ?? (TIPSTREAM_URL || azdEnvironment().TIPSTREAM_URL) ?? LOCAL_URL;
+  const { url, key: pasted } = parseAddress(named.trim());
   const key = (
     options.key ??
-    address.key ??
-    (env.TIPSTREAM_KEY || (await azdFunctionKey(url, azdEnvironment(env))))
+    pasted ??
+    (TIPSTREAM_KEY || (await azdFunctionKey(url, azdEnvironment())))
   )?.trim();
   if (key && !/^[ -~]+$/.test(key))
     throw new UsageError('--key (TIPSTREAM_KEY): it has characters that no key has');

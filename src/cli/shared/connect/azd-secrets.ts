@@ -1,9 +1,9 @@
-import { readSettings } from '../../../adapters/settings.js';
+import { readSettings, type Environment } from '../../../adapters/settings.js';
 import { messageOf, StoreError } from '../../../domain/errors.js';
 
-export interface SecretParts {
+interface SignIn {
   /** A bearer token of whoever is signed in. */
-  token: (scope: string) => Promise<string>;
+  token?: (scope: string) => Promise<string>;
 }
 
 interface Secret {
@@ -25,7 +25,7 @@ async function signedInToken(scope: string): Promise<string> {
 }
 
 /** No error quotes a reply's body, which may hold the secret. */
-async function fetchSecret(secret: Secret, { token = signedInToken }: Partial<SecretParts>): Promise<string> {
+async function fetchSecret({ token = signedInToken }: SignIn, secret: Secret): Promise<string> {
   const failure = (cause: string): StoreError =>
     new StoreError(`Could not fetch ${secret.what}: ${cause}. Or set ${secret.setting}.`);
   const bearer = await token(secret.scope).catch((error: unknown) => {
@@ -52,32 +52,44 @@ async function fetchSecret(secret: Secret, { token = signedInToken }: Partial<Se
   return value;
 }
 
-/** `api` is the function app's address in Azure Resource Manager. */
-export const fetchFunctionKey = (api: string, parts: Partial<SecretParts>): Promise<string> =>
-  fetchSecret(
-    {
-      what: 'the function key',
-      setting: 'TIPSTREAM_KEY',
-      role: 'Website Contributor on the app',
-      method: 'POST',
-      url: `${api}/host/default/listKeys?api-version=2024-04-01`,
-      scope: `${new URL(api).origin}/.default`,
-      pick: (body) => body.functionKeys?.default,
-    },
-    parts,
-  );
+/** The function key, if `url` is the app of the azd environment. No other address is ever given it. */
+export async function azdFunctionKey(
+  url: string,
+  azd: Environment,
+  signIn: SignIn = {},
+): Promise<string | undefined> {
+  // `api` is the function app's address in Azure Resource Manager.
+  const { TIPSTREAM_URL: own, TIPSTREAM_FUNCTION_APP_API: api } = azd;
+  if (!own || !api || !URL.canParse(url) || !URL.canParse(own)) return undefined;
+  if (new URL(url).origin !== new URL(own).origin) return undefined;
+  return fetchSecret(signIn, {
+    what: 'the function key',
+    setting: 'TIPSTREAM_KEY',
+    role: 'Website Contributor on the app',
+    method: 'POST',
+    url: `${api}/host/default/listKeys?api-version=2024-04-01`,
+    scope: `${new URL(api).origin}/.default`,
+    pick: (body) => body.functionKeys?.default,
+  });
+}
 
-/** `url` names the secret. A vault's scope is its host without the vault's own name, in every cloud. */
-export const fetchPassword = (url: string, parts: Partial<SecretParts>): Promise<string> =>
-  fetchSecret(
-    {
-      what: 'the Cassandra password',
-      setting: 'CASSANDRA_PASSWORD',
-      role: 'Key Vault Secrets User on the vault',
-      method: 'GET',
-      url: `${url}?api-version=7.4`,
-      scope: `https://${new URL(url).hostname.replace(/^[^.]+\./, '')}/.default`,
-      pick: (body) => body.value,
-    },
-    parts,
-  );
+/** Adds `CASSANDRA_PASSWORD` from the vault, if it is missing and the server is the azd environment's own. */
+export async function withAzdPassword(
+  env: Environment,
+  azd: Environment,
+  signIn: SignIn = {},
+): Promise<Environment> {
+  const { TIPSTREAM_VAULT_URL: url, CASSANDRA_CONTACT_POINTS: own } = azd;
+  if (!url || !own || env.CASSANDRA_PASSWORD || env.CASSANDRA_CONTACT_POINTS !== own) return env;
+  const password = await fetchSecret(signIn, {
+    what: 'the Cassandra password',
+    setting: 'CASSANDRA_PASSWORD',
+    role: 'Key Vault Secrets User on the vault',
+    method: 'GET',
+    url: `${url}?api-version=7.4`,
+    // A vault's scope is its host without the vault's own name, in every cloud.
+    scope: `https://${new URL(url).hostname.replace(/^[^.]+\./, '')}/.default`,
+    pick: (body) => body.value,
+  });
+  return { ...env, CASSANDRA_PASSWORD: password };
+}

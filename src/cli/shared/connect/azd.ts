@@ -2,7 +2,6 @@ import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { DEFAULTS, type Environment } from '../../../adapters/settings.js';
 import { SettingError, UsageError } from '../../../domain/errors.js';
-import type { SecretParts } from './azd-secrets.js';
 
 /** Outputs of the template that are not settings of the app. */
 export const AZD_OUTPUTS = ['TIPSTREAM_URL', 'TIPSTREAM_FUNCTION_APP_API', 'TIPSTREAM_VAULT_URL'] as const;
@@ -12,11 +11,11 @@ const APP_ONLY: readonly string[] = ['AZURE_CLIENT_ID', 'APPLICATIONINSIGHTS_CON
 
 const WANTED = [...Object.keys(DEFAULTS), ...AZD_OUTPUTS].filter((name) => !APP_ONLY.includes(name));
 
-function projectFolder(from: string): string | undefined {
-  for (let folder = resolve(from); ; folder = dirname(folder)) {
-    if (existsSync(join(folder, 'azure.yaml'))) return folder;
-    if (folder === dirname(folder)) return undefined;
-  }
+/** The `.azure` of the nearest project, at or above a folder. */
+function environmentsFolder(from: string): string | undefined {
+  if (!existsSync(join(from, 'azure.yaml')))
+    return from === dirname(from) ? undefined : environmentsFolder(dirname(from));
+  return existsSync(join(from, '.azure')) ? join(from, '.azure') : undefined;
 }
 
 function defaultName(folder: string): string | undefined {
@@ -31,14 +30,10 @@ function defaultName(folder: string): string | undefined {
   }
 }
 
-function environmentsFolder(env: Environment, cwd: string): string | undefined {
-  const project = env.TIPSTREAM_AZD === 'off' ? undefined : projectFolder(cwd);
-  return project && existsSync(join(project, '.azure')) ? join(project, '.azure') : undefined;
-}
-
-export function azdName(env: Environment, cwd: string): string | undefined {
-  const folder = environmentsFolder(env, cwd);
-  return folder && (env.AZURE_ENV_NAME || defaultName(folder));
+/** The name of the current environment, and the folder that it should be in. */
+export function azdChoice(env: Environment, cwd: string): { folder?: string; name?: string } {
+  const folder = env.TIPSTREAM_AZD === 'off' ? undefined : environmentsFolder(resolve(cwd));
+  return { folder, name: folder && (env.AZURE_ENV_NAME || defaultName(folder)) };
 }
 
 /** azd writes `NAME="value"`, with a backslash before a quote, a backslash, `$`, `!` or a backtick. */
@@ -53,8 +48,7 @@ function unquoted(text: string): string {
  * default. Empty when there is none, or when `TIPSTREAM_AZD` is `off`. Reads files only.
  */
 export function azdEnvironment(env: Environment = process.env, cwd: string = process.cwd()): Environment {
-  const folder = environmentsFolder(env, cwd);
-  const name = azdName(env, cwd);
+  const { folder, name } = azdChoice(env, cwd);
   if (!folder || !name) return {};
   const path = join(folder, name, '.env');
   if (!existsSync(path)) {
@@ -72,28 +66,4 @@ export function azdEnvironment(env: Environment = process.env, cwd: string = pro
   return Object.fromEntries(
     WANTED.map((name) => [name, valueOf(name.toUpperCase())] as const).filter(([, value]) => value),
   );
-}
-
-/** The function key, if `url` is the app of the azd environment. No other address is ever given it. */
-export async function azdFunctionKey(
-  url: string,
-  azd: Environment = azdEnvironment(),
-  parts: Partial<SecretParts> = {},
-): Promise<string | undefined> {
-  const { TIPSTREAM_URL: own, TIPSTREAM_FUNCTION_APP_API: api } = azd;
-  if (!own || !api || !URL.canParse(url) || !URL.canParse(own)) return undefined;
-  if (new URL(url).origin !== new URL(own).origin) return undefined;
-  return (await import('./azd-secrets.js')).fetchFunctionKey(api, parts);
-}
-
-/** Adds `CASSANDRA_PASSWORD` from the vault, if it is missing and the server is the azd environment's own. */
-export async function withAzdPassword(
-  env: Environment,
-  azd: Environment = azdEnvironment(),
-  parts: Partial<SecretParts> = {},
-): Promise<Environment> {
-  const { TIPSTREAM_VAULT_URL: url, CASSANDRA_CONTACT_POINTS: own } = azd;
-  if (!url || !own || env.CASSANDRA_PASSWORD || env.CASSANDRA_CONTACT_POINTS !== own) return env;
-  const { fetchPassword } = await import('./azd-secrets.js');
-  return { ...env, CASSANDRA_PASSWORD: await fetchPassword(url, parts) };
 }

@@ -1,6 +1,6 @@
 // An azd environment is picked with nothing typed, as when --data-dir is forgotten. So no command changes one unasked.
 import { createInterface } from 'node:readline/promises';
-import { Option, type Command } from 'commander';
+import type { Command } from 'commander';
 import { UsageError } from '../../../domain/errors.js';
 import { printable } from '../terminal.js';
 
@@ -37,10 +37,10 @@ async function agrees(question: string): Promise<boolean> {
 
 async function confirm(command: Command, changes: (options: Options) => unknown): Promise<void> {
   // Every command loads this module, and few need these.
-  const { azdName } = await import('./azd.js');
+  const { azdChoice } = await import('./azd.js');
   const { actsOnAzd } = await import('./connect.js');
   const options = command.optsWithGlobals<{ azdEnv?: string; dataDir?: string }>();
-  const isAzd = (): boolean => options.dataDir === undefined && actsOnAzd(process.env, process.cwd());
+  const isAzd = (): boolean => options.dataDir === undefined && actsOnAzd();
   if (options.azdEnv !== undefined) {
     process.env.AZURE_ENV_NAME = options.azdEnv;
     if (options.azdEnv !== '' && isAzd()) return;
@@ -49,7 +49,7 @@ async function confirm(command: Command, changes: (options: Options) => unknown)
     );
   }
   if (!changes(options) || !isAzd()) return;
-  const name = azdName(process.env, process.cwd());
+  const { name } = azdChoice(process.env, process.cwd());
   const what = `${command.name()} would change the azd environment ${JSON.stringify(name)}`;
   const canAsk = process.stdin.isTTY && process.stderr.isTTY;
   if (canAsk && (await agrees(`${what}. Go on? [y/N] `))) return;
@@ -66,6 +66,6 @@ export function askBeforeChanges(command: Command): void {
   const changes = CHANGES[command.name()];
   if (!changes) return;
   command
-    .addOption(new Option('--azd-env <name>', 'change this azd environment without asking'))
+    .option('--azd-env <name>', 'change this azd environment without asking')
     .hook('preAction', () => confirm(command, changes));
 }

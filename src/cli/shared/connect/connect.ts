@@ -12,7 +12,8 @@ import { UsageError } from '../../../domain/errors.js';
 import { openDataDir } from '../../../local/data-folder/data-dir.js';
 import { isDataDir } from '../../../local/data-folder/note.js';
 import type { Pipeline } from '../../../pipeline/pipeline.js';
-import { azdEnvironment, withAzdPassword } from './azd.js';
+import { withAzdPassword } from './azd-secrets.js';
+import { azdEnvironment } from './azd.js';
 import { mappingFromFlags, type InputOptions } from '../input-flags.js';
 import { addSettingsFlags, settingsFromFlags } from '../settings-flags.js';
 import { say } from '../terminal.js';
@@ -80,15 +81,14 @@ const liesUnder = (file: Environment, given: Environment): boolean =>
   SERVERS.every((name) => !given[name]?.trim() || file[name] === given[name]);
 
 /** Whether a command with no `--data-dir` would act on the azd environment. */
-export const actsOnAzd = (given: Environment, cwd: string): boolean =>
-  liesUnder(azdEnvironment(given, cwd), given);
+export const actsOnAzd = (): boolean => liesUnder(azdEnvironment(), process.env);
 
-async function fromEnvironment(given: Environment, cwd: string): Promise<Target> {
+async function fromEnvironment(given: Environment): Promise<Target> {
   const named = SERVERS.filter((name) => given[name]);
-  const azd = azdEnvironment(given, cwd);
+  const azd = azdEnvironment(given);
   if (liesUnder(azd, given))
     return { env: await withAzdPassword({ ...azd, ...given }, azd), source: 'the azd environment' };
-  const local = localSettings(resolve(cwd, LOCAL_SETTINGS));
+  const local = localSettings(resolve(LOCAL_SETTINGS));
   if (liesUnder(local, given)) return { env: { ...local, ...given }, source: LOCAL_SETTINGS };
   return {
     env: given,
@@ -104,15 +104,14 @@ async function fromEnvironment(given: Environment, cwd: string): Promise<Target>
 export async function environmentFor(
   options: ConnectOptions,
   environment: Environment = process.env,
-  cwd: string = process.cwd(),
 ): Promise<Target> {
   const given = Object.fromEntries(Object.entries(environment).filter(([, value]) => value?.trim()));
   const flags = settingsFromFlags(options);
   if (options.dataDir === undefined) {
-    const { env, source } = await fromEnvironment(given, cwd);
+    const { env, source } = await fromEnvironment(given);
     return { env: { ...env, ...flags }, source };
   }
-  const hubs = options.usesHubs && hubSettings(given, cwd);
+  const hubs = options.usesHubs && hubSettings(given, process.cwd());
   if (!isDataDir(options.dataDir)) {
     throw new UsageError(
       `--data-dir: ${options.dataDir} is not a data folder. \`tipstream load\`, \`restore\` or \`dev\` makes one`,
@@ -133,11 +132,10 @@ export function withMapping({ env, source }: Target, options: InputOptions): Tar
   return { env: { ...mended, ...mappingFromFlags(options, mended) }, source };
 }
 
+export type Work<T> = (pipeline: Pipeline, settings: Settings) => Promise<T>;
+
 /** Opens the pipeline that some settings name, says on standard error which it is, and closes it after `work`. */
-export async function openPipeline<T>(
-  { env, source }: Target,
-  work: (pipeline: Pipeline, settings: Settings) => Promise<T>,
-): Promise<T> {
+export async function openPipeline<T>({ env, source }: Target, work: Work<T>): Promise<T> {
   const settings = readSettings(env);
   const { connectPipeline, describeStores, requireStore } = await import('./connect-pipeline.js');
   await requireStore(settings, source === LOCAL_SETTINGS);
@@ -150,9 +148,5 @@ export async function openPipeline<T>(
   }
 }
 
-export async function withPipeline<T>(
-  options: ConnectOptions,
-  work: (pipeline: Pipeline, settings: Settings) => Promise<T>,
-): Promise<T> {
-  return openPipeline(await environmentFor(options), work);
-}
+export const withPipeline = async <T>(options: ConnectOptions, work: Work<T>): Promise<T> =>
+  openPipeline(await environmentFor(options), work);

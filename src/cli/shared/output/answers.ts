@@ -1,12 +1,12 @@
 // How `replay` and `query` print each kind of answer.
 import type { Display } from '../../../domain/trip/conventions.js';
-import type { Kind, Page, ReplyOf } from '../../../pipeline/query/api/questions.js';
+import type { Kind, Page } from '../../../pipeline/query/api/questions.js';
 import type { Question } from '../../../pipeline/query/question.js';
 import { printForecast } from './forecast.js';
 import { printProfile } from './profile.js';
 import { printRanking } from './ranking.js';
 import { printRoutes } from './routes.js';
-import type { Format } from './rows.js';
+import type { Format, Looks } from './rows.js';
 import { printStats } from './stats.js';
 import { printTrips } from './trips.js';
 import { printUnusual } from './unusual.js';
@@ -16,20 +16,10 @@ interface Printer<Reply> {
   help: string;
   /** Its table has a caption, which names the data's label. */
   captioned?: true;
-  /** `live` pages come from a running app. */
-  print(
-    format: Format,
-    pages: AsyncIterable<Reply>,
-    question: Question,
-    view: Display & { live: boolean },
-  ): Promise<void>;
+  print(format: Format, pages: AsyncIterable<Reply>, question: Question, view: Looks): Promise<void>;
 }
 
 export type PrintedKind = Exclude<Kind, 'windows'>;
-
-async function* rowsOf<Row>(pages: AsyncIterable<Page<Row>>): AsyncGenerator<Row[]> {
-  for await (const { rows } of pages) yield rows;
-}
 
 /** For an answer that has one page. */
 const whole = <Reply>(
@@ -44,23 +34,14 @@ const whole = <Reply>(
 });
 
 export const PRINTERS: Record<PrintedKind, Printer<Page>> = {
-  stats: {
-    help: 'a row for each window and neighborhood (default when piped)',
-    print: (format, pages: AsyncIterable<ReplyOf<'stats'>>, question, { live, units }) =>
-      printStats(format, rowsOf(pages), live, question, units),
-  },
+  stats: { help: 'a row for each window and neighborhood (default when piped)', print: printStats },
   ranking: whole('a row for each neighborhood, best first (default on a terminal)', printRanking),
   profile: whole('a row for each hour of the week; on a terminal, a heat map', printProfile),
   routes: whole('the commonest pickup and drop-off pairs', printRoutes),
   trips: {
     help: 'a row for each counted trip, by pickup time unless --sort names a column',
-    print: (format, pages: AsyncIterable<ReplyOf<'trips'>>, { sort }, { units }) =>
-      printTrips(format, rowsOf(pages), units, sort),
+    print: printTrips,
   },
-  unusual: {
-    help: 'the windows whose rides, fares or tips are far from usual',
-    print: (format, pages: AsyncIterable<ReplyOf<'unusual'>>, _, { units }) =>
-      printUnusual(format, pages, units),
-  },
+  unusual: { help: 'the windows whose rides, fares or tips are far from usual', print: printUnusual },
   forecast: whole('the rides to expect after --to, or after the data, with a 90% interval', printForecast),
 };

@@ -1,12 +1,12 @@
 // What the tables of statistics, rankings and profiles share.
 import { MEASURES, type MeasureName, type Measures } from '../../../domain/totals/measures.js';
 import type { Change } from '../../../domain/totals/noise.js';
+import { capitalized } from '../../../domain/words.js';
 import { nameColumnOf } from '../../../pipeline/query/columns.js';
 import type { Question } from '../../../pipeline/query/question.js';
 import type { Coverage } from '../../../pipeline/query/sum-range.js';
 import { counted, printable, say } from '../terminal.js';
-import type { TableColumn } from './rows.js';
-import { figure, left, right } from './table.js';
+import { figure, left, right, type TableColumn } from './table.js';
 
 export const NO_TRIPS = 'No trips match.';
 
@@ -17,17 +17,10 @@ export const measureText = (measure: MeasureName, value: number | null): string 
     /^average|PerHour$|^median(Fare|Seconds)/.test(measure) ? 2 : MEASURES[measure].formula.decimals,
   );
 
-export const measureColumn = (measure: MeasureName): TableColumn<Measures> => [
-  right(MEASURES[measure].heading),
-  (row) => measureText(measure, row[measure]),
-];
+export const measureColumn = (measure: MeasureName): TableColumn<Measures> =>
+  right(headingOf(measure), (row) => measureText(measure, row[measure]));
 
-/** The columns that a narrow terminal can best do without. */
-export const spareOf = <Row>(
-  table: readonly TableColumn<Row>[],
-  measures: readonly MeasureName[],
-): TableColumn<Row>[] =>
-  measures.flatMap((measure) => table.filter(([{ title }]) => title === MEASURES[measure].heading));
+export const headingOf = (measure: MeasureName): string => MEASURES[measure].heading;
 
 export const markOf = (change: Change | undefined): string =>
   change === 'up' ? '▲' : change === 'down' ? '▼' : ' ';
@@ -59,8 +52,6 @@ const NOUNS = { neighborhood: 'neighborhood', vendor: 'vendor', payment: 'paymen
 export const nounOf = (question: Pick<Question, 'by'>): string =>
   NOUNS[nameColumnOf(question) ?? 'neighborhood'];
 
-export const capitalized = (text: string): string => text[0].toUpperCase() + text.slice(1);
-
 /** The column that names a row, unless the only row is the whole fleet. */
 export const nameColumns = (question: Pick<Question, 'by'>): TableColumn<Named>[] =>
-  question.by === 'all' ? [] : [[left(capitalized(nounOf(question))), nameOf]];
+  question.by === 'all' ? [] : [left(capitalized(nounOf(question)), nameOf)];

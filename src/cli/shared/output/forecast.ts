@@ -2,17 +2,17 @@ import { FORECAST_COLUMNS } from '../../../pipeline/query/api/csv.js';
 import type { ForecastReply, ForecastRow } from '../../../pipeline/query/api/forecast-reply.js';
 import type { Question } from '../../../pipeline/query/question.js';
 import { counted, printable, say } from '../terminal.js';
-import { printRows, type Format, type TableColumn } from './rows.js';
-import { figure, left, right } from './table.js';
+import { printRows, type Format } from './rows.js';
+import { figure, left, right, type TableColumn } from './table.js';
 
 /** A table has the city, and so many of the busiest neighborhoods, in each window. */
 const BUSIEST = 3;
 
 const TABLE: TableColumn<ForecastRow>[] = [
-  [left('Window start'), (row) => row.windowStart],
-  [left('Where'), (row) => row.neighborhood ?? 'The whole city'],
-  [right('Rides'), (row) => figure(row.rides, 1)],
-  [right('90% interval'), (row) => `${figure(row.ridesLow, 0)} to ${figure(row.ridesHigh, 0)}`],
+  left('Window start', (row) => row.windowStart),
+  left('Where', (row) => row.neighborhood ?? 'The whole city'),
+  right('Rides', (row) => figure(row.rides, 1)),
+  right('90% interval', (row) => `${figure(row.ridesLow, 0)} to ${figure(row.ridesHigh, 0)}`),
 ];
 
 function busiest(rows: readonly ForecastRow[]): ForecastRow[] {
@@ -31,7 +31,7 @@ function busiest(rows: readonly ForecastRow[]): ForecastRow[] {
 export async function printForecast(format: Format, reply: ForecastReply, question: Question): Promise<void> {
   const { rows, note, label } = reply;
   const shown = format === 'table' && !question.neighborhood ? busiest(rows) : rows;
-  await printRows(format, { csv: FORECAST_COLUMNS, table: TABLE }, [shown]);
+  await printRows(format, { csv: FORECAST_COLUMNS, table: TABLE }, [{ rows: shown }]);
   const notes = [
     shown.length < rows.length &&
       `Not shown: ${counted(rows.length - shown.length, 'row')} of quieter neighborhoods. --neighborhood and --format csv have them.`,

@@ -7,43 +7,36 @@ import type { ProfileReply, ProfileRow } from '../../../pipeline/query/api/repli
 import { pickedMeasures, sortMeasureOf } from '../../../pipeline/query/columns.js';
 import type { Question } from '../../../pipeline/query/question.js';
 import { print, say } from '../terminal.js';
-import { caption, measureColumn, NO_TRIPS, sayIfOpenLeftOut } from './columns.js';
-import { printRows, type Format, type TableColumn } from './rows.js';
-import { figure, left, right, Table } from './table.js';
+import { NO_TRIPS, caption, headingOf, measureColumn, sayIfOpenLeftOut } from './columns.js';
+import { printRows, type Format } from './rows.js';
+import { Table, figure, left, right, type TableColumn } from './table.js';
 
 const SHADES = '·░▒▓█';
 
 const hourText = (hour: number): string => `${String(hour).padStart(2, '0')}:00`;
 
 /** A count or a total is followed by its mean for each date, by which it is sorted. */
-const columnsOf = (measure: MeasureName): TableColumn<ProfileRow>[] =>
-  isSum(measure)
-    ? [
-        measureColumn(measure),
-        [right(`${MEASURES[measure].heading}/date`), (row) => figure(perDate(row, measure), 2)],
-      ]
-    : [measureColumn(measure)];
+function columnsOf(measure: MeasureName): TableColumn<ProfileRow>[] {
+  const mean = right(`${headingOf(measure)}/date`, (row: ProfileRow) => figure(perDate(row, measure), 2));
+  return isSum(measure) ? [measureColumn(measure), mean] : [measureColumn(measure)];
+}
 
 /** Days across and hours down. The darkest shade begins at the 95th percentile, so one outlier does not pale the rest. */
 function heatMap(rows: readonly ProfileRow[], measure: MeasureName): string {
-  const cells = rows.flatMap((row) => {
-    const value = perDate(row, measure);
-    return value === null ? [] : [{ day: row.day, hour: row.hour, value }];
-  });
-  const values = cells.map(({ value }) => value).sort((a, b) => a - b);
+  const values = rows.flatMap((row) => perDate(row, measure) ?? []).sort((a, b) => a - b);
   const least = values[0];
   const most = values[Math.ceil((values.length - 1) * 0.95)];
   const decimals = most >= 100 ? 0 : most >= 10 || measure === 'rides' ? 1 : 2;
   const text = (day: string, hour: number): string => {
-    const value = cells.find((cell) => cell.day === day && cell.hour === hour)?.value;
-    if (value === undefined) return '-  ';
+    const row = rows.find((each) => each.day === day && each.hour === hour);
+    const value = row ? perDate(row, measure) : null;
+    if (value === null) return '-  ';
     const shade = Math.floor(Math.min(1, (value - least) / (most - least) || 0) * (SHADES.length - 1));
     return `${figure(value, decimals)} ${SHADES[shade]}`;
   };
   const hours = [...new Set(rows.map(({ hour }) => hour))].sort((a, b) => a - b);
-  return new Table([left('Hour'), ...WEEKDAYS.map(right)]).lines(
-    hours.map((hour) => [hourText(hour), ...WEEKDAYS.map((day) => text(day, hour))]),
-  );
+  const days = WEEKDAYS.map((day) => right(day, (hour: number) => text(day, hour)));
+  return new Table([left('Hour', hourText), ...days]).lines(hours);
 }
 
 /** A table of one measure is a heat map, unless its rows are sorted or cut short. */
@@ -55,24 +48,20 @@ export async function printProfile(format: Format, reply: ProfileReply, question
   ];
   const captioned = format === 'table' && rows.length > 0;
   const place = question.neighborhood?.join(', ') ?? 'all neighborhoods';
-  if (
-    captioned &&
-    measures.length === 1 &&
-    (question.sort ?? question.order ?? question.limit) === undefined
-  ) {
+  const isWhole = (question.sort ?? question.order ?? question.limit) === undefined;
+  if (captioned && measures.length === 1 && isWhole) {
     const what = MEASURES[measures[0]].words + (isSum(measures[0]) ? ' in a mean hour' : '');
-    await print(
-      caption(`A week in ${place} (${timeZone}): ${what}`, reply, question) + heatMap(rows, measures[0]),
-    );
+    await print(caption(`A week in ${place} (${timeZone}): ${what}`, reply, question));
+    await print(heatMap(rows, measures[0]));
   } else {
     if (captioned) await print(caption(`Hours of the week in ${place} (${timeZone})`, reply, question));
     const table: TableColumn<ProfileRow>[] = [
-      [left('Day'), (row) => row.day],
-      [left('Hour'), (row) => hourText(row.hour)],
-      [right('Dates'), (row) => figure(row.dates)],
+      left('Day', (row) => row.day),
+      left('Hour', (row) => hourText(row.hour)),
+      right('Dates', (row) => figure(row.dates)),
       ...measures.flatMap(columnsOf),
     ];
-    await printRows(format, { csv: profileColumns(question), table }, [rows]);
+    await printRows(format, { csv: profileColumns(question), table }, [reply]);
   }
   if (rows.length === 0) say(NO_TRIPS);
   if (question.by === 'dropoff') sayIfOpenLeftOut(reply);

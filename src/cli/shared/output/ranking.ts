@@ -7,79 +7,67 @@ import {
   type Units,
 } from '../../../domain/trip/conventions.js';
 import { UNKNOWN } from '../../../domain/geo/locator.js';
-import { MEASURES, type MeasureName } from '../../../domain/totals/measures.js';
+import { MEASURES, type MeasureName, type Measures } from '../../../domain/totals/measures.js';
 import { hasInterval, INTERVALS, shownLow, type MeasureWithInterval } from '../../../domain/totals/noise.js';
 import { sampleOf, type Sample } from '../../../domain/totals/sums.js';
+import { SAMPLE_NOUNS, capitalized, listWords } from '../../../domain/words.js';
 import { rankingColumns } from '../../../pipeline/query/api/csv.js';
 import type { Changes, RankingReply, RankingRow } from '../../../pipeline/query/api/replies.js';
 import { pickedMeasures, sortColumnOf, type SortColumn } from '../../../pipeline/query/columns.js';
 import type { Question } from '../../../pipeline/query/question.js';
-import { counted, print, printable, say } from '../terminal.js';
+import { counted, linesOf, print, say } from '../terminal.js';
 import {
-  capitalized,
+  NO_TRIPS,
   caption,
+  headingOf,
   markOf,
   measureColumn,
   measureText,
   nameColumns,
   nameOf,
-  NO_TRIPS,
   nounOf,
   sayIfOpenLeftOut,
-  spareOf,
 } from './columns.js';
-import { printRows, type Format, type TableColumn } from './rows.js';
-import { figure, right } from './table.js';
+import { printRows, type Format } from './rows.js';
+import { figure, right, type TableColumn } from './table.js';
 
 const USUAL: MeasureName[] = ['rides', 'averageFare', 'averageTip', 'tipPerMile', 'cardTipPerMile'];
 const MOST_NAMED = 5;
-const SAMPLE_NOUNS = { rides: 'ride', cardRides: 'card ride', timedRides: 'timed ride' };
-const sampleNotes = (units: Units): Record<Sample, string[]> => ({
-  rides: [],
-  cardRides: [
-    `Card rides were paid by card, and have a fare and at least ${units === 'km' ? '0.16 km' : '0.10 miles'}.`,
-  ],
-  timedRides: [
-    'Earnings are fare plus tip, over the time of rides with a fare that took 1 minute to 6 hours.',
-  ],
+
+type Notes = (string | false)[];
+
+const sampleNotes = (units: Units): Record<Sample, string | false> => ({
+  rides: false,
+  cardRides: `Card rides were paid by card, and have a fare and at least ${units === 'km' ? '0.16 km' : '0.10 miles'}.`,
+  timedRides: 'Earnings are fare plus tip, over the time of rides with a fare that took 1 minute to 6 hours.',
 });
 
 const changeOf = (changes: Changes | undefined, measure: MeasureName): Changes['rides'] | undefined =>
   changes?.[measure as keyof Changes];
 
-function percentText(now: number | null, before: number | null | undefined): string {
-  if (now === null || !before) return '-';
+/** Such as "+12% ▲". */
+function changeText(row: Measures & Pick<RankingRow, 'previous' | 'change'>, measure: MeasureName): string {
+  const now = row[measure];
+  const before = row.previous?.[measure];
+  const mark = markOf(changeOf(row.change, measure));
+  if (now === null || !before) return `- ${mark}`;
   const percent = Math.round(((now - before) / Math.abs(before)) * 100);
-  return `${percent > 0 ? '+' : ''}${figure(percent + 0)}%`;
+  return `${percent > 0 ? '+' : ''}${figure(percent + 0)}% ${mark}`;
 }
 
 function intervalColumn(measure: MeasureWithInterval): TableColumn<RankingRow> {
   const [low, high] = INTERVALS[measure];
-  return [
-    right('95% interval'),
-    (row) =>
-      row[low] === null ? '-' : `${figure(shownLow(row[measure], row[low]), 2)} to ${figure(row[high], 2)}`,
-  ];
+  return right('95% interval', (row) =>
+    row[low] === null ? '-' : `${figure(shownLow(row[measure], row[low]), 2)} to ${figure(row[high], 2)}`,
+  );
 }
 
 const comparedColumns = (measure: MeasureName): TableColumn<RankingRow>[] => [
-  [right('Before'), (row) => measureText(measure, row.previous?.[measure] ?? null)],
-  [
-    right('Change'),
-    (row) => `${percentText(row[measure], row.previous?.[measure])} ${markOf(changeOf(row.change, measure))}`,
-  ],
+  right('Before', (row) => measureText(measure, row.previous?.[measure] ?? null)),
+  right('Change', (row) => changeText(row, measure)),
 ];
 
-function listed(names: readonly string[]): string {
-  const more =
-    names.length > MOST_NAMED + 1 ? [`${figure(names.length - MOST_NAMED)} more`] : names.slice(MOST_NAMED);
-  return new Intl.ListFormat('en-GB').format([...names.slice(0, MOST_NAMED), ...more]);
-}
-
-function verdictNotes(
-  { verdict, order, sort, ranked, by }: RankingReply,
-  currency: Display['currency'],
-): string[] {
+function verdictNotes({ verdict, order, sort, ranked, by }: RankingReply, { currency }: Display): Notes {
   if (!verdict || ranked === 0 || by === 'all') return [];
   if (ranked === 1) return [`Only one ${nounOf({ by })} has a rank, so there is no leader.`];
   const { leader, level, surest } = verdict;
@@ -90,42 +78,39 @@ function verdictNotes(
   const bound = `${order === 'asc' ? 'at most' : 'at least'} ${moneyFormat(currency).format(end)} ${per}`;
   if (leader !== null) return [`${leader} is clearly the ${best}, with ${bound}.`];
   return [
-    `Too close to call: ${listed(level.map(nameOf))} are level (=).`,
-    ...(order === 'asc' || end > 0 ? [`The ${best} that is sure is ${nameOf(surest)}, with ${bound}.`] : []),
+    `Too close to call: ${listWords(level.map(nameOf), MOST_NAMED, 'more')} are level (=).`,
+    (order === 'asc' || end > 0) && `The ${best} that is sure is ${nameOf(surest)}, with ${bound}.`,
   ];
 }
 
 const lengthOf = ({ from, to }: Pick<RankingReply, 'from' | 'to'>): number =>
   Date.parse(to ?? '') - Date.parse(from ?? '') || 0;
 
-function comparisonNotes({ previous, total, from, to, sort }: RankingReply, units: Units): string[] {
+function comparisonNotes({ previous, total, from, to, sort }: RankingReply, units: Units): Notes {
   if (!previous) return [];
   if (!previous.covered)
     return [
       'Nothing is compared: the data does not cover both this range and the earlier one. --from and --to pick another.',
     ];
   if (previous.to === null) return ['The earlier range has no trips.'];
-  const overall = (['rides', hasInterval(sort) ? sort : inUnits('tipPerMile', units)] as const).map(
-    (measure) =>
-      `${MEASURES[measure].words} ${percentText(total[measure], previous.total[measure])} ${markOf(changeOf(previous.change, measure))}`.trim(),
-  );
+  const all = { ...total, previous: previous.total, change: previous.change };
+  const measures = ['rides', hasInterval(sort) ? sort : inUnits('tipPerMile', units)] as const;
+  const overall = measures.map((measure) => `${MEASURES[measure].words} ${changeText(all, measure)}`.trim());
   return [
     `Against ${previous.from} to ${previous.to}: ${overall.join(', ')}.`,
     '▲ and ▼ mark a change that is beyond noise, and is no mere return to what earlier ranges had.',
-    ...(from !== null && lengthOf({ from, to }) !== lengthOf(previous)
-      ? ['The ranges differ in length, so a mark on rides goes by their rate in the time that both have.']
-      : []),
-    ...(from !== null && previous.to > from
-      ? ['The two ranges overlap, which hides changes; shorten this one with --from or --last.']
-      : []),
+    from !== null &&
+      lengthOf({ from, to }) !== lengthOf(previous) &&
+      'The ranges differ in length, so a mark on rides goes by their rate in the time that both have.',
+    from !== null &&
+      previous.to > from &&
+      'The two ranges overlap, which hides changes; shorten this one with --from or --last.',
   ];
 }
 
-function rankNotes(
-  { total, minRides, minRidesCounts, sort, by }: RankingReply,
-  unranked: RankingRow[],
-  { units, currency }: Display,
-): string[] {
+function rankNotes(reply: RankingReply, unranked: RankingRow[], { units, currency }: Display): Notes {
+  const { total, minRides, minRidesCounts, by } = reply;
+  const sort = reply.sort as SortColumn;
   const money = moneyFormat(currency);
   const unit = UNIT_WORDS[units];
   const tips = total[inUnits('tipPerMile', units)];
@@ -134,35 +119,25 @@ function rankNotes(
   const hidden = unranked.length - (unknown ? 1 : 0);
   const cardRides = total.cardRides === null ? 'card rides' : counted(total.cardRides, 'card ride');
   const byCard = cardTips === null ? '' : `, and ${money.format(cardTips)} over the ${cardRides}`;
-  const notes: string[] = [];
-  if (tips !== null)
-    notes.push(`Tips are ${money.format(tips)} a ${unit} over all ${counted(total.rides, 'ride')}${byCard}.`);
-  if (byCard && by !== 'payment' && by !== 'all')
-    notes.push(
+  const noun = SAMPLE_NOUNS[minRidesCounts];
+  return [
+    tips !== null &&
+      `Tips are ${money.format(tips)} a ${unit} over all ${counted(total.rides, 'ride')}${byCard}.`,
+    byCard &&
+      by !== 'payment' &&
+      by !== 'all' &&
       `Meters record no cash tips, so only card tip per ${unit} compares ${by === 'vendor' ? 'vendors' : 'places'} fairly.`,
-    );
-  if (sort !== 'neighborhood') notes.push(...sampleNotes(units)[sampleOf(sort as MeasureName)]);
-  if (total.refunds)
-    notes.push(
+    sort !== 'neighborhood' && sampleNotes(units)[sampleOf(sort)],
+    !!total.refunds &&
       `Average fare, average tip and tip per ${unit} are net of ${counted(total.refunds, 'refund')}. A refund is no ride.`,
-    );
-  if (sort !== 'neighborhood' && total[sort as MeasureName] === null)
-    notes.push(
-      `These trips give no figure for ${MEASURES[sort as MeasureName].words}. ` +
-        'If an earlier release stored them, `tipstream load` their files again.',
-    );
-  else if (minRides > 1)
-    notes.push(`A rank takes ${counted(minRides, SAMPLE_NOUNS[minRidesCounts])}; --min-rides changes that.`);
-  if (hidden > 0) {
-    notes.push(
-      `Not shown: ${counted(hidden, nounOf({ by }))} with too few ${SAMPLE_NOUNS[minRidesCounts]}s or no figure.`,
-    );
-  }
-  if (unknown)
-    notes.push(
+    sort !== 'neighborhood' && total[sort] === null
+      ? `These trips give no figure for ${MEASURES[sort].words}. ` +
+        'If an earlier release stored them, `tipstream load` their files again.'
+      : minRides > 1 && `A rank takes ${counted(minRides, noun)}; --min-rides changes that.`,
+    hidden > 0 && `Not shown: ${counted(hidden, nounOf({ by }))} with too few ${noun}s or no figure.`,
+    unknown !== undefined &&
       `Not ranked: ${'rides' in unknown ? counted(unknown.rides, 'ride') : 'the rides'} ${by === 'vendor' || by === 'payment' ? 'with' : 'in'} no known ${nounOf({ by })}.`,
-    );
-  return notes;
+  ];
 }
 
 /** The app chooses its default sort in miles. A table shows the same ranking in the fleet's units. */
@@ -201,7 +176,7 @@ export async function printRanking(
   const intervals = !picked && verdict && hasInterval(sort) ? [intervalColumn(sort)] : [];
   const compared = new Map(measures.map((measure) => [measure, previous ? comparedColumns(measure) : []]));
   const table: TableColumn<RankingRow>[] = [
-    [right('#'), (row) => (level.has(nameOf(row)) ? '=' : figure(row.rank))],
+    right('#', (row) => (level.has(nameOf(row)) ? '=' : figure(row.rank))),
     ...nameColumns(reply),
     ...[...compared].flatMap(([measure, more]) => [
       measureColumn(measure),
@@ -209,15 +184,11 @@ export async function printRanking(
       ...more,
     ]),
   ];
+  const lesser = local(['averageTip', 'averageFare', 'cardTipPerMile', 'tipPerMile']);
   const spare = [
-    ...spareOf(
-      table,
-      local(['averageTip', 'averageFare', 'cardTipPerMile', 'tipPerMile']).filter(
-        (measure) => measure !== sort,
-      ),
-    ),
+    ...lesser.filter((measure) => measure !== sort).map(headingOf),
     ...[...compared.values()].flatMap((more) => more.slice(0, 1)),
-    ...(previous ? intervals : own.length > 1 ? spareOf(table, ['rides']) : []),
+    ...(previous ? intervals : own.length > 1 ? [headingOf('rides')] : []),
   ];
 
   const stands = ({ change }: RankingRow): boolean =>
@@ -235,15 +206,15 @@ export async function printRanking(
     const from = byPlace ? '' : question.neighborhood?.join(', ');
     await print(caption(from ? `${title}, from ${from}` : title, reply, question));
   }
-  await printRows(format, { csv: rankingColumns(question), table, spare }, [rows]);
+  await printRows(format, { csv: rankingColumns(question), table, spare }, [{ rows }]);
   if (captioned) {
     const hidden = reply.rows.filter((row) => !isShown(row));
     const notes = [
-      ...verdictNotes(reply, display.currency),
-      ...comparisonNotes(reply, units),
-      ...rankNotes(reply, hidden, display),
+      verdictNotes(reply, display),
+      comparisonNotes(reply, units),
+      rankNotes(reply, hidden, display),
     ];
-    await print(`\n${notes.map(printable).join('\n')}\n`);
+    await print(`\n${linesOf(notes.flat()) || '\n'}`);
   }
   const tooFew = reply.total.rides > 0 && !byName;
   if (rows.length === 0)

@@ -1,21 +1,24 @@
+import type { Page } from '../../../pipeline/query/api/questions.js';
+import type { Display } from '../../../domain/trip/conventions.js';
 import { csvHeader, csvLines, type Column } from '../../../pipeline/query/api/csv.js';
 import { print, printable } from '../terminal.js';
-import { Table, widthOf, type Heading } from './table.js';
+import { Table, widthOf, type TableColumn } from './table.js';
 
 export type Format = 'table' | 'csv' | 'json';
 
-export type TableColumn<Row> = readonly [heading: Heading, cell: (row: Row) => string];
+/** `live` rows come from a running app, and so have a state worth showing. */
+export type Looks = Display & { live: boolean };
 
 export interface Shape<Row> {
   csv: readonly Column<Row>[];
   table: readonly TableColumn<Row>[];
-  /** Columns of `table` that a narrow terminal goes without, first to go first. */
-  spare?: readonly TableColumn<Row>[];
+  /** Columns of `table`, or their titles, that a narrow terminal goes without, first to go first. */
+  spare?: readonly (TableColumn<Row> | string)[];
   /** The fields of JSON, when not all. */
   json?: string[];
 }
 
-export type Batches<Row> = AsyncIterable<readonly Row[]> | Iterable<readonly Row[]>;
+export type Pages<Row> = AsyncIterable<Page<Row>> | Iterable<Page<Row>>;
 
 /** Enough for few writes, and for a table's columns to find their widths. */
 const ROWS_A_WRITE = 2_000;
@@ -23,28 +26,22 @@ const ROWS_A_WRITE = 2_000;
 /** The columns in which these rows fit the terminal, as far as leaving out spare ones can make them. */
 function fitted<Row>({ table, spare = [] }: Shape<Row>, rows: readonly Row[]): readonly TableColumn<Row>[] {
   const room = (process.stdout.isTTY && process.stdout.columns) || Infinity;
-  const needs = (columns: readonly TableColumn<Row>[]): number =>
-    columns.reduce(
-      (sum, [{ title }, cell]) =>
-        sum + 2 + Math.max(widthOf(title), ...rows.map((row) => widthOf(printable(cell(row))))),
-      -2,
-    );
-  return spare.reduce(
-    (kept, column) => (needs(kept) > room ? kept.filter((each) => each !== column) : kept),
-    table,
-  );
+  const widthFor = ({ title, cell }: TableColumn<Row>): number =>
+    Math.max(widthOf(title), ...rows.map((row) => widthOf(printable(cell(row)))));
+  let kept = table;
+  for (const column of spare) {
+    if (kept.reduce((sum, each) => sum + 2 + widthFor(each), -2) <= room) break;
+    kept = kept.filter((each) => each !== column && each.title !== column);
+  }
+  return kept;
 }
 
 /** Gives the text of each batch of rows in turn. */
 function writerOf<Row>(format: Format, shape: Shape<Row>): (rows: readonly Row[], first: boolean) => string {
-  let columns: readonly TableColumn<Row>[] | undefined;
-  let table: Table | undefined;
+  let table: Table<Row> | undefined;
   return (rows, first) => {
-    if (format === 'table') {
-      const shown = (columns ??= fitted(shape, rows.slice(0, ROWS_A_WRITE)));
-      table ??= new Table(shown.map(([heading]) => heading));
-      return table.lines(rows.map((row) => shown.map(([, cell]) => cell(row))));
-    }
+    if (format === 'table')
+      return (table ??= new Table(fitted(shape, rows.slice(0, ROWS_A_WRITE)))).lines(rows);
     if (format === 'json') {
       const lines = rows.map((row) => printable(JSON.stringify(row, shape.json)));
       return `${first ? '[' : ','}\n${lines.join(',\n')}`;
@@ -57,11 +54,7 @@ function writerOf<Row>(format: Format, shape: Shape<Row>): (rows: readonly Row[]
 }
 
 /** Writes rows to standard output as they come, and counts them. Nothing is written before the first has come. */
-export async function printRows<Row>(
-  format: Format,
-  shape: Shape<Row>,
-  batches: Batches<Row>,
-): Promise<number> {
+export async function printRows<Row>(format: Format, shape: Shape<Row>, pages: Pages<Row>): Promise<number> {
   const textOf = writerOf(format, shape);
   let written = 0;
   let held: Row[] = [];
@@ -70,8 +63,8 @@ export async function printRows<Row>(
     written += held.length;
     held = [];
   };
-  for await (const batch of batches) {
-    for (const row of batch) held.push(row);
+  for await (const { rows } of pages) {
+    for (const row of rows) held.push(row);
     if (held.length >= ROWS_A_WRITE) await flush();
   }
   await flush();

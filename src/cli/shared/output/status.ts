@@ -1,37 +1,20 @@
 import type { Units } from '../../../domain/trip/conventions.js';
-import type { SideSummary } from '../../../domain/progress/summary.js';
+import type { Side } from '../../../domain/trip/fields.js';
+import { SIDES } from '../../../domain/trip/records.js';
+import { capitalized, roughLength } from '../../../domain/words.js';
 import type { StatusReport } from '../../../pipeline/query/api/status-report.js';
-import { counted } from '../terminal.js';
-import { linesOf } from '../operation-flags.js';
-import { capitalized } from './columns.js';
-import { figure, left, right, Table, type Heading } from './table.js';
+import { counted, linesOf } from '../terminal.js';
+import { Table, figure, left, right, type TableColumn } from './table.js';
 import { describeHolder } from '../../../domain/progress/hold-ups.js';
 import { POSTED } from '../../../domain/progress/position.js';
 import { latestText } from './unusual.js';
 
-const AGES = [
-  ['day', 86_400],
-  ['hour', 3_600],
-  ['minute', 60],
-] as const;
+/** By the app's clock, which the caller's may not agree with. Seconds are rounded. */
+const ago = (time: string | null, now: string): string =>
+  time === null ? 'never' : `${roughLength(Math.max(0, Date.parse(now) - Date.parse(time) + 500))} ago`;
 
-/** By the app's clock, which the caller's may not agree with. */
-function ago(time: string | null, now: string): string {
-  if (time === null) return 'never';
-  const seconds = Math.max(0, Math.round((Date.parse(now) - Date.parse(time)) / 1000));
-  const [unit, length] = AGES.find(([, each]) => seconds >= 2 * each) ?? ['second', 1];
-  return `${counted(Math.floor(seconds / length), unit)} ago`;
-}
-
-const table = (headings: Heading[], rows: string[][]): string =>
-  rows.length > 0 ? new Table(headings).lines(rows) : '';
-
-function heading({ settings, label }: StatusReport, url: string, tz = settings.timeZone): string {
-  return linesOf([
-    `${url}: windows of ${settings.window}, ${tz}${label ? `, ${label} data` : ''}`,
-    `Boundaries: ${settings.boundaries}`,
-  ]);
-}
+const table = <Row>(rows: readonly Row[], columns: TableColumn<Row>[]): string =>
+  rows.length > 0 ? new Table(columns).lines(rows) : '';
 
 function accounting({ summary }: StatusReport): string {
   const { trips, rides, fares } = summary;
@@ -39,12 +22,12 @@ function accounting({ summary }: StatusReport): string {
     (term) => (rides[term] ?? fares[term]) !== undefined,
   );
   const terms = ['unmatched', 'repeated', 'malformed', 'implausible', ...occasional] as const;
-  const row = (name: string, side: SideSummary): string[] => [
-    name,
-    ...[side.read, trips, ...terms.map((term) => side[term] ?? 0)].map((count) => figure(count)),
-  ];
-  const titles = ['Read', 'Trips', ...terms.map(capitalized)];
-  return table([left('Records'), ...titles.map(right)], [row('rides', rides), row('fares', fares)]);
+  return table(SIDES, [
+    left('Records', (side) => `${side}s`),
+    right('Read', (side) => figure(summary[`${side}s`].read)),
+    right('Trips', () => figure(trips)),
+    ...terms.map((term) => right(capitalized(term), (side: Side) => figure(summary[`${side}s`][term] ?? 0))),
+  ]);
 }
 
 function progress(report: StatusReport, units: Units): string {
@@ -71,32 +54,23 @@ function progress(report: StatusReport, units: Units): string {
 }
 
 const partitions = ({ partitions, now }: StatusReport): string =>
-  table(
-    [
-      left('Hub'),
-      right('Partition'),
-      right('Read'),
-      right('Lag'),
-      left('Clock'),
-      left('Last event'),
-      left('State'),
-    ],
-    partitions.map((each) => [
-      each.partition === POSTED ? '-' : `${each.side}s`,
-      each.partition,
-      figure(each.read),
-      figure(each.lag),
-      each.clock ?? '-',
-      ago(each.lastEnqueuedAt, now),
-      each.idle ? 'idle' : 'active',
-    ]),
-  );
+  table(partitions, [
+    left('Hub', (row) => (row.partition === POSTED ? '-' : `${row.side}s`)),
+    right('Partition', (row) => row.partition),
+    right('Read', (row) => figure(row.read)),
+    right('Lag', (row) => figure(row.lag)),
+    left('Clock', (row) => row.clock ?? '-'),
+    left('Last event', (row) => ago(row.lastEnqueuedAt, now)),
+    left('State', (row) => (row.idle ? 'idle' : 'active')),
+  ]);
 
 const gaps = (report: StatusReport): string =>
-  table(
-    [left('Gap in hub'), right('Partition'), right('From'), right('To')],
-    report.gaps.map(({ side, partition, from, to }) => [`${side}s`, partition, String(from), String(to)]),
-  ) +
+  table(report.gaps, [
+    left('Gap in hub', (gap) => `${gap.side}s`),
+    right('Partition', (gap) => gap.partition),
+    right('From', (gap) => String(gap.from)),
+    right('To', (gap) => String(gap.to)),
+  ]) +
   linesOf([
     report.gapCount > report.gaps.length &&
       `These are the last ${figure(report.gaps.length)} of ${counted(report.gapCount, 'gap')}.`,
@@ -104,21 +78,26 @@ const gaps = (report: StatusReport): string =>
 
 function waiting({ waiting: { oldest } }: StatusReport): string {
   const title = oldest.at(0)?.key ? 'Key, for `tipstream trip`' : 'Pickup (--waiting N gives the keys)';
-  return table(
-    [left('Oldest waiting'), left(title)],
-    oldest.map(({ side, key, pickupTime }) => [side, key ?? pickupTime]),
-  );
+  return table(oldest, [
+    left('Oldest waiting', (half) => half.side),
+    left(title, (half) => half.key ?? half.pickupTime),
+  ]);
 }
 
 /** The report for people. Warnings come last, where the eye ends. */
 export function statusText(report: StatusReport, url: string, units: Units = 'mi', tz?: string): string {
-  const warnings = linesOf(report.warnings.map(({ message }) => `Warning: ${message}`));
+  const { settings, label, warnings } = report;
   const sections = [
+    linesOf([
+      `${url}: windows of ${settings.window}, ${tz ?? settings.timeZone}${label ? `, ${label} data` : ''}`,
+      `Boundaries: ${settings.boundaries}`,
+    ]),
     accounting(report),
     progress(report, units),
     partitions(report),
     gaps(report),
     waiting(report),
+    linesOf(warnings.map(({ message }) => `Warning: ${message}`)),
   ];
-  return [heading(report, url, tz), ...sections, warnings].filter((section) => section !== '').join('\n');
+  return sections.filter(Boolean).join('\n');
 }

@@ -1,8 +1,9 @@
 import { printable } from '../terminal.js';
 
-export interface Heading {
+export interface TableColumn<Row> {
   title: string;
   align: 'left' | 'right';
+  cell: (row: Row) => string;
 }
 
 const WIDE =
@@ -13,21 +14,21 @@ export const widthOf = (text: string): number =>
   /^[ -~]*$/.test(text) ? text.length : [...text.replace(/\p{M}/gu, '').replace(WIDE, '  ')].length;
 
 /** Lays out rows as they come, which table libraries cannot: a column widens when a later batch needs it to. */
-export class Table {
+export class Table<Row> {
   private readonly widths: number[];
   private begun = false;
 
-  constructor(private readonly headings: readonly Heading[]) {
-    this.widths = headings.map(({ title }) => widthOf(title));
+  constructor(private readonly columns: readonly TableColumn<Row>[]) {
+    this.widths = columns.map(({ title }) => widthOf(title));
   }
 
   /** The lines of these rows; the first batch gets the headings. */
-  lines(rows: readonly (readonly string[])[]): string {
-    const safe = rows.map((cells) => cells.map(printable));
+  lines(rows: readonly Row[]): string {
+    const safe = rows.map((row) => this.columns.map(({ cell }) => printable(cell(row))));
     for (const cells of safe) {
       cells.forEach((cell, at) => (this.widths[at] = Math.max(this.widths[at], widthOf(cell))));
     }
-    const top = [this.headings.map(({ title }) => title), this.widths.map((width) => '─'.repeat(width))];
+    const top = [this.columns.map(({ title }) => title), this.widths.map((width) => '─'.repeat(width))];
     const lines = this.begun ? safe : [...top, ...safe];
     this.begun = true;
     return lines.map((cells) => this.line(cells)).join('');
@@ -36,14 +37,16 @@ export class Table {
   private line(cells: readonly string[]): string {
     const padded = cells.map((cell, at) => {
       const room = ' '.repeat(this.widths[at] - widthOf(cell));
-      return this.headings[at].align === 'left' ? cell + room : room + cell;
+      return this.columns[at].align === 'left' ? cell + room : room + cell;
     });
     return `${padded.join('  ').trimEnd()}\n`;
   }
 }
 
-export const left = (title: string): Heading => ({ title, align: 'left' });
-export const right = (title: string): Heading => ({ title, align: 'right' });
+type ColumnMaker = <Row>(title: string, cell: (row: Row) => string) => TableColumn<Row>;
+
+export const left: ColumnMaker = (title, cell) => ({ title, align: 'left', cell });
+export const right: ColumnMaker = (title, cell) => ({ title, align: 'right', cell });
 
 const formats = new Map<number, Intl.NumberFormat>();
 

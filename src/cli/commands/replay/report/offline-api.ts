@@ -1,5 +1,5 @@
 // Runs in the browser: answers the dashboard's requests from a report's data, with the API's own code.
-import { gunzipSync } from 'fflate';
+import { gunzipSync, strToU8 } from 'fflate';
 import { TimeZone } from '../../../../domain/time/time-zone.js';
 import { decodeDetails, decodePickups } from '../../../../domain/totals/window-codec.js';
 import { Windowing } from '../../../../domain/time/windowing.js';
@@ -50,13 +50,6 @@ function sourceOf({ head: { status, names }, windows, trips }: ReportContents): 
   };
 }
 
-function unpack(base64: string): ReportContents {
-  const text = atob(base64);
-  const bytes = new Uint8Array(text.length);
-  for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
-  return decodeContents(gunzipSync(bytes));
-}
-
 /** Stands in for `fetch`. The data is unpacked by the first request, so that the page can show a fault in it. */
 export function openReport(base64: string): (path: string) => Promise<Response> {
   let contents: ReportContents | undefined;
@@ -64,7 +57,7 @@ export function openReport(base64: string): (path: string) => Promise<Response> 
 
   async function answerTo({ pathname, searchParams }: URL): Promise<Answer> {
     const route = pathname.replace('/api/', '');
-    contents ??= unpack(base64);
+    contents ??= decodeContents(gunzipSync(strToU8(atob(base64), true)));
     if (route === 'status' || route === 'neighborhoods') return jsonAnswer(contents.head[route]);
     source ??= sourceOf(contents);
     try {
@@ -77,11 +70,7 @@ export function openReport(base64: string): (path: string) => Promise<Response> 
   }
 
   return async (path) => {
-    const { status, contentType, body, rest = [], next } = await answerTo(new URL(path, 'file:///'));
-    const link = next ? { link: `<?cursor=${next}>; rel="next"` } : undefined;
-    return new Response(new Blob([body, ...rest.map(unpackText)]), {
-      status,
-      headers: { 'content-type': contentType, ...link },
-    });
+    const { status, body, rest = [] } = await answerTo(new URL(path, 'file:///'));
+    return new Response(new Blob([body, ...rest.map(unpackText)]), { status });
   };
 }

@@ -14,16 +14,8 @@ export type Scope = Pick<
 >;
 
 /** A sentence for the report's reader, or undefined when it holds every trip. */
-export function scopeWords({
-  from,
-  to,
-  last,
-  days,
-  hours,
-  neighborhood,
-  vendor,
-  payment,
-}: Scope): string | undefined {
+export function scopeWords(scope: Scope): string | undefined {
+  const { from, to, last, days, hours, neighborhood, vendor, payment } = scope;
   const any = new Intl.ListFormat('en-US', { type: 'disjunction' });
   const limits = [
     neighborhood && `in ${any.format(neighborhood)}`,
