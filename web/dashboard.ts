@@ -1,7 +1,7 @@
 // Keeps the page in step with the view and the data.
 import { drawBoard } from './board.js';
 import { Answers } from './data/answers.js';
-import { KeyNeeded, getJson } from './data/api.js';
+import { getJson, needsKey } from './data/api.js';
 import { Loader, type Due } from './data/loader.js';
 import { isLive, type Neighborhoods, type Status } from './data/replies.js';
 import { calendarOf, loadScene, type Scene } from './data/scene.js';
@@ -9,25 +9,25 @@ import { setText } from './dom.js';
 import { setBoundaries } from './map/map.js';
 import { setDisplay, unitWord } from './measures.js';
 import { clearDownloadNote, offerDownloads } from './panels/download.js';
-import {
-  causeOf,
-  isRefusal,
-  refusalNotice,
-  showFailedLoad,
-  showFailedStart,
-  showSlow,
-} from './panels/faults.js';
+import { causeOf, isRefusal } from './panels/faults.js';
 import { freshnessOf, type Freshness } from './panels/freshness.js';
 import { drawStatus } from './panels/health.js';
 import { askForKey } from './panels/key-form.js';
-import { showEmpty, showFreshness } from './panels/page-state.js';
+import { showEmpty, showFreshness, showState } from './panels/page-state.js';
 import { MINUTE } from './time/calendar.js';
 import { play, playing, stopPlaying } from './time/player.js';
+import { ageWords } from './time/words.js';
 import { afterPress } from './view/press.js';
 import { chosenView, onChange, setView } from './view/view-state.js';
 import { sameQuestions } from './view/view.js';
 
 const SLOW_MS = 5000;
+const SLOW: Freshness = {
+  kind: 'stale',
+  text: 'Waiting',
+  notice: 'The app is slow to answer. The page is still waiting for it.',
+  action: 'Try again',
+};
 
 /** Changes whenever a figure can have, and at least every minute in case a change slips by. */
 function signatureOf(status: Status): string {
@@ -104,7 +104,7 @@ function draw(): void {
 
 async function tryLoad(due: Due, signal: AbortSignal): Promise<void> {
   // The wait is timed from the first of the loads that cut each other short.
-  if (!globalThis.tipstreamReport) slowTimer ??= setTimeout(showSlow, SLOW_MS);
+  if (!globalThis.tipstreamReport) slowTimer ??= setTimeout(() => showFreshness(SLOW), SLOW_MS);
   try {
     const show = await load(due, signal).finally(() => {
       if (signal.aborted) return;
@@ -116,10 +116,10 @@ async function tryLoad(due: Due, signal: AbortSignal): Promise<void> {
   } catch (error) {
     await afterPress();
     if (signal.aborted) return;
-    if (!(error instanceof KeyNeeded)) return fail(error);
+    if (!needsKey(error)) return fail(error);
     scene = loaded = undefined;
     document.body.removeAttribute('aria-busy');
-    await askForKey(error);
+    await askForKey();
     void loader.request({ status: true, scene: true });
   }
 }
@@ -163,13 +163,20 @@ function fail(error: unknown): void {
   stopPlaying();
   if (scene && !isCurrent() && isRefusal(error)) {
     setView(scene.asked, 'replace');
-    refusal = refusalNotice(cause);
+    const notice = `That view cannot be shown, so the one before it stays. ${cause}`;
+    refusal = { kind: 'stale', text: 'Error', notice, action: 'Dismiss' };
     return showFreshness(refusal);
   }
   fault = error;
   if (status) drawStatus(status);
-  if (!scene || !loaded) return showFailedStart(cause, isRefusal(error));
-  showFailedLoad(cause, Date.now() - loaded.at, !isCurrent());
+  if (!scene || !loaded) {
+    const next = isRefusal(error) ? 'Trying again opens the default view.' : 'The page keeps trying.';
+    showFreshness({ kind: 'stale', text: 'Error' });
+    return showState('error', { headline: 'The figures could not be loaded', dek: `${cause} ${next}` });
+  }
+  const next = `The page keeps trying${isCurrent() ? '' : ', and will then show what you chose'}.`;
+  const notice = `These figures are stale, from ${ageWords(Date.now() - loaded.at)} ago. ${cause} ${next}`;
+  showFreshness({ kind: 'stale', text: 'Stale', notice, action: 'Try again' });
   draw();
 }
 

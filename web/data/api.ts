@@ -20,13 +20,6 @@ export class ApiError extends Error {
   }
 }
 
-/** The key was missing or, when `refused`, wrong. */
-export class KeyNeeded extends Error {
-  constructor(readonly refused: boolean) {
-    super('The app needs a key.');
-  }
-}
-
 let key = recall('sessionStorage', 'key') ?? recall('localStorage', 'key');
 
 /** The key lasts as long as the tab, unless it is to be remembered. It is only ever sent in a header. */
@@ -36,15 +29,19 @@ export function useKey(value: string | undefined, remember = false): void {
   keep('localStorage', 'key', remember ? value : undefined);
 }
 
+export const hasKey = (): boolean => key !== undefined;
+
+export const needsKey = (error: unknown): boolean => error instanceof ApiError && error.status === 401;
+
 async function send(path: string, signal: AbortSignal | undefined): Promise<[status: number, body: string]> {
   if (globalThis.tipstreamReport) {
     const response = await globalThis.tipstreamReport(path);
     return [response.status, await response.text()];
   }
+  // Aborting a request that has ended does nothing.
   const request = new AbortController();
-  const abort = (): void => request.abort();
-  const timer = setTimeout(abort, TIMEOUT_MS);
-  signal?.addEventListener('abort', abort);
+  setTimeout(() => request.abort(), TIMEOUT_MS);
+  signal?.addEventListener('abort', () => request.abort());
   try {
     // `no-cache` has the browser send the ETag that it holds, and turn a 304 into the body that it kept.
     const response = await fetch(path, {
@@ -56,9 +53,6 @@ async function send(path: string, signal: AbortSignal | undefined): Promise<[sta
     return [response.status, await response.text()];
   } catch {
     throw new ApiError(0, 'The app did not answer.');
-  } finally {
-    clearTimeout(timer);
-    signal?.removeEventListener('abort', abort);
   }
 }
 
@@ -82,7 +76,6 @@ export async function getJson<Reply>(
   }
   const [status, body] = await send(`api/${route}${query.size > 0 ? `?${query.toString()}` : ''}`, signal);
   if (status === 200) return JSON.parse(body) as Reply;
-  if (status === 401) throw new KeyNeeded(key !== undefined);
   throw new ApiError(status, detailOf(body) ?? `The app answered with status ${status}.`);
 }
 

@@ -3,21 +3,10 @@ import type { FeatureCollection, MultiPolygon, Polygon } from 'geojson';
 import type { RankingReply } from '../../src/pipeline/query/api/replies.js';
 import type { SavedStatus, StatusReply } from '../../src/pipeline/query/api/status-reply.js';
 
-export type {
-  Problem,
-  ProfileReply,
-  ProfileRow,
-  RankingReply,
-  RankingRow,
-  RoutesReply,
-  StatsReply,
-  StatsRow,
-  WindowRow,
-  WindowsReply,
-} from '../../src/pipeline/query/api/replies.js';
-export type { UnusualLatest, UnusualReply, UnusualRow } from '../../src/pipeline/query/api/unusual-reply.js';
-export type { ForecastReply, ForecastRow } from '../../src/pipeline/query/api/forecast-reply.js';
-export type { TripRow, TripsReply } from '../../src/pipeline/query/trips/trip-schemas.js';
+export type * from '../../src/pipeline/query/api/replies.js';
+export type * from '../../src/pipeline/query/api/unusual-reply.js';
+export type * from '../../src/pipeline/query/api/forecast-reply.js';
+export type * from '../../src/pipeline/query/trips/trip-schemas.js';
 export type { SavedStatus, StatusReply };
 
 /** The measures of a row, or of a whole ranking. */

@@ -1,4 +1,4 @@
-import { ApiError } from '../data/api.js';
+import { ApiError, needsKey } from '../data/api.js';
 import type { Basis } from '../data/basis.js';
 import { causeOf } from '../panels/faults.js';
 import { MINUTE } from '../time/calendar.js';
@@ -44,7 +44,7 @@ export async function loadDetail(basis: Basis): Promise<Detail | undefined> {
     if (key) kept = { key, detail };
     return detail;
   } catch (error) {
-    if (!(error instanceof ApiError) || error.status === 0) throw error;
+    if (!(error instanceof ApiError) || error.status === 0 || needsKey(error)) throw error;
     return { title: 'Not available', note: causeOf(error, calendar) };
   }
 }

@@ -1,3 +1,4 @@
+import type { Basis } from '../data/basis.js';
 import { holds, hull, lengthOf, overlaps, type Calendar, type Range } from './calendar.js';
 import { MAX_WINDOWS } from './ranges.js';
 
@@ -6,21 +7,14 @@ const LEAST_WINDOWS = 6;
 const USUAL_WINDOWS = 48;
 const ZOOM = 4;
 
-interface Shown {
-  range: Range;
-  extent: Range;
-  data: { main: Range };
-  calendar: Calendar;
-}
-
 /** The length of a timeline that shows more time, or undefined when there is no more to show. */
-export function widerLength({ range, extent, data, calendar }: Shown): number | undefined {
+export function widerLength({ range, extent, data, calendar }: Basis): number | undefined {
   const length = Math.min(lengthOf(extent) * ZOOM, MAX_WINDOWS * calendar.windowMs);
   return holds(extent, hull(range, data.main)) || length <= lengthOf(extent) ? undefined : length;
 }
 
 /** The length of a timeline that shows less, or undefined when the range already fills it. */
-export function closerLength({ range, extent, calendar }: Shown): number | undefined {
+export function closerLength({ range, extent, calendar }: Basis): number | undefined {
   const length = Math.max(lengthOf(extent) / ZOOM, lengthOf(range), 2 * LEAST_WINDOWS * calendar.windowMs);
   return length <= lengthOf(extent) - calendar.windowMs ? length : undefined;
 }
