@@ -1,7 +1,7 @@
 // Keeps the page in step with the view and the data.
 import { drawBoard } from './board.js';
 import { Answers } from './data/answers.js';
-import { getJson, needsKey } from './data/api.js';
+import { causeOf, getJson, isRefusal, needsKey } from './data/api.js';
 import { Loader, type Due } from './data/loader.js';
 import { isLive, type Neighborhoods, type Status } from './data/replies.js';
 import { calendarOf, loadScene, type Scene } from './data/scene.js';
@@ -9,7 +9,6 @@ import { setText } from './dom.js';
 import { setBoundaries } from './map/map.js';
 import { setDisplay, unitWord } from './measures.js';
 import { clearDownloadNote, offerDownloads } from './panels/download.js';
-import { causeOf, isRefusal } from './panels/faults.js';
 import { freshnessOf, type Freshness } from './panels/freshness.js';
 import { drawStatus } from './panels/health.js';
 import { askForKey } from './panels/key-form.js';

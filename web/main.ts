@@ -46,6 +46,7 @@ for (const id of ['retry', 'notice-action']) {
 onToggle('play', () => void togglePlay());
 onClick('place-clear', () => choose({ place: undefined }));
 document.body.setAttribute('aria-busy', 'true');
+for (const icon of document.querySelectorAll<HTMLElement>('.icon')) icon.title = icon.ariaLabel ?? '';
 watchPresses();
 offerTrays();
 offerThemes();

@@ -54,20 +54,18 @@ const UNITS: Record<Entry['unit'], Pick<Measure, 'format' | 'decimals'>> = {
   share: { format: formatter({ style: 'percent', minimumFractionDigits: 1 }), decimals: 3 },
 };
 
+type Wording = Pick<Measure, 'states' | 'leads'>;
+
+const rate = (who: string, verb: string, per: () => string): Wording => ({
+  states: (place, value) => `${who} from ${place} ${verb} ${value} ${per()}`,
+  leads: (place, value) => `${who} from ${place} ${verb} the most, at ${value} ${per()}`,
+});
+
 /** These have words of their own. The others go by the table's words. */
-const WORDED: Partial<Record<MeasureName, Pick<Measure, 'states' | 'leads'>>> = {
-  cardTipPerMile: {
-    states: (place, value) => `Card payers from ${place} tip ${value} a ${unitWord()}`,
-    leads: (place, value) => `Card payers from ${place} tip the most, at ${value} a ${unitWord()}`,
-  },
-  tipPerMile: {
-    states: (place, value) => `Riders from ${place} tip ${value} a ${unitWord()}`,
-    leads: (place, value) => `Riders from ${place} tip the most, at ${value} a ${unitWord()}`,
-  },
-  earningsPerHour: {
-    states: (place, value) => `Rides from ${place} earn ${value} an hour`,
-    leads: (place, value) => `Rides from ${place} earn the most, at ${value} an hour`,
-  },
+const WORDED: Partial<Record<MeasureName, Wording>> = {
+  cardTipPerMile: rate('Card payers', 'tip', () => `a ${unitWord()}`),
+  tipPerMile: rate('Riders', 'tip', () => `a ${unitWord()}`),
+  earningsPerHour: rate('Rides', 'earn', () => 'an hour'),
   rides: {
     states: (place, value) => `Rides from ${place} number ${value}`,
     leads: (place, value) => `More rides begin in ${place} than anywhere else: ${value}`,
@@ -96,10 +94,9 @@ function measureFrom(name: MeasureName): Measure {
 
 const ALL_NAMES = Object.keys(TABLE) as MeasureName[];
 
-export const MEASURES = Object.fromEntries(ALL_NAMES.map((name) => [name, measureFrom(name)])) as Record<
-  MeasureName,
-  Measure
->;
+type Measures = Record<MeasureName, Measure>;
+
+export const MEASURES = Object.fromEntries(ALL_NAMES.map((name) => [name, measureFrom(name)])) as Measures;
 
 /** Those that a reader can choose, the worded ones first. The ends of an interval belong to their measure. */
 export const MEASURE_NAMES = [...new Set([...(Object.keys(WORDED) as MeasureName[]), ...ALL_NAMES])].filter(

@@ -1,4 +1,7 @@
+import { capitalized } from '../../src/domain/words.js';
 import { keep, recall } from '../storage.js';
+import { Calendar } from '../time/calendar.js';
+import { momentWords } from '../time/words.js';
 import type { Problem } from './replies.js';
 
 declare global {
@@ -20,6 +23,21 @@ export class ApiError extends Error {
   }
 }
 
+export const needsKey = (error: unknown): boolean => error instanceof ApiError && error.status === 401;
+
+/** The API has refused the view itself, so asking for it again is of no use. */
+export const isRefusal = (error: unknown): boolean => error instanceof ApiError && error.status === 400;
+
+/** A whole sentence for a reader, who has set no parameter and goes by the page's clock. */
+export function causeOf(error: unknown, calendar: Calendar | undefined): string {
+  if (!(error instanceof ApiError)) return `The page could not use the answer (${String(error)}).`;
+  const onClock = (time: string): string => (calendar ? momentWords(Date.parse(time), calendar) : time);
+  const words = isRefusal(error)
+    ? error.message.replace(/^\w+: /, '').replace(/\d{4}-\d\d-\d\dT[\d:]+Z/g, onClock)
+    : error.message;
+  return capitalized(words).replace(/(?<![.!?`])$/, '.');
+}
+
 let key = recall('sessionStorage', 'key') ?? recall('localStorage', 'key');
 
 /** The key lasts as long as the tab, unless it is to be remembered. It is only ever sent in a header. */
@@ -30,8 +48,6 @@ export function useKey(value: string | undefined, remember = false): void {
 }
 
 export const hasKey = (): boolean => key !== undefined;
-
-export const needsKey = (error: unknown): boolean => error instanceof ApiError && error.status === 401;
 
 async function send(path: string, signal: AbortSignal | undefined): Promise<[status: number, body: string]> {
   if (globalThis.tipstreamReport) {

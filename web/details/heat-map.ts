@@ -1,5 +1,5 @@
 // The week's grid. A click sets the filter to a cell, and a drag, or Shift with the arrows, to a block.
-import { range as upTo } from 'd3';
+import { range as upTo, sort } from 'd3';
 import { byId, element } from '../dom.js';
 import { DAY_NAMES, WEEKDAYS, hourTest, hoursWords, isFiltered, type Filter } from '../time/week.js';
 import { hideTooltip, showTooltip } from '../tooltip.js';
@@ -27,15 +27,11 @@ export const cellWords = (at: number): string =>
 
 /** The days and hours of the block between two cells. */
 function blockOf(...corners: [number, number]): Filter {
-  const days = corners.map(dayOf);
-  const hours = corners.map((at) => at % 24);
-  const first = Math.min(...days);
-  const last = Math.max(...days);
-  const from = Math.min(...hours);
-  const to = Math.max(...hours) + 1;
+  const [first, last] = sort(corners.map(dayOf));
+  const [from, through] = sort(corners.map((at) => at % 24));
   return {
     days: last - first === 6 ? undefined : [...new Set([WEEKDAYS[first], WEEKDAYS[last]])].join('-'),
-    hours: to - from === 24 ? undefined : `${from}-${to}`,
+    hours: through - from === 23 ? undefined : `${from}-${through + 1}`,
   };
 }
 

@@ -1,6 +1,5 @@
-import { ApiError, needsKey } from '../data/api.js';
+import { ApiError, causeOf, needsKey } from '../data/api.js';
 import type { Basis } from '../data/basis.js';
-import { causeOf } from '../panels/faults.js';
 import { MINUTE } from '../time/calendar.js';
 import { codesWords } from '../view/codes.js';
 import type { PanelName } from '../view/view.js';

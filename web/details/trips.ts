@@ -4,6 +4,7 @@ import { isRated, isTimed } from '../../src/domain/totals/conditions.js';
 import { isCard } from '../../src/domain/trip/cards.js';
 import { capitalized, counted } from '../../src/domain/words.js';
 import { questionOf } from '../data/answers.js';
+import { isRefusal } from '../data/api.js';
 import type { Basis } from '../data/basis.js';
 import type { Figures, TripRow, TripsReply } from '../data/replies.js';
 import {
@@ -17,7 +18,6 @@ import {
   unitWord,
   type MeasureName,
 } from '../measures.js';
-import { isRefusal } from '../panels/faults.js';
 import { filterWords } from '../time/week.js';
 import { momentWords, whenWords } from '../time/words.js';
 import { choose } from '../view/view-state.js';

@@ -4,8 +4,8 @@ import { counted } from '../../src/domain/words.js';
 import { questionOf } from '../data/answers.js';
 import type { Basis } from '../data/basis.js';
 import type { ProfileReply, ProfileRow } from '../data/replies.js';
-import { byId, element } from '../dom.js';
-import { key, ramp } from '../map/legend.js';
+import { byId } from '../dom.js';
+import { legendOf } from '../map/legend.js';
 import { Shades } from '../map/shades.js';
 import { FIRM_RIDES, MEASURES, basisWords, lackWords, sampleOf, shown } from '../measures.js';
 import type { Range } from '../time/calendar.js';
@@ -52,10 +52,7 @@ export async function weekPanel(basis: Basis): Promise<Detail> {
       const row = byHour.get(at);
       return [shades.classOf(row), row ? `${what}: ${shown(row, measure)}; ${row.basis}` : 'No rides'];
     });
-    byId('week-legend').replaceChildren(
-      firm.length > 0 ? ramp(shades) : '',
-      element('div', '', additive ? '' : key('few-rides', 'Too few rides'), key('no-rides', 'No rides')),
-    );
+    byId('week-legend').replaceChildren(...legendOf(firm.length > 0 && shades, !additive && 'Too few rides'));
   }
   const best = profile.openWindows > 0 ? undefined : greatest(firm, (row) => row[measure]);
   const finding = best

@@ -6,14 +6,7 @@ import { shown } from '../measures.js';
 import { mapSize } from './camera.js';
 import type { Shades } from './shades.js';
 import { shapes } from './shapes.js';
-import { cornersOf, gap, type Box, type Point } from './sites.js';
-
-interface Label {
-  lines: string[];
-  value: string;
-  at: Point;
-  className: string;
-}
+import { cornersOf, gap, type Box } from './sites.js';
 
 const PIXELS_A_LABEL = 19_000;
 const LINE_LETTERS = 17;
@@ -40,7 +33,7 @@ function linesOf(name: string): string[] {
 }
 
 /** As many labels as fit without touching: the subject first, then the leaders or those that changed, then the busiest. */
-function placeLabels(scene: Scene, shades: Shades, transform: ZoomTransform): Label[] {
+export function drawLabels(scene: Scene, shades: Shades, transform: ZoomTransform): void {
   const [width, height] = mapSize();
   const { subject, ranked, ranking, view } = scene;
   const busiest = ranking.rows.toSorted((a, b) => b.rides - a.rides);
@@ -49,12 +42,13 @@ function placeLabels(scene: Scene, shades: Shades, transform: ZoomTransform): La
   const rows = new Map((compares ? changed : ranked).map((row) => [row.neighborhood, row]));
   const wanted = [...(compares ? changed : ranked.slice(0, 3)), ...busiest];
   const names = new Set([subject?.name ?? '', ...wanted.map((row) => row.neighborhood)]);
-  const labels: Label[] = [];
+  const layer = select('#map .labels').text('');
+  let drawn = 0;
   const { offsetWidth, offsetHeight } = byId('map-buttons');
   const taken: Box[] = [[0, 0, offsetWidth + 14, offsetHeight + 14]];
   for (const name of names) {
     const shape = shapes.get(name);
-    if (!shape || labels.length > (width * height) / PIXELS_A_LABEL) continue;
+    if (!shape || drawn > (width * height) / PIXELS_A_LABEL) continue;
     const row = rows.get(name);
     const lines = linesOf(name);
     const lead = name === subject?.name;
@@ -77,24 +71,13 @@ function placeLabels(scene: Scene, shades: Shades, transform: ZoomTransform): La
     if (y === undefined) continue;
     taken.push(boxAt(y));
     const ground = !row ? 'faint-label' : y === middle ? shades.classOf(row) : '';
-    const className = lead ? `lead-label ${ground}` : ground;
-    const change = row && compares && changeText(row, view.measure);
-    labels.push({ lines, value: row ? change || shown(row, view.measure) : '', at: [x, y], className });
+    const label = layer.append('text').attr('class', lead ? `lead-label ${ground}` : ground);
+    label.attr('transform', `translate(${x},${y})`);
+    if (row) lines.push((compares && changeText(row, view.measure)) || shown(row, view.measure));
+    for (const [at, line] of lines.entries()) {
+      const below = (at - (lines.length - 1) / 2) * LINE_PIXELS + 4;
+      label.append('tspan').attr('x', 0).attr('y', below).text(line);
+    }
+    drawn++;
   }
-  return labels;
-}
-
-export function drawLabels(scene: Scene, shades: Shades, transform: ZoomTransform): void {
-  select('#map .labels')
-    .selectAll('text')
-    .data(placeLabels(scene, shades, transform))
-    .join('text')
-    .attr('class', (label) => label.className)
-    .attr('transform', (label) => `translate(${label.at.join()})`)
-    .selectAll('tspan')
-    .data(({ lines, value }) => (value ? [...lines, value] : lines))
-    .join('tspan')
-    .attr('x', 0)
-    .attr('y', (_, line, all) => (line - (all.length - 1) / 2) * LINE_PIXELS + 4)
-    .text((text) => text);
 }

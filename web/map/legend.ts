@@ -5,10 +5,11 @@ import { byId, element } from '../dom.js';
 import { MEASURES, leastForRank } from '../measures.js';
 import type { Shades } from './shades.js';
 
-export const key = (className: string, text: string): HTMLElement =>
-  element('span', 'key', element('i', className), text);
+const key = (className: string, text: string): Node => element('span', 'key', element('i', className), text);
 
-export function ramp(shades: Shades): HTMLElement {
+const keys = (...some: (Node | string)[]): Node => element('div', '', ...some);
+
+function ramp(shades: Shades): HTMLElement {
   // With their zero cents, or a currency's letters, the figures of fares would touch.
   const breaks = shades.breaks.map((value) =>
     MEASURES[shades.measure].format(value).replace(/\.00$|\p{L}+\s/gu, ''),
@@ -19,17 +20,20 @@ export function ramp(shades: Shades): HTMLElement {
   return element('div', 'ramp', ...steps);
 }
 
+/** The shades, if any figure has one, and then the key to what has `few` rides or none. */
+export const legendOf = (shades: Shades | false, few: string | false): (Node | string)[] => [
+  shades ? ramp(shades) : '',
+  keys(few ? key('few-rides', few) : '', key('no-rides', 'No rides')),
+];
+
 export function drawLegend({ view, ranking, ranked }: Basis, shades: Shades): void {
-  const keys = (...some: (Node | string)[]): Node => element('div', '', ...some);
   if (view.compare && changeOf(totalOf(ranking), view.measure) !== undefined) {
     const [up, down, level] = Object.entries(CHANGE_WORDS).map(([name, words]) =>
       key(`change-${name}`, words),
     );
     return byId('legend').replaceChildren(keys(up, down), keys(level, key('few-rides', 'Cannot be told')));
   }
-  const few = key('few-rides', ranking.minRides > 1 ? `Under ${leastForRank(ranking)}` : 'No figure');
-  byId('legend').replaceChildren(
-    ranked.length > 0 ? ramp(shades) : '',
-    keys(view.measure === 'rides' && ranking.minRides <= 1 ? '' : few, key('no-rides', 'No rides')),
-  );
+  const few =
+    ranking.minRides > 1 ? `Under ${leastForRank(ranking)}` : view.measure !== 'rides' && 'No figure';
+  byId('legend').replaceChildren(...legendOf(ranked.length > 0 && shades, few));
 }

@@ -1,5 +1,5 @@
 // Files are written by the API's own CSV code, so their columns and their guard against formulas are its own.
-import { sum } from 'd3';
+import { sum, utcFormat } from 'd3';
 import { distanceIn } from '../../src/domain/totals/metric.js';
 import {
   TRIP_CSV,
@@ -19,7 +19,7 @@ import type { Scene } from '../data/scene.js';
 import { onToggle, setText } from '../dom.js';
 import { whyLeftOut } from '../details/trips.js';
 import { MEASURES, count, display, local, type MeasureName } from '../measures.js';
-import { isoOf, type Calendar } from '../time/calendar.js';
+import type { Calendar } from '../time/calendar.js';
 import { listedRows } from './ranking.js';
 
 /** Times are written on the calendar's clock, with their offset. */
@@ -95,11 +95,7 @@ function nameOf(file: string, { view, range, calendar, subject }: Scene): string
     file,
     file === 'destinations' ? subject?.name : file !== 'ranking' && view.place,
     file !== 'destinations' && view.measure,
-    ...[range.from, range.to].map((time) =>
-      isoOf(calendar.wall(time))
-        .replace(/[-:]|:00Z/g, '')
-        .slice(0, 13),
-    ),
+    ...[range.from, range.to].map((time) => utcFormat('%Y%m%dT%H%M')(new Date(calendar.wall(time)))),
     view.vendor && `vendor-${view.vendor}`,
     view.payment && `payment-${view.payment}`,
     view.days,
@@ -109,11 +105,7 @@ function nameOf(file: string, { view, range, calendar, subject }: Scene): string
     listsPlaces && view.search && `search-${view.search}`,
     file === 'trips' && view.sort && `by-${view.sort}-${view.order ?? 'desc'}`,
   ];
-  const words = parts.filter(Boolean).map((part) =>
-    String(part)
-      .replace(/[^\p{L}\p{N}]+/gu, '-')
-      .slice(0, 50),
-  );
+  const words = parts.filter(Boolean).map((part) => `${part}`.replace(/[^\p{L}\p{N}]+/gu, '-').slice(0, 50));
   return `tipstream-${words.join('_')}.csv`;
 }
 

@@ -1,7 +1,8 @@
 import type { Scene } from '../data/scene.js';
 import type { Subject } from '../data/subject.js';
-import { byId, figure, setText } from '../dom.js';
+import { byId, figure, setOffer, setText } from '../dom.js';
 import { MEASURES, UNKNOWN, basisWords, leastForRank, local, shown, type MeasureName } from '../measures.js';
+import { bestMatch } from '../search.js';
 import { choose } from '../view/view-state.js';
 import { drawDestinations } from './destinations.js';
 import { drawHistory } from './history-chart.js';
@@ -47,4 +48,14 @@ export function drawPlace(scene: Scene): void {
   if (view.place === undefined || view.place !== awaited) return;
   awaited = undefined;
   byId('place-summary').scrollIntoView({ block: 'nearest' });
+}
+
+/** Says so when a link names a place that the boundaries do not have, and offers the nearest name. */
+export function drawMissingPlace({ asked, view, names }: Scene): void {
+  if (asked.place === undefined || view.place !== undefined) return setOffer('missing-place', '');
+  const place = bestMatch([...names], asked.place);
+  setOffer('missing-place', `No neighborhood here is called “${asked.place}”, so the leader is shown.`, [
+    place === undefined ? 'Dismiss' : `Show ${place}`,
+    () => choose({ place }, 'replace'),
+  ]);
 }

@@ -46,10 +46,8 @@ function noteOf({ view, ranking, ranked }: Scene): string {
 
 function emptyWords({ view, ranking }: Scene): string {
   const enough = view.minRides === undefined ? 'rides' : leastForRank(ranking);
-  const search = view.search?.trim() ? ` matches “${view.search}”` : '';
-  return search
-    ? `No neighborhood with ${enough} in this range${search}.`
-    : `No neighborhood has ${enough} in this range.`;
+  if (view.search?.trim()) return `No neighborhood with ${enough} in this range matches “${view.search}”.`;
+  return `No neighborhood has ${enough} in this range.`;
 }
 
 /** A row's marks: a bar from 0, or for a measure with an interval, a line and a dot. `x` gives a percentage. */

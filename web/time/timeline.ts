@@ -7,12 +7,13 @@ import { hideTooltip, showTooltip } from '../tooltip.js';
 import { choose } from '../view/view-state.js';
 import { lengthOf, nearestEdge, overlaps, type Range } from './calendar.js';
 import { rollUp, type Bar } from './ranges.js';
-import { ticksOf, type Tick } from './ticks.js';
+import { ticksOf } from './ticks.js';
 import { keepsAny } from './week.js';
 import { rangeWords, stepWords, tickWords } from './words.js';
 
 const TOP = 8;
 const BASE = 38;
+const LABELS = BASE + 17;
 const SIDE = 1;
 const LEAST_BAR_PIXELS = 4;
 /** A press that moves less than this is a click. */
@@ -22,7 +23,6 @@ const svg = byId<SVGSVGElement>('timeline');
 const barLayer = select(svg).append('g');
 const markLayer = select(svg).append('g');
 const tickLayer = select(svg).append('g').attr('class', 'ticks');
-const axis = tickLayer.append('path');
 const frame = select(svg).append('rect').attr('class', 'selection').attr('y', 1);
 const x = scaleLinear().clamp(true);
 let pressedAt: number | undefined;
@@ -38,18 +38,19 @@ function drawFrame({ from, to }: Range): void {
 }
 
 function drawTicks({ calendar, extent }: Scene, right: number): void {
-  const ticks = ticksOf(extent, calendar, right - SIDE);
-  const at = ({ wall }: Tick): number => x(calendar.instant(+wall));
-  const strokes = ticks.map((tick) => `M${Math.round(at(tick)) + 0.5},${BASE}v5`);
-  axis.attr('d', `M${SIDE},${BASE + 0.5}H${right}${strokes.join('')}`);
-  tickLayer
-    .selectAll('text')
-    .data(ticks)
-    .join('text')
-    .attr('x', at)
-    .attr('y', BASE + 17)
-    .attr('text-anchor', ({ anchor }) => anchor)
-    .text(({ wall }) => tickWords(wall));
+  let axis = `M${SIDE},${BASE + 0.5}H${right}`;
+  tickLayer.text('');
+  for (const { wall, anchor } of ticksOf(extent, calendar, right - SIDE)) {
+    const at = x(calendar.instant(+wall));
+    axis += `M${Math.round(at) + 0.5},${BASE}v5`;
+    tickLayer
+      .append('text')
+      .attr('x', at)
+      .attr('y', LABELS)
+      .attr('text-anchor', anchor)
+      .text(tickWords(wall));
+  }
+  tickLayer.insert('path', 'text').attr('d', axis);
 }
 
 /** A click picks a bar, and a drag a range. A swipe up or down is left to the browser. */

@@ -6,11 +6,9 @@ const dayOf = (wall: number): string => utcFormat('%b %-d, %Y')(new Date(wall));
 
 export function clockOf(wall: number): string {
   const date = new Date(wall);
-  const minutes = date.getUTCMinutes();
-  const seconds = date.getUTCSeconds();
   if (wall % DAY === 0) return 'midnight';
-  if (minutes + seconds === 0 && date.getUTCHours() === 12) return 'noon';
-  const digits = utcFormat(seconds ? '%-I:%M:%S' : minutes ? '%-I:%M' : '%-I')(date);
+  if (utcFormat('%H%M%S')(date) === '120000') return 'noon';
+  const digits = utcFormat('%-I:%M:%S')(date).replace(/(:00)+$/, '');
   return `${digits}\u00a0${date.getUTCHours() < 12 ? 'a.m.' : 'p.m.'}`;
 }
 

@@ -52,16 +52,15 @@ async function runGenerate(paths: string[], flags: GenerateOptions): Promise<voi
     if (options.secondsToRun) setTimeout(() => stop.abort(), options.secondsToRun * 1000).unref();
     if (plan.headStart) say(`The ${plan.headStart.side}s have a head start of ${options.minutesToLead} min.`);
     try {
-      const { outboxes } = destination;
-      await generate(
-        { ...plan, isLive: input.files.some(({ storedBytes }) => storedBytes === 0) },
-        {
-          files: input.files,
-          outboxes,
-          onSkip: tally.skip.bind(tally),
-          signal: stop.signal,
-        },
-      );
+      const { files } = input;
+      const isLive = files.some(({ storedBytes }) => storedBytes === 0);
+      const parts = {
+        files,
+        outboxes: destination.outboxes,
+        onSkip: tally.skip.bind(tally),
+        signal: stop.signal,
+      };
+      await generate({ ...plan, isLive }, parts);
     } finally {
       tally.finish(options.dryRun ? 'Printed' : 'Sent');
       await destination.close();

@@ -20,10 +20,7 @@ export interface Contents extends Counts {
 
 const ANY_WINDOWS = new Windowing(DAY, TimeZone.UTC);
 
-export const noContents = (): Contents => ({
-  ...zeroCounts(),
-  ...{ pages: 0, prunedWindows: 0, deadLetters: 0 },
-});
+export const noContents = (): Contents => ({ ...zeroCounts(), pages: 0, prunedWindows: 0, deadLetters: 0 });
 
 /** Opens an item's packed bytes, and so throws a `FormatError` if they are damaged. */
 export function addItem(contents: Contents, item: BackupItem, file: string): void {

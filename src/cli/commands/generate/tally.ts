@@ -23,13 +23,8 @@ export class Tally {
     this.sent[side] += count;
     this.bar.update(this.fractionRead(), this.totals());
     if (process.stderr.isTTY) return;
-    for (
-      let mark = before - (before % LINE_EVERY) + LINE_EVERY;
-      mark <= this.sent[side];
-      mark += LINE_EVERY
-    ) {
-      say(`Created ${mark} records for ${TYPES[side]}`);
-    }
+    for (let mark = Math.floor(before / LINE_EVERY) + 1; mark * LINE_EVERY <= this.sent[side]; mark++)
+      say(`Created ${mark * LINE_EVERY} records for ${TYPES[side]}`);
   }
 
   skip({ side, file, line, problem }: Skipped): void {

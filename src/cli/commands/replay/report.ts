@@ -9,9 +9,10 @@ import type { Summary } from '../../../domain/progress/summary.js';
 import { HOUR } from '../../../domain/time/calendar.js';
 import { formatDuration } from '../../../domain/time/time.js';
 import { OWNER_ONLY, replaceFile } from '../../../files/draft.js';
+import type { SavedStatus } from '../../../pipeline/query/api/status-reply.js';
 import type { TripSource } from '../../../pipeline/query/trips/trip-source.js';
 import type { WindowSource } from '../../../pipeline/query/window-source.js';
-import { encodeContents, type ReportHead } from './report/contents.js';
+import { encodeContents } from './report/contents.js';
 import { MOST_TRIPS, packTrips } from './report/pack-trips.js';
 import { packWindows } from './report/pack-windows.js';
 import { narrowed, scopeWords, type Scope } from './report/scope.js';
@@ -62,25 +63,21 @@ export async function writeReport(path: string, input: ReportInput): Promise<voi
     boundariesFingerprint: boundaries.locator.fingerprint,
   };
   const told = notes.toStatus(summary, leftOut);
-  const warnings = told.warnings.map((message) => withoutFolders(message, paths));
-  const head: ReportHead = {
-    status: {
-      now: new Date().toISOString(),
-      label,
-      settings,
-      summary,
-      leftOut,
-      input: {
-        ...told,
-        ended: true,
-        warnings,
-        local: { files: true, arguments: inputArguments(paths, 'beside'), dataDir: null },
-      },
-      scope: scopeWords(scope),
+  const status: SavedStatus = {
+    now: new Date().toISOString(),
+    label,
+    settings,
+    summary,
+    leftOut,
+    input: {
+      ...told,
+      ended: true,
+      warnings: told.warnings.map((message) => withoutFolders(message, paths)),
+      local: { files: true, arguments: inputArguments(paths, 'beside'), dataDir: null },
     },
-    names: source.names,
-    neighborhoods: await boundaries.geojson(),
+    scope: scopeWords(scope),
   };
+  const head = { status, names: source.names, neighborhoods: await boundaries.geojson() };
   const page = await singlePage(gzipSync(encodeContents({ head, windows, trips })).toString('base64'));
   try {
     replaceFile(path, page, trips && OWNER_ONLY);

@@ -31,11 +31,7 @@ export const describeTotals = ({ rides, fareCents, tipCents, centimiles }: Smoke
   `${rides} trips, ${(fareCents / 100).toFixed(2)} in fares, ${(tipCents / 100).toFixed(2)} in tips ` +
   `and ${(centimiles / 100).toFixed(2)} in distance`;
 
-async function send(
-  settings: Settings,
-  messages: readonly WireMessage[],
-  say: SmokeOptions['say'],
-): Promise<void> {
+async function send(settings: Settings, messages: WireMessage[], say: SmokeOptions['say']): Promise<void> {
   const options = { onRetry: ({ message }: Error) => say(`Trying again: ${message}`) };
   const senders = [];
   try {

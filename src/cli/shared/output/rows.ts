@@ -36,30 +36,25 @@ function fitted<Row>({ table, spare = [] }: Shape<Row>, rows: readonly Row[]): r
   return kept;
 }
 
-/** Gives the text of each batch of rows in turn. */
-function writerOf<Row>(format: Format, shape: Shape<Row>): (rows: readonly Row[], first: boolean) => string {
-  let table: Table<Row> | undefined;
-  return (rows, first) => {
-    if (format === 'table')
-      return (table ??= new Table(fitted(shape, rows.slice(0, ROWS_A_WRITE)))).lines(rows);
-    if (format === 'json') {
-      const lines = rows.map((row) => printable(JSON.stringify(row, shape.json)));
-      return `${first ? '[' : ','}\n${lines.join(',\n')}`;
-    }
-    const lines = process.stdout.isTTY
-      ? rows.map((row) => `${printable(csvLines(shape.csv, [row]).slice(0, -1))}\n`).join('')
-      : csvLines(shape.csv, rows);
-    return (first ? csvHeader(shape.csv) : '') + lines;
-  };
-}
-
 /** Writes rows to standard output as they come, and counts them. Nothing is written before the first has come. */
 export async function printRows<Row>(format: Format, shape: Shape<Row>, pages: Pages<Row>): Promise<number> {
-  const textOf = writerOf(format, shape);
+  let table: Table<Row> | undefined;
   let written = 0;
   let held: Row[] = [];
+  function heldText(): string {
+    if (format === 'table')
+      return (table ??= new Table(fitted(shape, held.slice(0, ROWS_A_WRITE)))).lines(held);
+    if (format === 'json') {
+      const lines = held.map((row) => printable(JSON.stringify(row, shape.json)));
+      return `${written === 0 ? '[' : ','}\n${lines.join(',\n')}`;
+    }
+    const lines = process.stdout.isTTY
+      ? held.map((row) => `${printable(csvLines(shape.csv, [row]).slice(0, -1))}\n`).join('')
+      : csvLines(shape.csv, held);
+    return (written === 0 ? csvHeader(shape.csv) : '') + lines;
+  }
   const flush = async (): Promise<void> => {
-    if (held.length > 0) await print(textOf(held, written === 0));
+    if (held.length > 0) await print(heldText());
     written += held.length;
     held = [];
   };

@@ -1,19 +1,8 @@
 import { shellLine } from '../../../../domain/shell.js';
 import { problemAnswer, type Answer } from '../../../../pipeline/query/api/answer.js';
 
-const FLAGS = [
-  'from',
-  'to',
-  'last',
-  'days',
-  'hours',
-  'neighborhood',
-  'vendor',
-  'payment',
-  'by',
-  'sort',
-  'order',
-];
+/** Of the parameters that the page asks with, those that `replay` needs. */
+const FLAGS = ['from', 'to', 'days', 'hours', 'neighborhood', 'vendor', 'payment', 'by', 'sort', 'order'];
 
 /** A report is passed around, so it holds single trips only on request. Asked for some, it gives the command that lists them. */
 export function noTrips(kind: string, query: URLSearchParams, input: readonly string[] = []): Answer {

@@ -15,13 +15,10 @@ const NAME = 'A window of this report';
 
 type Entry = PackedWindow & WindowEntry;
 
+const CLOSED = { state: 'closed', revision: 1, pending: false } as const;
+
 function sourceOf({ head: { status, names }, windows, trips }: ReportContents): WindowSource {
-  const entries = windows.map((window): Entry => ({
-    ...window,
-    state: 'closed',
-    revision: 1,
-    pending: false,
-  }));
+  const entries = windows.map((window): Entry => ({ ...window, ...CLOSED }));
   const zone = TimeZone.named(status.settings.tz);
   if (!zone) throw new Error(`This browser does not know the time zone ${status.settings.tz}.`);
   return {
