@@ -1,6 +1,6 @@
 import { capitalized } from '../../src/domain/words.js';
 import { keep, recall } from '../storage.js';
-import { Calendar } from '../time/calendar.js';
+import type { Calendar } from '../time/calendar.js';
 import { momentWords } from '../time/words.js';
 import type { Problem } from './replies.js';
 

@@ -7,7 +7,7 @@ import type { ForecastRow, StatsReply } from '../data/replies.js';
 import { byId, element } from '../dom.js';
 import { count } from '../measures.js';
 import { hull, windowOf, type Range } from '../time/calendar.js';
-import { LINE, TIP, timeChart } from '../time/chart.js';
+import { LINE, TIP, timeChart, type Point } from '../time/chart.js';
 import { rangeWords, stepWords } from '../time/words.js';
 
 export const intervalWords = (row: ForecastRow): string =>
@@ -26,11 +26,7 @@ export async function forecastChart(basis: Basis, rows: ForecastRow[], before: n
     (places) => sum(places, ({ rides }) => rides),
     (row) => windowOf(row).from,
   );
-  const point = (
-    span: Range,
-    value: number,
-    words: string,
-  ): { time: number; value: number; title: string } => ({
+  const point = (span: Range, value: number, words: string): Point => ({
     time: calendar.wall((span.from + span.to) / 2),
     value,
     title: `${words}\n${rangeWords(span, calendar)}`,

@@ -81,10 +81,8 @@ function totalsOf(figures: Figures, measure: MeasureName): Line[] {
   });
   const show = (name: MeasureName): string => shown(figures, local(name)).replace(/ (mi|km)$/, '');
   const trips = counted(figures.rides + (figures.refunds ?? 0), 'trip');
-  const all = line(
-    `All ${trips}`,
-    ...(['tipPerMile', 'totalTip', 'totalFare', 'totalMiles'] as const).map(show),
-  );
+  const sums: MeasureName[] = ['tipPerMile', 'totalTip', 'totalFare', 'totalMiles'];
+  const all = line(`All ${trips}`, ...sums.map(show));
   const basis = `The ${basisWords(figures, measure)}`;
   if (MEASURES[measure].sample === 'cardRides')
     return [all, line(basis, show('cardTipPerMile'), show('cardTip'), '', show('cardMiles'))];

@@ -10,7 +10,9 @@ interface Chart extends Plot.PlotOptions {
   backdrop?: Plot.Markish;
 }
 
-/** Every chart's points have these. `time` is on the wall clock. */
+/** `time` is on the wall clock, and `title` is what the pointer shows. */
+export type Point = { time: number; value: number | null; title: string };
+
 export const POSITION = { x: 'time', y: 'value' };
 export const LINE = { ...POSITION, stroke: 'var(--accent)', strokeWidth: 2 };
 export const TIP = { ...POSITION, title: 'title', fill: 'var(--paper)', stroke: 'var(--rule)' };

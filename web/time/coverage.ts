@@ -3,7 +3,7 @@ import type { Scene } from '../data/scene.js';
 import { setOffer } from '../dom.js';
 import { count } from '../measures.js';
 import { choose } from '../view/view-state.js';
-import { holds } from './calendar.js';
+import { holds, type Range } from './calendar.js';
 import { tripsOf } from './ranges.js';
 
 /** While the page follows a stream, counts the trips of the open windows, and offers them with one click. */
@@ -26,12 +26,9 @@ export function drawCoverage(scene: Scene): void {
   const strays = holds(range, data.main) ? ', dated far from the rest' : '';
   const text = `${count(outside)} of ${counted(data.trips, 'trip')} ${outside === 1 ? 'is' : 'are'} outside this range${strays}.`;
   const later = data.later.filter((bar) => !holds(range, bar));
-  if (view.compare) setOffer('coverage', text);
-  else if (data.fits) setOffer('coverage', text, ['Include them', () => choose({ range: data.all })]);
-  else if (later.length === 0) setOffer('coverage', text);
-  else {
-    const ahead = { from: later[0].from, to: data.all.to };
-    const label = `Show the ${count(tripsOf(later))} dated later`;
-    setOffer('coverage', text, [label, () => choose({ range: ahead })]);
-  }
+  const offer = (label: string, range: Range): void =>
+    setOffer('coverage', text, [label, () => choose({ range })]);
+  if (view.compare || (!data.fits && later.length === 0)) setOffer('coverage', text);
+  else if (data.fits) offer('Include them', data.all);
+  else offer(`Show the ${count(tripsOf(later))} dated later`, { from: later[0].from, to: data.all.to });
 }

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import type { Settings } from '../../adapters/settings.js';
 import { UsageError } from '../../domain/errors.js';
 import { ALL_TIME, DAY, formatTime } from '../../domain/time/time.js';
 import { planPrune, prune, type Pruned } from '../../pipeline/operations/prune/prune.js';
@@ -26,11 +27,8 @@ interface PruneOptions extends OperationOptions {
   keepHeld?: boolean;
 }
 
-function lines(
-  { before, pages, windows, trips, waitingRides, waitingFares, copies }: Pruned,
-  done: boolean,
-  backupDays: number | null,
-): (string | false)[] {
+function lines(pruned: Pruned, done: boolean, backup: Settings['backup']): (string | false | undefined)[] {
+  const { before, pages, windows, trips, waitingRides, waitingFares, copies } = pruned;
   const [removed, are] = done ? ['Removed', 'are'] : ['Would remove', 'would be'];
   const edge = formatTime(before);
   return [
@@ -39,8 +37,8 @@ function lines(
     `${counted(waitingRides, 'waiting ride')} and ${counted(waitingFares, 'waiting fare')} ${are} ` +
       `dead letters, like any later record from before ${edge}.`,
     ...copies.map((name) => `${done ? 'Brought' : 'Would first bring'} "${name}" up to date.`),
-    backupDays !== null &&
-      `The nightly backup keeps its copies of them for up to ${counted(backupDays, 'day')} more. Until then, ` +
+    backup &&
+      `The nightly backup keeps its copies of them for up to ${counted(Math.ceil(backup.retentionSeconds / DAY), 'day')} more. Until then, ` +
         '`tipstream restore --nightly TIME` with a time before the prune puts them into new tables.',
     !done && 'Nothing was changed. Add --yes to prune, which cannot be undone.',
   ];
@@ -52,9 +50,7 @@ async function runPrune(options: PruneOptions): Promise<void> {
   const { abandon, keepHeld } = options;
   const target = await environmentFor(options);
   const opener = copyOpener(target.env);
-  let backupDays: number | null = null;
-  const pruned = await openPipeline(target, async (pipeline, { backup }) => {
-    if (backup) backupDays = Math.ceil(backup.retentionSeconds / DAY);
+  await openPipeline(target, async (pipeline, { backup }) => {
     const time = before(await calendarOf(pipeline));
     if (time > pipeline.clock.nowMs() / 1000) {
       throw new UsageError(
@@ -62,15 +58,12 @@ async function runPrune(options: PruneOptions): Promise<void> {
       );
     }
     const span = { start: ALL_TIME.start, end: time };
-    return withSliceProgress(done ? 'Pruning' : 'Reading', pipeline, span, (onProgress) =>
+    const pruned = await withSliceProgress(done ? 'Pruning' : 'Reading', pipeline, span, (onProgress) =>
       (done ? prune : planPrune)(pipeline, time, { onProgress, opener, abandon, keepHeld }),
     );
+    const result = { done, ...pruned, before: formatTime(pruned.before) };
+    await printResult(options, result, lines(pruned, done, backup));
   }).finally(() => opener.close());
-  await printResult(
-    options,
-    { done, ...pruned, before: formatTime(pruned.before) },
-    lines(pruned, done, backupDays),
-  );
 }
 
 export function define(command: Command): void {

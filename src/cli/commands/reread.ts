@@ -46,12 +46,8 @@ async function storedGaps(pipeline: Pipeline, { side, partition }: Options): Pro
   );
 }
 
-async function rereadAll(
-  pipeline: Pipeline,
-  settings: Settings,
-  options: Options,
-  named?: Gap,
-): Promise<void> {
+async function rereadAll(pipeline: Pipeline, settings: Settings, options: Options): Promise<void> {
+  const named = namedRange(options);
   const gaps = named ? [named] : await storedGaps(pipeline, options);
   const group = options.consumerGroup ?? settings.rereadGroup;
   if (gaps.length === 0) say('There is no gap to read.');
@@ -77,11 +73,10 @@ async function rereadAll(
 }
 
 async function run(options: Options): Promise<void> {
-  const named = namedRange(options);
+  // A wrong range is refused before any store is opened.
+  namedRange(options);
   try {
-    await withPipeline({ ...options, usesHubs: true }, (pipeline, settings) =>
-      rereadAll(pipeline, settings, options, named),
-    );
+    await withPipeline({ ...options, usesHubs: true }, (...opened) => rereadAll(...opened, options));
   } catch (error) {
     throw withAdvice(error);
   } finally {

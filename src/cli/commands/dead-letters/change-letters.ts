@@ -22,9 +22,9 @@ import { numberedLines } from '../../shared/lines.js';
 import { openInput, readBody } from '../../shared/message-file.js';
 import { checkedId, existingLetter, noSuchLetter, withLetters, type LetterOptions } from './read-letters.js';
 
-type ChangeOptions = LetterOptions & { all?: boolean };
-
-export interface SubmitOptions extends ChangeOptions {
+interface ChangeOptions extends LetterOptions {
+  all?: boolean;
+  yes?: boolean;
   body?: string;
   edited?: string;
   dryRun?: boolean;
@@ -41,11 +41,7 @@ const EDITED = z.object({
 });
 
 /** Letters are chosen in one way only, and never all of them by leaving something out. */
-function checkChoice(
-  ids: readonly string[],
-  options: ChangeOptions & { edited?: string },
-  ways: string,
-): void {
+function checkChoice(ids: readonly string[], options: ChangeOptions, ways: string): void {
   const byKind = options.all ?? options.reason ?? options.side ?? options.cab;
   const given = [ids.at(0), byKind, options.edited].filter((way) => way !== undefined);
   if (given.length !== 1) throw new UsageError(`choose the letters in one way: ${ways}`);
@@ -90,7 +86,7 @@ async function* lettersOfKind(pipeline: Pipeline, options: LetterOptions): Async
 const totalOf = async (pipeline: Pipeline, options: LetterOptions): Promise<number> =>
   (await countLetters(pipeline, options)).reduce((sum, { count }) => sum + count, 0);
 
-async function report(outcomes: readonly Submitted[], options: SubmitOptions): Promise<void> {
+async function report(outcomes: readonly Submitted[], options: ChangeOptions): Promise<void> {
   const refused = outcomes.filter((outcome) => !outcome.accepted);
   const accepted = outcomes.length - refused.length;
   const dryRun = options.dryRun === true;
@@ -105,7 +101,7 @@ async function report(outcomes: readonly Submitted[], options: SubmitOptions): P
   if (accepted === 0 && refused.length > 0) throw new TipstreamError('no letter was accepted; each is kept');
 }
 
-export async function submitLetters(texts: string[], options: SubmitOptions): Promise<void> {
+export async function submitLetters(texts: string[], options: ChangeOptions): Promise<void> {
   const ids = [...new Set(texts.map(checkedId))];
   checkChoice(ids, options, 'by id, with --all, --reason, --side or --cab, or with --edited');
   if (options.body !== undefined && ids.length !== 1)
@@ -132,10 +128,7 @@ export async function submitLetters(texts: string[], options: SubmitOptions): Pr
   await report(outcomes, options);
 }
 
-export async function removeLetters(
-  texts: string[],
-  options: ChangeOptions & { yes?: boolean },
-): Promise<void> {
+export async function removeLetters(texts: string[], options: ChangeOptions): Promise<void> {
   const ids = [...new Set(texts.map(checkedId))];
   checkChoice(ids, options, 'by id, or with --all, --reason, --side or --cab');
   const done = options.yes === true;

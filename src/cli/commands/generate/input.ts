@@ -1,5 +1,6 @@
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { Readable } from 'node:stream';
 import type { TripInput } from '../../../trip-files/trips.js';
 import type { RecordFile } from '../../../../generator/side-by-side.js';
 import { isEmulator } from '../../../adapters/event-hubs/faults.js';
@@ -19,7 +20,6 @@ const SAMPLE_BATCH = 1000;
 
 async function openSample(revision: string | undefined): Promise<Input> {
   const { SAMPLE_DEFAULTS, sampleRecords } = await import('../../../../generator/sample/sample.js');
-  const { Readable } = await import('node:stream');
   say(
     `No files were named, so this is the sample: ${counted(SAMPLE_DEFAULTS.trips, 'synthetic trip')}, and a few bad rows.`,
   );

@@ -8,7 +8,7 @@ import type { BackupItem } from '../../../pipeline/operations/backup/items.js';
 import { readNightly } from '../../../pipeline/operations/backup/read-nightly.js';
 import { azdEnvironment } from '../../shared/connect/azd.js';
 import { timeFlag } from '../../shared/operation-flags.js';
-import { withProgress } from '../../shared/progress.js';
+import { withProgress, type Progress } from '../../shared/progress.js';
 import { addItem, noContents, type Contents } from '../../shared/backup-contents.js';
 import {
   decodeHead,
@@ -24,7 +24,7 @@ export interface Backup {
   head: FileHead;
   contents: Contents;
   /** Reads it again. `onProgress` is told from 0 to 1. */
-  items(onProgress: (fraction: number) => void): AsyncGenerator<BackupItem>;
+  items(onProgress: Progress['update']): AsyncGenerator<BackupItem>;
   close(): Promise<void>;
 }
 
@@ -34,18 +34,14 @@ const cutShort = (path: string): FormatError =>
   new FormatError(`${path} is cut short: the backup, or a copy of it, did not finish`);
 
 /** Feeds zlib by hand, because a file stream that is given up closes the file. */
-async function* unzipped(
-  file: FileHandle,
-  path: string,
-  onProgress: (fraction: number) => void,
-): AsyncGenerator<Buffer> {
+async function* unzipped(file: FileHandle, path: string, update: Progress['update']): AsyncGenerator<Buffer> {
   const { size } = await file.stat();
   const gunzip = createGunzip({ chunkSize: CHUNK_BYTES });
   async function* chunks(): AsyncGenerator<Buffer> {
     for (let at = 0; at < size; at += CHUNK_BYTES) {
       const { buffer, bytesRead } = await file.read(Buffer.alloc(CHUNK_BYTES), 0, CHUNK_BYTES, at);
       if (at === 0 && buffer.readUInt16BE() !== 0x1f8b) throw notABackup(path);
-      onProgress(at / size);
+      update(at / size);
       yield buffer.subarray(0, bytesRead);
     }
   }

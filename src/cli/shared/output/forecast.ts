@@ -16,16 +16,11 @@ const TABLE: TableColumn<ForecastRow>[] = [
 ];
 
 function busiest(rows: readonly ForecastRow[]): ForecastRow[] {
-  const places = new Map<string, number>();
   // No neighborhood comes before the city.
   const weight = ({ neighborhood, rides }: ForecastRow): number => (neighborhood === null ? Infinity : rides);
-  return rows
-    .toSorted((a, b) => a.windowStart.localeCompare(b.windowStart) || weight(b) - weight(a))
-    .filter(({ windowStart }) => {
-      const before = places.get(windowStart) ?? 0;
-      places.set(windowStart, before + 1);
-      return before <= BUSIEST;
-    });
+  const sorted = rows.toSorted((a, b) => a.windowStart.localeCompare(b.windowStart) || weight(b) - weight(a));
+  const isQuiet = (at: number): boolean => sorted[at - 1 - BUSIEST]?.windowStart === sorted[at].windowStart;
+  return sorted.filter((_, at) => !isQuiet(at));
 }
 
 export async function printForecast(format: Format, reply: ForecastReply, question: Question): Promise<void> {
