@@ -51,7 +51,7 @@ function corrected(
 }
 
 export async function* withCorrections(
-  batches: AsyncIterable<SourceRecord[]>,
+  batches: AsyncIterable<SourceRecord[]> | Iterable<SourceRecord[]>,
   corrections: Corrections,
   zone: TimeZone,
 ): AsyncGenerator<SourceRecord[]> {

@@ -14,6 +14,7 @@ import { messageOf, SettingError, StoreError } from '../domain/errors.js';
 import type { Side } from '../domain/trip/records.js';
 import type { EntityStore } from '../pipeline/ports/entity-store.js';
 import { checkpointEntity, isStale, readCheckpoint } from './event-hubs-checkpoints.js';
+import { BATCH_EVENTS } from './local-hubs.js';
 
 export interface FeedOptions {
   settings: Settings;
@@ -26,8 +27,6 @@ export interface FeedOptions {
   warn: (message: string) => void;
 }
 
-/** As `maxEventBatchSize` in host.json. */
-export const MAX_BATCH_EVENTS = 5000;
 const START_DEADLINE_MS = 20_000;
 const RETRY_MS = 2000;
 
@@ -35,7 +34,7 @@ const RETRY_MS = 2000;
  * The SDK grants the hub credit for a whole batch each time it asks for one, whatever is still unused.
  * After a quiet spell a flood would be taken into memory whole, so the link is then opened anew.
  */
-const MOST_UNUSED_CREDIT = 4 * MAX_BATCH_EVENTS;
+const MOST_UNUSED_CREDIT = 4 * BATCH_EVENTS;
 
 /** Reads a partition from its checkpoint, until the signal aborts or its link is to be opened anew. */
 async function readPartition(
@@ -75,8 +74,8 @@ async function readPartition(
     partition,
     {
       async processEvents(events) {
-        unusedCredit += MAX_BATCH_EVENTS - events.length;
-        if (events.length === MAX_BATCH_EVENTS && unusedCredit > MOST_UNUSED_CREDIT) end();
+        unusedCredit += BATCH_EVENTS - events.length;
+        if (events.length === BATCH_EVENTS && unusedCredit > MOST_UNUSED_CREDIT) end();
         if (ended || events.length === 0) return;
         storing = store(events).catch((cause: unknown) =>
           end(new StoreError(`a batch of ${side}s will be read again: ${messageOf(cause)}`, { cause })),
@@ -87,8 +86,8 @@ async function readPartition(
     },
     {
       startPosition: checkpoint ? { offset: checkpoint.offset } : earliestEventPosition,
-      maxBatchSize: MAX_BATCH_EVENTS,
-      prefetchCount: MAX_BATCH_EVENTS,
+      maxBatchSize: BATCH_EVENTS,
+      prefetchCount: BATCH_EVENTS,
       // A lost connection is noticed only when this wait ends.
       maxWaitTimeInSeconds: 5,
       skipParsingBodyAsJson: true,

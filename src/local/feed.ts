@@ -19,10 +19,10 @@ export interface Feed {
   onRound?(stored: number): void;
 }
 
-/** A source that gives nothing for this long, as a pipe may, has what it gave so far stored. */
-const LULL_MS = 1000;
-
-/** Stores batches in rounds, at a pace. A fault of the source is thrown after what came before it is in. */
+/**
+ * Stores batches in rounds, at a pace. An empty batch stands for a pause, and ends a round. A fault of the source is
+ * thrown after what came before it is in.
+ */
 export async function feedBatches(source: AsyncIterable<Batch>, feed: Feed): Promise<void> {
   const { rounds, rate, signal } = feed;
   const mostAtRate = Math.ceil((rate ?? Infinity) / 2);
@@ -40,26 +40,17 @@ export async function feedBatches(source: AsyncIterable<Batch>, feed: Feed): Pro
       await setTimeout(Math.max(0, startedMs + (stored / rate) * 1000 - Date.now()), undefined, { signal });
   }
 
-  async function take(batch: Batch): Promise<void> {
-    const recordsInRow = batch.values[SIDES] === (RIDE | FARE) ? 2 : 1;
-    for (let first = 0, end = 0; first < batch.size; first = end) {
-      const most = Math.min(feed.roundRecords(stored), mostAtRate);
-      end = Math.min(batch.size, first + Math.ceil((most - waiting) / recordsInRow));
-      rounds.add(batch.part(first, end));
-      waiting += (end - first) * recordsInRow;
-      if (waiting >= most) await endRound();
-    }
-  }
-
-  const batches = source[Symbol.asyncIterator]();
   try {
-    for (;;) {
-      const next = batches.next();
-      if ((await Promise.race([next, setTimeout(LULL_MS, 'lull', { ref: false })])) === 'lull')
-        await endRound();
-      const batch = await next;
-      if (batch.done) break;
-      await take(batch.value);
+    for await (const batch of source) {
+      if (batch.size === 0) await endRound();
+      const recordsInRow = batch.values[SIDES] === (RIDE | FARE) ? 2 : 1;
+      for (let first = 0, end = 0; first < batch.size; first = end) {
+        const most = Math.min(feed.roundRecords(stored), mostAtRate);
+        end = Math.min(batch.size, first + Math.ceil((most - waiting) / recordsInRow));
+        rounds.add(batch.part(first, end));
+        waiting += (end - first) * recordsInRow;
+        if (waiting >= most) await endRound();
+      }
     }
   } finally {
     if (!signal.aborted) await endRound();

@@ -35,19 +35,13 @@ export class LocalHubs implements Hubs {
     type Events = WireBatch['events'][number][];
     const queues = Array.from({ length: this.count }, (): Record<Side, Events> => ({ ride: [], fare: [] }));
     for (const { side, body, partitionKey } of messages) {
+      // The key is left off the event, since `@azure/functions` tries to parse each one as JSON, which is slow.
       const partition = partitionOf(partitionKey, this.count);
-      // The key is left off, since `@azure/functions` tries to parse each one as JSON, which is slow.
-      queues[partition][side].push({
-        body,
-        sequenceNumber: this.sent[side][partition]++,
-        enqueuedMs,
-      });
+      queues[partition][side].push({ body, sequenceNumber: this.sent[side][partition]++, enqueuedMs });
     }
-    // Fewer partitions get longer batches: each batch rewrites its cells, and in an unsorted file that is all of them.
-    const batchEvents = Math.ceil((BATCH_EVENTS * PARTITIONS) / this.count);
     return queues.map((queue, partition) =>
       SIDES.flatMap((side) =>
-        chunksOf(queue[side], batchEvents).map((events) => ({ side, partition: String(partition), events })),
+        chunksOf(queue[side], BATCH_EVENTS).map((events) => ({ side, partition: String(partition), events })),
       ),
     );
   }

@@ -11,6 +11,7 @@ import { FileMonth } from '../domain/trip/strays.js';
 import { Texts } from '../domain/trip/texts.js';
 import { CAPS } from '../pipeline/caps.js';
 import type { LoadBatch, Staged } from '../pipeline/operations/load/load.js';
+import type { Uses } from '../pipeline/ports/parts.js';
 import { sliceOf } from '../pipeline/stored/cells.js';
 import { endsMidRecord, type SourceRecord } from '../records/source-record.js';
 import { Buckets } from './buckets.js';
@@ -26,7 +27,7 @@ export interface StagingOptions {
   shards: number;
   /** Records that were picked up at another time are counted as `outside`, and skipped. */
   range?: Span;
-  onRejection: (record: SourceRecord, rejection: Rejection) => void;
+  onRejection?: (record: SourceRecord, rejection: Rejection) => void;
   /** Says whether a correction has a trip to correct. */
   isKnown?: IsKnown;
   /** No result depends on this, which tests make small. */
@@ -217,10 +218,20 @@ export class Staging implements Sink, Staged {
     if (endsMidRecord(record)) this.cutFile = record.file;
     if (!this.admit(record.side, key?.pickup ?? NO_PICKUP)) return;
     this.counted[record.side][rejection.reason]++;
-    this.options.onRejection(record, rejection);
+    this.options.onRejection?.(record, rejection);
     const json = Buffer.from(JSON.stringify(letterOf(rejected, this.rules.zone)));
     const staged = new Int32Array(1 + wordsFor(json.length)).fill(json.length, 0, 1);
     new Uint8Array(staged.buffer, 4).set(json);
     this.rejected.add(Math.floor(this.rejected.records / LETTERS_PER_BUCKET), staged);
   }
+}
+
+/** Gives `work` an empty staging for a pipeline's cells, and lets go of its temporary files afterwards. */
+export function withStaging<T>(
+  { rules, settings: { sliceSeconds, shards } }: Uses<'rules' | 'settings'>,
+  options: Omit<StagingOptions, 'sliceSeconds' | 'shards'>,
+  work: (staged: Staging) => Promise<T>,
+): Promise<T> {
+  const staged = new Staging(rules, { sliceSeconds, shards, ...options });
+  return work(staged).finally(() => staged.close());
 }

@@ -5,7 +5,6 @@ import { sampleRecords } from '../../generator/sample/sample.js';
 import { readSettings } from '../../src/adapters/settings.js';
 import { largerCells } from '../../src/cli/commands/dev/cell-size.js';
 import { ALL_TIME, DAY, formatTime } from '../../src/domain/time/time.js';
-import { LocalHubs, ROUND_EVENTS } from '../../src/local/local-hubs.js';
 import { pageRange } from '../../src/pipeline/stored/cells.js';
 import { useAzurite } from '../support/azurite.js';
 import { scratchFolder } from '../support/cli.js';
@@ -42,15 +41,6 @@ describe('the choice', () => {
     expect(choose(ridesOver(2, 40_000), 40_000 / 1_000_000)).toBeUndefined();
     expect(choose([{ side: 'ride', problem: 'cut' }])).toBeUndefined();
   });
-});
-
-test('with one shard, a round is one batch of each side', () => {
-  const messages = Array.from({ length: ROUND_EVENTS }, (_, i) => ({
-    side: i % 2 ? 'fare' : 'ride',
-    partitionKey: `${i}`,
-  }));
-  const lanes = new LocalHubs(1).enqueue(messages, 0);
-  expect(lanes.map((batches) => batches.map(({ side }) => side))).toEqual([['ride', 'fare']]);
 });
 
 describe('dev', () => {

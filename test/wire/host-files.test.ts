@@ -4,7 +4,7 @@ import { parse } from 'yaml';
 import { addressOf } from '../../src/adapters/event-hubs/faults.js';
 import { DEFAULTS, readSettings } from '../../src/adapters/settings.js';
 import { accountOf } from '../../src/adapters/storage/account.js';
-import { MAX_BATCH_EVENTS } from '../../src/local/event-hubs-feed.js';
+import { BATCH_EVENTS } from '../../src/local/local-hubs.js';
 
 const read = (path) => parse(readFileSync(path, 'utf8'));
 const { services } = read('compose.yaml');
@@ -59,7 +59,7 @@ test('host.json reads from the start, checkpoints every batch, and batches withi
   expect(eventHubs).toMatchObject({
     initialOffsetOptions: { type: 'fromStart' },
     batchCheckpointFrequency: 1,
-    maxEventBatchSize: MAX_BATCH_EVENTS,
+    maxEventBatchSize: BATCH_EVENTS,
   });
   expect(eventHubs.minEventBatchSize).toBeLessThan(eventHubs.maxEventBatchSize);
   expect(eventHubs.prefetchCount).toBeGreaterThanOrEqual(eventHubs.maxEventBatchSize);

@@ -5,7 +5,7 @@ import { HOUR } from '../../../domain/time/calendar.js';
 import { load } from '../../../pipeline/operations/load/load.js';
 import type { Pipeline } from '../../../pipeline/pipeline.js';
 import { Batch } from '../../../records/batch.js';
-import { Staging } from '../../../replay/staging.js';
+import { withStaging } from '../../../replay/staging.js';
 import { withProgress } from '../../shared/progress.js';
 import { say } from '../../shared/terminal.js';
 
@@ -26,17 +26,14 @@ export async function loadSampleHistory(pipeline: Pipeline, signal: AbortSignal)
   let done = 0;
   await withProgress('Loading', async (update) => {
     for (const day of earlierWeeks()) {
-      const staged = new Staging(pipeline.rules, { sliceSeconds, shards, onRejection: () => undefined });
-      try {
+      await withStaging(pipeline, {}, async (staged) => {
         for (const hour of day) {
           staged.add(Batch.of(hour), 'sample');
           // The page is being served meanwhile.
           await setImmediate(undefined, { signal });
         }
         await load(pipeline, staged);
-      } finally {
-        staged.close();
-      }
+      });
       update(done++ / EARLIER_DAYS);
     }
   });

@@ -2,10 +2,10 @@ import type { TripInput } from '../../../trip-files/trips.js';
 import { SAMPLE_DEFAULTS, sampleRecords } from '../../../../generator/sample/sample.js';
 import { withCorrections } from '../../../../generator/corrections.js';
 import type { Batch } from '../../../records/batch.js';
-import type { SourceRecord } from '../../../records/source-record.js';
 import type { Boundaries } from '../../../adapters/boundaries/load-boundaries.js';
 import { readSettings, type Environment } from '../../../adapters/settings.js';
 import { openStores } from '../../../adapters/stores.js';
+import { withPauses } from '../../../files/pauses.js';
 import { ROUND_EVENTS } from '../../../local/local-hubs.js';
 import { MANIFEST_KEY } from '../../../pipeline/stored/manifest.js';
 import { noTelemetry } from '../../../pipeline/ports/telemetry.js';
@@ -45,11 +45,10 @@ export interface Source {
 /** The first is short, so that there is something to show at once. */
 const sampleRoundRecords = (stored: number): number => (stored === 0 ? 1500 : 4000);
 
-const SAMPLE_CORRECTIONS = { seed: 1, revised: 0.0005, voided: 0.0005 };
+/** What a slow pipe has given is stored this often. */
+const PAUSE_MS = 1000;
 
-async function* sampleBatches(): AsyncGenerator<SourceRecord[]> {
-  yield await Promise.resolve([...sampleRecords()]);
-}
+const SAMPLE_CORRECTIONS = { seed: 1, revised: 0.0005, voided: 0.0005 };
 
 const storesOf = (env: Environment): Promise<Stores> =>
   openStores({ ...readSettings(env), cassandra: undefined }, noTelemetry);
@@ -94,7 +93,7 @@ export async function chooseSource(
       boundaries,
       doing: `Streaming ${counted(input.files.length, 'file')} into the app.`,
       records: {
-        batches: piped ? asBatches(piped.all) : fileBatches(input),
+        batches: piped ? asBatches(withPauses(piped.all, PAUSE_MS)) : fileBatches(input),
         roundRecords: () => ROUND_EVENTS,
         progress: () => input.progress(),
         paths,
@@ -117,7 +116,7 @@ export async function chooseSource(
     goesLive: !keeps,
     doing: `Streaming a synthetic day of ${counted(trips, 'trip')} through the functions${goesOn ? ' again, since the last run stopped before its end' : ''}.`,
     records: {
-      batches: asBatches(withCorrections(sampleBatches(), SAMPLE_CORRECTIONS, settings.zone)),
+      batches: asBatches(withCorrections([[...sampleRecords()]], SAMPLE_CORRECTIONS, settings.zone)),
       roundRecords: sampleRoundRecords,
       progress: (stored) => stored / (2 * trips),
       paths,

@@ -5,32 +5,23 @@ import { load } from '../../../pipeline/operations/load/load.js';
 import type { Pipeline } from '../../../pipeline/pipeline.js';
 import { readManifest } from '../../../pipeline/stored/manifest.js';
 import { Batch } from '../../../records/batch.js';
-import { Staging, type StagingOptions } from '../../../replay/staging.js';
+import type { IsKnown } from '../../../records/validate.js';
+import { withStaging, type Staging } from '../../../replay/staging.js';
 import type { TripFile } from '../../../trip-files/trips.js';
 import { withProgress } from '../../shared/progress.js';
 import { Rejections } from '../../shared/rejections.js';
 import { readReport, type LoadReport } from './show-load.js';
 import { findStored } from '../../../pipeline/stored/stored-trips.js';
 
-async function withStaged<T>(
-  { rules, settings: { sliceSeconds, shards } }: Pipeline,
-  files: readonly TripFile[],
-  options: Pick<StagingOptions, 'onRejection' | 'isKnown'>,
-  work: (staged: Staging) => Promise<T>,
-): Promise<T> {
-  const staged = new Staging(rules, { sliceSeconds, shards, ...options });
-  try {
-    for (const file of files)
-      for await (const records of file.records()) staged.add(Batch.of(records), file.name);
-    return await work(staged);
-  } finally {
-    staged.close();
-  }
+async function stage(staged: Staging, files: readonly TripFile[]): Promise<void> {
+  for (const file of files)
+    for await (const records of file.records()) staged.add(Batch.of(records), file.name);
 }
 
 /** The keys of the files that no stored trip has. */
 const unknownKeys = (pipeline: Pipeline, files: readonly TripFile[]): Promise<Set<string>> =>
-  withStaged(pipeline, files, { onRejection: () => undefined }, async (staged) => {
+  withStaging(pipeline, {}, async (staged) => {
+    await stage(staged, files);
     const prunedBefore = (await readManifest(pipeline))?.prunedBefore ?? -Infinity;
     const unknown = new Set<string>();
     for (const { arrivals } of staged.batches()) {
@@ -54,11 +45,9 @@ export async function loadCorrections(
   for (const files of corrections) {
     const unknown = await unknownKeys(pipeline, files);
     const rejections = new Rejections('`tipstream dead-letters` lists them.');
-    const options: Pick<StagingOptions, 'onRejection' | 'isKnown'> = {
-      onRejection: (record, rejection) => rejections.add(record, rejection),
-      isKnown: (key) => unknown.size === 0 || !unknown.has(formatKey(key)),
-    };
-    await withStaged(pipeline, files, options, async (staged) => {
+    const isKnown: IsKnown = (key) => unknown.size === 0 || !unknown.has(formatKey(key));
+    await withStaging(pipeline, { onRejection: rejections.add.bind(rejections), isKnown }, async (staged) => {
+      await stage(staged, files);
       rejections.finish();
       const loaded = await withProgress('Correcting', (update) =>
         load(pipeline, staged, update, { asEdits: true }),

@@ -11,7 +11,7 @@ import { readManifest } from '../../../pipeline/stored/manifest.js';
 import { pinnedManifest } from '../../../pipeline/stored/results-pin.js';
 import { FIELDS } from '../../../records/mapping/kinds.js';
 import { readInput } from '../../../replay/read-input.js';
-import { Staging } from '../../../replay/staging.js';
+import { withStaging, type Staging } from '../../../replay/staging.js';
 import { openTrips, type TripInput } from '../../../trip-files/trips.js';
 import { chooseBoundaries } from '../../shared/choose-boundaries.js';
 import { readOptionsFrom, type InputOptions } from '../../shared/input-flags.js';
@@ -118,13 +118,7 @@ async function loadInto(target: LoadTarget, job: Job): Promise<LoadReport> {
   await chooseBoundaries(settings, input, { isReloaded: true });
   const isDryRun = range && !options.yes;
   const rejections = new Rejections(isDryRun ? '' : '`tipstream dead-letters` lists them.');
-  const staged = new Staging(pipeline.rules, {
-    sliceSeconds: settings.sliceSeconds,
-    shards: settings.shards,
-    range,
-    onRejection: (record, rejection) => rejections.add(record, rejection),
-  });
-  try {
+  return withStaging(pipeline, { range, onRejection: rejections.add.bind(rejections) }, async (staged) => {
     await withProgress('Reading', (update) => readInput(staged, input, () => ({ fields: FIELDS }), update));
     rejections.finish();
     if (paths.length > 0 && !staged.watch.readAny)
@@ -134,9 +128,7 @@ async function loadInto(target: LoadTarget, job: Job): Promise<LoadReport> {
     if (input.corrections.length > 0) report.corrections = await loadCorrections(pipeline, input.corrections);
     if (report.done) await sayWhatIsLacking(pipeline, staged);
     return report;
-  } finally {
-    staged.close();
-  }
+  });
 }
 
 export async function runLoad(paths: string[], options: LoadOptions): Promise<void> {

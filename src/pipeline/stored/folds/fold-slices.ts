@@ -10,17 +10,8 @@ import { mapFew } from '../../concurrency.js';
 import type { FoldedSlice } from '../../ports/caches.js';
 import type { Entity, EntityKey } from '../../ports/entity-store.js';
 import type { Pages, Parts, Uses } from '../../ports/parts.js';
-import {
-  foldPage,
-  openPage,
-  pageIdOf,
-  pageRange,
-  scanEntities,
-  type PageName,
-  type StoredPage,
-} from '../cells.js';
-import { repeatedHourOf, repeatedPages } from './joined-pages.js';
-import type { RepeatedHour } from '../../../domain/time/repeated-hour.js';
+import { foldPage, openPage, pageIdOf, pageRange, type PageName, type StoredPage } from '../cells.js';
+import { scanJoined } from './joined-pages.js';
 import { timeOfKey } from '../sortable.js';
 
 type FoldSlicesParts = Uses<Pages | 'settings' | 'windowing'>;
@@ -96,60 +87,36 @@ function finish(start: EpochSecond, slice: FoldedSlice, into: SlicesFold): void 
   into.cache?.set(start, slice, { size: Math.min(weight, into.cache.maxSize) });
 }
 
-async function addWhole(parts: FoldSlicesParts, entity: Entity, into: SlicesFold): Promise<void> {
-  const stored = await openPage(parts, entity);
-  foldPage(parts, stored.page, into.folded, true);
-  addSource(into.sources, stored);
-  await into.onPage?.(stored);
-}
-
-/** Each slice of an hour that the clocks repeat depends on the pages of both passes, so all are its sources. */
-async function addRepeated(
-  parts: FoldSlicesParts,
-  hour: RepeatedHour,
-  slices: Span,
-  into: SlicesFold,
-): Promise<void> {
-  const pages = await repeatedPages(parts, hour);
-  const sources: Sources = new Map(pages.map((stored) => [pageIdOf(stored), stored.page.version]));
-  for (const stored of pages.filter(({ slice }) => slice >= slices.start && slice < slices.end)) {
-    foldPage(parts, stored.page, into.folded, true);
-    into.sources.set(stored.slice, sources);
-    await into.onPage?.(stored);
-  }
-}
-
 /** Reads every page. A slice of few pages is not remembered, since one query then costs less than several. */
 async function readSlices(parts: FoldSlicesParts, slices: Span, into: SlicesFold): Promise<void> {
   let start = NaN;
   let few = [] as Entity[];
   let busy: FoldedSlice | undefined;
+  async function add(stored: StoredPage): Promise<void> {
+    foldPage(parts, stored.page, into.folded, true);
+    addSource(into.sources, stored);
+    await into.onPage?.(stored);
+  }
   async function endSlice(): Promise<void> {
     if (busy) finish(start, busy, into);
-    for (const entity of few) {
-      await addWhole(parts, entity, into);
-    }
+    for (const entity of few) await add(await openPage(parts, entity));
     [few, busy] = [[], undefined];
   }
-  let done = -Infinity;
-  for await (const entity of scanEntities(parts.cells, slices)) {
-    if (timeOfKey(entity.partition) < done) continue;
-    const hour = repeatedHourOf(parts, timeOfKey(entity.partition));
-    if (hour) {
-      await addRepeated(parts, hour, slices, into);
-      done = hour.end;
-      continue;
+  for await (const found of scanJoined(parts, slices)) {
+    if ('all' in found) {
+      // Each slice of an hour that the clocks repeat depends on the pages of both passes, so all are its sources.
+      const sources: Sources = new Map(found.all.map((stored) => [pageIdOf(stored), stored.page.version]));
+      for (const { slice } of found.wanted) into.sources.set(slice, sources);
+      for (const stored of found.wanted) await add(stored);
+    } else if (!into.cache) await add(await openPage(parts, found));
+    else {
+      if (timeOfKey(found.partition) !== start) await endSlice();
+      start = timeOfKey(found.partition);
+      few.push(found);
+      if (!busy && few.length < CAPS.pagesInBusySlice) continue;
+      busy ??= { folded: new Map(), pages: new Map(), bytes: 0, sources: new Map() };
+      for (const each of few.splice(0)) await addPage(parts, busy, each);
     }
-    if (!into.cache) {
-      await addWhole(parts, entity, into);
-      continue;
-    }
-    if (timeOfKey(entity.partition) !== start) await endSlice();
-    start = timeOfKey(entity.partition);
-    few.push(entity);
-    if (!busy && few.length < CAPS.pagesInBusySlice) continue;
-    busy ??= { folded: new Map(), pages: new Map(), bytes: 0, sources: new Map() };
-    for (const each of few.splice(0)) await addPage(parts, busy, each);
   }
   await endSlice();
 }
