@@ -27,6 +27,7 @@ export class StagedHalves {
   private readonly bytes = new Uint8Array(this.record.buffer);
   private readonly known: KnownCabs;
   private words = new Int32Array(0);
+  private readonly halves: StagedHalf[] = [];
 
   constructor(private readonly shards: number) {
     this.known = new KnownCabs(shards);
@@ -53,37 +54,33 @@ export class StagedHalves {
 
   /**
    * Sorts the halves by shard, some at a time, so that those of a cell lie together for its merge. They hold only until the
-   * next call, since fresh memory costs more than filling it.
+   * next call, since fresh memory and objects cost more than filling them.
    */
   read({ words: staged, records }: Taken, texts: Texts): StagedHalf[] {
     if (records * WORDS > this.words.length) this.words = new Int32Array(Math.ceil(records * 1.25) * WORDS);
     this.words.fill(0, 0, records * WORDS);
-    const halves: StagedHalf[] = [];
+    let done = 0;
     const starts = Array.from({ length: this.shards }, (): number[] => []);
     for (let from = 0, count = 1; count <= records; count++) {
       starts[staged[from + LENGTH_AND_SHARD] & 0xffff].push(from);
       from += staged[from + LENGTH_AND_SHARD] >> 16;
       if (count % HALVES_SORTED !== 0 && count < records) continue;
-      for (const own of starts)
-        for (const start of own.splice(0))
-          halves.push(this.halfAt(staged, start, halves.length * WORDS, texts));
+      for (const own of starts) for (const start of own.splice(0)) this.readHalf(staged, start, done++, texts);
     }
-    return halves;
+    return this.halves.slice(0, records);
   }
 
-  private halfAt(staged: Int32Array, from: number, at: number, texts: Texts): StagedHalf {
+  private readHalf(staged: Int32Array, from: number, index: number, texts: Texts): void {
     const { known, words } = this;
+    const at = index * WORDS;
     const end = unpackWords(staged, from, words, at);
     const slot = staged[from + CAB];
     const cab = slot < 0 ? new Uint8Array(staged.buffer, end * 4, -slot) : known.cabs[slot];
-    return {
-      cab,
-      shard: staged[from + LENGTH_AND_SHARD] & 0xffff,
-      words,
-      texts,
-      at,
-      file: staged[from + FILE],
-    };
+    const half = (this.halves[index] ??= { cab, shard: 0, words, texts, at, file: 0 });
+    half.cab = cab;
+    half.shard = staged[from + LENGTH_AND_SHARD] & 0xffff;
+    half.words = words;
+    half.file = staged[from + FILE];
   }
 }
 
