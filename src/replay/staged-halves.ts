@@ -65,7 +65,8 @@ export class StagedHalves {
       starts[staged[from + LENGTH_AND_SHARD] & 0xffff].push(from);
       from += staged[from + LENGTH_AND_SHARD] >> 16;
       if (count % HALVES_SORTED !== 0 && count < records) continue;
-      for (const own of starts) for (const start of own.splice(0)) this.readHalf(staged, start, done++, texts);
+      for (const own of starts)
+        for (const start of own.splice(0)) this.readHalf(staged, start, done++, texts);
     }
     return this.halves.slice(0, records);
   }

@@ -154,6 +154,29 @@ describe('--data-dir', () => {
     expect([code, stderr]).toEqual([2, expect.stringMatching(/WINDOW_INTERVAL.*made with 15/)]);
   }, 300_000);
 
+  test('rows of pruned time become dead letters, and the others count', async () => {
+    const dataDir = ['--data-dir', scratchFolder()];
+    async function stream(...times) {
+      const path = join(scratchFolder(), 'trips.csv');
+      const rows = times.map((time) => `2024-01-01 ${time}:00,1,4,10,2\n`);
+      writeFileSync(
+        path,
+        ['pickup_datetime,trip_distance,PULocationID,fare_amount,tip_amount\n', ...rows].join(''),
+      );
+      const app = await dev([path, ...dataDir]);
+      const { summary } = await served(app);
+      await app.stop();
+      return summary;
+    }
+    await stream('08:10', '12:10');
+    const pruning = await runCli(['prune', '--before', '2024-01-01T10:00', '--yes', ...dataDir]);
+    expect(pruning.code, pruning.stderr).toBe(0);
+    const counts = { read: 4, repeated: 0, pruned: 1 };
+    expect(await stream('08:20', '12:20')).toMatchObject({ trips: 3, rides: counts, fares: counts });
+    const { stdout } = await runCli(['dead-letters', '--format', 'json', ...dataDir]);
+    expect(stdout.match(/its window has been pruned/g)).toHaveLength(2);
+  }, 300_000);
+
   test('other files add to it, even from a folder that holds only folders', async () => {
     const [files, dataDir] = [scratchFolder(), scratchFolder()];
     for (const seed of [1, 2]) {

@@ -7,10 +7,7 @@ import { openPage, scanEntities, scanPages, slicesOver, type StoredPage } from '
 import { timeOfKey } from '../sortable.js';
 
 /** Every page of an hour that the clocks repeat, with its halves joined across the passes. None may be written back. */
-async function repeatedPages(
-  parts: Uses<Pages | 'settings'>,
-  hour: RepeatedHour,
-): Promise<StoredPage[]> {
+async function repeatedPages(parts: Uses<Pages | 'settings'>, hour: RepeatedHour): Promise<StoredPage[]> {
   const pages: StoredPage[] = [];
   for await (const stored of scanPages(parts, slicesOver(hour, parts.settings.sliceSeconds)))
     pages.push(stored);
