@@ -3,8 +3,8 @@ import { FIELDS } from '../../../records/mapping/kinds.js';
 import type { SourceRecord } from '../../../records/source-record.js';
 import { inStep, type TripInput } from '../../../trip-files/trips.js';
 
-/** Rides and fares take turns in parts of this many rows, so that trips join soon even at a slow pace. */
-const PART_ROWS = 512;
+/** Rides and fares take turns of this many rows, so that trips join soon even at a slow pace. */
+const TURN_ROWS = 512;
 
 export async function* asBatches(
   lists: AsyncIterable<SourceRecord[]> | Iterable<SourceRecord[]>,
@@ -12,16 +12,23 @@ export async function* asBatches(
   for await (const records of lists) yield Batch.of(records);
 }
 
-/** The rows of files on disk, in the same order each time. Files of rides and files of fares are read in step. */
-export async function* fileBatches({ files }: TripInput): AsyncGenerator<Batch> {
-  async function* lane(sides: string): AsyncGenerator<Batch> {
+/**
+ * The rows of files on disk, with files of rides and files of fares read in step. A feed that is run again knows its
+ * rows by their order, which therefore does not depend on where a reader cuts its batches.
+ */
+export async function* fileBatches({ files }: Pick<TripInput, 'files'>): AsyncGenerator<Batch> {
+  async function* lane(sides: string): AsyncGenerator<{ part: Batch; endsTurn: boolean }> {
+    let rows = 0;
     for (const file of files.filter((each) => each.sides.join() === sides)) {
       for await (const batch of file.batches({ fields: FIELDS })) {
-        for (let first = 0; first < batch.size; first += PART_ROWS)
-          yield batch.part(first, Math.min(first + PART_ROWS, batch.size));
+        for (let first = 0, end = 0; first < batch.size; first = end) {
+          end = Math.min(batch.size, first + TURN_ROWS - (rows % TURN_ROWS));
+          rows += end - first;
+          yield { part: batch.part(first, end), endsTurn: rows % TURN_ROWS === 0 };
+        }
       }
     }
   }
-  yield* lane('ride,fare');
-  yield* inStep([lane('ride'), lane('fare')], ({ size }) => size);
+  for (const lanes of [[lane('ride,fare')], [lane('ride'), lane('fare')]])
+    for await (const { part } of inStep(lanes, ({ endsTurn }) => Number(endsTurn))) yield part;
 }
