@@ -1,11 +1,11 @@
 import pRetry from 'p-retry';
 import { letterOf, toWire, type WireMessage } from '../../generator/wire-message.js';
-import type { Arrival } from '../domain/cells/merge.js';
 import type { DeadLetter } from '../domain/dead-letters/dead-letter.js';
 import { halfLetter } from '../domain/dead-letters/letters.js';
 import { messageOf } from '../domain/errors.js';
-import type { EventOutcome, HalfOutcome } from '../domain/progress/position.js';
-import { hasId, pickupOf, sideOf, unpackHalf, WORDS } from '../domain/trip/packed-trip.js';
+import type { EventOutcome } from '../domain/progress/position.js';
+import { hasId, pickupOf, sideOf, unpackHalf } from '../domain/trip/packed-trip.js';
+import { Texts } from '../domain/trip/texts.js';
 import { keyOfCab } from '../domain/trip/trip-key.js';
 import { commit, isPruned } from '../pipeline/ingest/commit.js';
 import { BatchTally } from '../pipeline/ingest/tally.js';
@@ -13,9 +13,10 @@ import type { Pipeline } from '../pipeline/pipeline.js';
 import { storeLetters } from '../pipeline/stored/dead-letters.js';
 import { takesLiveCounters } from '../pipeline/stored/live-counters.js';
 import { ensureManifest } from '../pipeline/stored/manifest.js';
-import { CAB_END, CAB_START, RIDE, SIDES, STRIDE, type Batch } from '../records/batch.js';
+import { RIDE, SIDES, STRIDE, type Batch } from '../records/batch.js';
+import { Buckets } from '../replay/buckets.js';
 import type { InputWatch } from '../replay/input-watch.js';
-import { KnownCabs } from '../replay/known-cabs.js';
+import { StagedHalves, type StagedHalf } from '../replay/staged-halves.js';
 import type { Rounds } from './feed.js';
 import type { LocalHost } from './host.js';
 import { FILES_PARTITION, type LocalHubs } from './local-hubs.js';
@@ -54,6 +55,9 @@ export function triggerRounds(
   };
 }
 
+/** A round of any usual files fits this, and so needs no temporary file. */
+const HELD_WORDS = 8 * 1024 * 1024;
+
 /** As the triggers' retry policy. */
 const RETRIES = { retries: Infinity, minTimeout: 1000, maxTimeout: 30_000 };
 
@@ -62,85 +66,80 @@ const RETRIES = { retries: Infinity, minTimeout: 1000, maxTimeout: 30_000 };
  * counts as an event of one partition, which has a clock, and counts a row once however often it comes.
  */
 export class FileRounds implements Rounds {
-  private readonly known: KnownCabs;
-  private events: EventOutcome[] = [];
-  private halves: (Arrival & { shard: number; outcome: HalfOutcome })[] = [];
-  private letters: DeadLetter[] = [];
+  private readonly codec: StagedHalves;
+  /** In the place of its file, a half has its row within the round. */
+  private readonly staged = new Buckets(HELD_WORDS);
+  private texts = new Texts();
+  private rejected: { row: number; letter: DeadLetter }[] = [];
+  private rows = 0;
 
   constructor(
     private readonly sending: Sending,
     private readonly watch: InputWatch,
   ) {
-    this.known = new KnownCabs(sending.pipeline.settings.shards);
+    this.codec = new StagedHalves(sending.pipeline.settings.shards);
   }
 
   add(batch: Batch): void {
-    const { pipeline, hubs, enqueuedMs } = this.sending;
-    const { events, known } = this;
-    const first = events.length;
-    const sequence = hubs.numberRows(batch.size);
-    for (let row = 0; row < batch.size; row++)
-      events.push({ sequenceNumber: sequence + row, enqueuedMs, halves: [] });
     const { keyed, byId, rejected } = this.watch.see(batch);
-    for (const each of rejected) {
-      events[first + each.row].halves.push({
-        side: each.record.side,
-        rejected: each.reason,
-        trip: undefined,
-      });
-      this.letters.push(letterOf(each, pipeline.settings.zone));
+    const { zone } = this.sending.pipeline.settings;
+    for (const each of rejected)
+      this.rejected.push({ row: this.rows + each.row, letter: letterOf(each, zone) });
+    for (const halves of [keyed, byId]) {
+      for (let index = 0; index < halves.size; index++)
+        this.codec.writeRow(halves, index, batch, this.rows + halves.rows[index]).addTo(this.staged, 0);
     }
-    for (const { size, rows, texts, words: reused } of [keyed, byId]) {
-      const words = reused.slice(0, size * WORDS);
-      for (let index = 0, at = 0; index < size; index++, at += WORDS) {
-        const row = rows[index] * STRIDE;
-        const slot = known.slotOf(
-          words,
-          at,
-          batch.cabs,
-          batch.values[row + CAB_START],
-          batch.values[row + CAB_END],
-        );
-        const outcome: HalfOutcome = {
-          side: sideOf(words, at),
-          rejected: undefined,
-          trip: [words[at], pickupOf(words, at)],
-        };
-        events[first + rows[index]].halves.push(outcome);
-        this.halves.push({ cab: known.cabs[slot], shard: known.shardAt(slot), words, texts, at, outcome });
-      }
-    }
+    this.texts = keyed.texts;
+    this.rows += batch.size;
   }
 
   async store(): Promise<void> {
-    const { signal, warn } = this.sending;
-    await pRetry(() => this.attempt(), {
+    const { hubs, signal, warn } = this.sending;
+    const halves = [...this.staged.take(1, 1)].map((taken) => this.codec.read(taken, this.texts)).at(0) ?? [];
+    const first = hubs.numberRows(this.rows);
+    await pRetry(() => this.attempt(halves, first), {
       ...RETRIES,
       signal,
       onFailedAttempt: ({ error }) =>
         warn(`A batch of rows failed, and will be delivered again: ${messageOf(error)}`),
     });
-    this.events = [];
-    this.halves = [];
-    this.letters = [];
+    this.staged.close();
+    this.rejected = [];
+    this.rows = 0;
   }
 
-  private async attempt(): Promise<void> {
+  private async attempt(halves: readonly StagedHalf[], first: number): Promise<void> {
     const { pipeline } = this.sending;
-    const { events, halves } = this;
     const manifest = await ensureManifest(pipeline);
     const live = await takesLiveCounters(pipeline, manifest);
-    const tally = new BatchTally(pipeline, { side: 'ride', partition: FILES_PARTITION }, () => events);
-    const kept = halves.filter((half) => !isPruned(half, manifest));
+    const pruned = new Set(halves.filter((half) => isPruned(half, manifest)));
+    const kept = pruned.size > 0 ? halves.filter((half) => !pruned.has(half)) : halves;
+    const tally = new BatchTally(pipeline, { side: 'ride', partition: FILES_PARTITION }, () =>
+      this.outcomesOf(halves, pruned, first),
+    );
     const committed = await commit(pipeline, kept, { side: 'ride', isLive: () => live, tally }, manifest);
-    const overtaken = new Set(committed.pruned);
-    const pruned = halves.filter((half) => isPruned(half, manifest) || overtaken.has(half));
-    const letters = pruned.map(({ words, at, cab, outcome }) => {
-      outcome.rejected = 'pruned';
+    for (const half of committed.pruned) pruned.add(half);
+    const letters = [...pruned].map(({ words, at, cab }) => {
       const key = keyOfCab(cab, pickupOf(words, at), hasId(words, at));
-      return halfLetter(unpackHalf(words, at, outcome.side, key), 'pruned', pipeline.locator.names);
+      return halfLetter(unpackHalf(words, at, sideOf(words, at), key), 'pruned', pipeline.locator.names);
     });
-    await storeLetters(pipeline, this.letters.concat(letters));
+    await storeLetters(pipeline, [...this.rejected.map(({ letter }) => letter), ...letters]);
     await tally.finish(committed);
+  }
+
+  /** `first` is the sequence number of the round's first row. */
+  private outcomesOf(halves: readonly StagedHalf[], pruned: Set<StagedHalf>, first: number): EventOutcome[] {
+    const { enqueuedMs } = this.sending;
+    const events: EventOutcome[] = [];
+    for (let row = 0; row < this.rows; row++)
+      events.push({ sequenceNumber: first + row, enqueuedMs, halves: [] });
+    for (const { row, letter } of this.rejected)
+      events[row].halves.push({ side: letter.side, rejected: letter.reason, trip: undefined });
+    for (const half of halves) {
+      const { words, at, file: row } = half;
+      const rejected = pruned.size > 0 && pruned.has(half) ? 'pruned' : undefined;
+      events[row].halves.push({ side: sideOf(words, at), rejected, trip: [words[at], pickupOf(words, at)] });
+    }
+    return events;
   }
 }

@@ -81,7 +81,11 @@ export class Buckets {
     }
   }
 
+  /** Leaves it empty, and fit for more. */
   close(): void {
+    this.buckets.clear();
+    this.last = { number: NaN };
+    this.records = this.used = 0;
     if (this.file) closeSync(this.file.descriptor);
     this.file = undefined;
   }

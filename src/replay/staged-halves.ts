@@ -4,6 +4,8 @@ import type { Arrival } from '../domain/cells/merge.js';
 import { WORDS } from '../domain/trip/packed-trip.js';
 import type { Texts } from '../domain/trip/texts.js';
 import { MAX_CAB_BYTES } from '../domain/trip/trip-key.js';
+import { CAB_END, CAB_START, STRIDE, type Batch } from '../records/batch.js';
+import type { Halves } from '../records/halves.js';
 import type { Buckets, Taken } from './buckets.js';
 import { KnownCabs, PASSING } from './known-cabs.js';
 
@@ -46,6 +48,19 @@ export class StagedHalves {
     record[FILE] = file;
     record[CAB] = slot === PASSING ? start - end : slot;
     return this;
+  }
+
+  /** As `write`, for one of the halves that a batch gave. */
+  writeRow({ words, rows }: Halves, index: number, { values, cabs }: Batch, file: number): this {
+    const row = rows[index] * STRIDE;
+    return this.write(
+      words,
+      index * WORDS,
+      file,
+      cabs,
+      values[row + CAB_START] | 0,
+      values[row + CAB_END] | 0,
+    );
   }
 
   addTo(buckets: Buckets, number: number): void {

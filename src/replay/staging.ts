@@ -1,7 +1,7 @@
 import { letterOf } from '../../generator/wire-message.js';
 import type { DeadLetter } from '../domain/dead-letters/dead-letter.js';
 import type { Arrival } from '../domain/cells/merge.js';
-import { CAB_END, CAB_START, STRIDE, type Batch } from '../records/batch.js';
+import type { Batch } from '../records/batch.js';
 import type { IsKnown, Rejected, Rules } from '../records/validate.js';
 import type { Tally } from '../domain/progress/summary.js';
 import type { EpochSecond, Span } from '../domain/time/time.js';
@@ -20,7 +20,6 @@ import type { Sink } from './read-input.js';
 import { StagedHalves, wordsFor } from './staged-halves.js';
 import { Entries, headOf, type Keyed } from '../domain/cells/entries.js';
 import { NO_PICKUP } from '../domain/trip/trip-key.js';
-import type { Halves } from '../records/halves.js';
 
 export interface StagingOptions {
   sliceSeconds: number;
@@ -107,12 +106,14 @@ export class Staging implements Sink, Staged {
     for (let index = 0; index < keyed.size; index++) {
       const pickup = pickupOf(keyed.words, index * WORDS);
       const buckets = this.bucketsFor(keyed.words, index * WORDS, pickup, file);
-      this.stage(buckets, sliceOf(pickup, this.options.sliceSeconds), keyed, index, batch, file);
+      this.codec
+        .writeRow(keyed, index, batch, file)
+        .addTo(buckets, sliceOf(pickup, this.options.sliceSeconds));
     }
     for (let index = 0; index < byId.size; index++) {
       const number = bucketOfId({ words: byId.words, at: index * WORDS, cab: batch.cabOf(byId.rows[index]) });
       this.byId ??= new Buckets(this.options.heldWords ?? HELD_WORDS);
-      this.stage(this.byId, number, byId, index, batch, file);
+      this.codec.writeRow(byId, index, batch, file).addTo(this.byId, number);
     }
   }
 
@@ -197,20 +198,6 @@ export class Staging implements Sink, Staged {
     for (let word = 0; word < RIDE_REVISION; word++) mixed = Math.imul(mixed ^ half[from + word], 0x9e3779b1);
     this.checksum = (this.checksum + mixed) | 0;
     return this.admit(sideOf(half, from), pickup) ? this.halves : this.outside;
-  }
-
-  private stage(
-    buckets: Buckets,
-    number: number,
-    halves: Halves,
-    index: number,
-    batch: Batch,
-    file: number,
-  ): void {
-    const row = halves.rows[index] * STRIDE;
-    const start = batch.values[row + CAB_START] | 0;
-    const end = batch.values[row + CAB_END] | 0;
-    this.codec.write(halves.words, index * WORDS, file, batch.cabs, start, end).addTo(buckets, number);
   }
 
   private reject(rejected: Rejected): void {
