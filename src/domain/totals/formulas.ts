@@ -29,7 +29,8 @@ export interface Formula {
 export function toFourDecimals(value: number): number {
   const scaled = value * 10_000;
   // `toFixed` is slow. The product's own rounding can land it on a half, but never carries it past one.
-  if (Math.abs(scaled % 1) !== 0.5) return Math.round(scaled) / 10_000 + 0;
+  const rounded = Math.round(scaled);
+  if (rounded - scaled !== 0.5) return rounded / 10_000 + 0;
   // Only an odd number of 32nds lies exactly halfway. They take the even digit then, and `toFixed` does not.
   const isTie = Math.abs(value * 32) % 2 === 1;
   return (isTie ? Math.round(value * 5000) / 5000 : Number(value.toFixed(4))) + 0;
@@ -45,6 +46,7 @@ export const count = (...where: Condition[]): Formula => ({
 /** A sum in whole units, or with two decimals. Of a field that may be absent, it is null when no trip has it. */
 export function total(quantity: Quantity, decimals: 0 | 2, ...where: Condition[]): Formula {
   const always = quantity === 'fare' || quantity === 'tip' || quantity === 'miles' || quantity === 'earnings';
+  const scale = 10 ** decimals;
   return {
     kind: 'total',
     decimals,
@@ -54,19 +56,21 @@ export function total(quantity: Quantity, decimals: 0 | 2, ...where: Condition[]
           [quantity, ...where],
           [`has ${quantity}`, ...where],
         ],
-    value: (sums) => (always || sums[1] > 0 ? sums[0] / 10 ** decimals : null),
+    value: (sums) => (always || sums[1] > 0 ? sums[0] / scale : null),
   };
 }
 
 /** A total in another unit, to the same decimals. */
-export const scaled = (formula: Formula, times: number): Formula => ({
-  ...formula,
-  value(sums) {
-    const value = formula.value(sums);
-    const scale = 10 ** formula.decimals;
-    return value === null ? null : Math.round(value * times * scale) / scale;
-  },
-});
+export function scaled(formula: Formula, times: number): Formula {
+  const scale = 10 ** formula.decimals;
+  return {
+    ...formula,
+    value(sums) {
+      const value = formula.value(sums);
+      return value === null ? null : Math.round(value * times * scale) / scale;
+    },
+  };
+}
 
 /** `times` some sums, over `per` times another. It is null when that other is zero. */
 export function ratio(dividends: readonly Sum[], divisor: Sum, { times = 1, per = 1 } = {}): Formula {

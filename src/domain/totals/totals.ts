@@ -1,8 +1,9 @@
 import type { Place } from '../trip/records.js';
 import { halvesOf, zeroCounts, type Counts } from './counts.js';
+import type { Formula } from './formulas.js';
 import { MEASURES, type MeasureName, type Measures } from './measures.js';
 import { addValues, middleOf, type TripValues } from './medians.js';
-import { LIMB, MEASURE_NAMES, REFUNDS_SLOT, SLOTS, SUMS_OF, TOP_LIMB } from './sums.js';
+import { LIMB, MEASURE_NAMES, REFUNDS_SLOT, SLOTS, SUMS_OF, TOP_LIMB, type PlacedSum } from './sums.js';
 
 /** Exact sums over trips. Averages and ratios are derived from these only when they are shown. */
 export class Totals {
@@ -98,23 +99,34 @@ export const sameTotals = (a: Totals, b: Totals): boolean =>
 
 const values = new Float64Array(Math.max(...MEASURE_NAMES.map((name) => SUMS_OF[name].length)));
 
-export function measureOf<Name extends MeasureName>(totals: Totals, name: Name): Measures[Name] {
-  const { formula } = MEASURES[name];
+/** A measure with its sums, looked up once for many totals. */
+export interface Gauge {
+  name: MeasureName;
+  formula: Formula;
+  needed: readonly PlacedSum[];
+}
+
+export const gaugeOf = (name: MeasureName): Gauge => ({ name, formula: MEASURES[name].formula, needed: SUMS_OF[name] });
+
+export function readGauge({ name, formula, needed }: Gauge, totals: Totals): number | null {
   if (formula.kind === 'median') {
-    const middle = middleOf(totals.values?.[name]);
-    return (Number.isNaN(middle) ? null : formula.value([middle])) as Measures[Name];
+    values[0] = middleOf(totals.values?.[name]);
+    return Number.isNaN(values[0]) ? null : formula.value(values);
   }
   const { sums } = totals;
-  const needed = SUMS_OF[name];
   for (let at = 0; at < needed.length; at++) {
     const { slot, parts } = needed[at];
-    values[at] = slot >= sums.length ? NaN : sums[slot];
-    if (parts > 1) values[at] += sums[slot + 1] * LIMB;
-    if (parts > 2) values[at] += sums[slot + 2] * TOP_LIMB;
-    if (Number.isNaN(values[at])) return null as Measures[Name];
+    let value = slot >= sums.length ? NaN : sums[slot];
+    if (parts > 1) value += sums[slot + 1] * LIMB;
+    if (parts > 2) value += sums[slot + 2] * TOP_LIMB;
+    if (Number.isNaN(value)) return null;
+    values[at] = value;
   }
-  return formula.value(values) as Measures[Name];
+  return formula.value(values);
 }
+
+export const measureOf = <Name extends MeasureName>(totals: Totals, name: Name): Measures[Name] =>
+  readGauge(gaugeOf(name), totals) as Measures[Name];
 
 /** An object with these measures, all null. Copies of it are much quicker to fill than empty objects. */
 export const blankMeasures = (names: readonly MeasureName[]): Measures =>

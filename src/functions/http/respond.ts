@@ -1,6 +1,5 @@
 import { createHash } from 'node:crypto';
 import { Readable } from 'node:stream';
-import { buffer } from 'node:stream/consumers';
 import { constants, createBrotliCompress, createGzip } from 'node:zlib';
 import type { HttpResponseInit } from '@azure/functions';
 import type { Answer } from '../../pipeline/query/api/answer.js';
@@ -18,10 +17,20 @@ const RETRY_AFTER_SECONDS = 5;
 /** Quick enough to run for each reply. On a megabyte of rows, level 1 takes half of Brotli's time for a tenth more bytes. */
 const levelFor = (bytes: number): number => (bytes > 2 ** 20 ? 1 : 3);
 
+/** Each chunk of output is a journey to another thread and back. */
+const chunkSize = 2 ** 18;
+
+/** Rows repeat what is near them, and Brotli takes a fifth less time when it looks back only 2^18 bytes. */
+const WINDOW_BITS = 18;
+
 /** In order of preference. */
 const ENCODERS = {
-  br: (level: number) => createBrotliCompress({ params: { [constants.BROTLI_PARAM_QUALITY]: level } }),
-  gzip: (level: number) => createGzip({ level }),
+  br: (level: number) =>
+    createBrotliCompress({
+      chunkSize,
+      params: { [constants.BROTLI_PARAM_QUALITY]: level, [constants.BROTLI_PARAM_LGWIN]: WINDOW_BITS },
+    }),
+  gzip: (level: number) => createGzip({ chunkSize, level }),
 };
 
 function encodingFor(accepted: string | null): keyof typeof ENCODERS | undefined {
@@ -48,8 +57,8 @@ function nextPage(url: URL, cursor: string): string {
   return `<${url.origin}${url.pathname}?${query.toString()}>; rel="next"`;
 }
 
-function* partsOf(first: Buffer, rest: readonly PackedText[]): Generator<Uint8Array> {
-  yield first;
+function* partsOf(first: readonly Uint8Array[], rest: readonly PackedText[]): Generator<Uint8Array> {
+  yield* first;
   for (const text of rest) yield unpackText(text);
 }
 
@@ -71,8 +80,8 @@ export async function respond(
   label: string | undefined,
 ): Promise<HttpResponseInit> {
   const { status, next, prunedBefore, rest = [] } = answer;
-  const first = Buffer.from(answer.body);
-  const bytes = rest.reduce((sum, { length }) => sum + length, first.length);
+  const first = answer.parts ?? [Buffer.from(answer.body)];
+  const bytes = [...first, ...rest].reduce((sum, { length }) => sum + length, 0);
   const headers: Record<string, string> = {
     'cache-control': status === 200 ? 'private, no-cache' : 'no-store',
     vary: 'Accept-Encoding',
@@ -87,9 +96,8 @@ export async function respond(
   };
   if (status === 200) {
     // A CSV page can gain a next page while its body stays the same. The tag is weak because encodings share it.
-    const digest = rest
-      .reduce((hash, { deflated }) => hash.update(deflated), createHash('sha256').update(first))
-      .update(next ?? '');
+    const digest = createHash('sha256');
+    for (const part of [...first, ...rest.map(({ deflated }) => deflated), next ?? '']) digest.update(part);
     const tag = `"${digest.digest('base64url').slice(0, 27)}"`;
     headers.etag = `W/${tag}`;
     if (hasTag(asked.header('if-none-match'), tag)) return { status: 304, headers };
@@ -97,11 +105,7 @@ export async function respond(
   headers['content-type'] = answer.contentType;
   const encoding = bytes >= LEAST_COMPRESSED_BYTES && encodingFor(asked.header('accept-encoding'));
   if (!encoding) return { status, headers, body: joined(partsOf(first, rest), bytes) };
-  return {
-    status,
-    headers: { ...headers, 'content-encoding': encoding },
-    body: await buffer(
-      Readable.from(partsOf(first, rest), { objectMode: false }).pipe(ENCODERS[encoding](levelFor(bytes))),
-    ),
-  };
+  const parts = Readable.from(partsOf(first, rest), { objectMode: false });
+  const chunks = (await parts.pipe(ENCODERS[encoding](levelFor(bytes))).toArray()) as Buffer[];
+  return { status, headers: { ...headers, 'content-encoding': encoding }, body: Buffer.concat(chunks) };
 }

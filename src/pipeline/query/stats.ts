@@ -2,15 +2,15 @@ import { compareCodePoints } from '../../domain/geo/locator.js';
 import type { Place } from '../../domain/trip/records.js';
 import { formatTime } from '../../domain/time/time.js';
 import { SlidingTotals } from '../../domain/totals/sliding-totals.js';
-import { blankMeasures, fillMeasures, type Totals } from '../../domain/totals/totals.js';
+import { addTotals, blankMeasures, fillMeasures, totalsAt, type Totals, type TotalsByPlace } from '../../domain/totals/totals.js';
 import { nameColumnOf, rowName, shownMeasures } from './columns.js';
 import type { RowKey } from './cursor.js';
 import { grouped } from './groups/grouped.js';
 import { isByPlace } from './groups/grouping.js';
 import type { WindowEntry, WindowSource, WindowView } from './window-source.js';
-import { PAGE_ROWS, REQUEST_LIMITS, type Question } from './question.js';
+import { PAGE_ROWS, REQUEST_LIMITS, type Limits, type Question } from './question.js';
 import type { StatsReply, StatsRow } from './api/replies.js';
-import { rollUp, type Rolled, type RunningSum } from './roll-up.js';
+import { rollUp, type RunningSum } from './roll-up.js';
 import { listWindows, readWindows } from './scan.js';
 import { cursorOf, select, type Selection } from './selection.js';
 import { listRange } from './sum-range.js';
@@ -20,19 +20,25 @@ interface SumsByPlace extends RunningSum<WindowView> {
   totalsAt(place: Place): Totals;
 }
 
-/** Where each window of the answer is one stored window, there is nothing to add. */
-function onePart(places: Place[] | undefined): SumsByPlace {
-  let part: WindowView;
+/** For windows that do not overlap. Where each is one stored window, there is nothing to add. */
+function plainSums(wanted: Place[] | undefined, rollsUp: boolean): SumsByPlace {
+  const byPlace: TotalsByPlace = new Map();
   return {
-    add: (view) => void (part = view),
+    add({ pickups }) {
+      for (const place of wanted ?? pickups.keys()) {
+        const totals = pickups.get(place);
+        if (totals && rollsUp) addTotals(totalsAt(byPlace, place), totals);
+        else if (totals) byPlace.set(place, totals);
+      }
+    },
     subtract: () => undefined,
-    clear: () => undefined,
-    places: () => places?.filter((place) => part.pickups.has(place)) ?? [...part.pickups.keys()],
-    totalsAt: (place) => part.pickups.get(place) as Totals,
+    clear: () => byPlace.clear(),
+    places: () => [...byPlace.keys()],
+    totalsAt: (place) => byPlace.get(place) as Totals,
   };
 }
 
-class PlaceSums implements SumsByPlace {
+class SlidingSums implements SumsByPlace {
   private readonly byPlace = new Map<Place, SlidingTotals>();
 
   constructor(private readonly wanted: Place[] | undefined) {}
@@ -68,95 +74,83 @@ class PlaceSums implements SumsByPlace {
   }
 }
 
-interface WindowRows {
-  window: Rolled;
-  places: Place[];
-  rows: StatsRow[];
-}
-
-async function* windowRows(selection: Selection, wantedRows: number): AsyncGenerator<WindowRows> {
-  const { question, source, grid, after } = selection;
-  const { state } = question;
-  const { names } = source;
-  const measures = shownMeasures(question);
-  const column = nameColumnOf(question);
-  const byName = (a: Place, b: Place): number =>
-    isByPlace(question) ? a - b : compareCodePoints(names[a], names[b]);
-  const span = { ...selection.span };
-  if (after) span.start = after.start + (after.name === undefined ? 1 : 0);
-  const windows = Math.ceil(wantedRows / ((selection.places ?? names).length || 1)) + 1;
+/** Reads the stored windows of a span, in about as many calls as `wantedRows` need. */
+async function* viewsOf(selection: Selection, wantedRows: number): AsyncGenerator<WindowView[]> {
+  const { question, source, grid, span, places } = selection;
+  const windows = Math.ceil(wantedRows / ((places ?? source.names).length || 1)) + 1;
   const expected = Math.ceil(((windows - 1) * grid.hop + grid.seconds) / grid.stored.seconds);
-  const unwanted = (entry: WindowEntry): boolean => !grid.rollsUp && !!state && entry.state !== state;
-
-  async function* views(): AsyncGenerator<WindowView[]> {
-    for await (const entries of listWindows(source, span, expected)) {
-      if (entries.every(unwanted))
-        yield entries.map((entry) => ({ ...entry, updatedAtMs: 0, pickups: new Map() }));
-      else yield* readWindows(source, entries, false, selection.places);
-    }
-  }
-
-  const sums = grid.rollsUp ? new PlaceSums(selection.places) : onePart(selection.places);
-  const shape = {
-    windowStart: '',
-    windowEnd: '',
-    ...rowName(question, ''),
-    ...blankMeasures(measures),
-    state: '',
-    revision: 0,
-    updatedAt: '',
-  };
-  // As with `blankMeasures`, an object that was parsed is the quickest to copy.
-  const empty = JSON.parse(JSON.stringify(shape)) as StatsRow;
-  for await (const window of rollUp(views(), { ...selection, span }, sums)) {
-    const given = window.start === after?.start ? after.name : undefined;
-    const found = state && window.state !== state ? [] : sums.places();
-    const places = found
-      .filter((place) => given === undefined || compareCodePoints(names[place], given) > 0)
-      .sort(byName);
-    const blank = Object.assign(
-      { ...empty },
-      {
-        windowStart: formatTime(window.start),
-        windowEnd: formatTime(window.end),
-        state: window.state,
-        revision: window.revision,
-        updatedAt: new Date(window.updatedAtMs).toISOString(),
-      },
-    );
-    const rows = places.map((place) => {
-      const row = { ...blank };
-      if (column) row[column] = names[place];
-      return fillMeasures(row, sums.totalsAt(place), measures);
-    });
-    yield { window, places, rows };
+  const unwanted = ({ state }: WindowEntry): boolean => !grid.rollsUp && state !== (question.state ?? state);
+  for await (const entries of listWindows(source, span, expected)) {
+    if (entries.every(unwanted)) yield entries.map((entry) => ({ ...entry, updatedAtMs: 0, pickups: new Map() }));
+    else yield* readWindows(source, entries, false, places);
   }
 }
 
-/** One page of statistics. It ends early, with a `next`, when a filter lets few rows through. */
-export async function statsPage(
+/** Is given what the rows of a window share, with null measures, and then takes each row's name and totals. */
+export type RowWriter = (blank: StatsRow) => (name: string, totals: Totals) => void;
+
+/** Writes one page of statistics, and gives its `next`. It ends early when a filter lets few rows through. */
+export async function writeStats(
   stored: WindowSource,
   question: Question,
+  writer: RowWriter,
   limits = REQUEST_LIMITS,
-): Promise<StatsReply> {
+): Promise<string | null> {
   const limit = question.limit ?? PAGE_ROWS.usual;
-  const source = grouped(stored, question, limits);
-  const selection = await select(source, question, limits);
+  const selection = await select(grouped(stored, question, limits), question, limits);
+  const { source, grid, after } = selection;
   // The whole range is held to the limits of single trips, so that no later page is refused.
-  if (source.admit)
-    await listRange(selection.source, selection.span, { closedOnly: false, most: limits.summed });
-  const page: StatsRow[] = [];
+  if (source.admit) await listRange(source, selection.span, { closedOnly: false, most: limits.summed });
+
+  const { names } = source;
+  const byName = (a: Place, b: Place): number =>
+    isByPlace(question) ? a - b : compareCodePoints(names[a], names[b]);
+  const unread = { ...selection, span: { ...selection.span } };
+  if (after) unread.span.start = after.start + (after.name === undefined ? 1 : 0);
+  const sums = grid.overlaps ? new SlidingSums(selection.places) : plainSums(selection.places, grid.rollsUp);
+  const measures = blankMeasures(shownMeasures(question));
   let last: RowKey | undefined;
+  let rows = 0;
   let windowsSeen = 0;
-  for await (const { window, places, rows } of windowRows(selection, limit + 1)) {
-    for (const [at, row] of rows.entries()) {
-      if (last && page.length === limit) return { rows: page, next: cursorOf(selection, last) };
-      page.push(row);
-      last = { start: window.start, place: places[at], name: source.names[places[at]] };
+  for await (const window of rollUp(viewsOf(unread, limit + 1), unread, sums)) {
+    const { start, end, state, revision, updatedAtMs } = window;
+    const given = start === after?.start ? after.name : undefined;
+    const places = (state === (question.state ?? state) ? sums.places() : [])
+      .filter((place) => given === undefined || compareCodePoints(names[place], given) > 0)
+      .sort(byName);
+    const write = writer({
+      windowStart: formatTime(start),
+      windowEnd: formatTime(end),
+      ...rowName(question, ''),
+      ...measures,
+      state,
+      revision,
+      updatedAt: new Date(updatedAtMs).toISOString(),
+    });
+    for (const place of places) {
+      if (last && rows === limit) return cursorOf(selection, last);
+      write(names[place], sums.totalsAt(place));
+      last = { start, place, name: names[place] };
+      rows++;
     }
-    if (Math.max(++windowsSeen, window.partsSeen) > limits.windows) {
-      return { rows: page, next: cursorOf(selection, { start: window.start, place: source.names.length }) };
-    }
+    if (Math.max(++windowsSeen, window.partsSeen) > limits.windows)
+      return cursorOf(selection, { start, place: names.length });
   }
-  return { rows: page, next: null };
+  return null;
+}
+
+export async function statsPage(stored: WindowSource, question: Question, limits?: Limits): Promise<StatsReply> {
+  const rows: StatsRow[] = [];
+  const column = nameColumnOf(question);
+  const measures = shownMeasures(question);
+  const writer: RowWriter = (blank) => {
+    // As with `blankMeasures`, an object that was parsed is the quickest to copy.
+    const parsed = JSON.parse(JSON.stringify(blank)) as StatsRow;
+    return (name, totals) => {
+      const row = { ...parsed };
+      if (column) row[column] = name;
+      rows.push(fillMeasures(row, totals, measures));
+    };
+  };
+  return { rows, next: await writeStats(stored, question, writer, limits) };
 }

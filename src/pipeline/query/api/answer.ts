@@ -1,9 +1,10 @@
 import { CSV_ROWS, ParameterError, SORTED_ROWS } from '../question.js';
 import type { WindowSource } from '../window-source.js';
 import { csvAnswer, type Answer } from './csv-answer.js';
-import { rowsToJson, toJson } from './json.js';
+import { JSON_TYPE, toJson } from './json.js';
 import { ask, entryOf, pagesOf, parseQuestion, rowsAtOnce, type Kind } from './questions.js';
 import type { Problem } from './replies.js';
+import { statsAnswer } from './stats-answer.js';
 
 export type { Answer };
 
@@ -20,7 +21,7 @@ const TITLES = {
 
 export const jsonAnswer = (value: unknown): Answer => ({
   status: 200,
-  contentType: 'application/json; charset=utf-8',
+  contentType: JSON_TYPE,
   body: toJson(value),
 });
 
@@ -54,10 +55,9 @@ export async function answer(
         : pagesOf((page) => ask(source, kind, page), question, pageRows);
       return await csvAnswer(columns, pages);
     }
+    if (kind === 'stats') return await statsAnswer(source, question, label);
     const { rows, ...page } = await ask(source, kind, question);
-    const head = jsonAnswer({ ...page, label });
-    const body = `{"rows":${kind === 'stats' ? rowsToJson(rows) : toJson(rows)},${head.body.slice(1)}`;
-    return { ...head, body, next: page.next, prunedBefore: page.prunedBefore };
+    return { ...jsonAnswer({ rows, ...page, label }), next: page.next, prunedBefore: page.prunedBefore };
   } catch (error) {
     if (error instanceof ParameterError) return badRequest(error);
     throw error;

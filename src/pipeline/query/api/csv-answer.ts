@@ -22,6 +22,8 @@ export interface Answer {
   status: number;
   contentType: string;
   body: string;
+  /** The body in UTF-8, where it was written as that. */
+  parts?: Uint8Array[];
   /** What follows the body of a long CSV. */
   rest?: PackedText[];
   /** The cursor of the next page. */

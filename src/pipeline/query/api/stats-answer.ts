@@ -1,0 +1,117 @@
+// A page of statistics as the very bytes of `toJson`, written straight from the totals. Most of the time of a day's
+// page is otherwise spent on its objects, and on the engine's search for the shortest digits of each number.
+import { gaugeOf, readGauge } from '../../../domain/totals/totals.js';
+import { seenIn } from '../calendar-view.js';
+import { nameColumnOf, shownMeasures } from '../columns.js';
+import type { Question } from '../question.js';
+import { writeStats } from '../stats.js';
+import type { WindowSource } from '../window-source.js';
+import type { Answer } from './csv-answer.js';
+import { JSON_TYPE, toJson } from './json.js';
+
+const MINUS = 45;
+const POINT = 46;
+const ZERO = 48;
+
+/** The room that the longest number takes, and more than a text's last word spills past its end. */
+const SPARE_BYTES = 32;
+
+const PART_BYTES = 2 ** 19;
+
+/** UTF-8, in words of eight bytes. None is a NaN, which the engine might change: `toJson` gives no byte 0x7F or 0xFF. */
+interface Text {
+  words: number[];
+  length: number;
+}
+
+const encoder = new TextEncoder();
+
+function textOf(text: string): Text {
+  const words = new Float64Array(text.length);
+  const { written } = encoder.encodeInto(text, new Uint8Array(words.buffer));
+  return { words: [...words.subarray(0, Math.ceil(written / 8))], length: written };
+}
+
+const NULL = textOf('null');
+
+class JsonWriter {
+  private readonly parts: Uint8Array[] = [];
+  private view = new DataView(new ArrayBuffer(PART_BYTES / 8));
+  private at = 0;
+
+  /** Ends the part that is being written, and gives all parts. */
+  endPart(): Uint8Array[] {
+    this.parts.push(new Uint8Array(this.view.buffer, 0, this.at));
+    this.at = 0;
+    return this.parts;
+  }
+
+  /** It leaves room for a number after it. */
+  text({ words, length }: Text): void {
+    if (this.at + length + SPARE_BYTES > this.view.byteLength) {
+      this.endPart();
+      this.view = new DataView(new ArrayBuffer(PART_BYTES + length));
+    }
+    const { at, view } = this;
+    for (let word = 0; word < words.length; word++) view.setFloat64(at + word * 8, words[word], true);
+    this.at = at + length;
+  }
+
+  /** It is quick for numbers of up to four decimals. */
+  number(value: number | null): void {
+    if (value === null) return this.text(NULL);
+    const scaled = Math.round(Math.abs(value) * 10_000);
+    if (scaled / 10_000 !== Math.abs(value) || scaled >= 1e13) return this.text(textOf(toJson(value)));
+    const { view } = this;
+    let { at } = this;
+    if (value < 0) view.setUint8(at++, MINUS);
+    let whole = Math.abs(value) | 0;
+    let fraction = (scaled - whole * 10_000) | 0;
+    for (let rest = whole; rest >= 10; rest = (rest / 10) | 0) at++;
+    for (let digit = at++; ; digit--) {
+      view.setUint8(digit, ZERO + (whole % 10));
+      if ((whole = (whole / 10) | 0) === 0) break;
+    }
+    if (fraction > 0) view.setUint8(at++, POINT);
+    for (; fraction > 0; fraction = (fraction % 1000) * 10) view.setUint8(at++, ZERO + ((fraction / 1000) | 0));
+    this.at = at;
+  }
+}
+
+export async function statsAnswer(stored: WindowSource, question: Question, label?: string): Promise<Answer> {
+  const source = seenIn(stored, question.tz);
+  const column = nameColumnOf(question);
+  const gauges = shownMeasures(question).map(gaugeOf);
+  const keys = gauges.map(({ name }) => textOf(`,"${name}":`));
+  const names = new Map<string, Text>();
+  const comma = textOf(',');
+  const out = new JsonWriter();
+  let rows = 0;
+  out.text(textOf('{"rows":['));
+  const next = await writeStats(source, question, ({ windowStart, windowEnd, state, revision, updatedAt }) => {
+    const head = textOf(toJson({ windowStart, windowEnd }).slice(0, -1));
+    const tail = textOf(`,${toJson({ state, revision, updatedAt }).slice(1)}`);
+    return (name, totals) => {
+      if (rows++ > 0) out.text(comma);
+      out.text(head);
+      if (!names.has(name)) names.set(name, textOf(column ? `,"${column}":${toJson(name)}` : ''));
+      out.text(names.get(name) as Text);
+      for (let at = 0; at < gauges.length; at++) {
+        out.text(keys[at]);
+        out.number(readGauge(gauges[at], totals));
+      }
+      out.text(tail);
+    };
+  });
+  out.text(textOf(`],${toJson({ next, tz: source.windowing.zone.label, label }).slice(1)}`));
+  const parts = out.endPart();
+  return {
+    status: 200,
+    contentType: JSON_TYPE,
+    next,
+    parts,
+    get body() {
+      return parts.map((part) => new TextDecoder().decode(part)).join('');
+    },
+  };
+}
