@@ -142,7 +142,7 @@ export function tableResults(open: (table: ResultsTable) => BulkEntityStore): Re
       let entities: Entity[];
       if (first === last && limit !== 0) {
         entities = [await ledger.get(oldest)].filter((entity) => entity !== undefined);
-      } else if (newestFirst || last - first < (limit ?? Infinity)) {
+      } else if (newestFirst || limit === undefined || last - first < limit) {
         entities = await ledger.list(between(newest, oldest, limit));
       } else {
         newest = (await ledger.keys(between(newest, oldest))).at(-limit) ?? newest;

@@ -1,7 +1,7 @@
 import { setFlagsFromString } from 'node:v8';
 import type { Uses } from '../../pipeline/ports/parts.js';
 
-const MUCH_KEPT_BYTES = 8 * 2 ** 20;
+const MUCH_KEPT_BYTES = 32 * 2 ** 20;
 
 let keepsMuch = false;
 let longReplies = 0;

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { Readable } from 'node:stream';
+import { Readable, type Transform } from 'node:stream';
 import { constants, createBrotliCompress, createGzip } from 'node:zlib';
 import type { HttpResponseInit } from '@azure/functions';
 import type { Answer } from '../../pipeline/query/api/answer.js';
@@ -73,6 +73,9 @@ function joined(parts: Iterable<Uint8Array>, bytes: number): Buffer {
   return body;
 }
 
+const compressed = async (parts: Iterable<Uint8Array>, encoder: Transform): Promise<Buffer> =>
+  Buffer.concat((await Readable.from(parts, { objectMode: false }).pipe(encoder).toArray()) as Buffer[]);
+
 /** Puts an answer on the wire: with a validator, the next page's address and compression. */
 export async function respond(
   answer: Answer,
@@ -104,8 +107,8 @@ export async function respond(
   }
   headers['content-type'] = answer.contentType;
   const encoding = bytes >= LEAST_COMPRESSED_BYTES && encodingFor(asked.header('accept-encoding'));
-  if (!encoding) return { status, headers, body: joined(partsOf(first, rest), bytes) };
-  const parts = Readable.from(partsOf(first, rest), { objectMode: false });
-  const chunks = (await parts.pipe(ENCODERS[encoding](levelFor(bytes))).toArray()) as Buffer[];
-  return { status, headers: { ...headers, 'content-encoding': encoding }, body: Buffer.concat(chunks) };
+  const parts = partsOf(first, rest);
+  const body = encoding ? await compressed(parts, ENCODERS[encoding](levelFor(bytes))) : joined(parts, bytes);
+  answer.release?.();
+  return { status, headers: { ...headers, ...(encoding && { 'content-encoding': encoding }) }, body };
 }

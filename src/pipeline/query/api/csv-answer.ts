@@ -24,6 +24,8 @@ export interface Answer {
   body: string;
   /** The body in UTF-8, where it was written as that. */
   parts?: Uint8Array[];
+  /** Lets the memory of `parts` be used again. The body is empty afterwards. */
+  release?(): void;
   /** What follows the body of a long CSV. */
   rest?: PackedText[];
   /** The cursor of the next page. */

@@ -34,23 +34,31 @@ function textOf(text: string): Text {
 
 const NULL = textOf('null');
 
+/** The four digits of each number below 10,000, as the bytes of a word. */
+const DIGITS = Int32Array.from({ length: 10_000 }, (_, number) =>
+  [1, 10, 100, 1000].reduce((word, unit) => (word << 8) | (ZERO + (Math.floor(number / unit) % 10)), 0),
+);
+
+/** The buffers of replies that have been sent. New ones would bring on a full collection at every other long reply. */
+const spare: ArrayBuffer[] = [];
+const MOST_SPARE = 20;
+
 class JsonWriter {
-  private readonly parts: Uint8Array[] = [];
-  private view = new DataView(new ArrayBuffer(PART_BYTES / 8));
+  readonly parts: Uint8Array<ArrayBuffer>[] = [];
+  private view = new DataView(spare.pop() ?? new ArrayBuffer(PART_BYTES));
   private at = 0;
 
-  /** Ends the part that is being written, and gives all parts. */
-  endPart(): Uint8Array[] {
+  endPart(): void {
     this.parts.push(new Uint8Array(this.view.buffer, 0, this.at));
     this.at = 0;
-    return this.parts;
   }
 
   /** It leaves room for a number after it. */
   text({ words, length }: Text): void {
     if (this.at + length + SPARE_BYTES > this.view.byteLength) {
       this.endPart();
-      this.view = new DataView(new ArrayBuffer(PART_BYTES + length));
+      const fits = length + SPARE_BYTES <= PART_BYTES;
+      this.view = new DataView(fits ? (spare.pop() ?? new ArrayBuffer(PART_BYTES)) : new ArrayBuffer(length + SPARE_BYTES));
     }
     const { at, view } = this;
     for (let word = 0; word < words.length; word++) view.setFloat64(at + word * 8, words[word], true);
@@ -61,20 +69,22 @@ class JsonWriter {
   number(value: number | null): void {
     if (value === null) return this.text(NULL);
     const scaled = Math.round(Math.abs(value) * 10_000);
-    if (scaled / 10_000 !== Math.abs(value) || scaled >= 1e13) return this.text(textOf(toJson(value)));
-    const { view } = this;
-    let { at } = this;
-    if (value < 0) view.setUint8(at++, MINUS);
-    let whole = Math.abs(value) | 0;
-    let fraction = (scaled - whole * 10_000) | 0;
-    for (let rest = whole; rest >= 10; rest = (rest / 10) | 0) at++;
-    for (let digit = at++; ; digit--) {
-      view.setUint8(digit, ZERO + (whole % 10));
-      if ((whole = (whole / 10) | 0) === 0) break;
-    }
-    if (fraction > 0) view.setUint8(at++, POINT);
-    for (; fraction > 0; fraction = (fraction % 1000) * 10) view.setUint8(at++, ZERO + ((fraction / 1000) | 0));
-    this.at = at;
+    if (scaled / 10_000 !== Math.abs(value) || scaled >= 1e12) return this.text(textOf(toJson(value)));
+    if (value < 0) this.view.setUint8(this.at++, MINUS);
+    const whole = Math.abs(value) | 0;
+    const lead = whole < 10_000 ? whole : (whole / 10_000) | 0;
+    const zeros = Number(lead < 1000) + Number(lead < 100) + Number(lead < 10);
+    this.word(DIGITS[lead] >> (zeros * 8), 4 - zeros);
+    if (lead < whole) this.word(DIGITS[whole % 10_000], 4);
+    const fraction = DIGITS[(scaled - whole * 10_000) | 0];
+    if (fraction === DIGITS[0]) return;
+    this.word(POINT, 1);
+    this.word(fraction, 4 - (Math.clz32(fraction ^ DIGITS[0]) >> 3));
+  }
+
+  private word(word: number, length: number): void {
+    this.view.setInt32(this.at, word, true);
+    this.at += length;
   }
 }
 
@@ -104,12 +114,17 @@ export async function statsAnswer(stored: WindowSource, question: Question, labe
     };
   });
   out.text(textOf(`],${toJson({ next, tz: source.windowing.zone.label, label }).slice(1)}`));
-  const parts = out.endPart();
+  out.endPart();
+  const { parts } = out;
   return {
     status: 200,
     contentType: JSON_TYPE,
     next,
     parts,
+    release() {
+      spare.push(...parts.splice(0).map(({ buffer }) => buffer));
+      spare.splice(MOST_SPARE);
+    },
     get body() {
       return parts.map((part) => new TextDecoder().decode(part)).join('');
     },

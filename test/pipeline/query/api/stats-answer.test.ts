@@ -9,11 +9,14 @@ import { SEEDED } from '../../../domain/records.js';
 import { aTrip, memorySource } from './memory-source.js';
 
 async function expectSameBytes(source, question) {
-  const { parts, body } = await statsAnswer(source, question, 'a label');
+  const { parts, body, release } = await statsAnswer(source, question, 'a label');
   const general = toJson({ ...(await ask(source, 'stats', question)), label: 'a label' });
   expect(Buffer.concat(parts).toString()).toBe(general);
   expect(body).toBe(general);
-  return parts;
+  const count = parts.length;
+  // The next page is written over this one's bytes.
+  release();
+  return count;
 }
 
 test('statistics are written exactly as the general writer would write them', async () => {
@@ -34,7 +37,7 @@ test('statistics are written exactly as the general writer would write them', as
 });
 
 test.each([{}, { by: 'all' }, { window: '3h', hop: '1h' }])('so is a page of several parts, with %o', async (asked) => {
-  const trips = Array.from({ length: 900 }, (_, hour) => aTrip(hour * 3600, { tip: hour }));
+  const trips = Array.from({ length: 999 }, (_, hour) => aTrip(hour * 3600, { tip: hour }));
   const source = memorySource(trips, { names: ['Ñ 🚕', 'Unknown'] });
-  expect((await expectSameBytes(source, { from: '1970-01-01', ...asked })).length).toBeGreaterThan(2);
+  expect(await expectSameBytes(source, { from: '1970-01-01', ...asked })).toBeGreaterThan(1);
 });
