@@ -82,7 +82,7 @@ export async function respond(
   asked: Asked,
   label: string | undefined,
 ): Promise<HttpResponseInit> {
-  const { status, next, prunedBefore, rest = [] } = answer;
+  const { status, next, prunedBefore, note, rest = [] } = answer;
   const first = answer.parts ?? [Buffer.from(answer.body)];
   const bytes = [...first, ...rest].reduce((sum, { length }) => sum + length, 0);
   const headers: Record<string, string> = {
@@ -92,6 +92,7 @@ export async function respond(
     ...(label && { 'x-data-label': encodeURIComponent(label) }),
     ...(next && { link: nextPage(asked.url, next) }),
     ...(prunedBefore && { 'x-pruned-before': prunedBefore }),
+    ...(note && { 'x-note': note }),
     ...(status === 405 && {
       allow: asked.url.pathname.toLowerCase().startsWith(EVENTS_PATH) ? 'POST' : 'GET, HEAD',
     }),

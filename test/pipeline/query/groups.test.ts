@@ -4,6 +4,7 @@ import fc from 'fast-check';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { memoryStores } from '../../../src/adapters/memory/stores.js';
 import { prune } from '../../../src/pipeline/operations/prune/prune.js';
+import { answer } from '../../../src/pipeline/query/api/answer.js';
 import { ask } from '../../../src/pipeline/query/api/questions.js';
 import { rankingReply, statsReply } from '../../../src/pipeline/query/api/replies.js';
 import { cachedWindows } from '../../../src/pipeline/query/cached-windows.js';
@@ -168,6 +169,23 @@ describe('vendors, payment types and medians', () => {
     ['unusual', 'payment=CRD', 'payment'],
   ])('%s?%s is a 400 that names %s', async (route, query, parameter) => {
     expect(await json(app, route, query)).toMatchObject({ status: 400, parameter });
+  });
+
+  test('questions with medians take turns, also after one fails, and hold up no other', async () => {
+    const started = [];
+    const ask = (name, query, gate = undefined) => {
+      const source = cachedWindows(app.pipeline);
+      const list = async (...asked) => (started.push(name), await gate, source.list(...asked));
+      return answer({ ...source, list }, 'ranking', new URLSearchParams(`from=2013-01-01&${query}`));
+    };
+    let fail;
+    const first = ask('first', 'columns=median_fare', new Promise((_, reject) => (fail = reject)));
+    const second = ask('second', 'sort=median_fare');
+    expect((await ask('plain', 'by=vendor')).status).toBe(200);
+    expect(new Set(started)).toEqual(new Set(['first', 'plain']));
+    fail(new Error('down'));
+    await expect(first).rejects.toThrow('down');
+    expect((await second).status).toBe(200);
   });
 
   test('past a limit, the reply says what fits and where the rest is', async () => {

@@ -1,6 +1,8 @@
-import { CSV_ROWS, ParameterError, SORTED_ROWS } from '../question.js';
+import { mediansOf } from '../columns.js';
+import { CSV_ROWS, ParameterError, SORTED_ROWS, type Question } from '../question.js';
 import type { WindowSource } from '../window-source.js';
 import { csvAnswer, type Answer } from './csv-answer.js';
+import { csvHeader } from './csv.js';
 import { JSON_TYPE, toJson } from './json.js';
 import { ask, entryOf, pagesOf, parseQuestion, rowsAtOnce, type Kind } from './questions.js';
 import type { Problem } from './replies.js';
@@ -37,6 +39,27 @@ export function problemAnswer(
 export const badRequest = ({ message, parameter, suggestions }: ParameterError): Answer =>
   problemAnswer(400, message, { parameter, suggestions });
 
+async function answerQuestion(source: WindowSource, kind: Kind, question: Question, label?: string): Promise<Answer> {
+  const columns = question.format === 'csv' && entryOf(kind).columns?.(question);
+  if (columns) {
+    // A spreadsheet follows no link to a next page, so with no `limit` it gets the rows of every page.
+    const pageRows = Math.min(rowsAtOnce(kind, question, SORTED_ROWS.csv), CSV_ROWS + 1);
+    const pages = question.limit
+      ? [await ask(source, kind, question)]
+      : pagesOf((page) => ask(source, kind, page), question, pageRows);
+    const csv = await csvAnswer(columns, pages);
+    if (kind === 'forecast' && csv.note && csv.body === csvHeader(columns))
+      throw new ParameterError('format', `a CSV of this forecast would have no rows. ${csv.note}`);
+    return csv;
+  }
+  if (kind === 'stats') return statsAnswer(source, question, label);
+  const { rows, ...page } = await ask(source, kind, question);
+  return { ...jsonAnswer({ rows, ...page, label }), next: page.next, prunedBefore: page.prunedBefore };
+}
+
+/** A median keeps a number for each of millions of trips, so a process works on one such question at a time. */
+let lastOfMedians: Promise<unknown> = Promise.resolve();
+
 /** Answers a request as the API does, with no server. A wrong request is a 400; a failing source throws. */
 export async function answer(
   source: WindowSource,
@@ -46,18 +69,11 @@ export async function answer(
 ): Promise<Answer> {
   try {
     const question = parseQuestion(kind, query);
-    const columns = question.format === 'csv' && entryOf(kind).columns?.(question);
-    if (columns) {
-      // A spreadsheet follows no link to a next page, so with no `limit` it gets the rows of every page.
-      const pageRows = Math.min(rowsAtOnce(kind, question, SORTED_ROWS.csv), CSV_ROWS + 1);
-      const pages = question.limit
-        ? [await ask(source, kind, question)]
-        : pagesOf((page) => ask(source, kind, page), question, pageRows);
-      return await csvAnswer(columns, pages);
-    }
-    if (kind === 'stats') return await statsAnswer(source, question, label);
-    const { rows, ...page } = await ask(source, kind, question);
-    return { ...jsonAnswer({ rows, ...page, label }), next: page.next, prunedBefore: page.prunedBefore };
+    const work = (): Promise<Answer> => answerQuestion(source, kind, question, label);
+    if (!('columns' in entryOf(kind).request) || mediansOf(question).length === 0) return await work();
+    const answered = lastOfMedians.then(work);
+    lastOfMedians = answered.then(() => undefined, () => undefined);
+    return await answered;
   } catch (error) {
     if (error instanceof ParameterError) return badRequest(error);
     throw error;

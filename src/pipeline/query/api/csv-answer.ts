@@ -32,6 +32,8 @@ export interface Answer {
   next?: string | null;
   /** Of a list of trips whose range is partly pruned. */
   prunedBefore?: string | null;
+  /** The `note` that a CSV has no place for. */
+  note?: string | null;
 }
 
 /** A CSV reply with the rows of every page, or a refusal. Each page is written before the next is read. */
@@ -48,7 +50,7 @@ export async function csvAnswer(
     rest,
   };
   let count = 0;
-  for await (const { rows, next, prunedBefore } of pages) {
+  for await (const { rows, next, prunedBefore, note } of pages) {
     if (count + rows.length > mostRows) {
       const problem = `the answer has more than ${mostRows.toLocaleString('en-US')} rows, which is the most in one CSV`;
       throw new ParameterError(
@@ -61,7 +63,7 @@ export async function csvAnswer(
       else rest.push(pack(csvLines(columns, some)));
       count += some.length;
     }
-    Object.assign(answer, { next, prunedBefore });
+    Object.assign(answer, { next, prunedBefore, note: answer.note ?? note });
   }
   return answer;
 }

@@ -76,6 +76,7 @@ function operationOf(route: Route): Json {
           ETag: header('Send it as If-None-Match to get a 304 while nothing has changed.'),
           'X-Data-Label': header('Present when the data needs a word, such as `synthetic`. Percent-encoded.'),
           ...(route === 'trips' && { 'X-Pruned-Before': header('`prunedBefore`, when it is not null.') }),
+          ...(/^(forecast|unusual)$/.test(route) && { 'X-Note': header('Of a CSV: `note`, when it is not null.') }),
           ...('cursor' in request && {
             Link: header('The next page, as `rel="next"`, if there is one.'),
           }),

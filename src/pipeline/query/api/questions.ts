@@ -21,6 +21,8 @@ export interface Page<Row = object> {
   next?: string | null;
   /** Of a list of trips whose range is partly pruned. */
   prunedBefore?: string | null;
+  /** Says that there is too little history for some rows. */
+  note?: string | null;
   tz?: string;
   label?: string;
 }
