@@ -31,5 +31,5 @@ export async function handle(
     const answer = await serve(route, { method: request.method, url }, { runtime, logError });
     return respond(answer, { url, header: (name) => request.headers.get(name) }, settings.label);
   }
-  return url.searchParams.get('format') === 'csv' ? uncopied(await whileHeapIsTight(reply)) : reply();
+  return uncopied(await (url.searchParams.get('format') === 'csv' ? whileHeapIsTight(reply) : reply()));
 }

@@ -55,7 +55,7 @@ export async function sumGroups(
   { by, byHour }: { by: End; byHour: boolean },
   add: (totals: TotalsByPlace, start: number) => void,
 ): Promise<void> {
-  const settled = entries.flatMap((entry) => entry.settled ?? []);
+  const settled = entries.map((entry) => entry.settled).filter((entry) => entry !== undefined);
   await source.sum?.(settled, { by, hoursOn: byHour ? source.windowing.zone : undefined }, add);
   const unsummed = source.sum ? entries.filter((entry) => !entry.settled) : entries;
   for await (const views of readWindows(source, unsummed, by === 'dropoff')) {

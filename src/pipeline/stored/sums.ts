@@ -2,7 +2,7 @@
 // of the very versions of the windows that are in it, and is used only where the ledger lists those. So a sum that
 // is stale, missing or damaged costs time and changes no answer, and it is written with no condition.
 import { encodeJson, decodeJson } from '../../domain/binary/bytes.js';
-import { FormatError } from '../../domain/errors.js';
+import { FormatError, only } from '../../domain/errors.js';
 import { dateOf, hourOfWeek, WEEK } from '../../domain/time/calendar.js';
 import { chunksOf, joinSpans } from '../../domain/time/spans.js';
 import type { TimeZone } from '../../domain/time/time-zone.js';
@@ -121,23 +121,17 @@ const totalsIn = (row: WindowRow, by: End): TotalsByPlace =>
 
 const DUE = { partition: 'sums', row: 'due' };
 
-/** Has the timer bring the sums up to date after so long. */
-export const sumAfter = ({ clock, state }: Uses<'clock' | 'state'>, waitMs: number): Promise<void> =>
-  state.overwrite(DUE, encodeJson({ version: 1, atMs: clock.nowMs() + waitMs } as Due));
-
 interface Due {
   version: 1;
   atMs: number;
 }
 
-export async function areSumsDue({ clock, state }: Uses<'clock' | 'state'>): Promise<boolean> {
-  const entity = await state.get(DUE);
-  try {
-    return (
-      !entity || decodeJson<Due>(entity.data, 'the time of the next sums', ['atMs']).atMs <= clock.nowMs()
-    );
-  } catch (error) {
-    if (error instanceof FormatError) return true;
-    throw error;
-  }
-}
+/** Has the timer bring the sums up to date after so long. */
+export const sumAfter = ({ clock, state }: Uses<'clock' | 'state'>, waitMs: number): Promise<void> =>
+  state.overwrite(DUE, encodeJson({ version: 1, atMs: clock.nowMs() + waitMs } as Due));
+
+export const areSumsDue = ({ clock, state }: Uses<'clock' | 'state'>): Promise<boolean> =>
+  state
+    .get(DUE)
+    .then((due) => !due || decodeJson<Due>(due.data, 'the time of the next sums', ['atMs']).atMs <= clock.nowMs())
+    .catch(only(FormatError, () => true));
