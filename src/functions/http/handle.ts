@@ -7,7 +7,7 @@ import functions, {
 import type { Route } from '../../pipeline/query/api/route-names.js';
 import { runtime, settings } from '../runtime.js';
 import { whileHeapIsTight } from './heap.js';
-import { respond } from './respond.js';
+import { headStart, respond } from './respond.js';
 import { serve } from './serve.js';
 
 /**
@@ -28,8 +28,10 @@ export async function handle(
   const url = new URL(request.url);
   const logError = (error: unknown): void => context.error(error);
   async function reply(): Promise<HttpResponseInit> {
-    const answer = await serve(route, { method: request.method, url }, { runtime, logError });
-    return respond(answer, { url, header: (name) => request.headers.get(name) }, settings.label);
+    const asked = { url, header: (name: string) => request.headers.get(name) };
+    const start = headStart(asked);
+    const answer = await serve(route, { method: request.method, url }, { runtime, logError, onPart: start.take });
+    return respond(answer, asked, settings.label, start.begun);
   }
   return uncopied(await (url.searchParams.get('format') === 'csv' ? whileHeapIsTight(reply) : reply()));
 }

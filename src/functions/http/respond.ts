@@ -1,9 +1,10 @@
 import { createHash } from 'node:crypto';
 import { Readable, type Transform } from 'node:stream';
+import { setImmediate } from 'node:timers/promises';
 import { constants, createBrotliCompress, createGzip } from 'node:zlib';
 import type { HttpResponseInit } from '@azure/functions';
 import type { Answer } from '../../pipeline/query/api/answer.js';
-import { unpackText, type PackedText } from '../../pipeline/query/api/csv-answer.js';
+import { unpackText, type OnPart, type PackedText } from '../../pipeline/query/api/csv-answer.js';
 import { EVENTS_PATH } from '../../pipeline/query/api/route-names.js';
 
 export interface Asked {
@@ -73,14 +74,38 @@ function joined(parts: Iterable<Uint8Array>, bytes: number): Buffer {
   return body;
 }
 
-const compressed = async (parts: Iterable<Uint8Array>, encoder: Transform): Promise<Buffer> =>
-  Buffer.concat((await Readable.from(parts, { objectMode: false }).pipe(encoder).toArray()) as Buffer[]);
+/** An encoder, all that it will give, and how many parts it has been given. */
+interface Compression {
+  encoder: Transform;
+  chunks: Promise<Buffer[]>;
+  taken: number;
+}
+
+const compressionBy = (encoder: Transform): Compression => ({ encoder, chunks: encoder.toArray(), taken: 0 });
+
+/** Compresses the first parts of a long body on another thread, while the rest is being written. */
+export function headStart({ header }: Asked): { take: OnPart; begun?: Compression } {
+  // A client that has a tag will most likely get no body.
+  const encoding = header('if-none-match') === null && encodingFor(header('accept-encoding'));
+  const start: ReturnType<typeof headStart> = {
+    async take(part) {
+      if (!encoding) return;
+      start.begun ??= compressionBy(ENCODERS[encoding](levelFor(Infinity)));
+      start.begun.encoder.write(part);
+      start.begun.taken++;
+      // The encoder goes on to a part only at a turn of the event loop.
+      await setImmediate();
+    },
+  };
+  return start;
+}
 
 /** Puts an answer on the wire: with a validator, the next page's address and compression. */
 export async function respond(
   answer: Answer,
   asked: Asked,
   label: string | undefined,
+  begun?: Compression,
 ): Promise<HttpResponseInit> {
   const { status, next, prunedBefore, note, rest = [] } = answer;
   const first = answer.parts ?? [Buffer.from(answer.body)];
@@ -108,8 +133,14 @@ export async function respond(
   }
   headers['content-type'] = answer.contentType;
   const encoding = bytes >= LEAST_COMPRESSED_BYTES && encodingFor(asked.header('accept-encoding'));
-  const parts = partsOf(first, rest);
-  const body = encoding ? await compressed(parts, ENCODERS[encoding](levelFor(bytes))) : joined(parts, bytes);
+  let body: Buffer;
+  if (encoding) {
+    headers['content-encoding'] = encoding;
+    // A question that failed after its first parts has another body, with none.
+    const { encoder, chunks, taken } = (answer.parts && begun) ?? compressionBy(ENCODERS[encoding](levelFor(bytes)));
+    Readable.from(partsOf(first.slice(taken), rest), { objectMode: false }).pipe(encoder);
+    body = Buffer.concat(await chunks);
+  } else body = joined(partsOf(first, rest), bytes);
   answer.release?.();
-  return { status, headers: { ...headers, ...(encoding && { 'content-encoding': encoding }) }, body };
+  return { status, headers, body };
 }

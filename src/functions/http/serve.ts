@@ -6,6 +6,7 @@ import {
   problemAnswer,
   type Answer,
 } from '../../pipeline/query/api/answer.js';
+import type { OnPart } from '../../pipeline/query/api/csv-answer.js';
 import { openApiDocument } from '../../pipeline/query/api/openapi.js';
 import { ParameterError, quoted } from '../../pipeline/query/question.js';
 import { bareRequest, parseRequest, statusRequest } from '../../pipeline/query/api/requests.js';
@@ -22,9 +23,10 @@ import { keepHeapTight } from './heap.js';
 export interface Services {
   runtime: () => Promise<Pick<Runtime, 'pipeline' | 'boundaries' | 'notes'>>;
   logError: (error: unknown) => void;
+  onPart?: OnPart;
 }
 
-async function run(route: Route, query: URLSearchParams, { runtime }: Services): Promise<Answer> {
+async function run(route: Route, query: URLSearchParams, { runtime, onPart }: Services): Promise<Answer> {
   switch (route) {
     case 'health':
       parseRequest(bareRequest, query);
@@ -62,7 +64,7 @@ async function run(route: Route, query: URLSearchParams, { runtime }: Services):
       const { pipeline } = await runtime();
       keepHeapTight(pipeline);
       await learnCalendar(pipeline);
-      return answer(cachedWindows(pipeline), route, query, pipeline.settings.label);
+      return answer(cachedWindows(pipeline), route, query, pipeline.settings.label, onPart);
     }
   }
 }

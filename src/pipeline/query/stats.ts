@@ -87,7 +87,8 @@ async function* viewsOf(selection: Selection, wantedRows: number): AsyncGenerato
 }
 
 /** Is given what the rows of a window share, with null measures, and then takes each row's name and totals. */
-export type RowWriter = (blank: StatsRow) => (name: string, totals: Totals) => void;
+export type RowWriter = (blank: StatsRow) => WriteRow | Promise<WriteRow>;
+type WriteRow = (name: string, totals: Totals) => void;
 
 /** Writes one page of statistics, and gives its `next`. It ends early when a filter lets few rows through. */
 export async function writeStats(
@@ -118,7 +119,7 @@ export async function writeStats(
     const places = (state === (question.state ?? state) ? sums.places() : [])
       .filter((place) => given === undefined || compareCodePoints(names[place], given) > 0)
       .sort(byName);
-    const write = writer({
+    const write = await writer({
       windowStart: formatTime(start),
       windowEnd: formatTime(end),
       ...rowName(question, ''),

@@ -1,7 +1,7 @@
 import { mediansOf } from '../columns.js';
 import { CSV_ROWS, ParameterError, SORTED_ROWS, type Question } from '../question.js';
 import type { WindowSource } from '../window-source.js';
-import { csvAnswer, type Answer } from './csv-answer.js';
+import { csvAnswer, type Answer, type OnPart } from './csv-answer.js';
 import { csvHeader } from './csv.js';
 import { JSON_TYPE, toJson } from './json.js';
 import { ask, entryOf, pagesOf, parseQuestion, rowsAtOnce, type Kind } from './questions.js';
@@ -39,7 +39,7 @@ export function problemAnswer(
 export const badRequest = ({ message, parameter, suggestions }: ParameterError): Answer =>
   problemAnswer(400, message, { parameter, suggestions });
 
-async function answerQuestion(source: WindowSource, kind: Kind, question: Question, label?: string): Promise<Answer> {
+async function answerQuestion(source: WindowSource, kind: Kind, question: Question, label?: string, onPart?: OnPart): Promise<Answer> {
   const columns = question.format === 'csv' && entryOf(kind).columns?.(question);
   if (columns) {
     // A spreadsheet follows no link to a next page, so with no `limit` it gets the rows of every page.
@@ -52,7 +52,7 @@ async function answerQuestion(source: WindowSource, kind: Kind, question: Questi
       throw new ParameterError('format', `a CSV of this forecast would have no rows. ${csv.note}`);
     return csv;
   }
-  if (kind === 'stats') return statsAnswer(source, question, label);
+  if (kind === 'stats') return statsAnswer(source, question, label, onPart);
   const { rows, ...page } = await ask(source, kind, question);
   return { ...jsonAnswer({ rows, ...page, label }), next: page.next, prunedBefore: page.prunedBefore };
 }
@@ -66,10 +66,11 @@ export async function answer(
   kind: Kind,
   query: URLSearchParams,
   label?: string,
+  onPart?: OnPart,
 ): Promise<Answer> {
   try {
     const question = parseQuestion(kind, query);
-    const work = (): Promise<Answer> => answerQuestion(source, kind, question, label);
+    const work = (): Promise<Answer> => answerQuestion(source, kind, question, label, onPart);
     if (!('columns' in entryOf(kind).request) || mediansOf(question).length === 0) return await work();
     const answered = lastOfMedians.then(work);
     lastOfMedians = answered.then(() => undefined, () => undefined);

@@ -18,6 +18,9 @@ function pack(text: string): PackedText {
   return { length: bytes.length, deflated: deflateSync(bytes, { level: 1 }) };
 }
 
+/** Is given the first of an answer's `parts` as soon as they are whole, in their order. */
+export type OnPart = (part: Uint8Array) => Promise<void>;
+
 export interface Answer {
   status: number;
   contentType: string;

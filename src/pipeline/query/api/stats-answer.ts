@@ -6,7 +6,7 @@ import { nameColumnOf, shownMeasures } from '../columns.js';
 import type { Question } from '../question.js';
 import { writeStats } from '../stats.js';
 import type { WindowSource } from '../window-source.js';
-import type { Answer } from './csv-answer.js';
+import type { Answer, OnPart } from './csv-answer.js';
 import { JSON_TYPE, toJson } from './json.js';
 
 const MINUS = 45;
@@ -88,7 +88,7 @@ class JsonWriter {
   }
 }
 
-export async function statsAnswer(stored: WindowSource, question: Question, label?: string): Promise<Answer> {
+export async function statsAnswer(stored: WindowSource, question: Question, label?: string, onPart?: OnPart): Promise<Answer> {
   const source = seenIn(stored, question.tz);
   const column = nameColumnOf(question);
   const gauges = shownMeasures(question).map(gaugeOf);
@@ -97,8 +97,10 @@ export async function statsAnswer(stored: WindowSource, question: Question, labe
   const comma = textOf(',');
   const out = new JsonWriter();
   let rows = 0;
+  let given = 0;
   out.text(textOf('{"rows":['));
-  const next = await writeStats(source, question, ({ windowStart, windowEnd, state, revision, updatedAt }) => {
+  const next = await writeStats(source, question, async ({ windowStart, windowEnd, state, revision, updatedAt }) => {
+    while (onPart && given < out.parts.length) await onPart(out.parts[given++]);
     const head = textOf(toJson({ windowStart, windowEnd }).slice(0, -1));
     const tail = textOf(`,${toJson({ state, revision, updatedAt }).slice(1)}`);
     return (name, totals) => {

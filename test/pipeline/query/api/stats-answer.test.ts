@@ -1,7 +1,10 @@
+import { brotliDecompressSync, gunzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { SLOTS } from '../../../../src/domain/totals/sums.js';
 import { Totals } from '../../../../src/domain/totals/totals.js';
+import { headStart, respond } from '../../../../src/functions/http/respond.js';
+import { problemAnswer } from '../../../../src/pipeline/query/api/answer.js';
 import { toJson } from '../../../../src/pipeline/query/api/json.js';
 import { ask } from '../../../../src/pipeline/query/api/questions.js';
 import { statsAnswer } from '../../../../src/pipeline/query/api/stats-answer.js';
@@ -40,4 +43,22 @@ test.each([{}, { by: 'all' }, { window: '3h', hop: '1h' }])('so is a page of sev
   const trips = Array.from({ length: 999 }, (_, hour) => aTrip(hour * 3600, { tip: hour }));
   const source = memorySource(trips, { names: ['Ñ 🚕', 'Unknown'] });
   expect(await expectSameBytes(source, { from: '1970-01-01', ...asked })).toBeGreaterThan(1);
+});
+
+test.each([
+  ['br', brotliDecompressSync],
+  ['gzip', gunzipSync],
+])('a long page is whole in %s when its first parts were compressed early, and no part of a failure', async (name, decode) => {
+  const source = memorySource(Array.from({ length: 3000 }, (_, hour) => aTrip(hour * 3600, { tip: hour })));
+  const asked = { url: new URL('http://localhost/'), header: (wanted) => (wanted === 'accept-encoding' ? name : null) };
+  async function sent(instead = undefined) {
+    const start = headStart(asked);
+    const page = await statsAnswer(source, { from: '1970-01-01', limit: 3000 }, undefined, start.take);
+    expect(start.begun.taken).toBeGreaterThan(1);
+    const expected = (instead ?? page).body;
+    const { body } = await respond(instead ?? page, asked, undefined, start.begun);
+    expect(decode(body).toString()).toBe(expected);
+  }
+  await Promise.all([sent(), sent()]);
+  await sent(problemAnswer(503, 'down '.repeat(300)));
 });
