@@ -40,6 +40,7 @@ export function createPipeline(supplied: Supplied): Pipeline {
     turns: new Map(),
     sealedPages: new LRUCache({ maxSize: CAPS.keysRemembered }),
     foldedSlices: new LRUCache({ maxSize: CAPS.foldedBytes }),
+    idChains: { known: new LRUCache({ maxSize: CAPS.keysRemembered }), turns: new Map() },
     liveBreaker: {},
     closedCache: { untilMs: -Infinity, isClosed: new Map() },
     keptRows: new LRUCache({ maxSize: CAPS.bytesOfKeptRows }),

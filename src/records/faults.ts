@@ -44,7 +44,10 @@ const farDistance: Fault = ({ tripDistanceInMiles: miles }, shows) => {
 };
 
 export const FAULTS = {
-  noMedallion: () => malformed('medallion is missing'),
+  noMedallion: () =>
+    malformed(
+      'medallion is missing, and so is a trip id. If the record has other names, `tipstream doctor --message FILE` proposes the COLUMN_NAMES to set',
+    ),
   noLicense: () => malformed('hack license is missing'),
   brokenCab: () => malformed('medallion, hack license or vendor is not valid UTF-8'),
   longCab: () =>

@@ -13,8 +13,6 @@ interface Read extends Origin {
   text: string;
   /** Its distance was metric, or its fare had a sign, which the fields no longer tell. */
   shows?: Conventions;
-  /** On the ride of a whole trip with an id, the key that it would have as a row of a file. Its fare comes next. */
-  asRow?: Pick<RideFields, 'medallion' | 'hackLicense' | 'vendorId'>;
 }
 
 /** A row that has the right shape. Whether its values are good is for the validator to say. */

@@ -38,7 +38,7 @@ export class Replay implements Sink {
   readonly trips: TripTable;
   /** By the names of their letters, so that a record which comes twice is kept once. */
   private readonly rejected = new Map<string, Rejected>();
-  private readonly entries = new Entries(undefined, Infinity);
+  private readonly entries = new Entries(undefined, Infinity, false);
   /** The trips with an id that have no pickup, and so are in no window. */
   private readonly unplaced = zeroCounts();
   private readonly unread = { ride: 0, fare: 0 };

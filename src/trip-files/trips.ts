@@ -2,7 +2,7 @@ import { firstConventions } from '../domain/trip/conventions.js';
 import { InputError, UsageError } from '../domain/errors.js';
 import type { Side } from '../domain/trip/records.js';
 import type { SourceRecord } from '../records/source-record.js';
-import { chosenColumn, findColumns, flagNameOf, isKeyedById } from '../records/mapping/columns.js';
+import { chosenColumn, flagNameOf } from '../records/mapping/columns.js';
 import type { Field } from '../records/options.js';
 import { BrokenFileError, quoted, StrayFileError, type NotTripsError } from './faults.js';
 import { FileFinder } from './containers/find-files.js';
@@ -12,7 +12,6 @@ import { Batch } from '../records/batch.js';
 import type { Wanted } from './batches/wanted.js';
 import type { Pass } from './containers/source.js';
 import { LookAlikes } from './tables/look-alikes.js';
-import type { Reader } from './reader.js';
 import type { Placing } from './columns/row-format.js';
 
 export type { ReadOptions } from '../records/options.js';
@@ -21,10 +20,8 @@ export interface TripFile {
   name: string;
   /** Both, for a file whose rows are whole trips. */
   sides: Side[];
-  /** Its rows have medallions, or the ids that `--column trip_id` names. Otherwise a key is a digest of a row. */
+  /** Its rows have medallions, or trip ids. Otherwise a key is a digest of a row. */
   hasKeys: boolean;
-  /** The column that is not the key of its rows, though it would be if they came as messages. */
-  unusedId?: string;
   /** Its size as it is stored, perhaps packed; 0 for a pipe. */
   storedBytes: number;
   /** No two of its rows can be versions of one trip. */
@@ -89,12 +86,6 @@ async function addFiles(finder: FileFinder, paths: readonly string[]): Promise<v
     if (reasons.length === 1) throw new InputError(reasons[0]);
     throw new InputError([`There is no file of trips in ${paths.join(', ')}.`, ...reasons].join('\n  '));
   }
-}
-
-function unusedIdOf({ hasKeys, headers }: Reader, options: ReadOptions): string | undefined {
-  if (hasKeys || !headers) return undefined;
-  const columns = findColumns(headers, options.columns, true);
-  return isKeyedById(columns) ? headers[columns.tripId].trim() : undefined;
 }
 
 function checkFound({ found, skipped }: FileFinder, options: ReadOptions): void {
@@ -196,7 +187,6 @@ export async function openTrips(
     name: source.name,
     sides: reader.sides,
     hasKeys: reader.hasKeys,
-    unusedId: unusedIdOf(reader, options),
     storedBytes: source.storedBytes,
     rowsStandAlone: reader.rowsStandAlone ?? false,
     records: () => recordsOf(index, withProgress(index, false)),

@@ -49,7 +49,7 @@ describe('a ride', () => {
 
   test.each([
     [{ medallion: undefined }, 'medallion is missing'],
-    [{ medallion: null }, 'medallion is missing'],
+    [{ medallion: null }, 'tipstream doctor --message FILE` proposes the COLUMN_NAMES'],
     [{ hackLicense: ' ' }, 'hack license is missing'],
     [{ pickupTime: undefined }, 'pickup time is missing'],
     [{ pickupTime: '2013-01-01' }, 'pickup time "2013-01-01" is not a date and time'],

@@ -33,7 +33,9 @@ describe("Chicago's columns", () => {
     ['RCA832059280E6A70', { ...placed, dropoffTime: 'Trip End Timestamp' }],
     ['R01A9517BB4C25283', {}],
   ])('keep the stored key %s', async (key, columns) => {
-    expect((await read(CHICAGO, { columns })).records[0].fields.medallion).toBe(key);
+    expect(
+      (await read(CHICAGO.replace('Trip ID', 'unique_key'), { columns })).records[0].fields.medallion,
+    ).toBe(key);
   });
 });
 

@@ -142,10 +142,20 @@ describe('rows that look alike', () => {
 });
 
 describe.each(WRITERS)('a trip id, in %s', (_format, write) => {
-  const withIds = (...ids) => write(...ids.map((id) => trip(1, { 'Trip ID': id })));
+  const withIds = (...ids) => write(...ids.map((id) => trip(1, { ride_id: id })));
   const columns = { tripId: 'Trip ID' };
 
-  test('tells rows apart in any files, and leaves them their digests', async () => {
+  test('is the key by its name, and rows that have none keep their digests', async () => {
+    const rows = (...ids) => write(...ids.map((id) => trip(1, { 'Trip ID': id })));
+    const found = await readFolder({ 'part-0': rows('a', '', ''), 'part-1': rows('', 'b') });
+    const named = await read(rows('a', 'b'), { columns });
+    expect(new Set(found.halves)).toEqual(
+      new Set([...named.halves, ...(await read(tipped(1, 1, 1))).halves]),
+    );
+    expect(found.input.files[0].hasKeys).toBe(true);
+  });
+
+  test('that is called ride_id tells rows apart in any files, and leaves them their digests', async () => {
     const found = await readFolder({ 'x/a': withIds('a', 'b', ''), 'y/b': withIds('b', 'c', 'c', '', '') });
     expect(new Set(found.halves)).toEqual(new Set((await read(tipped(1, 1, 1, 1, 1))).halves));
     expect(found.input.files[0].hasKeys).toBe(false);

@@ -1,29 +1,33 @@
 // A trip with an id is joined by that alone, and its halves meet in its entry. An entry is some rows of a page.
 // Its head has no pickup, and holds the fare and any void that states no time. Then there is a row for each key
 // under which a ride has come, with the greatest ride of that key. So a merge is a maximum and a union.
+import { digest } from '../binary/digest.js';
 import { zeroCounts, type Counts } from '../totals/counts.js';
 import type { EpochSecond } from '../time/time.js';
 import { isOverruled, setVersion } from '../trip/edits.js';
-import { FIELD } from '../trip/packed-fields.js';
+import { FIELD, valueAt } from '../trip/packed-fields.js';
 import {
   editOf,
   FARE,
+  FARE_REVISION,
   hasId,
   hasPickup,
   hasSide,
   hasVoidHalf,
   isVoid,
   markId,
-  packKey,
+  MAX_EDIT,
+  packPickup,
   packVoids,
   pickupOf,
   revisionOf,
+  SECOND,
   TIP,
   unpackHalf,
   withOnlySide,
   WORDS,
 } from '../trip/packed-trip.js';
-import { SIDES, type Half, type TripKey } from '../trip/records.js';
+import { SIDES, type Half, type Side, type TripKey } from '../trip/records.js';
 import { CAB_SEPARATOR, keyOfCab, NO_PICKUP } from '../trip/trip-key.js';
 import { compareRevisions, compareValues, CONFLICT } from '../trip/versions.js';
 import type { Arrival, Incoming } from './merge.js';
@@ -38,6 +42,12 @@ const MOST_PICKUPS = 32;
 /** The most that a row takes in a page, beside its cab. */
 const ROW_BYTES = 260;
 
+/**
+ * A key of release 2 may have had only a fare, and its cell then gets a void that would hide a ride with no revision.
+ * So if a ride does come there, it is placed one edit higher. Its row says so with -1 in this word, which it has spare.
+ */
+const RAISED = FARE_REVISION;
+
 /** What became of a record. Any version that lost is `repeated`. */
 export type Entered = 'taken' | 'repeated' | 'overruled' | 'pruned';
 
@@ -46,13 +56,26 @@ export type OnLoser = (loser: Half, wasStored: boolean, why: 'conflict' | 'crowd
 
 export type Keyed = Omit<Incoming, 'texts'>;
 
-const cabOfId = (cab: Uint8Array): Uint8Array => cab.subarray(0, cab.lastIndexOf(CAB_SEPARATOR) + 1);
+/** Trips are put together in arrays of so many, since an array for each would cost more than all the rest. */
+const TRIPS_PER_ARRAY = 64;
+
+const hasVendor = (cab: Uint8Array): boolean => cab[cab.length - 1] !== CAB_SEPARATOR;
+const cabOfId = (cab: Uint8Array): Uint8Array =>
+  hasVendor(cab) ? cab.subarray(0, cab.lastIndexOf(CAB_SEPARATOR) + 1) : cab;
+
+/** Copies the first words of a trip. A loop is quicker than a call for so few. */
+function copy(words: Int32Array, at: number, out: Int32Array, count = WORDS): Int32Array {
+  for (let word = 0; word < WORDS; word++) out[word] = word < count ? words[at + word] : 0;
+  return out;
+}
 
 /** The key of an entry's head, in `out`: the id, with no vendor and no pickup. */
 export function headOf({ words, at, cab }: Keyed, out = new Int32Array(WORDS)): Int32Array {
   // What is left of a pruned trip has no cab, and is a head.
-  if (!cab) return words.slice(at, at + WORDS);
-  packKey(cab, 0, cab.lastIndexOf(CAB_SEPARATOR) + 1, NO_PICKUP, out, 0);
+  if (!cab) return copy(words, at, out);
+  copy(words, at, out, SECOND);
+  if (hasVendor(cab)) digest(cab, 0, cab.lastIndexOf(CAB_SEPARATOR) + 1, out, 0);
+  packPickup(NO_PICKUP, out, 0);
   markId(out, 0);
   return out;
 }
@@ -67,24 +90,31 @@ const scratch = new Int32Array(WORDS);
 
 /** The entries of one page, or of a replay. An entry is known by the index of its head. */
 export class Entries {
-  /** For each head, its other rows. Most pages are only asked whether they have an id, and never need this. */
-  private rowsByHead: Map<number, number[]> | undefined;
-  private bytes: number;
+  /** For each head, its other rows, as a list: `next[row]` is 0 at the end, since the first row is a head. */
+  private readonly next: number[] = [];
+  private readonly headRows: number[] = [];
+  private bytes = 0;
+  private made = new TripSet();
 
+  /** The cab of a record that is merged must stay as it is, unless none are kept. */
   constructor(
     readonly page: Page = emptyPage(),
     private readonly mostBytes = MAX_PAGE_BYTES,
+    private readonly keepsCabs = true,
   ) {
-    this.bytes = page.cabs.reduce((sum, cab) => sum + ROW_BYTES + (cab?.length ?? 0), 0);
+    // A head comes before its other rows.
+    page.cabs.forEach((cab, row) =>
+      this.link(row, hasPickup(this.words, row * WORDS) ? this.find(this.row(row)) : row, cab),
+    );
   }
 
   /** With so many entries, or so little room for the revisions of those that it has, a page takes no new id. */
   isFull(capacity: number): boolean {
-    return this.rows.size >= capacity || this.bytes * 2 > this.mostBytes;
+    return this.headRows.length >= capacity || this.bytes * 2 > this.mostBytes;
   }
 
-  heads(): number[] {
-    return [...this.rows.keys()];
+  heads(): readonly number[] {
+    return this.headRows;
   }
 
   /** The entry of a record's id, or -1. */
@@ -95,11 +125,7 @@ export class Entries {
   /** Its entry, which is begun if there is none. */
   open(item: Incoming): number {
     const found = this.find(item);
-    if (found >= 0) return found;
-    const { rows } = this;
-    const head = this.addRow(headOf(item, scratch), item.cab && cabOfId(item.cab));
-    rows.set(head, []);
-    return head;
+    return found >= 0 ? found : this.addRow(scratch, item.cab && cabOfId(item.cab));
   }
 
   /** Whether the trip lies in pruned time, where no record changes it any more. */
@@ -113,40 +139,54 @@ export class Entries {
   /** Merges a half, a whole trip or a row of another page into its entry. */
   merge(item: Incoming, onLoser: OnLoser, prunedBefore = -Infinity): Entered {
     const { words, at, texts, cab } = item;
-    const isNew = this.find(item) < 0;
+    const found = this.find(item);
+    const isNew = found < 0;
     const isOld = hasPickup(words, at) && pickupOf(words, at) < prunedBefore;
     if (isOld && (isNew || hasSide(words, at, 'ride'))) return 'pruned';
-    const head = this.open(item);
+    const head = isNew ? this.open(item) : found;
     if (!cab) return isNew ? 'taken' : 'repeated';
     if (this.isFinal(head, prunedBefore)) return 'pruned';
     const { trips } = this.page;
-    const { size } = trips;
-    const tell =
-      (why: 'conflict' | 'crowded'): OnConflict =>
-      (side, source, from, wasStored) => {
-        const pickup = side === 'ride' ? pickupOf(source, from) : NO_PICKUP;
-        onLoser(unpackHalf(source, from, side, keyOfCab(cab, pickup, true)), wasStored, why);
-      };
-    const onConflict = tell('conflict');
+    let isTaken = isNew;
+    const onConflict = (
+      side: Side,
+      source: Int32Array,
+      from: number,
+      wasStored: boolean,
+      isCrowded = false,
+    ): void => {
+      const key = keyOfCab(cab, side === 'ride' ? pickupOf(source, from) : NO_PICKUP, true);
+      onLoser(unpackHalf(source, from, side, key), wasStored, isCrowded ? 'crowded' : 'conflict');
+    };
 
     let row = head;
     // The pickup that a fare states does not matter.
     if (hasPickup(words, at) && (hasSide(words, at, 'ride') || !hasSide(words, at, 'fare'))) {
       row = trips.find(words, at);
+      const wasBare = row >= 0 && !hasSide(this.words, row * WORDS, 'ride');
       if (
         row < 0 &&
         (this.rowsOf(head).length >= MOST_PICKUPS || this.bytes + ROW_BYTES + 2 * cab.length > this.mostBytes)
       ) {
-        tell('crowded')('ride', words, at, false);
+        onConflict('ride', words, at, false, true);
         return 'repeated';
       }
-      if (row < 0) this.rowsOf(head).push((row = this.addPickup(item, cab, head)));
+      if (row < 0) {
+        packVoids([], copy(words, at, scratch), 0);
+        row = this.addRow(scratch, cab, head);
+        isTaken = true;
+      }
+      if (words[at + RAISED] < 0 || (wasBare && hasSide(words, at, 'ride'))) {
+        isTaken ||= this.words[row * WORDS + RAISED] === 0;
+        this.words[row * WORDS + RAISED] = -1;
+      }
     }
     if (hasSide(words, at, 'ride')) this.findConflict(item, row, this.standing(head), onConflict);
-    let isTaken = trips.size > size;
-    for (const side of SIDES.filter((each) => hasSide(words, at, each))) {
-      const half = { words: withOnlySide(side, words, at), texts };
-      isTaken = trips.merge(side === 'ride' ? row : head, half, 0, onConflict) || isTaken;
+    const isWhole = hasSide(words, at, 'ride') && hasSide(words, at, 'fare');
+    for (const side of SIDES) {
+      if (!hasSide(words, at, side)) continue;
+      const half = isWhole ? { words: withOnlySide(side, words, at), texts, at: 0 } : item;
+      isTaken = trips.merge(side === 'ride' ? row : head, half, half.at, onConflict) || isTaken;
     }
     if (isTaken) return 'taken';
     const stored = { ride: this.row(this.standing(head) ?? head), fare: this.row(head) };
@@ -155,7 +195,8 @@ export class Entries {
 
   /** The ride and the fare that stand, under the key of that ride. Of a pruned trip it has neither. */
   tripOf(head: number): Incoming {
-    return this.withFare(head, this.row(this.standing(head) ?? head));
+    const trip = this.withFare(head, this.copyOf(this.standing(head) ?? head));
+    return { ...trip, words: trip.words.subarray(trip.at, trip.at + WORDS), at: 0 };
   }
 
   /**
@@ -165,14 +206,14 @@ export class Entries {
    */
   placementsOf(head: number): Arrival[] {
     const standing = this.standing(head);
-    return this.rowsOf(head).map((index) => {
-      const row = this.row(index);
-      if (standing === undefined || index === standing) return this.withFare(head, row) as Arrival;
-      const moved = { ...row, words: row.words.slice(row.at, row.at + WORDS), at: 0 };
-      packVoids(['ride'], moved.words, 0);
-      const at = index * WORDS;
-      setVersion('ride', moved, revisionOf(this.words, at, 'ride'), editOf(this.words, at, 'ride'));
-      return this.withFare(head, moved) as Arrival;
+    return this.rowsOf(head).map((row) => {
+      const trip = this.copyOf(row);
+      const { words, at } = trip;
+      const revision = revisionOf(words, at, 'ride');
+      const edit = editOf(words, at, 'ride') - this.words[row * WORDS + RAISED];
+      if (standing !== undefined && row !== standing) packVoids(['ride'], words, at);
+      setVersion('ride', trip, revision, Math.min(edit, MAX_EDIT));
+      return this.withFare(head, trip) as Arrival;
     });
   }
 
@@ -180,7 +221,7 @@ export class Entries {
    * What the accounting must add to the counts of the cells. Those lack a trip that has no pickup, and take each
    * key that a trip has left for a voided one.
    */
-  offsets(heads: Iterable<number> = this.rows.keys()): Counts {
+  offsets(heads: Iterable<number> = this.headRows): Counts {
     const { words } = this;
     const counts = zeroCounts();
     for (const head of heads) {
@@ -200,11 +241,11 @@ export class Entries {
 
   /** These entries, but with only the digest of the id and the offsets of each of some trips. */
   forgetting(heads: ReadonlySet<number>): Entries {
-    const kept = new Entries({ ...this.page, trips: new TripSet(), cabs: [] }, this.mostBytes);
-    const keep = (row: Incoming): void => void (kept.page.cabs[kept.page.trips.add(row, row.at)] = row.cab);
-    for (const [head, rows] of this.rows) {
+    const page: Page = { ...this.page, trips: new TripSet(), cabs: [] };
+    const keep = (row: Incoming): void => void (page.cabs[page.trips.add(row, row.at)] = row.cab);
+    for (const head of this.headRows) {
       if (!heads.has(head)) {
-        for (const index of [head, ...rows]) keep(this.row(index));
+        for (const index of [head, ...this.rowsOf(head)]) keep(this.row(index));
         continue;
       }
       const words = this.words.slice(head * WORDS, (head + 1) * WORDS);
@@ -215,26 +256,17 @@ export class Entries {
       words[TIP] = voidedFares;
       keep({ ...this.row(head), words, at: 0, cab: undefined });
     }
-    return kept;
+    return new Entries(page, this.mostBytes);
   }
 
   private get words(): Int32Array {
     return this.page.trips.words;
   }
 
-  private get rows(): Map<number, number[]> {
-    if (this.rowsByHead) return this.rowsByHead;
-    const rows = new Map<number, number[]>();
-    // A head comes before its other rows.
-    for (let index = 0; index < this.page.trips.size; index++) {
-      if (hasPickup(this.words, index * WORDS)) rows.get(this.find(this.row(index)))?.push(index);
-      else rows.set(index, []);
-    }
-    return (this.rowsByHead = rows);
-  }
-
   private rowsOf(head: number): number[] {
-    return this.rows.get(head) ?? [];
+    const rows: number[] = [];
+    for (let row = this.next[head]; row > 0; row = this.next[row]) rows.push(row);
+    return rows;
   }
 
   private row(index: number): Incoming {
@@ -242,26 +274,28 @@ export class Entries {
     return { words: trips.words, texts: trips.texts, at: index * WORDS, cab: cabs[index] };
   }
 
-  /** The cab is copied, since a batch's memory is used again. */
-  private addRow(words: Int32Array, cab: Uint8Array | undefined, kept?: Uint8Array): number {
+  /** With no head, the row is one. */
+  private addRow(words: Int32Array, cab: Uint8Array | undefined, head?: number): number {
     const { trips, cabs } = this.page;
-    this.bytes += ROW_BYTES + (cab?.length ?? 0);
-    cabs.push(kept ?? cab?.slice());
-    return trips.add({ words, texts: trips.texts }, 0);
+    const row = trips.add({ words, texts: trips.texts }, 0);
+    if (this.keepsCabs) cabs.push(cab);
+    this.link(row, head ?? row, cab);
+    return row;
   }
 
-  private addPickup({ words, at }: Incoming, cab: Uint8Array, head: number): number {
-    const key = words.slice(at, at + WORDS);
-    packVoids([], key, 0);
-    const ofHead = this.page.cabs[head];
-    return this.addRow(key, cab, ofHead?.length === cab.length ? ofHead : undefined);
+  private link(row: number, head: number, cab: Uint8Array | undefined): void {
+    const { next } = this;
+    this.bytes += ROW_BYTES + (cab?.length ?? 0);
+    next.push(0);
+    if (head === row) this.headRows.push(row);
+    else if (head >= 0) next[this.rowsOf(head).at(-1) ?? head] = row;
   }
 
   /** At one revision the later pickup stands. Of two vendors, which are part of a key, the later in order does. */
   private standing(head: number): number | undefined {
     const { words } = this;
     let standing = hasSide(words, head * WORDS, 'ride') ? head : undefined;
-    for (const row of this.rowsOf(head)) {
+    for (let row = this.next[head]; row > 0; row = this.next[row]) {
       if (!hasSide(words, row * WORDS, 'ride')) continue;
       const order =
         standing === undefined
@@ -286,15 +320,28 @@ export class Entries {
     tell('ride', loser.words, loser.at, loser === stored);
   }
 
-  private withFare(head: number, row: Incoming): Incoming {
-    const { trips } = this.page;
-    const trip = new TripSet(row.words.slice(row.at, row.at + WORDS), trips.texts);
-    trip.merge(0, trips, head * WORDS, () => undefined);
-    return { words: trip.words, texts: trips.texts, at: 0, cab: row.cab };
+  private copyOf(row: number): Incoming {
+    const { trips, cabs } = this.page;
+    if (this.made.size * WORDS === this.made.words.length)
+      this.made = Object.assign(new TripSet(new Int32Array(TRIPS_PER_ARRAY * WORDS), trips.texts), {
+        size: 0,
+      });
+    const { words, texts } = this.made;
+    const at = this.made.add(trips, row * WORDS) * WORDS;
+    words[at + RAISED] = Math.max(words[at + RAISED], 0);
+    return { words, texts, at, cab: cabs[row] };
+  }
+
+  /** Gives the copy that was made last the fare of its head. */
+  private withFare(head: number, trip: Incoming): Incoming {
+    this.made.merge(trip.at / WORDS, this.page.trips, head * WORDS, () => undefined);
+    return trip;
   }
 }
 
-const vendorOf = ({ cab }: Incoming): string => (cab ? keyOfCab(cab, 0).vendorId : '');
+/** With no cab it is the one that the ride has among its values. */
+const vendorOf = ({ cab, words, at, texts }: Incoming): string =>
+  cab ? keyOfCab(cab, 0).vendorId : String(valueAt(FIELD.vendor, words, at, texts) ?? '');
 
 const compareKeys = (a: Incoming, b: Incoming): number =>
   pickupOf(a.words, a.at) - pickupOf(b.words, b.at) || compareCodePoints(vendorOf(a), vendorOf(b));

@@ -7,7 +7,8 @@ import { countersOf, writeLiveCounters, type PageCounters } from '../stored/live
 import { ensureManifest, type Manifest } from '../stored/manifest.js';
 import { markDirty, spansToMark } from '../stored/markers.js';
 import { mergeCells, type CellsMerged, type ConflictTally, type Routed } from './merge-cells.js';
-import { enter, storedWithoutEntry } from './enter.js';
+import { earlierTime, storedUnderIds, voidEarlierRows } from './earlier-trips.js';
+import { enter } from './enter.js';
 import type { Entered } from '../../domain/cells/entries.js';
 
 export type CommitParts = Uses<
@@ -81,14 +82,19 @@ export async function commit<Half extends Routed>(
   parts: CommitParts,
   halves: readonly Half[],
   writer: Writer,
-  { prunedBefore }: Manifest,
+  before: Manifest,
 ): Promise<Committed<Half>> {
   const byId = halves.filter(({ words, at }) => hasId(words, at));
-  const items = [...(await storedWithoutEntry(parts, byId)), ...byId];
+  const earlier = byId.length > 0 ? await earlierTime(parts, before) : undefined;
+  const items = earlier ? [...(await storedUnderIds(parts, earlier, byId)), ...byId] : byId;
+  const { prunedBefore } = before;
   const { outcomes, placements } = await enter(parts, items, { prunedBefore, tally: writer.tally });
   const routed =
     byId.length === 0 ? halves : [...halves.filter(({ words, at }) => !hasId(words, at)), ...placements];
   const placed = await place(parts, routed, writer);
+  // The rows that trips replace are voided last, so that a crash loses no trip.
+  if (earlier)
+    await voidEarlierRows(parts, earlier, [...byId, ...placements], (voids) => place(parts, voids, writer));
   const manifest = await ensureManifest(parts);
   const count = (outcome: Entered): number => byId.filter((half) => outcomes.get(half) === outcome).length;
   return {

@@ -3,22 +3,22 @@ import type { Arrival, Incoming } from '../../domain/cells/merge.js';
 import { halfLetter } from '../../domain/dead-letters/letters.js';
 import { DamageError } from '../../domain/errors.js';
 import type { EpochSecond } from '../../domain/time/time.js';
-import { hasId, hasPickup, hasSide, markId, pickupOf, withOnlySide } from '../../domain/trip/packed-trip.js';
-import { SIDES } from '../../domain/trip/records.js';
-import { untilWon } from '../concurrency.js';
+import { pickupOf } from '../../domain/trip/packed-trip.js';
+import { mapFew, untilWon } from '../concurrency.js';
 import type { Pages, Uses } from '../ports/parts.js';
 import { storeLetters } from '../stored/dead-letters.js';
 import {
-  descend,
   describeEntries,
   entryKey,
   noteOffsets,
-  openEntries,
+  pagesAfter,
+  placeOf,
+  readEntries,
   unstoredEntries,
   writeEntries,
   type EntryPage,
 } from '../stored/entries.js';
-import { findInCells } from '../stored/stored-trips.js';
+import { descend, type IdsAt } from '../stored/entry-chains.js';
 import type { ConflictTally } from './merge-cells.js';
 import { conflictOf } from './tally.js';
 import type { DeadLetter } from '../../domain/dead-letters/dead-letter.js';
@@ -43,36 +43,27 @@ export interface EntriesMerged {
 const ROWS_PER_ENTRY = 2;
 
 /**
- * What version 2 stored under the keys that some records state. It kept such a trip in its cell alone, so the
- * entry takes it from there. A row with no half only makes sure that the key is among the entry's.
+ * Whether a page comes so late in its chain that it must end it. Every batch follows the root, so a process always
+ * knows its hashes, and it holds 2 million ids. Any other holds 65,000, whose hashes are quickly read again.
  */
-export async function storedWithoutEntry(parts: EnterParts, items: readonly Incoming[]): Promise<Incoming[]> {
-  const stated = items.filter(({ words, at }) => hasPickup(words, at));
-  return (await findInCells(parts, stated)).flatMap((stored, index) => {
-    if (!stored || hasId(stored.words, stored.at)) return [];
-    markId(stored.words, stored.at);
-    const sides = SIDES.filter((side) => side === 'ride' || hasSide(stored.words, stored.at, side));
-    const { cab } = stated[index];
-    return sides.map((side) => ({
-      ...stored,
-      cab,
-      words: withOnlySide(side, stored.words, stored.at),
-      at: 0,
-    }));
-  });
+function endsChain({ pageCapacity }: EnterParts, path: string): boolean {
+  const { chain, number } = placeOf(path);
+  return number >= (chain === '' ? pageCapacity * 4 : pageCapacity / 8);
 }
 
 async function readPage(parts: EnterParts, path: string, { restoring }: Entering): Promise<EntryPage> {
-  const entity = await parts.cells.get(entryKey(path));
   try {
-    if (entity) return await openEntries(parts, path, entity);
+    return await readEntries(parts, path);
   } catch (error) {
     if (!(error instanceof DamageError && restoring?.replaceDamaged)) throw error;
   }
-  const stored = { ...unstoredEntries(parts, path), etag: entity?.etag };
   // A damaged page may have had others after it, which may hold any id.
-  stored.entries.page.sealed = entity !== undefined;
-  return stored;
+  const stored = unstoredEntries(parts, path);
+  const [entity, next] = await mapFew([path, ...pagesAfter(stored)], (each) =>
+    parts.cells.get(entryKey(each)),
+  );
+  stored.entries.page.sealed = true;
+  return { ...stored, isLast: !next, etag: entity?.etag };
 }
 
 /** Merges records into the entries of their ids. It is harmless to do again, however far an earlier attempt got. */
@@ -87,35 +78,36 @@ export async function enter(
   const offsets: Parameters<typeof noteOffsets>[1] = {};
   let edge = entering.prunedBefore ?? -Infinity;
 
-  async function mergePage(path: string, own: readonly Incoming[]): Promise<Incoming[] | undefined> {
-    const stored = await readPage(parts, path, entering);
-    const { entries } = stored;
+  async function mergePage(stored: EntryPage, idsAt: IdsAt<Incoming>): Promise<EntryPage | undefined> {
+    const { entries, path } = stored;
     const { page } = entries;
     const prunedBefore = (edge = Math.max(edge, stored.prunedBefore));
-    const wasSealed = page.sealed && page.version > 0;
-    if (wasSealed && own.every((item) => entries.find(item) < 0)) return [...own];
     const before = JSON.stringify(entries.offsets());
     const letters: DeadLetter[] = [];
-    const overflow: Incoming[] = [];
     const heads = new Set<number>();
-    let isChanged = false;
-    for (const item of own) {
-      if (entries.find(item) < 0 && (page.sealed ||= entries.isFull(parts.pageCapacity / ROWS_PER_ENTRY))) {
-        isChanged ||= !wasSealed;
-        overflow.push(item);
-        continue;
+    let isChanged = page.sealed && page.version === 0;
+    for (const [head, own] of idsAt(entries)) {
+      if (head < 0 && !page.sealed) {
+        stored.isLast ||= endsChain(parts, path);
+        page.sealed = stored.isLast || entries.isFull(parts.pageCapacity / ROWS_PER_ENTRY);
+        isChanged ||= page.sealed;
+        if (!page.sealed) page.trips.reserve(parts.pageCapacity);
       }
-      const onLoser: OnLoser = (loser, wasStored, why) => {
-        if (restoring && !wasStored) return;
-        const letter = halfLetter(loser, why, locator.names);
-        letters.push(letter);
-        tally.addConflicts([conflictOf(letter, pickupOf(item.words, item.at))]);
-      };
-      const outcome = entries.merge(item, onLoser, restoring ? -Infinity : prunedBefore);
-      merged.outcomes.set(item, outcome);
-      isChanged ||= outcome === 'taken';
-      heads.add(entries.find(item));
+      if (head < 0 && page.sealed) break;
+      for (const item of own) {
+        const onLoser: OnLoser = (loser, wasStored, why) => {
+          if (restoring && !wasStored) return;
+          const letter = halfLetter(loser, why, locator.names);
+          letters.push(letter);
+          tally.addConflicts([conflictOf(letter, pickupOf(item.words, item.at))]);
+        };
+        const outcome = entries.merge(item, onLoser, restoring ? -Infinity : prunedBefore);
+        merged.outcomes.set(item, outcome);
+        isChanged ||= outcome === 'taken';
+      }
+      heads.add(head < 0 ? entries.find(own[0]) : head);
     }
+    if (heads.size === 0 && !isChanged) return stored;
     // Losers are kept and counted before the write, which forgets a stored one.
     await storeLetters(parts, letters);
     const counts = entries.offsets();
@@ -132,15 +124,19 @@ export async function enter(
       for (const placement of entries.placementsOf(head))
         if (pickupOf(placement.words, placement.at) >= prunedBefore) merged.placements.push(placement);
     }
-    return overflow;
+    return stored;
   }
 
-  await descend(items, (path, own) =>
-    untilWon(clock, describeEntries(path), (isRetry) => {
-      if (isRetry) parts.telemetry.record('writeretries', 1);
-      return mergePage(path, own);
-    }),
-  );
+  const read = (path: string): Promise<EntryPage> => readPage(parts, path, entering);
+  await descend(parts, items, {
+    writes: true,
+    read,
+    visit: (first, idsAt) =>
+      untilWon(clock, describeEntries(first.path), async (isRetry) => {
+        if (isRetry) parts.telemetry.record('writeretries', 1);
+        return mergePage(isRetry ? await read(first.path) : first, idsAt);
+      }),
+  });
   await noteOffsets(parts, offsets);
   return merged;
 }

@@ -13,7 +13,6 @@ import { storeLetters } from '../stored/dead-letters.js';
 import { takesLiveCounters } from '../stored/live-counters.js';
 import { commit, isPruned, type CommitParts, type Writer } from './commit.js';
 import { ReadBodies, type Accepted, type Receipt } from './read-bodies.js';
-import { supersedeRows } from './supersede.js';
 import { BatchTally } from './tally.js';
 
 export type IngestParts = CommitParts & Uses<'bodyReader' | 'rules'>;
@@ -123,7 +122,7 @@ async function store(
   const halves =
     tooOld.length > 0 ? read.accepted.filter((half) => !isPruned(half, manifest)) : read.accepted;
 
-  // 4. Commit the rest. Only then are the rows that they replace voided, so that a crash loses no trip.
+  // 4. Commit the rest.
   const pruned = new Set(tooOld);
   const tally = new BatchTally(parts, { side, partition }, () => outcomesOf(events, read, pruned));
   const liveAfter = live ? passedByBacklog(parts, delivery, halves, startedMs) : Infinity;
@@ -133,12 +132,6 @@ async function store(
     tally,
   };
   const committed = await commit(parts, halves, writer, manifest);
-  const edge = committed.manifest.prunedBefore ?? -Infinity;
-  await supersedeRows(
-    parts,
-    read.wholeTrips(halves).filter(({ rowKey }) => rowKey.pickup >= edge),
-    writer,
-  );
 
   // 5. Keep as dead letters what a prune overtook, and the halves of pruned trips with an id.
   const overtaken = committed.pruned;

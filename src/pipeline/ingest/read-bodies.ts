@@ -5,11 +5,10 @@ import { areInstants, TIMES_SAMPLED } from '../../domain/time/instants.js';
 import { firstConventions, type Conventions } from '../../domain/trip/conventions.js';
 import { hasId, pickupOf, sideOf } from '../../domain/trip/packed-trip.js';
 import { SIDES, type Side, type TripKey } from '../../domain/trip/records.js';
-import { canonical, keyOfCab } from '../../domain/trip/trip-key.js';
+import { keyOfCab } from '../../domain/trip/trip-key.js';
 import { BodyBatch } from '../../records/bodies/body-batch.js';
 import { Validator, type Rejected } from '../../records/validate.js';
 import type { Uses } from '../ports/parts.js';
-import type { WholeTrip } from './supersede.js';
 
 /** A good half, and the row of the batch that it came from. */
 export interface Accepted extends Arrival {
@@ -85,19 +84,6 @@ export class ReadBodies {
     const read = this.bodies.recordsIn(0);
     const rejected = [...byIndex.values()].sort((a, b) => a.index - b.index);
     return { read, accepted: read - rejected.length, rejected };
-  }
-
-  /** The whole trips with an id of which both halves are among these, which are in the order of their rows. */
-  wholeTrips(halves: readonly Accepted[]): WholeTrip[] {
-    if (this.bodies.asRows.size === 0) return [];
-    return halves.flatMap((ride, index) => {
-      const asRow = this.bodies.asRows.get(ride.row);
-      if (!asRow || halves.at(index + 1)?.row !== ride.row + 1) return [];
-      const [medallion, hackLicense, vendorId] = [asRow.medallion, asRow.hackLicense, asRow.vendorId].map(
-        canonical,
-      );
-      return { ride, rowKey: { medallion, hackLicense, vendorId, pickup: pickupOf(ride.words, ride.at) } };
-    });
   }
 
   /** The letters of the rejected records. */

@@ -93,6 +93,8 @@ export interface Parts extends Stores {
   foldedSlices: LRUCache<EpochSecond, FoldedSlice>;
   /** For each cell or lane that this process is at work on, the last batch that has asked for its turn. */
   turns: Map<unknown, Promise<unknown>>;
+  /** The sealed pages of each chain of entries, and the last batch that has asked for its turn at a chain or a note. */
+  idChains: { known: LRUCache<string, SealedPages>; turns: Map<string, Promise<unknown>> };
   /** After a failure, live counters are not tried before this time. */
   liveBreaker: { retryAtMs?: number };
   /** Which windows were lately found closed or open, by their starts, and until when that is trusted. */
@@ -113,7 +115,7 @@ export interface Parts extends Stores {
 export type Uses<Name extends keyof Parts> = Pick<Parts, Name>;
 
 /** What it takes to read pages, whose trips are placed by the reader's own boundaries. */
-export type Pages = 'cells' | 'firstPlaces' | 'locator' | 'state';
+export type Pages = 'cells' | 'firstPlaces' | 'idChains' | 'locator' | 'state';
 
 /** What it takes to fold pages and to publish their windows, as the timer does. */
 export type Publishing =

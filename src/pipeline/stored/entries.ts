@@ -1,21 +1,22 @@
-// The pages of entries form a tree. An id is on the first page along the hex digits of its digest that had room
-// for it. As in a cell, a full page is sealed, and an id goes on only when that is stored, so none is on two pages.
+// The stored pages of entries, and what they add to the accounting. entry-chains.ts finds the page of an id.
 import { ByteReader, ByteWriter, decodeJson, encodeJson, type Format } from '../../domain/binary/bytes.js';
-import { Entries, headOf } from '../../domain/cells/entries.js';
-import type { Incoming } from '../../domain/cells/merge.js';
+import { Entries } from '../../domain/cells/entries.js';
 import { decodePage, encodePage } from '../../domain/cells/page-codec.js';
 import { emptyPage } from '../../domain/cells/page.js';
 import { ALL_TIME, type EpochSecond } from '../../domain/time/time.js';
 import { addCounts, zeroCounts, type Counts } from '../../domain/totals/counts.js';
-import { mapFew, untilWon } from '../concurrency.js';
+import { newPageId } from '../../domain/totals/sources.js';
+import { inTurn, mapFew, untilWon } from '../concurrency.js';
 import type { Entity, EntityKey, EntityRange } from '../ports/entity-store.js';
 import type { Pages, Uses } from '../ports/parts.js';
 import { placed } from './cells.js';
 
 export interface EntryPage {
-  /** The digits that lead to it. The root has none. */
+  /** The digits that lead to its chain, and after the first page its number there: `a3-0017`. The root has no digits. */
   path: string;
   entries: Entries;
+  /** It ends its chain, and takes no new id. So does every page of the format's first version. */
+  isLast: boolean;
   /** A prune writes its edge here, so that no writer of this page can have missed it. */
   prunedBefore: EpochSecond;
   /** When its offsets last changed, or 0. It only rises, even if the page is lost and made anew. */
@@ -23,7 +24,7 @@ export interface EntryPage {
   etag: string | undefined;
 }
 
-const FORMAT: Format = { letter: 'E', version: 1 };
+const FORMAT: Format = { letter: 'E', version: 2 };
 
 /** These partitions of the cells' table sort after every slice. */
 const PREFIX = 'ids-';
@@ -32,14 +33,28 @@ export const entryKey = (path: string): EntityKey => ({ partition: PREFIX + path
 export const isEntryKey = ({ partition }: EntityKey): boolean => partition.startsWith(PREFIX);
 export const pathOf = ({ partition }: EntityKey): string => partition.slice(PREFIX.length);
 
-export const childrenOf = (path: string): string[] =>
-  Array.from({ length: 16 }, (_, digit) => path + digit.toString(16));
+export const pathAt = (chain: string, number: number): string =>
+  number === 0 ? chain : `${chain}-${String(number).padStart(4, '0')}`;
+
+export function placeOf(path: string): { chain: string; number: number } {
+  const [chain, number = 0] = path.split('-');
+  return { chain, number: Number(number) };
+}
+
+/** The pages to which ids go on from one that is sealed. */
+export function pagesAfter({ path, isLast }: Pick<EntryPage, 'path' | 'isLast'>): string[] {
+  const { chain, number } = placeOf(path);
+  return isLast
+    ? Array.from({ length: 16 }, (_, digit) => chain + digit.toString(16))
+    : [pathAt(chain, number + 1)];
+}
 
 export const describeEntries = (path: string): string => `the page ${PREFIX}${path} of trip ids`;
 
 export const unstoredEntries = ({ locator }: Uses<'locator'>, path: string): EntryPage => ({
   path,
-  entries: new Entries({ ...emptyPage(), boundaries: locator.fingerprint }),
+  entries: new Entries({ ...emptyPage(), id: newPageId(), boundaries: locator.fingerprint }),
+  isLast: false,
   prunedBefore: ALL_TIME.start,
   countedAtMs: 0,
   etag: undefined,
@@ -50,9 +65,10 @@ export function decodeEntries(path: string, data: Uint8Array): Omit<EntryPage, '
   const input = new ByteReader(data, FORMAT, name);
   const prunedBefore = input.signed();
   const countedAtMs = input.unsigned();
+  const isLast = input.version === 1 || input.unsigned() === 1;
   const entries = new Entries(decodePage(input.raw(input.unsigned()), name));
   input.end();
-  return { path, entries, prunedBefore, countedAtMs };
+  return { path, entries, isLast, prunedBefore, countedAtMs };
 }
 
 export async function openEntries(
@@ -76,43 +92,10 @@ export function writeEntries({ cells }: Uses<'cells'>, stored: EntryPage): Promi
   const out = new ByteWriter(FORMAT, page.length + 32);
   out.signed(stored.prunedBefore);
   out.unsigned(stored.countedAtMs);
+  out.unsigned(stored.isLast ? 1 : 0);
   out.unsigned(page.length);
   out.raw(page);
   return cells.put(entryKey(stored.path), out.finish(), stored.etag);
-}
-
-/** Takes some records down the tree. `visit` is given those that come to a page, and gives back those that go on. */
-export async function descend<Item extends Incoming>(
-  items: readonly Item[],
-  visit: (path: string, items: Item[]) => Promise<Item[]>,
-): Promise<void> {
-  const hex = (word: number): string => (word >>> 0).toString(16).padStart(8, '0');
-  const digits = new Map(items.map((item) => [item, Array.from(headOf(item).subarray(0, 2), hex).join('')]));
-  for (let depth = 0, left = items; left.length > 0; depth++) {
-    const byPath = new Map<string, Item[]>();
-    for (const item of left) {
-      const path = digits.get(item)?.slice(0, depth) ?? '';
-      if (!byPath.get(path)?.push(item)) byPath.set(path, [item]);
-    }
-    left = (await mapFew(byPath, ([path, own]) => visit(path, own))).flat();
-  }
-}
-
-/** The trip that stands for the id of each record, if it has an entry. */
-export async function findEntered<Item extends Incoming>(
-  parts: Uses<Pages>,
-  items: readonly Item[],
-): Promise<Map<Item, Incoming>> {
-  const found = new Map<Item, Incoming>();
-  await descend(items, async (path, own) => {
-    const { entries } = await readEntries(parts, path);
-    for (const item of own) {
-      const head = entries.find(item);
-      if (head >= 0) found.set(item, entries.tripOf(head));
-    }
-    return entries.page.sealed ? own.filter((item) => !found.has(item)) : [];
-  });
-  return found;
 }
 
 /** The offsets of up to 273 pages, so that the status need read no page. */
@@ -124,25 +107,29 @@ interface OffsetNote {
 const NOTES = 'id-offsets';
 const decodeNote = ({ data }: Entity): OffsetNote => decodeJson(data, 'the counts of trip ids', ['pages']);
 
+/** Pages that are written together share a note: neighbors in the root, or the pages of one number in sibling chains. */
+function noteOf(path: string): string {
+  const { chain, number } = placeOf(path);
+  return `p${chain === '' ? path.slice(0, -2) : pathAt(chain.slice(0, -2), number)}`;
+}
+
 /** Copies the offsets of some pages to their notes, each only over older ones. */
 export async function noteOffsets(
-  { state, clock }: Uses<'clock' | 'state'>,
+  { clock, idChains, state }: Uses<'clock' | 'idChains' | 'state'>,
   pages: OffsetNote['pages'],
 ): Promise<void> {
-  const noteOf = (path: string): string => `p${path.slice(0, -2)}`;
-  const all = Object.entries(pages);
-  await mapFew(new Set(all.map(([path]) => noteOf(path))), (row) =>
-    untilWon(clock, 'the counts of trip ids', async () => {
-      const entity = await state.get({ partition: NOTES, row });
-      const note: OffsetNote = entity ? decodeNote(entity) : { version: 1, pages: {} };
-      const newer = all.filter(
-        ([path, own]) =>
-          noteOf(path) === row && (own?.countedAtMs ?? 0) > (note.pages[path]?.countedAtMs ?? 0),
-      );
-      if (newer.length === 0) return true;
-      Object.assign(note.pages, Object.fromEntries(newer));
-      return (await state.put({ partition: NOTES, row }, encodeJson(note), entity?.etag)) || undefined;
-    }),
+  async function update(row: string): Promise<true | undefined> {
+    const entity = await state.get({ partition: NOTES, row });
+    const note: OffsetNote = entity ? decodeNote(entity) : { version: 1, pages: {} };
+    const newer = Object.entries(pages).filter(
+      ([path, own]) => noteOf(path) === row && (own?.countedAtMs ?? 0) > (note.pages[path]?.countedAtMs ?? 0),
+    );
+    if (newer.length === 0) return true;
+    Object.assign(note.pages, Object.fromEntries(newer));
+    return (await state.put({ partition: NOTES, row }, encodeJson(note), entity?.etag)) || undefined;
+  }
+  await mapFew(new Set(Object.keys(pages).map(noteOf)), (row) =>
+    inTurn(idChains.turns, [row], () => untilWon(clock, 'the counts of trip ids', () => update(row))),
   );
 }
 

@@ -52,6 +52,11 @@ export interface Manifest {
   instants?: Partial<Record<Side, boolean>>;
   /** The units and the currency that records first showed. */
   conventions?: Conventions;
+  /**
+   * Before this time the cells may hold trips that had an id, and that an earlier release stored with no entry. It
+   * is null if no such release wrote them. In its manifest it is absent, until the first id comes.
+   */
+  earlierTripsEnd?: EpochSecond | null;
   sweep?: Sweep;
   copies?: Copy[];
 }
@@ -162,6 +167,7 @@ export function updateManifest(
           settings: cellSettings(parts),
           prunedBefore: null,
           prunedThrough: null,
+          earlierTripsEnd: null,
           sweep: noSweep(parts),
         };
     if (before.version === 1) await keepFirstPlaces(parts, parts.locator);

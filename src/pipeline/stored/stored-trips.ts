@@ -9,7 +9,7 @@ import { hasId, hasPickup, pickupOf, WORDS } from '../../domain/trip/packed-trip
 import { mapFew } from '../concurrency.js';
 import type { Pages, Uses } from '../ports/parts.js';
 import { scanPages, sliceOf, type StoredPage } from './cells.js';
-import { findEntered } from './entries.js';
+import { findEntered } from './entry-chains.js';
 
 export interface StoredTrip extends PackedAt {
   cab: Uint8Array | undefined;

@@ -19,8 +19,6 @@ export class BodyBatch {
   readonly batch: Batch;
   /** The index of each row's body. */
   readonly bodyOfRow: number[] = [];
-  /** For the ride of each whole trip with an id, the key that a file would give it. */
-  readonly asRows = new Map<number, NonNullable<SourceRecord['asRow']>>();
   private readonly bodies: unknown[] = [];
   private readonly firstRows: number[] = [];
   /** The bodies that have been read as text. A usual one is, when one of its records is rejected. */
@@ -46,10 +44,7 @@ export class BodyBatch {
     if (!(body instanceof Uint8Array && body.length <= MAX_BODY_BYTES && this.usual.add(body))) {
       const records = this.reader.read(body, this.hub);
       this.read.set(index, { records });
-      for (const record of records) {
-        if (record.asRow) this.asRows.set(batch.size, record.asRow);
-        batch.addRecord(record, batch.size);
-      }
+      for (const record of records) batch.addRecord(record, batch.size);
     }
     while (this.bodyOfRow.length < batch.size) this.bodyOfRow.push(index);
   }

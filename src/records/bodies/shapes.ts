@@ -3,7 +3,7 @@ import { FARE_HEADER } from '../../domain/messages/fare-message.js';
 import { splitLine } from '../../domain/messages/csv.js';
 import type { Layout } from '../csv/layout.js';
 import { findShape } from '../csv/row-shape.js';
-import { findColumns, foundFields, isKeyedById, sidesShown, undigestedOf } from '../mapping/columns.js';
+import { findColumns, foundFields, sidesShown, undigestedOf } from '../mapping/columns.js';
 import { fieldsOfKind } from '../mapping/kinds.js';
 import type { RowFormat } from '../mapping/row.js';
 import { distanceUnitOf } from '../mapping/units.js';
@@ -70,12 +70,11 @@ export class Shapes {
 
   private formatOf(names: readonly string[], chosen: Mapping['columns']): RowFormat {
     const { dateOrder, decimal, distanceUnit, revision } = this.mapping;
-    const columns = findColumns(names, chosen, true);
-    const fileColumns = findColumns(names, chosen);
+    const columns = findColumns(names, chosen);
     return {
       sides: sidesShown((field) => columns[field] >= 0),
       columns,
-      ...(isKeyedById(columns) && fileColumns.medallion < 0 && { fileColumns }),
+      needsId: chosen?.tripId !== undefined,
       undigested: undigestedOf(names, columns, chosen),
       decimals: Object.fromEntries(fieldsOfKind('amount').map((field) => [field, decimal])),
       pointIsUsual: true,

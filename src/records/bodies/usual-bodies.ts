@@ -85,8 +85,7 @@ export class UsualBodies {
     const known = isJson ? this.learnJson(start.replace(/^\[/, '')) : this.learnCsv(start);
     const lacksId =
       this.reader.mapping.columns?.tripId !== undefined && known?.format.columns.medallion === -1;
-    // Only the reader of text gives a whole trip with an id the key of its row as well.
-    this.known = lacksId || known?.format.fileColumns ? undefined : known;
+    this.known = lacksId ? undefined : known;
     return this.known !== undefined;
   }
 

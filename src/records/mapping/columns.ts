@@ -52,7 +52,7 @@ const NAMES: Record<Field, readonly [flag: string, usual: string, ...others: str
  * only the fields that none of the names above has given.
  */
 const PORTAL_NAMES: Partial<Record<Field, RegExp>> = {
-  tripId: /^(?:tripid|rideid|uniquekey)$/,
+  tripId: /^(?:rideid|uniquekey)$/,
   pickupTime: /^(?:tripstarttimestamp|starttimelocal)$/,
   dropoffTime: /^(?:tripendtimestamp|endtimelocal)$/,
   tripTimeInSeconds: /^tripseconds$/,
@@ -152,26 +152,13 @@ export function usualColumns(headers: readonly string[], chosen: Mapping['column
 
 /**
  * Where each field is among these headers. A trip id takes the place of the cab if `--column` names it, or if it
- * is called `trip_id` and there is no medallion. But the whole trips of a file, and a portal's wherever they come
- * from, have been stored under digests of their rows. They keep those keys, so as not to count twice.
+ * is called `trip_id` and there is no medallion.
  */
-export function findColumns(
-  headers: readonly string[],
-  chosen: Mapping['columns'] = {},
-  isMessage = false,
-): Columns {
-  const columns = namedColumns(headers, chosen);
-  const id = headers.find((header) => plainName(header) === 'tripid');
-  if (id === undefined || columns.medallion >= 0) return columns;
-  const isWhole = NEEDED.every((field) => columns[field] >= 0);
-  if (isWhole && (!isMessage || isPortalName('pickupTime', headers[columns.pickupTime]))) return columns;
-  return namedColumns(headers, { ...chosen, tripId: id.trim() });
-}
-
-function namedColumns(headers: readonly string[], chosen: NonNullable<Mapping['columns']>): Columns {
+export function findColumns(headers: readonly string[], chosen: Mapping['columns'] = {}): Columns {
   const columns = usualColumns(headers, chosen);
-  if (columns.tripId >= 0) [columns.medallion, columns.hackLicense] = [columns.tripId, -1];
   const names = headers.map(plainName);
+  if (columns.tripId < 0 && columns.medallion < 0) columns.tripId = names.indexOf('tripid');
+  if (columns.tripId >= 0) [columns.medallion, columns.hackLicense] = [columns.tripId, -1];
   const fill = (into: Columns, patterns: typeof PORTAL_NAMES): Columns => {
     const taken = new Set(Object.values(into));
     for (const [field, pattern] of Object.entries(patterns) as [Field, RegExp][]) {

@@ -21,9 +21,6 @@ const nameOf = ({ high: h, low: l }: RowDigest): string =>
     digit(l, 28), digit(l, 24), digit(l, 20), digit(l, 16), digit(l, 12), digit(l, 8), digit(l, 4), digit(l, 0),
   );
 
-export const numbered = (name: string, ordinal: number): string =>
-  ordinal > 1 ? `${name}-${ordinal}` : name;
-
 const NAME_BYTES = 17;
 
 const withColumns = (fields: Field[]): { field: Field; column: number }[] =>
@@ -65,7 +62,7 @@ function medallionOf(
   digest.word(0);
   const ordinal =
     numbering?.next(digest, columns.tripId < 0 ? undefined : row.text('tripId', COLUMN.tripId)) ?? 1;
-  return numbered(nameOf(digest), ordinal);
+  return ordinal > 1 ? `${nameOf(digest)}-${ordinal}` : nameOf(digest);
 }
 
 /** Without `numbering`, every row is taken for the first of its kind. */
@@ -101,7 +98,7 @@ export const numberingOfRow = (
 /** Whether the row that begins at `values[at]` needs its key. */
 export type NeedsKey = (values: Float64Array, at: number) => boolean;
 
-/** Gives keys to the rows of a batch from `first` up to `end`. */
+/** Gives keys to the rows of a batch from `first` up to `end`, unless their format has keys of its own. */
 export function nameRows(
   batch: Batch,
   first: number,
@@ -110,6 +107,7 @@ export function nameRows(
   numbering: Numbering,
   needsKey?: NeedsKey,
 ): void {
+  if (format.columns.medallion >= 0) return;
   const { values, texts } = batch;
   let at = 0;
   const current: Values = {

@@ -18,8 +18,8 @@ export interface RowFormat extends Style {
   /** With no medallion column, each row is a trip of its own. */
   columns: Columns;
   undigested: readonly Field[];
-  /** For messages that are keyed by their ids, the columns by which a file of them would be keyed by digests. */
-  fileColumns?: Columns;
+  /** `--column` names a trip id. Otherwise a whole trip whose id is empty is read as one with no such column. */
+  needsId: boolean;
 }
 
 type Texts = Record<Field, string>;
@@ -41,8 +41,8 @@ const NEEDED: Record<Side, [Field, name: string][]> = {
   ],
 };
 
-function keyProblem(format: RowFormat, { medallion, hackLicense }: Texts): string | undefined {
-  if (isKeyedById(format.columns) && optionalId(medallion) === '') return 'trip id is missing';
+function keyProblem(byId: boolean, { medallion, hackLicense }: Texts): string | undefined {
+  if (byId && optionalId(medallion) === '') return 'trip id is missing';
   if (isRoundedId(medallion) || isRoundedId(hackLicense)) {
     const id = quoted(isRoundedId(medallion) ? medallion : hackLicense);
     return `a spreadsheet has rounded the id ${id}; format its column as text and save the file again`;
@@ -101,28 +101,20 @@ export function recordsOfCells(
     if (plain === undefined) readTwoWays.push(field);
     texts[field] = plain ?? cell;
   }
-  const byId = isKeyedById(columns);
+  const lacksId = !format.needsId && sides.length === 2 && optionalId(texts.medallion) === '';
+  const byId = isKeyedById(columns) && !lacksId;
   if (byId) texts.hackLicense = NO_LICENSE;
   const badTime = timeProblem(format, texts);
-  const problem = keyProblem(format, texts) ?? (byId ? undefined : badTime);
+  const problem = keyProblem(byId, texts) ?? (byId ? undefined : badTime);
   if (problem) return unreadable(sides, origin, text, problem);
   const unclear = (side: Side): [Field, string] | undefined =>
     NEEDED[side].find(([field]) => readTwoWays.includes(field));
-  if (sides.length === 2 && columns.medallion < 0) {
+  if (sides.length === 2 && (isKeyedById(columns) ? lacksId : columns.medallion < 0)) {
     const lacking = [...NEEDED.ride, ...NEEDED.fare].filter(([field]) => readTwoWays.includes(field));
     const digested = lacking.reduce((rest, [field]) => ({ ...rest, [field]: '' }), texts);
     texts.medallion = medallionOfTexts(format, digested, numbering);
     texts.hackLicense ||= NO_LICENSE;
   }
-  const asRow =
-    format.fileColumns && sides.length === 2
-      ? recordsOfCells(
-          { ...format, columns: format.fileColumns, fileColumns: undefined },
-          cells,
-          origin,
-          text,
-        )[0].fields
-      : undefined;
   return sides.map((side) => {
     // The time of a fare that has an id does not matter.
     if (badTime && side === 'ride') return unreadable([side], origin, text, badTime)[0];
@@ -134,14 +126,6 @@ export function recordsOfCells(
     const fields: Partial<Texts> = byId ? { tripId: texts.medallion } : {};
     for (const each of MESSAGE_FIELDS[side]) fields[each] = texts[each];
     const shows = conventionsShown(format, cells, side);
-    return {
-      side,
-      file: origin.file,
-      line: origin.line,
-      text,
-      fields,
-      ...(shows && { shows }),
-      ...(asRow && side === 'ride' && { asRow }),
-    };
+    return { side, file: origin.file, line: origin.line, text, fields, ...(shows && { shows }) };
   });
 }

@@ -141,6 +141,7 @@ export async function findRowFormat(survey: Survey, options: ReadOptions): Promi
     decimals: findDecimals(survey, options.decimal),
     distanceUnit,
     undigested,
+    needsId: options.columns?.tripId !== undefined,
     revision: options.revision,
     dateOrder: options.dateOrder ?? (await findDateOrder(survey, options.warn)),
     numericTimes: numeric.length * 2 > sample.length,

@@ -63,17 +63,6 @@ function headersOf(head: string[], options: ReadOptions): string[] {
   return [...names.values()];
 }
 
-/** Rides and fares that take turns in a file are joined by their `trip_id`, as files of one side are. */
-function withIdOfLines(head: readonly string[], options: ReadOptions): ReadOptions {
-  const first = membersOfLine(head.find((text) => bareLine(text) !== '') ?? '', options);
-  if (typeof first === 'string') return options;
-  const columns = findColumns(first.names, options.columns);
-  const isOneSide = sidesOf((field) => columns[field] >= 0).length === 1;
-  return isKeyedById(columns) && isOneSide
-    ? { ...options, columns: { tripId: first.names[columns.tripId], ...options.columns } }
-    : options;
-}
-
 /** Any line may bring a name, or a spelling of one, that the first lines did not have. */
 function fieldsByName(
   headers: string[],
@@ -142,7 +131,7 @@ export async function openJson(source: Source, head: string[], options: ReadOpti
   const bodies = await openBodies(file, bytes, head, options);
   if (bodies) return bodies;
   const own = headersOf(head, options);
-  const map = mapColumns(source, own, withIdOfLines(head, options));
+  const map = mapColumns(source, own, options);
   const { headers, sides, columns: found, fills } = map;
   const names = fieldsByName(headers, found, options.columns);
   const columns = Object.fromEntries(FIELDS.map((field, at) => [field, at])) as Columns;

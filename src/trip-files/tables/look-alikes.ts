@@ -1,4 +1,4 @@
-import { findColumns, foundFields } from '../../records/mapping/columns.js';
+import { findColumns, foundFields, isKeyedById } from '../../records/mapping/columns.js';
 import type { Numbering } from '../../records/mapping/numbering.js';
 import { CountedNumbering } from './counted-numbering.js';
 import { Ordinals } from './ordinals.js';
@@ -52,10 +52,14 @@ async function withoutCopies(parts: FoundFile[], chosen: ReadOptions['columns'])
   return once.filter((file) => !copies.has(file));
 }
 
+/** A file that is keyed by a `trip_id` of its own may have whole trips whose id is empty. */
+const mayLackKeys = ({ reader: { hasKeys, headers } }: FoundFile, chosen: ReadOptions['columns']): boolean =>
+  !hasKeys || (!!headers && !chosen?.tripId && isKeyedById(findColumns(headers, chosen)));
+
 /**
  * Numbers the rows that have no key and are alike in all their values. The count runs on through the
  * parts of one table, and begins again in any other file, so that a copy of a file adds nothing. Rows
- * with a trip id are told apart by it, in whichever file they are.
+ * with a `ride_id` or a `unique_key` are told apart by it, in whichever file they are.
  */
 export class LookAlikes {
   private readonly byId = { counts: new Ordinals(), given: new Ordinals() };
@@ -63,9 +67,10 @@ export class LookAlikes {
   private constructor(private readonly tables: Map<FoundFile, Table>) {}
 
   static async of(files: readonly FoundFile[], { columns }: ReadOptions): Promise<LookAlikes> {
-    const tables = new Map<FoundFile, Table>();
-    const keyless = files.filter(({ part, reader }) => part && !reader.hasKeys);
-    for (const group of groupBy(keyless, ({ part }) => part?.table ?? '')) {
+    const keyless = files.filter((file) => mayLackKeys(file, columns));
+    const tables = new Map<FoundFile, Table>(keyless.map((file) => [file, { parts: [file] }]));
+    const parts = keyless.filter(({ part }) => part);
+    for (const group of groupBy(parts, ({ part }) => part?.table ?? '')) {
       const table = { parts: await withoutCopies(group, columns) };
       for (const part of table.parts) tables.set(part, table);
     }
@@ -74,14 +79,15 @@ export class LookAlikes {
 
   /** Reads a file with the numbering that gives it the same keys each time. Parts in their order are read only once. */
   numbered<Item>(file: FoundFile, read: (numbering?: Numbering) => AsyncIterable<Item>): AsyncIterable<Item> {
-    return file.reader.hasKeys ? read() : this.counting(file, read);
+    const table = this.tables.get(file);
+    return table ? this.counting(table, file, read) : read();
   }
 
   private async *counting<Item>(
+    table: Table,
     file: FoundFile,
     read: (numbering: Numbering) => AsyncIterable<Item>,
   ): AsyncGenerator<Item> {
-    const table = this.tables.get(file) ?? { parts: [file] };
     const index = table.parts.indexOf(file);
     const ordinals = await this.countBefore(table, index);
     const keep = (): void => {

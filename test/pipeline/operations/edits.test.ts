@@ -128,31 +128,6 @@ test('a file with no medallions that is published again is not added unasked', a
   expect(await tipsOf(app)).toEqual([2, 2, 7]);
 });
 
-test('a file of whole trips does not double those that are stored by their ids', async () => {
-  const app = await tlcApp();
-  const file = (tip) => fileOf('ids.csv', [`Trip ID,${TLC}`, `A1,${row('01-02', tip)}`]);
-  const byId = ['--column', 'trip_id=Trip ID'];
-  const other = await tlcApp();
-  expect((await other.cli(['load', file(2)])).stderr).toMatch(/separate messages.*--column .trip_id=Trip ID/);
-  await other.json(['load', file(2), ...byId, ...JANUARY]);
-  expect(await tipsOf(other)).toEqual([2]);
-
-  await app.json(['load', file(2), ...byId]);
-  for (const flags of [[], JANUARY]) {
-    expect(await app.cli(['load', file(5), ...flags])).toMatchObject({
-      code: 2,
-      stderr: expect.stringMatching(/ids.csv.*count twice.*--column .trip_id=Trip ID/),
-    });
-  }
-  expect(await tipsOf(app)).toEqual([2]);
-  expect((await app.json(['load', file(5), ...byId, ...JANUARY])).trips).toMatchObject({
-    changed: 1,
-    voided: 0,
-  });
-  await app.json(['load', file(1), '--add']);
-  expect(await tipsOf(app)).toEqual([6]);
-});
-
 test('a correction that corrects no trip is a dead letter, in replay, dev and load alike', async () => {
   const trips = tripsAt('08:10:00', 2, { pickupLon: -73.99, pickupLat: 40.75, revision: 5 });
   const base = [fileOf('rides.jsonl', trips.map(aRide)), faresFile(trips)];

@@ -1,5 +1,6 @@
 // The commands on trips that are joined by an id, in a data folder.
 import { expect, test } from 'vitest';
+import { ingestPost } from '../../../src/pipeline/ingest/ingest.js';
 import { runCli, scratchFolder } from '../../support/cli.js';
 import { fileOf } from './corrections-suite.js';
 import { storedApp } from './stored-app.js';
@@ -41,6 +42,45 @@ test('what version 2 stored under an id counts once, moves, and meets its other 
     undefined,
     undefined,
   ]);
+});
+
+test("a file's trip_id is the key that it is in a message, whichever comes first", async () => {
+  const file = fileOf('ids.csv', [
+    HEADER.replace('booking', 'Trip ID'),
+    ...[1, 2, 4].map((n) => row(n, '08:10', n)),
+  ]);
+  const generated = (await runCli(['generate', file, '--dry-run'])).stdout.trim().split('\n');
+  const bodies = [
+    {
+      trip_id: 1,
+      pickup_datetime: '2013-01-01 08:10:00',
+      trip_distance: 2,
+      pickup_longitude: -73.99,
+      pickup_latitude: 40.75,
+    },
+    { trip_id: 1, fare_amount: 10, tip_amount: 1 },
+    { trip_id: 2, fare_amount: 10, tip_amount: 8, revision: 1 },
+  ].map((record) => JSON.stringify(record));
+  const postAll = async (app, all) => {
+    for (const body of all) await ingestPost(app.pipeline, Buffer.from(body));
+  };
+  const ways = [
+    (app) => app.json(['load', file]),
+    (app) => postAll(app, bodies),
+    (app) =>
+      postAll(
+        app,
+        generated.map((line) => JSON.parse(line).body),
+      ),
+  ];
+  for (const order of [ways, ways.toReversed(), ways.slice(0, 2).reverse(), ways.slice(1)]) {
+    const app = await folderApp();
+    for (const way of order) await way(app);
+    await app.closeAll();
+    expect(await app.tips()).toEqual(['08 13']);
+    expect(await app.summary()).toMatchObject({ trips: 3, rides: { unmatched: 0 }, fares: { unmatched: 0 } });
+    expect(await app.letters()).toEqual([]);
+  }
 });
 
 test('a replacement moves trips either way, voids what it lacks, and can be undone', async () => {

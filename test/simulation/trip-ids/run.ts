@@ -17,6 +17,7 @@ import { refusalAsFailure, restoreBackup, takeBackup, type Backup } from '../com
 import { isCounted, isVoided, summaryOf, totalsOf, windowOf, type Trip } from '../checks/oracle.js';
 import { same } from '../checks/same.js';
 import { allWindows, shown, sumsByPlace } from '../checks/shown.js';
+import { storeEarlier, withEarlier, type Earlier } from './earlier.js';
 import { tripsById } from './scenario.js';
 
 /** More than a seed has markers and slices. */
@@ -64,9 +65,9 @@ async function checkWindows(pipeline: Pipeline, trips: Trip[], what: string) {
 }
 
 /** With no prune, the windows, the accounting and `trip` are those of the join, and a void follows its trip. */
-async function checkJoin({ world, scenario }: Cluster, pipeline: Pipeline, trips: Trip[]) {
+async function checkJoin({ world, scenario }: Cluster, pipeline: Pipeline, trips: Trip[], earlier: Earlier) {
   await checkWindows(pipeline, trips, 'the windows');
-  same(await summaryAt(pipeline), summaryOf(scenario, trips), 'the accounting');
+  same(await summaryAt(pipeline), withEarlier(summaryOf(scenario, trips), earlier), 'the accounting');
   for (const trip of trips) {
     const state = isCounted(trip) ? 'counted' : isVoided(trip) ? 'void' : 'waiting';
     same((await reportTrip(pipeline, idOf(trip))).state, state, `the state of ${trip.key}`);
@@ -103,7 +104,7 @@ async function checkPruned({ world, scenario, stores }: Cluster, pipeline: Pipel
   }
 }
 
-async function settle(cluster: Cluster) {
+async function settle(cluster: Cluster, earlier: Earlier) {
   const { world, scenario, network, stores } = cluster;
   const pipeline = cluster.direct();
   await world.sleep(Math.max(0, network.calmFromMs - world.nowMs) + scenario.idleSeconds * 1000 + 1);
@@ -129,15 +130,23 @@ async function settle(cluster: Cluster) {
   if (trips.some((trip) => isCounted(trip) && hasMoved(trip)))
     world.note('trip that moves to another window');
   if (trips.some(({ ride }) => ride.length === 0)) world.note('fare with no ride');
-  if ((await stores.cells.keys(ENTRY_PAGES)).length > 1) world.note('several pages of entries');
-  await (prunedBefore === null ? checkJoin : checkPruned)(cluster, pipeline, trips);
+  const pages = await stores.cells.keys(ENTRY_PAGES);
+  if (pages.length > 1) world.note('several pages of entries');
+  if (pages.some(({ partition }) => /^ids-\w/.test(partition))) world.note('several chains of entries');
+  if (earlier.rows > 0) world.note('row of release 2');
+  if (earlier.rides + earlier.fares > 0) world.note('half that release 2 stored under an id');
+  await (prunedBefore === null ? checkJoin : checkPruned)(cluster, pipeline, trips, earlier);
 }
 
 export async function runWithIds(cluster: Cluster) {
-  const { world } = cluster;
+  const { world, scenario } = cluster;
+  const isUpgraded = scenario.prunes.length === 0 && world.dice.chance(0.5);
+  const earlier = isUpgraded
+    ? await storeEarlier(world.dice, cluster.direct(), scenario)
+    : { rides: 0, fares: 0, rows: 0 };
   startApp(cluster);
   startOperators(cluster);
   await world.run();
-  world.spawn(() => settle(cluster));
+  world.spawn(() => settle(cluster, earlier));
   await world.run();
 }

@@ -54,17 +54,40 @@ function messagesOfTrip(dice: Dice, cab: number, length: number): Message[] {
   });
 }
 
+/** Trips that come in one version, and are alike in all but their ids. */
+function lookAlikes(dice: Dice, count: number, length: number): Message[] {
+  const pickup = NEW_YEAR + dice.below(length);
+  return Array.from({ length: count }, (_, at) => 20 + at).flatMap((cab) =>
+    SIDES.map((side) => {
+      const values = side === 'ride' ? [170, 1, 2] : [2 ** 15, 0, 1];
+      const message = {
+        side,
+        cab,
+        key: `trip_id=T${cab}`,
+        pickup,
+        fields: [],
+        revision: 0,
+        void: false,
+        values,
+      };
+      return { ...message, body: bodyOf(dice, message) };
+    }),
+  );
+}
+
 /** The settings are those of any other seed. Each message goes to any partition, at any time. */
 export function makeIdScenario(dice: Dice): Scenario {
   const usual = makeScenario(dice);
   const length = WINDOWS * usual.windowSeconds;
   const newHub = () => usual.hubs.ride.map((): Event[] => []);
   const hubs = { ride: newHub(), fare: newHub() };
-  for (let cab = 2 + dice.below(12); cab >= 0; cab--) {
-    for (const message of messagesOfTrip(dice, cab, length)) {
-      const enqueuedMs = START_MS + dice.below(SENDING_MS);
-      oneOf(dice, hubs[message.side]).push({ ...message, enqueuedMs, sequenceNumber: 0 });
-    }
+  const prunes = dice.chance(0.35) ? [NEW_YEAR + (1 + dice.below(WINDOWS - 1)) * usual.windowSeconds] : [];
+  const messages = Array.from({ length: 3 + dice.below(12) }, (_, cab) => messagesOfTrip(dice, cab, length));
+  // Beside a prune, each trip is known by its fare.
+  if (prunes.length === 0) messages.push(lookAlikes(dice, dice.below(5), length));
+  for (const message of messages.flat()) {
+    const enqueuedMs = START_MS + dice.below(SENDING_MS);
+    oneOf(dice, hubs[message.side]).push({ ...message, enqueuedMs, sequenceNumber: 0 });
   }
   for (const events of [...hubs.ride, ...hubs.fare]) {
     events.sort((a, b) => a.enqueuedMs - b.enqueuedMs);
@@ -73,7 +96,7 @@ export function makeIdScenario(dice: Dice): Scenario {
   return {
     ...usual,
     ...{ hubs, inBackup: [], inFiles: [], inOldCells: [], earlierWindowSeconds: undefined, redrawn: false },
-    prunes: dice.chance(0.35) ? [NEW_YEAR + (1 + dice.below(WINDOWS - 1)) * usual.windowSeconds] : [],
+    prunes,
   };
 }
 

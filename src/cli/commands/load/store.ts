@@ -1,7 +1,6 @@
 // Writes staged files to the cells, unless that would most likely be a mistake.
 import { noteFiles } from '../../shared/choose-calendar.js';
 import { UsageError } from '../../../domain/errors.js';
-import { shellLine } from '../../../domain/shell.js';
 import { formatTime, type Span } from '../../../domain/time/time.js';
 import type { GivenRevision } from '../../../domain/trip/edits.js';
 import { SIDES } from '../../../domain/trip/records.js';
@@ -9,33 +8,14 @@ import { load } from '../../../pipeline/operations/load/load.js';
 import { broughtBy, planReplace, replace, voidsTooMany } from '../../../pipeline/operations/load/replace.js';
 import { findRepublished, whileLoading } from '../../../pipeline/operations/load/republished.js';
 import type { Pipeline } from '../../../pipeline/pipeline.js';
-import { entryKey } from '../../../pipeline/stored/entries.js';
 import type { Staging } from '../../../replay/staging.js';
 import type { TripInput } from '../../../trip-files/trips.js';
 import { figure } from '../../shared/output/table.js';
 import { withProgress } from '../../shared/progress.js';
 import { givenRevision } from '../../shared/revision-flag.js';
-import { counted, say } from '../../shared/terminal.js';
+import { counted } from '../../shared/terminal.js';
 import { readReport, type LoadReport } from './show-load.js';
 import type { LoadTarget } from './target.js';
-
-/** A trip that is stored under its id would be stored once more under the digest of its row. */
-async function refuseUnusedIds({ cells }: Pipeline, input: TripInput, otherWay = ''): Promise<void> {
-  const file = input.files.find(({ unusedId }) => unusedId !== undefined);
-  if (!file) return;
-  const byId = shellLine(['--column', `trip_id=${file.unusedId}`]);
-  if (!(await cells.get(entryKey('')))) {
-    return say(
-      `The rows of ${file.name} are keyed by their values. If their rides and fares will also come as separate ` +
-        `messages, they would count twice: load it with ${byId} and --replace first.`,
-    );
-  }
-  throw new UsageError(
-    `trips are stored here by their ids, but the rows of ${file.name} would be keyed by their values, so a trip ` +
-      'that also comes as a message would count twice. Nothing was changed. To key them by their ids too, give ' +
-      `${byId}${otherWay}`,
-  );
-}
 
 async function refuseRepublished(pipeline: Pipeline, staged: Staging, input: TripInput): Promise<void> {
   const names = input.files.filter(({ hasKeys }) => !hasKeys).map(({ name }) => name);
@@ -62,14 +42,7 @@ export async function storeLoad(
 ): Promise<LoadReport> {
   const { pipeline, settings } = target;
   const given = options.revision === undefined ? undefined : givenRevision(options.revision, settings.zone);
-  if (!options.add) {
-    await refuseUnusedIds(
-      pipeline,
-      input,
-      '. If the file was loaded before without that, or none of its trips comes as a message, give --add instead',
-    );
-    await refuseRepublished(pipeline, staged, input);
-  }
+  if (!options.add) await refuseRepublished(pipeline, staged, input);
   target.willWrite();
   await noteFiles(target.pipeline, input);
   const loaded = await withProgress('Loading', (update) =>
@@ -85,7 +58,6 @@ export async function storeReplacement(
   { range, ...options }: { range: Span; revision?: string; voids?: number; yes?: boolean },
 ): Promise<LoadReport> {
   const { pipeline, settings } = target;
-  await refuseUnusedIds(pipeline, input);
   const revision: GivenRevision = givenRevision(options.revision ?? 'next', settings.zone);
   const sides = SIDES.filter((side) => input.files.some((file) => file.sides.includes(side)));
   const replacement = { staged, range, revision, sides };

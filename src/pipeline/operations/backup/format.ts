@@ -47,7 +47,7 @@ const LINE = z.discriminatedUnion('kind', [
     ),
   }),
   z.object({ kind: z.literal('page'), slice: time, shard: count, number: count, data: bytes }),
-  z.object({ kind: z.literal('ids'), path: z.string().regex(/^[0-9a-f]*$/), data: bytes }),
+  z.object({ kind: z.literal('ids'), path: z.string().regex(/^[0-9a-f]*(?:-\d{4})?$/), data: bytes }),
   z.object({
     kind: z.literal('window'),
     row: z.object({

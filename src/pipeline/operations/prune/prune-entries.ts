@@ -6,9 +6,9 @@ import { CAPS } from '../../caps.js';
 import { mapFew, untilWon } from '../../concurrency.js';
 import { place, QUIET_WRITER, type CommitParts } from '../../ingest/commit.js';
 import {
-  childrenOf,
   describeEntries,
   entryKey,
+  pagesAfter,
   readEntries,
   writeEntries,
   type EntryPage,
@@ -41,12 +41,12 @@ export async function pruneEntries(
   const toForget: string[] = [];
 
   async function fence(path: string): Promise<void> {
-    const { entries } = await updatePage(parts, path, (stored) => {
+    const { entries, isLast } = await updatePage(parts, path, (stored) => {
       if (stored.prunedBefore >= edge) return false;
       stored.prunedBefore = edge;
       return true;
     });
-    if (entries.page.sealed) paths.push(...childrenOf(path));
+    if (entries.page.sealed) paths.push(...pagesAfter({ path, isLast }));
     const old = entries
       .heads()
       .map((head) => entries.placementsOf(head))

@@ -138,6 +138,7 @@ export async function restoreManifest(
       prunedBefore !== null && (await cells.keys({ ...pageRange(below), limit: 1 })).length === 0;
     const finished = latest(saved.prunedThrough, stored?.prunedBefore === pruned ? null : pruned);
     const prunedThrough = latest(stored?.prunedThrough, isClean ? finished : null);
+    const ends = [saved, stored ?? saved].map(({ earlierTripsEnd }) => earlierTripsEnd);
     const manifest: Manifest = {
       ...saved,
       version: MANIFEST_VERSION,
@@ -147,6 +148,7 @@ export async function restoreManifest(
       prunedClock: saved.prunedBefore === null ? stored?.prunedClock : saved.prunedClock,
       instants: stored?.instants ?? saved.instants,
       conventions: stored?.conventions ?? saved.conventions,
+      earlierTripsEnd: ends.includes(undefined) ? undefined : latest(...ends),
       sweep: stored ? sweepAfter(parts, stored) : noSweep(parts),
       // In other tables, the backup's list would lead a prune to another pipeline's results and exports.
       copies:
