@@ -3,10 +3,9 @@ import { InputError, UsageError } from '../domain/errors.js';
 import type { Side } from '../domain/trip/records.js';
 import type { SourceRecord } from '../records/source-record.js';
 import { chosenColumn, flagNameOf } from '../records/mapping/columns.js';
-import type { Field } from '../records/options.js';
+import type { Field, ReadOptions } from '../records/options.js';
 import { BrokenFileError, quoted, StrayFileError, type NotTripsError } from './faults.js';
-import { FileFinder } from './containers/find-files.js';
-import type { ReadOptions } from '../records/options.js';
+import { FileFinder, type FoundFile } from './containers/find-files.js';
 import type { Numbering } from '../records/mapping/numbering.js';
 import { Batch } from '../records/batch.js';
 import type { Wanted } from './batches/wanted.js';
@@ -26,8 +25,8 @@ export interface TripFile {
   storedBytes: number;
   /** No two of its rows can be versions of one trip. */
   rowsStandAlone: boolean;
-  /** Its records as text, from the start each time. Several readings may run at once. */
-  records(): AsyncIterable<SourceRecord[]>;
+  /** Its records as text, from the start each time. Several readings may run at once, unless one is the `last`. */
+  records(last?: boolean): AsyncIterable<SourceRecord[]>;
   /** Its records for the validator. Each batch holds only until the next is asked for. It uses up a pipe. */
   batches(wanted: Wanted): AsyncIterable<Batch>;
   /** The same, for a first look that counts as no progress. */
@@ -76,16 +75,17 @@ function listSkipped(skipped: NotTripsError[], describe: (error: NotTripsError) 
   return skipped.length > lines.length ? [...lines, `…and ${skipped.length - lines.length} more.`] : lines;
 }
 
-async function addFiles(finder: FileFinder, paths: readonly string[]): Promise<void> {
-  const before = [finder.found.length, finder.skipped.length, finder.faults.length];
+/** The files of trips in some paths, of which there must be one. */
+async function filesIn(finder: FileFinder, paths: readonly string[]): Promise<FoundFile[]> {
+  const [found, skipped, faults] = [finder.found, finder.skipped, finder.faults].map(({ length }) => length);
   await finder.addPaths(paths);
-  const skipped = finder.skipped.slice(before[1]);
-  const faults = finder.faults.slice(before[2]);
-  if (finder.found.length === before[0]) {
-    const reasons = [...faults, ...listSkipped(skipped, (error) => error.message)];
-    if (reasons.length === 1) throw new InputError(reasons[0]);
-    throw new InputError([`There is no file of trips in ${paths.join(', ')}.`, ...reasons].join('\n  '));
-  }
+  if (finder.found.length > found) return finder.found.slice(found);
+  const reasons = [
+    ...finder.faults.slice(faults),
+    ...listSkipped(finder.skipped.slice(skipped), (error) => error.message),
+  ];
+  if (reasons.length === 1) throw new InputError(reasons[0]);
+  throw new InputError([`There is no file of trips in ${paths.join(', ')}.`, ...reasons].join('\n  '));
 }
 
 function checkFound({ found, skipped }: FileFinder, options: ReadOptions): void {
@@ -118,16 +118,12 @@ export async function openTrips(
     reported.add(message);
   };
   let lookAlikes: LookAlikes;
-  /** Where the files of the paths end, and then those of each path of corrections. */
-  const ends: number[] = [];
+  /** The files of the paths, and then those of each path of corrections. */
+  const groups: FoundFile[][] = [];
   try {
-    if (paths.length > 0 || corrections.length === 0) await addFiles(finder, paths);
-    ends.push(finder.found.length);
-    finder.dropRevision();
-    for (const path of corrections) {
-      await addFiles(finder, [path]);
-      ends.push(finder.found.length);
-    }
+    groups.push(paths.length > 0 || corrections.length === 0 ? await filesIn(finder, paths) : []);
+    finder.options = { ...options, revision: undefined };
+    for (const path of corrections) groups.push(await filesIn(finder, [path]));
     checkFound(finder, options);
     finder.faults.forEach(report);
     lookAlikes = await LookAlikes.of(finder.found, options);
@@ -137,66 +133,69 @@ export async function openTrips(
   }
   const { found } = finder;
   const timed = found.filter(({ reader }) => reader.statesInstants !== undefined);
-  const doneBytes = found.map(() => 0);
-  let allDone = 0;
   const allBytes = found.reduce((sum, { source }) => sum + source.storedBytes, 0);
+  let allDone = 0;
 
-  /** Reads a file in one of its two forms, and reports where it breaks off. */
-  async function* read<Item>(
-    index: number,
-    pass: Pass,
-    items: (pass: Pass, numbering?: Numbering) => AsyncIterable<Item>,
-  ): AsyncGenerator<Item> {
-    try {
-      yield* lookAlikes.numbered(found[index], (numbering) => items(pass, numbering));
-    } catch (error) {
-      if (!(error instanceof BrokenFileError)) throw error;
-      report(error.message);
+  function tripFileOf(file: FoundFile): TripFile {
+    const { name, storedBytes } = file.source;
+    const { sides, hasKeys, rowsStandAlone = false, records, batches } = file.reader;
+    let done = 0;
+
+    function withProgress(last: boolean): Pass {
+      let bytes = 0;
+      const advance = (more: number): void => {
+        bytes = Math.min(bytes + more, storedBytes);
+        allDone += Math.max(0, bytes - done);
+        done = Math.max(done, bytes);
+      };
+      return { advance, last };
     }
-    pass.advance?.(Infinity);
-  }
 
-  function withProgress(index: number, last: boolean): Pass {
-    let bytes = 0;
-    const advance = (more: number): void => {
-      bytes = Math.min(bytes + more, found[index].source.storedBytes);
-      allDone += Math.max(0, bytes - doneBytes[index]);
-      doneBytes[index] = Math.max(doneBytes[index], bytes);
+    /** Reads the file in one of its two forms, and reports where it breaks off. */
+    async function* read<Item>(
+      pass: Pass,
+      items: (numbering?: Numbering) => AsyncIterable<Item>,
+    ): AsyncGenerator<Item> {
+      try {
+        yield* lookAlikes.numbered(file, items);
+      } catch (error) {
+        if (!(error instanceof BrokenFileError)) throw error;
+        report(error.message);
+      }
+      pass.advance?.(Infinity);
+    }
+
+    async function* recordsOf(pass: Pass): AsyncGenerator<SourceRecord[]> {
+      for await (const some of read(pass, (numbering) => records(pass, numbering)))
+        if (some.length > 0) yield some;
+    }
+
+    async function* batchesOf(pass: Pass, wanted: Wanted): AsyncGenerator<Batch> {
+      if (batches) yield* read(pass, (numbering) => batches(pass, wanted, numbering));
+      else for await (const some of recordsOf(pass)) yield Batch.of(some);
+    }
+
+    return {
+      name,
+      sides,
+      hasKeys,
+      storedBytes,
+      rowsStandAlone,
+      records: (last = false) => recordsOf(withProgress(last)),
+      batches: (wanted) => batchesOf(withProgress(true), wanted),
+      survey: (wanted) => batchesOf({}, wanted),
     };
-    return { advance, last };
   }
 
-  async function* recordsOf(index: number, pass: Pass): AsyncGenerator<SourceRecord[]> {
-    for await (const records of read(index, pass, found[index].reader.records))
-      if (records.length > 0) yield records;
-  }
-
-  async function* batchesOf(index: number, pass: Pass, wanted: Wanted): AsyncGenerator<Batch> {
-    const { batches } = found[index].reader;
-    if (batches) yield* read(index, pass, (own, numbering) => batches(own, wanted, numbering));
-    else for await (const records of recordsOf(index, pass)) yield Batch.of(records);
-  }
+  const [files, ...corrected] = groups.map((group) => group.map(tripFileOf));
 
   async function* lane(sides: string): AsyncGenerator<SourceRecord[]> {
-    for (const [index, { reader }] of found.slice(0, ends[0]).entries()) {
-      if (reader.sides.join() === sides) yield* recordsOf(index, withProgress(index, true));
-    }
+    for (const file of files) if (file.sides.join() === sides) yield* file.records(true);
   }
 
-  const files = found.map(({ source, reader }, index): TripFile => ({
-    name: source.name,
-    sides: reader.sides,
-    hasKeys: reader.hasKeys,
-    storedBytes: source.storedBytes,
-    rowsStandAlone: reader.rowsStandAlone ?? false,
-    records: () => recordsOf(index, withProgress(index, false)),
-    batches: (wanted) => batchesOf(index, withProgress(index, true), wanted),
-    survey: (wanted) => batchesOf(index, {}, wanted),
-  }));
-
   return {
-    files: files.slice(0, ends[0]),
-    corrections: corrections.map((_, index) => files.slice(ends[index], ends[index + 1])),
+    files,
+    corrections: corrected,
     unread: finder.skipped
       .filter((error) => !(error instanceof StrayFileError) && TRIP_FILE_NAME.test(error.file))
       .map(({ file }) => file),

@@ -1,17 +1,19 @@
 import { createReadStream } from 'node:fs';
 import { realpath, stat } from 'node:fs/promises';
 import { basename, dirname, join, parse, relative, resolve, sep } from 'node:path';
+import type { Readable } from 'node:stream';
 import { InputError } from '../../domain/errors.js';
 import { EmptyFileError, NotTripsError, StrayFileError } from '../faults.js';
 import type { ReadOptions } from '../../records/options.js';
-import { hasMarker, isHidden, withoutStore, isLeftover, strays } from '../tables/leftovers.js';
+import { isHidden, withMarkers, withoutStore, isLeftover, strays } from '../tables/leftovers.js';
 import type { LiveFiles } from '../tables/log-files.js';
 import { enterArchive, enterFolder, isPartition, tableOf, TOP, type Site } from '../tables/site.js';
 import { readTableLog } from '../tables/table-log.js';
 import { diskFolder, inNumericOrder, isFolder, systemFault, type Folder } from './folder.js';
-import { FileOpener } from './open-file.js';
+import { openFile } from './open-file.js';
 import type { Reader } from '../reader.js';
 import { collect, fileSource, type Source } from './source.js';
+import { Spool } from './spool.js';
 
 export interface FoundFile {
   source: Source;
@@ -52,11 +54,11 @@ export class FileFinder {
   readonly faults: string[] = [];
   private readonly walked = new Set<string>();
   private readonly around = new Map<string, Promise<Contents | undefined>>();
-  private readonly opener: FileOpener;
+  private readonly pipes = new Set<Readable>();
+  private readonly spools: Spool[] = [];
 
-  constructor(options: ReadOptions) {
-    this.opener = new FileOpener(options);
-  }
+  /** A file is read by the options that were set when it was found. */
+  constructor(public options: ReadOptions) {}
 
   /** A shell's `trips/*` also names what a job left there, which is passed over unless it is named alone. */
   async addPaths(paths: readonly string[]): Promise<void> {
@@ -70,13 +72,22 @@ export class FileFinder {
     }
   }
 
-  /** The records of files that are added from now on have no revision but their own. */
-  dropRevision(): void {
-    this.opener.options = { ...this.opener.options, revision: undefined };
+  async close(): Promise<void> {
+    for (const pipe of this.pipes) pipe.destroy();
+    await Promise.all(this.spools.map((spool) => spool.close()));
   }
 
-  close(): Promise<void> {
-    return this.opener.close();
+  private spool(name: string, bytes: AsyncIterable<Buffer>, isLive?: boolean): Spool {
+    const spool = new Spool(name, bytes, isLive);
+    this.spools.push(spool);
+    return spool;
+  }
+
+  private async addPipe(name: string, pipe: Readable): Promise<void> {
+    if (this.pipes.has(pipe)) return;
+    this.pipes.add(pipe);
+    const spool = this.spool(name, pipe, this.options.isLive);
+    await this.addFile({ name, storedBytes: 0, read: (pass) => spool.read(pass) }, TOP, '', 0);
   }
 
   /** Notes a file that is not trips, of this class of error, and goes on. */
@@ -94,12 +105,9 @@ export class FileFinder {
 
   /** A path within a table is read as that table's, so that it gives the same rows however it is named. */
   private async addPath(path: string): Promise<void> {
-    const stats = path === '-' ? undefined : await stat(path);
-    if (!stats?.isDirectory() && !stats?.isFile()) {
-      const pipe = stats ? this.opener.pipe(path, createReadStream(path)) : this.opener.standardInput();
-      if (pipe) await this.addFile(pipe, TOP, '', 0);
-      return;
-    }
+    if (path === '-') return this.addPipe('standard input', process.stdin);
+    const stats = await stat(path);
+    if (!stats.isDirectory() && !stats.isFile()) return this.addPipe(path, createReadStream(path));
     const full = resolve(path);
     let root = stats.isFile() ? dirname(full) : full;
     while (isPartition(basename(root))) root = dirname(root);
@@ -118,7 +126,13 @@ export class FileFinder {
     const beside = await this.contentsAround(dir);
     const stray = base.startsWith('_') ? undefined : beside?.strays.get(base);
     if (stray) this.skip(path, stray);
-    else await this.addFile(fileSource(path, stats.size), marked(siteOf(dir), beside?.names ?? []), base, 0);
+    else
+      await this.addFile(
+        fileSource(path, stats.size),
+        withMarkers(siteOf(dir), beside?.names ?? []),
+        base,
+        0,
+      );
   }
 
   /** A file may be readable in a folder that cannot be listed. */
@@ -142,7 +156,7 @@ export class FileFinder {
     if (folder.path !== undefined) this.walked.add(await realpath(folder.path));
     const { names, live, strays } = await contentsOf(folder);
     if (live) return this.addLogged(folder, live, at, depth);
-    const site = marked(at, names);
+    const site = withMarkers(at, names);
     const add = async (name: string): Promise<void> => {
       const entry = await folder.open(name);
       if (!entry) throw new NotTripsError(join(folder.name, name), 'it is a link to nothing');
@@ -182,7 +196,11 @@ export class FileFinder {
       throw new InputError(`${file.name}: archives are nested past the limit of ${MAX_ARCHIVE_DEPTH}`);
     }
     const source = { ...file, folderColumns: site.columns };
-    const opened = await this.opener.open(source);
+    const opened = await openFile(
+      source,
+      this.options,
+      async () => file.seekable ?? this.spool(file.name, file.read({ last: true })).whole(),
+    );
     if ('reader' in opened) {
       const table = tableOf(site, name);
       const part = table ? { table, location: `${site.location}/${name}`, isLogged: false } : undefined;
@@ -198,8 +216,4 @@ export class FileFinder {
       await this.addFolder(opened.folder, enterArchive(site, name), depth + 1);
     }
   }
-}
-
-function marked(site: Site, names: readonly string[]): Site {
-  return hasMarker(names) ? { ...site, isTable: true } : site;
 }

@@ -1,3 +1,4 @@
+import { on } from 'node:events';
 import { createReadStream } from 'node:fs';
 import { Readable, type Transform } from 'node:stream';
 import { messageOf } from '../../domain/errors.js';
@@ -70,38 +71,21 @@ export async function* unpack(
   zlib: Transform,
 ): AsyncGenerator<Buffer> {
   const input = Readable.from(packed, { objectMode: false });
-  const chunks: Buffer[] = [];
-  let end: { error?: Error } | undefined;
-  let wake = (): void => undefined;
-  const finish = (error?: Error): void => {
-    end ??= { error };
-    // After an error a stream emits no more data, but still gives what it has to `read`.
-    zlib.removeAllListeners('data').pause();
-    for (let chunk; (chunk = zlib.read() as Buffer | null);) chunks.push(chunk);
-    wake();
-  };
-  input.on('error', finish).pipe(zlib, { end: false });
+  input.on('error', (error) => zlib.destroy(error)).pipe(zlib, { end: false });
   // Told of the end along with the last bytes, zlib drops what they unpack to if the stream is cut short.
   input.on('end', () => zlib.write(Buffer.alloc(0), () => zlib.end()));
-  zlib.on('end', finish).on('error', (cause: NodeJS.ErrnoException) => {
-    const what = cause.code === 'Z_BUF_ERROR' ? 'cut short' : 'damaged';
-    finish(new BrokenFileError(`${name}: the archive is ${what} (${messageOf(cause)})`, { cause }));
-  });
-  // Iterating the stream itself would drop what it has buffered when it fails.
-  zlib.on('data', (chunk: Buffer) => {
-    if (chunks.push(chunk) >= 4) zlib.pause();
-    wake();
-  });
+  // After an error a stream emits no more data, but still gives what it has to `read`.
+  let rest = null as Buffer | null;
+  zlib.on('error', () => (rest = zlib.pause().read() as Buffer | null));
   try {
-    for (;;) {
-      const chunk = chunks.shift();
-      if (chunk) {
-        zlib.resume();
-        yield chunk;
-      } else if (end) break;
-      else await new Promise<void>((resolve) => (wake = resolve));
-    }
-    if (end.error) throw end.error;
+    // Iterating the stream itself would drop what it has buffered when it fails.
+    for await (const [chunk] of on(zlib, 'data', { close: ['end'], highWaterMark: 4 })) yield chunk as Buffer;
+  } catch (cause) {
+    if (rest) yield rest;
+    const { code } = cause as NodeJS.ErrnoException;
+    if (!code?.startsWith('Z_')) throw cause;
+    const what = code === 'Z_BUF_ERROR' ? 'cut short' : 'damaged';
+    throw new BrokenFileError(`${name}: the archive is ${what} (${messageOf(cause)})`, { cause });
   } finally {
     input.destroy();
     zlib.destroy();

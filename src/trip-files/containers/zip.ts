@@ -1,5 +1,5 @@
-// yauzl reads the directory, and Node's zlib unpacks. On a member of 60 MB, `@zip.js/zip.js` took twice the
-// processor time (0.45 s against 0.24 s), and it too needs the directory that a cut archive has lost.
+// yauzl reads the directory, and Node's zlib unpacks. On a member of 50 MB, `@zip.js/zip.js` took 0.73 s of
+// processor time against 0.44 s. Of that archive cut in half it read nothing, where this reads 25 MB.
 import { Readable } from 'node:stream';
 import { constants, crc32, createInflateRaw } from 'node:zlib';
 import yauzl from 'yauzl';

@@ -1,11 +1,11 @@
 import { SIDES, type Side } from '../../domain/trip/records.js';
-import { BodyReader } from '../../records/bodies/read-body.js';
 import type { ReadOptions } from '../../records/options.js';
 import type { Pass, Source } from '../containers/source.js';
 import { EmptyFileError, NotTripsError } from '../faults.js';
 import type { Reader } from '../reader.js';
 import { eventBodies } from './avro.js';
 import { openEvents, type FileEvent } from './events.js';
+import type { SourceRecord } from '../../records/source-record.js';
 
 const USUAL_HUB = /(?:^|[^a-z])taxi-(ride|fare)-eh(?![a-z])/g;
 
@@ -13,19 +13,20 @@ const USUAL_HUB = /(?:^|[^a-z])taxi-(ride|fare)-eh(?![a-z])/g;
  * Which hub a file was captured from, and so which trigger had its events. Only its path says so. A hub
  * with its usual name decides; then what most of its first events are; then a folder named for a side.
  */
-function hubOf(name: string, events: readonly FileEvent[], options: ReadOptions): Side | undefined {
+function hubOf(name: string, records: readonly SourceRecord[]): Side {
   const path = name.toLowerCase();
   const usual = [...path.matchAll(USUAL_HUB)].at(-1)?.[1];
   if (usual) return usual as Side;
-  const reader = new BodyReader(options);
-  const records = events.flatMap(({ body }) => reader.read(body));
   const rides = records.filter(
     (record) => record.side === 'ride' && record.fields?.tripDistanceInMiles,
   ).length;
   const fares = records.filter((record) => record.side === 'fare' && record.fields?.fareAmount).length;
   if (rides !== fares) return rides > fares ? 'ride' : 'fare';
   const named = path.split(/[/\\:]/).map((step) => SIDES.filter((side) => step.includes(side)));
-  return named.findLast((sides) => sides.length === 1)?.[0] ?? (rides > 0 ? 'ride' : undefined);
+  const side = named.findLast((sides) => sides.length === 1)?.[0];
+  if (side || rides > 0) return side ?? 'ride';
+  const advice = 'If they are either, put it in a folder named rides or fares';
+  throw new NotTripsError(name, `its events do not show whether they are rides or fares. ${advice}`);
 }
 
 /** Opens a file that Event Hubs Capture wrote. */
@@ -39,10 +40,5 @@ export async function openCapture(source: Source, options: ReadOptions): Promise
   let first: FileEvent[] = [];
   for await (first of events()) break;
   if (first.length === 0) throw new EmptyFileError(name);
-  const hub = hubOf(name, first, options);
-  if (!hub) {
-    const advice = 'If they are either, put it in a folder named rides or fares';
-    throw new NotTripsError(name, `its events do not show whether they are rides or fares. ${advice}`);
-  }
-  return openEvents({ name, hub, first, events }, options);
+  return openEvents(name, events, first, options, (records) => hubOf(name, records));
 }

@@ -13,17 +13,19 @@ export interface FileEvent {
   line: number;
 }
 
-/** A file whose records lie in the bodies of events, which are read just as a trigger reads them. */
-export interface EventFile {
-  name: string;
-  /** The side of a record that does not show its own. */
-  hub: Side | undefined;
-  first: readonly FileEvent[];
-  events: (pass: Pass) => AsyncIterable<FileEvent[]>;
-}
-
-export function openEvents({ name, hub, first, events }: EventFile, options: ReadOptions): Reader {
+/**
+ * Opens a file whose records lie in the bodies of events, which are read just as a trigger reads them. `hubOf` is shown
+ * the first records. It gives the side of those that do not show their own, or throws if they are not of trips.
+ */
+export function openEvents(
+  name: string,
+  events: (pass?: Pass) => AsyncIterable<FileEvent[]>,
+  first: readonly FileEvent[],
+  options: ReadOptions,
+  hubOf: (records: SourceRecord[]) => Side | undefined,
+): Reader {
   const reader = new BodyReader(options);
+  const hub = hubOf(first.flatMap(({ body }) => reader.read(body)));
   const recordsOf = (some: readonly FileEvent[]): SourceRecord[] =>
     some.flatMap(({ body, line }) => reader.read(body, hub, name).map((record) => ({ ...record, line })));
   const sample = recordsOf(first).filter(({ fields }) => fields);
@@ -41,12 +43,4 @@ export function openEvents({ name, hub, first, events }: EventFile, options: Rea
       for await (const some of events(pass)) yield recordsOf(some);
     },
   };
-}
-
-/** Whether any of a file's first events has a record with a trip id or a pickup time. */
-export function holdsTrips({ first }: EventFile, options: ReadOptions): boolean {
-  const reader = new BodyReader(options);
-  return first.some(({ body }) =>
-    reader.read(body).some(({ fields }) => fields?.tripId ?? fields?.pickupTime),
-  );
 }

@@ -15,7 +15,6 @@ import { MAX_LINE_BYTES, TOO_LONG } from '../../records/csv/layout.js';
 import type { Lines } from '../../records/csv/row-reader.js';
 import {
   fieldOfHeader,
-  findColumns,
   foundFields,
   isKeyedById,
   sidesOf,
@@ -23,7 +22,7 @@ import {
 } from '../../records/mapping/columns.js';
 import { FIELDS, type Field } from '../../records/mapping/kinds.js';
 import type { Numbering } from '../../records/mapping/numbering.js';
-import { recordsOfCells, unreadable } from '../../records/mapping/row.js';
+import { recordsOfCells, unreadable, type RowFormat } from '../../records/mapping/row.js';
 import type { ReadOptions } from '../../records/options.js';
 import { ENDS_MID_LINE, type SourceRecord } from '../../records/source-record.js';
 import { mapColumns } from '../columns/column-map.js';
@@ -32,7 +31,7 @@ import { readLines } from '../containers/lines.js';
 import { collect, type Pass, type Source } from '../containers/source.js';
 import { NotTripsError } from '../faults.js';
 import type { Reader } from '../reader.js';
-import { holdsTrips, openEvents, type FileEvent } from './events.js';
+import { openEvents, type FileEvent } from './events.js';
 
 const MOST_REMEMBERED_NAMES = 10_000;
 
@@ -86,8 +85,7 @@ function fieldsByName(
  * else one value in the whole file. Undefined for a table.
  */
 async function openBodies(
-  name: string,
-  bytes: (pass?: Pass) => AsyncIterable<Buffer>,
+  { name, read: bytes }: Source,
   head: string[],
   options: ReadOptions,
 ): Promise<Reader | undefined> {
@@ -98,7 +96,7 @@ async function openBodies(
   const eventsOf = ({ first, texts }: Lines): FileEvent[] =>
     texts.map((text, at) => ({ body: parseJson(text) ? text : bareLine(text), line: first + at }));
   let first = eventsOf({ first: 1, texts: head });
-  let events = async function* (pass: Pass): AsyncGenerator<FileEvent[]> {
+  let events = async function* (pass?: Pass): AsyncGenerator<FileEvent[]> {
     for await (const lines of readLines(bytes(pass))) yield eventsOf(lines);
   };
   const filled = head.filter((text) => bareLine(text) !== '');
@@ -119,16 +117,16 @@ async function openBodies(
       yield [{ body: await collect(bytes(pass)), line: 1 }];
     };
   }
-  const file = { name, hub: undefined, first, events };
-  if (!holdsTrips(file, options))
+  return openEvents(name, events, first, options, (records) => {
+    if (records.some(({ fields }) => fields?.tripId ?? fields?.pickupTime)) return undefined;
     throw new NotTripsError(name, 'it is JSON, but no ride or fare was found in it');
-  return openEvents(file, options);
+  });
 }
 
 /** Opens a file of JSON. Most have one object on each line: ride messages, or rows of any layout. */
 export async function openJson(source: Source, head: string[], options: ReadOptions): Promise<Reader> {
   const { name: file, read: bytes } = source;
-  const bodies = await openBodies(file, bytes, head, options);
+  const bodies = await openBodies(source, head, options);
   if (bodies) return bodies;
   const own = headersOf(head, options);
   const map = mapColumns(source, own, options);
@@ -171,6 +169,8 @@ export async function openJson(source: Source, head: string[], options: ReadOpti
   const sidesIn = (cells: readonly string[]): Side[] => sidesOf((field) => Boolean(cells[columns[field]]));
   const apart = survey.sample.filter(({ cells }) => sidesIn(cells).length === 1);
   const takeTurns = sides.length === 2 && apart.length * 2 > survey.sample.length;
+  const formatOf = (cells: string[]): RowFormat =>
+    takeTurns ? { ...format, sides: sidesIn(cells) } : format;
 
   async function* records(pass: Pass, numbering?: Numbering): AsyncGenerator<SourceRecord[]> {
     for await (const { first, texts, unended } of lines(pass)) {
@@ -178,15 +178,7 @@ export async function openJson(source: Source, head: string[], options: ReadOpti
         if (bareLine(text) === '') return [];
         const origin = { file, line: first + at };
         const cells = cellsOf(text);
-        if (typeof cells !== 'string') {
-          return recordsOfCells(
-            takeTurns ? { ...format, sides: sidesIn(cells) } : format,
-            cells,
-            origin,
-            text,
-            numbering,
-          );
-        }
+        if (typeof cells !== 'string') return recordsOfCells(formatOf(cells), cells, origin, text, numbering);
         const cut =
           unended && cells !== TOO_LONG && bareLine(text).startsWith('{') && !bareLine(text).endsWith('}');
         const problem = cut ? ENDS_MID_LINE : cells;

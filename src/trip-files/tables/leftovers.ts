@@ -1,5 +1,5 @@
 import { isFolder, type Folder } from '../containers/folder.js';
-import { isPartition, isPartName } from './site.js';
+import { isPartition, isPartName, type Site } from './site.js';
 import { jsonLines } from './log-files.js';
 
 /** Hidden files, what macOS adds to a zip, and an open workbook's lock. */
@@ -19,7 +19,9 @@ export const withoutStore = (names: readonly string[]): readonly string[] =>
 
 export const isLeftover = (name: string): boolean => MARKER.test(name) || UNFINISHED.test(name);
 export const isHidden = (name: string): boolean => HIDDEN.test(name) || isLeftover(name);
-export const hasMarker = (names: readonly string[]): boolean => names.some((name) => MARKER.test(name));
+const hasMarker = (names: readonly string[]): boolean => names.some((name) => MARKER.test(name));
+export const withMarkers = (site: Site, names: readonly string[]): Site =>
+  hasMarker(names) ? { ...site, isTable: true } : site;
 
 /**
  * Databricks writes parts in place, with their transaction's number in their names. `_committed_N`

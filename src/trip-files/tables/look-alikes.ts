@@ -1,6 +1,6 @@
 import { findColumns, foundFields, isKeyedById } from '../../records/mapping/columns.js';
 import type { Numbering } from '../../records/mapping/numbering.js';
-import { CountedNumbering } from './counted-numbering.js';
+import { RowDigest } from '../../records/mapping/row-digest.js';
 import { Ordinals } from './ordinals.js';
 import type { FoundFile } from '../containers/find-files.js';
 import type { Source } from '../containers/source.js';
@@ -62,7 +62,9 @@ const mayLackKeys = ({ reader: { hasKeys, headers } }: FoundFile, chosen: ReadOp
  * with a `ride_id` or a `unique_key` are told apart by it, in whichever file they are.
  */
 export class LookAlikes {
-  private readonly byId = { counts: new Ordinals(), given: new Ordinals() };
+  /** How many ids each digest has had, and the number of each digest and id, in all the files. */
+  private readonly ids = new Ordinals();
+  private readonly numbers = new Ordinals();
 
   private constructor(private readonly tables: Map<FoundFile, Table>) {}
 
@@ -83,6 +85,21 @@ export class LookAlikes {
     return table ? this.counting(table, file, read) : read();
   }
 
+  /** An id gets the same number wherever it comes again. */
+  private numberingBy(inTable: Ordinals): Numbering {
+    const { ids, numbers } = this;
+    return {
+      next({ high, low }, tripId) {
+        if (tripId === undefined) return inTable.next(high, low);
+        const both = Object.assign(new RowDigest(), { high, low });
+        both.text(tripId);
+        if (tripId === '') both.integer(inTable.next(high, low));
+        both.word(0);
+        return numbers.get(both.high, both.low) || numbers.set(both.high, both.low, ids.next(high, low));
+      },
+    };
+  }
+
   private async *counting<Item>(
     table: Table,
     file: FoundFile,
@@ -94,7 +111,7 @@ export class LookAlikes {
       if (index + 1 < table.parts.length) table.counted = { parts: index + 1, ordinals };
     };
     try {
-      yield* read(new CountedNumbering(ordinals, this.byId));
+      yield* read(this.numberingBy(ordinals));
       keep();
     } catch (error) {
       if (error instanceof BrokenFileError) keep();
@@ -107,7 +124,7 @@ export class LookAlikes {
     if (kept) table.counted = undefined;
     const ordinals = kept?.ordinals ?? new Ordinals();
     for (const { reader } of table.parts.slice(kept?.parts ?? 0, index)) {
-      const batches = beforeBreak(reader.records({}, new CountedNumbering(ordinals, this.byId)));
+      const batches = beforeBreak(reader.records({}, this.numberingBy(ordinals)));
       while (!(await batches.next()).done);
     }
     return ordinals;
