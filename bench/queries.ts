@@ -3,7 +3,7 @@ import pMap from 'p-map';
 import { Dice } from '../generator/sample/dice.js';
 import { loadBoundaries } from '../src/adapters/boundaries/load-boundaries.js';
 import { createClient } from '../src/adapters/cassandra/client.js';
-import { MemoryResults } from '../src/adapters/memory/results.js';
+import { MemoryResults } from '../test/support/memory/results.js';
 import { readSettings, type CassandraSettings } from '../src/adapters/settings.js';
 import { openStores } from '../src/adapters/stores.js';
 import { systemClock } from '../src/adapters/system-clock.js';

@@ -1,5 +1,5 @@
-import { MemoryEntityStore } from '../src/adapters/memory/entity-store.js';
-import { memoryStores } from '../src/adapters/memory/stores.js';
+import { MemoryEntityStore } from '../test/support/memory/entity-store.js';
+import { memoryStores } from '../test/support/memory/stores.js';
 import { tableResults } from '../src/adapters/storage/table-results.js';
 import type { Stores } from '../src/pipeline/ports/parts.js';
 import type { EntityKey } from '../src/pipeline/ports/entity-store.js';

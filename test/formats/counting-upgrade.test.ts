@@ -1,8 +1,8 @@
 // test/fixtures/v2-refunds is all that version 2 stored of three hours: 07:00 is pruned, 08:00 closed and 09:00
 // open. Each has a card trip of 2 miles with a tip of $3, its refund, and a card trip of no miles with a tip of $9.
 import { expect, test } from 'vitest';
-import { MemoryEntityStore } from '../../src/adapters/memory/entity-store.js';
-import { memoryStores } from '../../src/adapters/memory/stores.js';
+import { MemoryEntityStore } from '../support/memory/entity-store.js';
+import { memoryStores } from '../support/memory/stores.js';
 import { tableResults } from '../../src/adapters/storage/table-results.js';
 import { ALL_TIME } from '../../src/domain/time/time.js';
 import { verify } from '../../src/pipeline/operations/verify.js';

@@ -1,4 +1,4 @@
-import { memoryStores } from '../../src/adapters/memory/stores.js';
+import { memoryStores } from '../support/memory/stores.js';
 
 /** Takes the place of `test/support/azurite.ts`, so that no mutant waits for a server to start. */
 export const useAzurite = () => ({ stores: async () => memoryStores() });

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { MemoryEntityStore } from '../../src/adapters/memory/entity-store.js';
-import { memoryStores } from '../../src/adapters/memory/stores.js';
+import { MemoryEntityStore } from '../support/memory/entity-store.js';
+import { memoryStores } from '../support/memory/stores.js';
 import { tableResults } from '../../src/adapters/storage/table-results.js';
 import { DamageError } from '../../src/domain/errors.js';
 import { MAX_NEIGHBORHOODS } from '../../src/domain/geo/locator.js';

@@ -1,6 +1,6 @@
 // What the pipeline refuses to do, because a total would be wrong or would shrink.
 import { describe, expect, test, vi } from 'vitest';
-import { MemoryEntityStore } from '../../src/adapters/memory/entity-store.js';
+import { MemoryEntityStore } from '../support/memory/entity-store.js';
 import { FormatError, SettingError, StoreError } from '../../src/domain/errors.js';
 import { ALL_TIME } from '../../src/domain/time/time.js';
 import { pageRange } from '../../src/pipeline/stored/cells.js';

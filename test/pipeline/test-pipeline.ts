@@ -1,4 +1,4 @@
-import { memoryStores } from '../../src/adapters/memory/stores.js';
+import { memoryStores } from '../support/memory/stores.js';
 import { readSettings } from '../../src/adapters/settings.js';
 import { ingest } from '../../src/pipeline/ingest/ingest.js';
 import { createPipeline } from '../../src/pipeline/pipeline.js';

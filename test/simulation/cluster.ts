@@ -1,6 +1,6 @@
-import { MemoryDeadLetters } from '../../src/adapters/memory/dead-letters.js';
-import { MemoryEntityStore } from '../../src/adapters/memory/entity-store.js';
-import { MemoryResults } from '../../src/adapters/memory/results.js';
+import { MemoryDeadLetters } from '../support/memory/dead-letters.js';
+import { MemoryEntityStore } from '../support/memory/entity-store.js';
+import { MemoryResults } from '../support/memory/results.js';
 import { StoreError } from '../../src/domain/errors.js';
 import type { Locator } from '../../src/domain/geo/locator.js';
 import { TimeZone } from '../../src/domain/time/time-zone.js';

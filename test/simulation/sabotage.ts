@@ -1,5 +1,5 @@
 // Safeguards taken out from outside the product, to show that the simulation notices.
-import { MemoryResults } from '../../src/adapters/memory/results.js';
+import { MemoryResults } from '../support/memory/results.js';
 import { decodePage } from '../../src/domain/cells/page-codec.js';
 import { decodeTotals, encodeTotals } from '../../src/domain/totals/window-codec.js';
 import { createPipeline } from '../../src/pipeline/pipeline.js';

@@ -1,7 +1,7 @@
 import { earliestEventPosition, EventHubConsumerClient } from '@azure/event-hubs';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { toWire } from '../../generator/wire-message.js';
-import { MemoryEntityStore } from '../../src/adapters/memory/entity-store.js';
+import { MemoryEntityStore } from '../support/memory/entity-store.js';
 import { readSettings } from '../../src/adapters/settings.js';
 import { TimeZone } from '../../src/domain/time/time-zone.js';
 import { feedFromEventHubs } from '../../src/local/event-hubs-feed.js';

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { MemoryEntityStore } from '../../../src/adapters/memory/entity-store.js';
+import { MemoryEntityStore } from '../../support/memory/entity-store.js';
 import { readSettings } from '../../../src/adapters/settings.js';
 import { systemClock } from '../../../src/adapters/system-clock.js';
 import { ensureManifest } from '../../../src/pipeline/stored/manifest.js';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { MemoryEntityStore } from '../../../src/adapters/memory/entity-store.js';
+import { MemoryEntityStore } from '../../support/memory/entity-store.js';
 import { tableResults } from '../../../src/adapters/storage/table-results.js';
 import { hourAt, statsCopy, windowRow } from './results-contract.js';
 

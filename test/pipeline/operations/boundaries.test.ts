@@ -1,6 +1,6 @@
 import { join, relative } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { memoryStores } from '../../../src/adapters/memory/stores.js';
+import { memoryStores } from '../../support/memory/stores.js';
 import { remember } from '../../../src/local/data-folder/data-dir.js';
 import { folderStores } from '../../support/folder.js';
 import { devEnvironment } from '../../../src/cli/commands/dev/environment.js';

@@ -1,6 +1,6 @@
 // Operations that follow a loss, a failure or each other. No sequence may lose a trip or shrink a total.
 import { describe, expect, test, vi } from 'vitest';
-import { MemoryResults } from '../../../src/adapters/memory/results.js';
+import { MemoryResults } from '../../support/memory/results.js';
 import { ALL_TIME } from '../../../src/domain/time/time.js';
 import { pageRange } from '../../../src/pipeline/stored/cells.js';
 import { backupHead, backupItems } from '../../../src/pipeline/operations/backup/items.js';

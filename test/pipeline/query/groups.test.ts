@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { memoryStores } from '../../../src/adapters/memory/stores.js';
+import { memoryStores } from '../../support/memory/stores.js';
 import { prune } from '../../../src/pipeline/operations/prune/prune.js';
 import { answer } from '../../../src/pipeline/query/api/answer.js';
 import { ask } from '../../../src/pipeline/query/api/questions.js';

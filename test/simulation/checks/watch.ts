@@ -1,6 +1,6 @@
 // What must hold of the stored results at every moment, and not only in the end.
 import assert from 'node:assert/strict';
-import type { MemoryResults } from '../../../src/adapters/memory/results.js';
+import type { MemoryResults } from '../../support/memory/results.js';
 import { halvesOf } from '../../../src/domain/totals/counts.js';
 import { decodePickups } from '../../../src/domain/totals/window-codec.js';
 import type { StoredStatsRow, WindowRow } from '../../../src/pipeline/ports/results-store.js';

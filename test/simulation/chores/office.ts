@@ -1,5 +1,5 @@
 // What an operator looks after: one pipeline's cells, the results and exports made from them, and their backups.
-import { MemoryResults } from '../../../src/adapters/memory/results.js';
+import { MemoryResults } from '../../support/memory/results.js';
 import { StoreError } from '../../../src/domain/errors.js';
 import { tick } from '../../../src/pipeline/close/tick.js';
 import type { CopyOpener } from '../../../src/pipeline/operations/prune/open-copies.js';

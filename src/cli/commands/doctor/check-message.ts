@@ -1,17 +1,16 @@
-import { loadBoundaries } from '../../../adapters/boundaries/load-boundaries.js';
-import { memoryStores } from '../../../adapters/memory/stores.js';
 import { readSettings } from '../../../adapters/settings.js';
 import { InputError } from '../../../domain/errors.js';
 import { UNKNOWN } from '../../../domain/geo/locator.js';
 import { shellLine } from '../../../domain/shell.js';
 import type { Receipt } from '../../../pipeline/ingest/read-bodies.js';
-import { commandPipeline } from '../../shared/connect/connect-pipeline.js';
 import { environmentFor, withMapping, type ConnectOptions } from '../../shared/connect/connect.js';
 import type { InputOptions } from '../../shared/input-flags.js';
 import { readBody } from '../../shared/message-file.js';
 import { left, Table } from '../../shared/output/table.js';
-import { counted, linesOf, print, safeJson, say } from '../../shared/terminal.js';
+import { counted, linesOf, print, safeJson } from '../../shared/terminal.js';
 import { explainMessage, type Example, type Explanation } from './explain-message.js';
+import { connectPipeline } from '../../shared/connect/connect-pipeline.js';
+import { IN_MEMORY } from '../../../adapters/sqlite/names.js';
 
 export type DoctorOptions = ConnectOptions & InputOptions & { json?: boolean; message?: string };
 
@@ -67,9 +66,8 @@ export async function checkMessage(path: string, options: DoctorOptions): Promis
   // Given a password, the vault is not asked for one.
   const target = await environmentFor(options, { ...process.env, CASSANDRA_PASSWORD: '-' });
   const { env } = withMapping(target, options);
-  const settings = readSettings({ ...env, CASSANDRA_CONTACT_POINTS: '' });
-  const { locator } = await loadBoundaries(settings.boundaries, { settings, warn: say });
-  const explanation = explainMessage(body, commandPipeline(settings, memoryStores(), locator));
+  const settings = readSettings({ ...env, CASSANDRA_CONTACT_POINTS: '', STORAGE_FOLDER: IN_MEMORY });
+  const explanation = explainMessage(body, await connectPipeline(settings));
   await print(
     options.json
       ? `${safeJson(explanation, 2)}\n`

@@ -1,5 +1,4 @@
 import { loadBoundaries } from '../../../adapters/boundaries/load-boundaries.js';
-import { MemoryResults } from '../../../adapters/memory/results.js';
 import type { Environment, Settings } from '../../../adapters/settings.js';
 import { accountOf } from '../../../adapters/storage/account.js';
 import type { CallLimits } from '../../../adapters/storage/caller.js';
@@ -83,9 +82,12 @@ async function checkResults(settings: Settings, limits: CallLimits, learned: Lea
 
 async function checkManifest(settings: Settings, { locator, stores, results }: Learned): Promise<Verdict[]> {
   if (!locator || !stores) return [{ state: 'skipped', text: 'it needs the storage and the boundaries' }];
-  const unwritten = { ...stores, results: new MemoryResults() };
+  // Cassandra's own store would make its tables, so the pin that was read stands in for it.
+  const unwritten = {
+    ...stores,
+    results: { ...stores.results, readPin: () => Promise.resolve(results?.pin) },
+  };
   const pipeline = commandPipeline(settings, unwritten, locator, () => undefined);
-  if (results?.pin !== undefined) await pipeline.results.pin(results.pin);
   const manifest = await readManifest(pipeline);
   if (!manifest) checkCanBegin(pipeline);
   const pinned = await pinnedManifest(pipeline);

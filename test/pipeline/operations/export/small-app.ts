@@ -1,5 +1,5 @@
 import { loadBoundaries } from '../../../../src/adapters/boundaries/load-boundaries.js';
-import { memoryStores } from '../../../../src/adapters/memory/stores.js';
+import { memoryStores } from '../../../support/memory/stores.js';
 import { readSettings } from '../../../../src/adapters/settings.js';
 import { ingest } from '../../../../src/pipeline/ingest/ingest.js';
 import { createPipeline } from '../../../../src/pipeline/pipeline.js';

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { memoryStores } from '../../../../src/adapters/memory/stores.js';
+import { memoryStores } from '../../../support/memory/stores.js';
 import { packSums, sumsUnpacker } from '../../../../src/domain/totals/packed-sums.js';
 import { SLOTS } from '../../../../src/domain/totals/sums.js';
 import { emptyWindow, Totals } from '../../../../src/domain/totals/totals.js';

@@ -1,4 +1,4 @@
-import type { Stores } from '../../pipeline/ports/parts.js';
+import type { Stores } from '../../../src/pipeline/ports/parts.js';
 import { MemoryDeadLetters } from './dead-letters.js';
 import { MemoryEntityStore } from './entity-store.js';
 import { MemoryResults } from './results.js';

@@ -1,5 +1,5 @@
-import type { EpochSecond, Span } from '../../domain/time/time.js';
-import { measuresOf } from '../../domain/totals/totals.js';
+import type { EpochSecond, Span } from '../../../src/domain/time/time.js';
+import { measuresOf } from '../../../src/domain/totals/totals.js';
 import type {
   LedgerRange,
   LedgerRow,
@@ -9,7 +9,7 @@ import type {
   StoredStatsRow,
   SumRow,
   WindowRow,
-} from '../../pipeline/ports/results-store.js';
+} from '../../../src/pipeline/ports/results-store.js';
 
 function compareAndSet<T extends { version: number }>(
   rows: Map<number, T>,

@@ -1,11 +1,11 @@
-import { StoreError } from '../../domain/errors.js';
+import { StoreError } from '../../../src/domain/errors.js';
 import {
   MAX_ENTITY_BYTES,
   type BulkEntityStore,
   type Entity,
   type EntityKey,
   type EntityRange,
-} from '../../pipeline/ports/entity-store.js';
+} from '../../../src/pipeline/ports/entity-store.js';
 
 const within = (text: string, bounds: readonly [string, string] | undefined): boolean =>
   !bounds || (text >= bounds[0] && text <= bounds[1]);
