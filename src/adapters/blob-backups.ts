@@ -1,6 +1,6 @@
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { DamageError, messageOf, SettingError } from '../domain/errors.js';
-import type { BackupStore } from '../pipeline/ports/backup-store.js';
+import type { BackupStore } from '../pipeline/ports/named-store.js';
 import type { Settings } from './settings.js';
 import { BlobContainer } from './storage/blob-container.js';
 

@@ -8,7 +8,8 @@ import {
 import { closeClient, openConsumer } from '../adapters/event-hubs/clients.js';
 import { probeGroup } from '../adapters/event-hubs/consumer-group.js';
 import { askHub, hubFault, withAdvice } from '../adapters/event-hubs/faults.js';
-import { receivedEventOf, type ReceivedEvent } from '../adapters/event-hubs/read-range.js';
+import { receivedEventOf } from '../adapters/event-hubs/read-range.js';
+import type { ReceivedEvent } from '../pipeline/ports/hubs.js';
 import type { Settings } from '../adapters/settings.js';
 import { messageOf, SettingError, StoreError } from '../domain/errors.js';
 import type { Side } from '../domain/trip/records.js';

@@ -1,6 +1,7 @@
 import { messageOf, StoreError } from '../../domain/errors.js';
 import { withoutSecrets } from '../../domain/secrets.js';
 import type { HubSettings } from '../settings.js';
+import { withDeadline, type CallOptions } from '../deadline.js';
 
 /** `held`: a reader with an epoch, such as the running app, has the partition in that consumer group. */
 export type FaultKind = 'unauthorized' | 'missing' | 'held' | 'throttled' | 'unreachable' | 'refused';
@@ -74,35 +75,16 @@ export function hubFault(error: unknown, hub: HubSettings): HubError {
   return new HubError(`hub ${hub.name} at ${addressOf(hub)} ${what} (${detail})`, kind, advice);
 }
 
-/**
- * Runs calls to a hub, and throws a `HubError` if they fail or outlast `deadlineMs`, heeding the signal or not.
- * The time is counted anew from `aliveAtMs`, when the hub last answered some other call.
- */
-export async function askHub<T>(
+/** Runs calls to a hub as `withDeadline` does, and throws a `HubError` if they fail. */
+export const askHub = <T>(
   hub: HubSettings,
   deadlineMs: number,
-  ask: (options: { abortSignal: AbortSignal }) => Promise<T>,
-  aliveAtMs: () => number = () => 0,
-): Promise<T> {
-  const abort = new AbortController();
-  let timer: NodeJS.Timeout | undefined;
-  const late = new Promise<never>((_, reject) => {
-    const check = (): void => {
-      const leftMs = aliveAtMs() + deadlineMs - Date.now();
-      if (leftMs > 0) return void (timer = setTimeout(check, leftMs));
-      reject(new Error('no answer in time'));
-      abort.abort();
-    };
-    timer = setTimeout(check, deadlineMs);
-  });
-  try {
-    return await Promise.race([late, ask({ abortSignal: abort.signal })]);
-  } catch (error) {
+  ask: (options: CallOptions) => Promise<T>,
+  aliveAtMs?: () => number,
+): Promise<T> =>
+  withDeadline(deadlineMs, 'no answer in time', ask, aliveAtMs).catch((error: unknown) => {
     throw hubFault(error, hub);
-  } finally {
-    clearTimeout(timer);
-  }
-}
+  });
 
 /** The error to show a user: a hub's fault with how to mend it, and any other as it is. */
 export const withAdvice = (error: unknown): unknown =>

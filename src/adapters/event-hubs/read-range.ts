@@ -4,8 +4,6 @@ import type { HubSettings } from '../settings.js';
 import { closeClient } from './clients.js';
 import { hubFault } from './faults.js';
 
-export type { ReceivedEvent };
-
 /** Every hub has this group. The app's own is no use for a second reader, as the app holds its partitions. */
 export const SPARE_GROUP = '$Default';
 

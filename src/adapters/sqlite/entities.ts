@@ -1,8 +1,7 @@
 import { randomUUID } from 'node:crypto';
-import { StoreError } from '../../domain/errors.js';
 import {
-  MAX_ENTITY_BYTES,
-  type BulkEntityStore,
+  checkFits,
+  type EntityStore,
   type Entity,
   type EntityKey,
   type EntityRange,
@@ -15,7 +14,7 @@ const AT_KEY = 'store = ? AND partition = ? AND row = ?';
 const INTO = 'INTO entities (etag, data, store, partition, row) VALUES (?, ?, ?, ?, ?)';
 
 /** One table of entities in a data folder. */
-export class SqliteEntityStore implements BulkEntityStore {
+export class SqliteEntityStore implements EntityStore {
   constructor(
     private readonly database: Database,
     private readonly name: string,
@@ -69,11 +68,7 @@ export class SqliteEntityStore implements BulkEntityStore {
 
   /** The limit is that of Table Storage, so that a folder's backup can always be restored there. */
   private valuesOf({ partition, row }: EntityKey, data: Uint8Array): Value[] {
-    if (data.length > MAX_ENTITY_BYTES) {
-      throw new StoreError(
-        `${partition}/${row} has ${data.length} bytes; an entity holds ${MAX_ENTITY_BYTES}`,
-      );
-    }
+    checkFits({ partition, row }, data);
     return [randomUUID(), data, this.name, partition, row];
   }
 

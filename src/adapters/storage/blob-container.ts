@@ -3,22 +3,23 @@ import { buffer } from 'node:stream/consumers';
 import { noTelemetry } from '../../pipeline/ports/telemetry.js';
 import type { Settings } from '../settings.js';
 import { accountOf } from './account.js';
-import { CALL_LIMITS, codeOf, unlessMissing, statusOf, StorageCaller, type CallOptions } from './caller.js';
+import { CALL_LIMITS, codeOf, unlessMissing, statusOf, callerOf, type Call } from './caller.js';
 import { blobService } from './clients.js';
 
 /** A container of the settings' account. It is made by the first write that misses it, and is empty until then. */
 export class BlobContainer {
-  private readonly caller: StorageCaller;
-  private service: ReturnType<typeof blobService> | undefined;
+  private readonly call: Call<ContainerClient>;
 
   constructor(
-    private readonly settings: Settings,
+    settings: Settings,
     readonly name: string,
     limits = CALL_LIMITS,
     telemetry = noTelemetry,
   ) {
     const url = accountOf(settings.storage).blobUrl;
-    this.caller = new StorageCaller({ store: 'blob', name, url }, telemetry, limits);
+    const connect = async (): Promise<ContainerClient> =>
+      (await blobService(settings, 1)).getContainerClient(name);
+    this.call = callerOf({ store: 'blob', name, url }, connect, telemetry, limits);
   }
 
   /** A write that may not replace a blob leaves it as it is, and does not fail. */
@@ -67,13 +68,5 @@ export class BlobContainer {
     await this.call('delete from', (container, options) =>
       container.deleteBlob(name, options).catch(unlessMissing),
     );
-  }
-
-  private async call<T>(
-    verb: string,
-    attempt: (container: ContainerClient, options: CallOptions) => Promise<T>,
-  ): Promise<T> {
-    const service = await (this.service ??= blobService(this.settings, 1));
-    return this.caller.call(verb, (options) => attempt(service.getContainerClient(this.name), options));
   }
 }

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import pRetry from 'p-retry';
 import { messageOf, StoreError } from '../../domain/errors.js';
 import type { Telemetry } from '../../pipeline/ports/telemetry.js';
+import { withDeadline, type CallOptions } from '../deadline.js';
 
 export interface CallLimits {
   /** For a call and all of its retries. Well inside the function's timeout. */
@@ -10,8 +11,6 @@ export interface CallLimits {
   /** The longest wait before the second try. It doubles with each one after. */
   backOffMs: number;
 }
-
-export type CallOptions = { abortSignal: AbortSignal };
 
 export const CALL_LIMITS: CallLimits = { deadlineMs: 30_000, tries: 5, backOffMs: 200 };
 
@@ -68,58 +67,42 @@ function explain(error: unknown): string {
   return messageOf(error).split('\n')[0].replace(/\?\S+/g, '');
 }
 
-export interface CallTarget {
-  store: 'table' | 'blob';
-  /** The table or container. */
-  name: string;
-  url: string;
-}
+/** Makes one call. `attempt` must be safe to repeat, and hand its options to the SDK. Every failure is a `StoreError`. */
+export type Call<Client> = <T>(
+  verb: string,
+  attempt: (client: Client, options: CallOptions) => Promise<T>,
+) => Promise<T>;
 
-/** Makes calls to one table or container, each with a deadline and a few retries. */
-export class StorageCaller {
-  constructor(
-    private readonly target: CallTarget,
-    private readonly telemetry: Telemetry,
-    private readonly limits: CallLimits,
-  ) {}
-
-  /** `attempt` must be safe to repeat, and hand its options to the SDK. Every failure is a `StoreError`. */
-  async call<T>(verb: string, attempt: (options: CallOptions) => Promise<T>): Promise<T> {
-    const { deadlineMs } = this.limits;
-    const deadline = new AbortController();
-    let timer: NodeJS.Timeout | undefined;
+/** Calls one table or container, each time with a deadline and a few retries. The first call makes the client. */
+export function callerOf<Client>(
+  { store, name, url }: { store: 'table' | 'blob'; name: string; url: string },
+  connect: () => Promise<Client>,
+  telemetry: Telemetry,
+  { deadlineMs, tries, backOffMs }: CallLimits,
+): Call<Client> {
+  const lateness = `it did not answer within ${deadlineMs / 1000} seconds`;
+  let connecting: Promise<Client> | undefined;
+  return async (verb, attempt) => {
+    const client = await (connecting ??= connect());
     // Not everything that a call waits for heeds the signal: getting a token may not.
-    const late = new Promise<never>((_, reject) => {
-      timer = setTimeout(() => {
-        reject(new Error(`it did not answer within ${deadlineMs / 1000} seconds`));
-        deadline.abort();
-      }, deadlineMs);
-    });
-    try {
-      return await Promise.race([late, this.retry(attempt, deadline.signal)]);
-    } catch (cause) {
-      const { store, name, url } = this.target;
+    return withDeadline(deadlineMs, lateness, ({ abortSignal: signal }) =>
+      pRetry(() => attempt(client, { abortSignal: signal }), {
+        retries: tries - 1,
+        minTimeout: backOffMs / 2,
+        randomize: true,
+        signal,
+        onFailedAttempt: ({ error }) => {
+          if (isThrottling(error)) telemetry.record('throttled', 1, { store });
+        },
+        shouldRetry: ({ error }) => isTransient(error) && sleep(askedWaitMs(error), true, { signal }),
+      }),
+    ).catch((cause: unknown) => {
       const service = `${store === 'table' ? 'Table' : 'Blob'} Storage at ${new URL(url).host}`;
       throw new StoreError(`Could not ${verb} ${name} in ${service}: ${explain(cause)}`, {
         cause: withoutRequest(cause),
       });
-    } finally {
-      clearTimeout(timer);
-    }
-  }
-
-  private retry<T>(attempt: (options: CallOptions) => Promise<T>, signal: AbortSignal): Promise<T> {
-    return pRetry(() => attempt({ abortSignal: signal }), {
-      retries: this.limits.tries - 1,
-      minTimeout: this.limits.backOffMs / 2,
-      randomize: true,
-      signal,
-      onFailedAttempt: ({ error }) => {
-        if (isThrottling(error)) this.telemetry.record('throttled', 1, { store: this.target.store });
-      },
-      shouldRetry: ({ error }) => isTransient(error) && sleep(askedWaitMs(error), true, { signal }),
     });
-  }
+  };
 }
 
 /** An SDK error holds its request, signature and all, and a host logs a cause in full. */

@@ -16,7 +16,7 @@ const UNUSED_POLICIES = [
   'multipartPolicy',
 ];
 
-/** A client that does not retry: `StorageCaller` does, within its deadline. */
+/** A client that does not retry: `callerOf` does, within its deadline. */
 export async function tableClient(settings: ClientSettings, table: string): Promise<TableClient> {
   const { tableUrl, key, signature } = accountOf(settings.storage);
   const { TableClient, AzureNamedKeyCredential, AzureSASCredential } = await import('@azure/data-tables');

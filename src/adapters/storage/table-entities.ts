@@ -1,20 +1,13 @@
 import type { TableClient, TableEntity } from '@azure/data-tables';
-import { StoreError } from '../../domain/errors.js';
 import {
-  MAX_ENTITY_BYTES,
-  type BulkEntityStore,
+  checkFits,
+  type EntityStore,
   type Entity,
   type EntityKey,
   type EntityRange,
 } from '../../pipeline/ports/entity-store.js';
-import {
-  codeOf,
-  isMissing,
-  unlessMissing,
-  statusOf,
-  type CallOptions,
-  type StorageCaller,
-} from './caller.js';
+import { codeOf, isMissing, unlessMissing, statusOf, type Call } from './caller.js';
+import type { CallOptions } from '../deadline.js';
 import { transact, type Step } from './transactions.js';
 
 const PROPERTY_BYTES = 65_536;
@@ -24,9 +17,7 @@ type Stored = Record<string, unknown>;
 
 /** The bytes go into the binary properties `d0`, `d1` and so on. */
 function toStored({ partition, row }: EntityKey, data: Uint8Array): TableEntity {
-  if (data.length > MAX_ENTITY_BYTES) {
-    throw new StoreError(`${partition}/${row} has ${data.length} bytes; an entity holds ${MAX_ENTITY_BYTES}`);
-  }
+  checkFits({ partition, row }, data);
   const entity: TableEntity = { partitionKey: partition, rowKey: row };
   // Given a view that is not a Buffer, the SDK stores all of the memory behind it.
   const bytes = Buffer.from(data.buffer, data.byteOffset, data.length);
@@ -72,14 +63,10 @@ async function held(call: Promise<unknown>): Promise<boolean> {
 }
 
 /** One table of Table Storage. It is made by the first write that misses it, and reads as empty until then. */
-export class TableEntityStore implements BulkEntityStore {
-  private client: Promise<TableClient> | undefined;
+export class TableEntityStore implements EntityStore {
   private creating: Promise<void> | undefined;
 
-  constructor(
-    private readonly connect: () => Promise<TableClient>,
-    private readonly caller: StorageCaller,
-  ) {}
+  constructor(private readonly call: Call<TableClient>) {}
 
   get({ partition, row }: EntityKey): Promise<Entity | undefined> {
     return this.call('read', (table, options) =>
@@ -125,7 +112,7 @@ export class TableEntityStore implements BulkEntityStore {
       bytes: entity.data.length,
       alone: () => this.overwrite(entity, entity.data),
     }));
-    await transact(steps, (attempt) => this.call('write', attempt));
+    await transact(this.call, 'write', steps);
   }
 
   async removeAll(keys: readonly EntityKey[]): Promise<void> {
@@ -134,15 +121,7 @@ export class TableEntityStore implements BulkEntityStore {
       bytes: 0,
       alone: () => this.remove(key),
     }));
-    await transact(steps, (attempt) => this.call('delete from', attempt));
-  }
-
-  private async call<T>(
-    verb: string,
-    attempt: (table: TableClient, options: CallOptions) => Promise<T>,
-  ): Promise<T> {
-    const table = await (this.client ??= this.connect());
-    return this.caller.call(verb, (options) => attempt(table, options));
+    await transact(this.call, 'delete from', steps);
   }
 
   /** For a write that needs no entity, so that 404 can only mean the table. */

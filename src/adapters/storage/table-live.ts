@@ -1,7 +1,7 @@
 import pMap from 'p-map';
 import type { EpochSecond, Span } from '../../domain/time/time.js';
 import type { Side } from '../../domain/trip/records.js';
-import type { BulkEntityStore, Entity, EntityKey, EntityRange } from '../../pipeline/ports/entity-store.js';
+import type { EntityStore, Entity, EntityKey, EntityRange } from '../../pipeline/ports/entity-store.js';
 import type { LiveRow, ResultsStore } from '../../pipeline/ports/results-store.js';
 import { timeKey, timeOfKey } from '../../pipeline/stored/sortable.js';
 import { packEntity, unpackEntity } from './result-entities.js';
@@ -28,7 +28,7 @@ function liveOf(entity: Entity): LiveRow {
 
 /** Live counters in a table of entities. */
 export function tableLive(
-  table: BulkEntityStore,
+  table: EntityStore,
 ): Pick<ResultsStore, 'putLive' | 'readLive' | 'removeLive' | 'removeLiveRows'> {
   /** The entity that each row was read from. */
   const sources = new WeakMap<LiveRow, EntityKey & { etag: string }>();

@@ -2,13 +2,7 @@ import { LRUCache } from 'lru-cache';
 import pMap from 'p-map';
 import { StoreError } from '../../domain/errors.js';
 import type { EpochSecond, Span } from '../../domain/time/time.js';
-import type {
-  BulkEntityStore,
-  Entity,
-  EntityKey,
-  EntityRange,
-  EntityStore,
-} from '../../pipeline/ports/entity-store.js';
+import type { Entity, EntityKey, EntityRange, EntityStore } from '../../pipeline/ports/entity-store.js';
 import type { LedgerRange, LedgerRow, ResultsStore, WindowRow } from '../../pipeline/ports/results-store.js';
 import { timeKey, timeOfKey } from '../../pipeline/stored/sortable.js';
 import { gather, removeOlderPieces, spill } from './large-entities.js';
@@ -53,7 +47,7 @@ function ledgerOf(entity: Entity): LedgerRow {
 }
 
 /** Results in tables of entities: the store that needs nothing but the storage account or the data folder. */
-export function tableResults(open: (table: ResultsTable) => BulkEntityStore): ResultsStore {
+export function tableResults(open: (table: ResultsTable) => EntityStore): ResultsStore {
   const windows = open('windows');
   const ledger = open('ledger');
   const sums = open('sums');

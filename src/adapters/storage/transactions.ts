@@ -1,7 +1,8 @@
 // In a transaction an entity takes a quarter of the processor time that its own call would.
 import type { TableClient, TransactionAction } from '@azure/data-tables';
 import pMap from 'p-map';
-import { statusOf, type CallOptions } from './caller.js';
+import { statusOf, type Call } from './caller.js';
+import type { CallOptions } from '../deadline.js';
 
 /** A transaction takes 100 entities of one partition, and 4 MiB after base64. */
 const MOST_ENTITIES = 100;
@@ -31,30 +32,23 @@ function transactionsOf(steps: readonly Step[]): Step[][] {
   return transactions;
 }
 
-/** False if the transaction was refused, as it is for a missing table or entity, or for one that it names twice. */
-async function submitted(
-  table: TableClient,
-  actions: TransactionAction[],
-  options: CallOptions,
-): Promise<boolean> {
-  try {
-    const { subResponses } = await table.submitTransaction(actions, options);
-    return subResponses.filter(({ status }) => status < 300).length === actions.length;
-  } catch (error) {
-    if (statusOf(error) === 400 || statusOf(error) === 404) return false;
-    throw error;
-  }
-}
-
-/** The steps of a refused transaction are taken alone, and each then sees to its own fault. */
-export async function transact(
-  steps: readonly Step[],
-  call: (attempt: (table: TableClient, options: CallOptions) => Promise<boolean>) => Promise<boolean>,
-): Promise<void> {
+/**
+ * A transaction is refused for a missing table or entity, or for one that it names twice. Its steps are then taken
+ * alone, and each sees to its own fault.
+ */
+export async function transact(call: Call<TableClient>, verb: string, steps: readonly Step[]): Promise<void> {
   async function take(together: Step[]): Promise<void> {
     const actions = together.map(({ action }) => action);
-    if (actions.length > 1 && (await call((table, options) => submitted(table, actions, options)))) return;
-    await pMap(together, (step) => step.alone(), AT_ONCE);
+    const submit = (table: TableClient, options: CallOptions): Promise<boolean> =>
+      table.submitTransaction(actions, options).then(
+        ({ subResponses }) => subResponses.filter(({ status }) => status < 300).length === actions.length,
+        (error: unknown) => {
+          if (statusOf(error) === 400 || statusOf(error) === 404) return false;
+          throw error;
+        },
+      );
+    if (actions.length === 1 || !(await call(verb, submit)))
+      await pMap(together, (step) => step.alone(), AT_ONCE);
   }
   await pMap(transactionsOf(steps), take, AT_ONCE);
 }

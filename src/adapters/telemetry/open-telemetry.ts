@@ -3,6 +3,7 @@ import { withoutSecrets } from '../../domain/secrets.js';
 import { METRICS, noTelemetry, type Metric, type Telemetry } from '../../pipeline/ports/telemetry.js';
 import type { Settings } from '../settings.js';
 import { connectInsights, type InsightsClient, type Measurement } from './insights-client.js';
+import { withDeadline } from '../deadline.js';
 
 /** Each send is billed as a row for each series. The queries in `bicep/` draw nothing finer than this. */
 export const SEND_EVERY_MS = 5 * 60_000;
@@ -20,11 +21,8 @@ const PATIENCE_MS = 2_000;
 export const isWorthSending = (name: Metric, value: number): boolean =>
   Number.isFinite(value) && (value !== 0 || METRICS[name] !== 'count');
 
-async function briefly(work: Promise<void>): Promise<void> {
-  let timer: NodeJS.Timeout | undefined;
-  await Promise.race([work, new Promise((resolve) => (timer = setTimeout(resolve, PATIENCE_MS)))]);
-  clearTimeout(timer);
-}
+const briefly = (work: Promise<void>): Promise<void> =>
+  withDeadline(PATIENCE_MS, 'late', () => work).catch(() => undefined);
 
 /** Metrics for Application Insights, or for nowhere when no connection string is set. */
 export function openTelemetry(

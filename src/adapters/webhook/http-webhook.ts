@@ -1,9 +1,47 @@
 import { Webhook as Signer } from 'standardwebhooks';
-import type { Webhook } from '../../pipeline/ports/webhook.js';
+import type { Webhook, WebhookMessage } from '../../pipeline/ports/webhook.js';
 import type { WebhookSettings } from '../settings.js';
-import { BODIES } from './bodies.js';
 
 const DEADLINE_MS = 10_000;
+
+const linesOf = ({ label, events }: WebhookMessage): string[] => [
+  label === null ? 'tipstream' : `tipstream (${label})`,
+  ...events.map(
+    ({ timestamp, text, replaces }) =>
+      `${timestamp} ${text}${replaces > 0 ? ` (It replaces ${replaces} earlier, which went unsent.)` : ''}`,
+  ),
+];
+
+/** The body of a message in each format. None lets a name become a mention, a link or markup. */
+const BODIES: Record<WebhookSettings['format'], (message: WebhookMessage) => object> = {
+  json: (message) => message,
+  slack: (message) => ({
+    text: linesOf(message)
+      .join('\n')
+      .replaceAll('&', '&amp;')
+      .replaceAll('<', '&lt;')
+      .replaceAll('>', '&gt;'),
+    mrkdwn: false,
+    parse: 'none',
+  }),
+  teams: (message) => ({
+    type: 'message',
+    attachments: [
+      {
+        contentType: 'application/vnd.microsoft.card.adaptive',
+        content: {
+          type: 'AdaptiveCard',
+          version: '1.2',
+          // A TextBlock would read Markdown. A TextRun reads only {{DATE()}} and {{TIME()}}, which a space undoes.
+          body: linesOf(message).map((line) => ({
+            type: 'RichTextBlock',
+            inlines: [{ type: 'TextRun', text: line.replace(/\{(?=\{)/g, '{ ') }],
+          })),
+        },
+      },
+    ],
+  }),
+};
 
 /** The error's own message and its cause may name the address, so only a code is kept. */
 function unreachable({ name, cause }: Error): never {

@@ -4,6 +4,7 @@ import { digestText } from '../binary/digest.js';
 import type { Half, Side, TripKey } from '../trip/records.js';
 import { formatTime } from '../time/time.js';
 import { formatKey, NO_PICKUP } from '../trip/trip-key.js';
+import { decodeJson } from '../binary/bytes.js';
 
 const strictUtf8 = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
 
@@ -69,3 +70,6 @@ export function deadLetterName({ reason, side, key, body, encoding }: DeadLetter
     ? `${reason}/${side}/${content}.json`
     : `${keyPrefix(reason, side, key)}${content.slice(0, 16)}.json`;
 }
+
+export const decodeLetter = (json: Uint8Array | string, name: string): DeadLetter =>
+  decodeJson(json, `the dead letter ${name}`, ['side', 'reason', 'body']);

@@ -40,7 +40,7 @@ export interface OldBlob {
   container: string;
   name: string;
   metadata: Record<string, string>;
-  bytes(): Buffer;
+  bytes: () => Buffer;
 }
 
 function collectionsOf<Row>(path: string, advice: string): { name: string; data: Row[] }[] {

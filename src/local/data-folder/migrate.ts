@@ -16,77 +16,57 @@ import { AZURITE_FILES, oldBlobs, oldTables, type OldBlob } from './azurite-file
 import { lockFolder } from './azurite-lock.js';
 import { readNote, writeNote } from './note.js';
 
-/** One record's move. `copy` never writes over a record of the database. */
-interface Move {
-  name: string;
-  copy(): Promise<unknown>;
-  isCopied(): Promise<boolean>;
+/** The records that are under way share one wait for the disk. */
+const AT_ONCE = { concurrency: 256 };
+
+// Each of these copies one record, but never over one of the database, and tells whether it then reads the same.
+
+async function copyEntity(table: EntityStore, entity: Omit<Entity, 'etag'>): Promise<boolean> {
+  await table.put(entity, entity.data, undefined);
+  const stored = await table.get(entity);
+  return stored !== undefined && Buffer.compare(stored.data, entity.data) === 0;
 }
 
-const entityMove = (table: EntityStore, entity: Omit<Entity, 'etag'>): Move => ({
-  name: `${entity.partition}/${entity.row}`,
-  copy: () => table.put(entity, entity.data, undefined),
-  async isCopied() {
-    const stored = await table.get(entity);
-    return stored !== undefined && Buffer.compare(stored.data, entity.data) === 0;
-  },
-});
-
-function letterMove(dir: string, blob: OldBlob): Move {
-  const { container, name } = blob;
-  const letters = folderStorage(dir).deadLetters(container);
-  const letter = decodeJson<DeadLetter>(blob.bytes(), `the dead letter ${name}`, []);
-  return {
-    name,
-    copy: () => letters.put(name, letter),
-    isCopied: async () => isDeepStrictEqual(await letters.get(name), letter),
-  };
-}
-
-/** A blob's name may hold anything, so it is resolved as if its container were the root. */
-function fileMove(dir: string, blob: OldBlob): Move {
-  const path = join(dir, join('/', blob.container), join('/', blob.name));
-  return {
-    name: path,
-    copy() {
-      mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
-      return Promise.resolve(replaceFile(path, blob.bytes(), OWNER_ONLY));
-    },
-    isCopied: () => Promise.resolve(readFileSync(path).equals(blob.bytes())),
-  };
-}
-
-/** A checkpoint's blob was `NAMESPACE/HUB/GROUP/checkpoint/PARTITION`. Of several groups' checkpoints, any will do. */
-function checkpointMove(dir: string, { container, name, metadata }: OldBlob): Move {
-  const [namespace, hub, , , partition] = name.split('/');
-  const state = folderStorage(dir).table(container.replace(/-checkpoints$/, 'state'));
-  const checkpoint = { sequenceNumber: Number(metadata.sequencenumber), offset: metadata.offset };
-  const entity = checkpointEntity({ namespace, hub, partition }, checkpoint);
-  return { ...entityMove(state, entity), isCopied: async () => (await state.get(entity)) !== undefined };
-}
-
-function blobMove(dir: string, blob: OldBlob): Move {
-  if (blob.container.endsWith('-dead-letters')) return letterMove(dir, blob);
-  if (blob.container.endsWith('-checkpoints') && blob.metadata.offset) return checkpointMove(dir, blob);
-  return fileMove(dir, blob);
+async function copyBlob(dir: string, { container, name, metadata, bytes }: OldBlob): Promise<boolean> {
+  const { table, deadLetters } = folderStorage(dir);
+  if (container.endsWith('-dead-letters')) {
+    const letter = decodeJson<DeadLetter>(bytes(), `the dead letter ${name}`, []);
+    await deadLetters(container).put(name, letter);
+    return isDeepStrictEqual(await deadLetters(container).get(name), letter);
+  }
+  if (container.endsWith('-checkpoints') && metadata.offset) {
+    // Its name is `NAMESPACE/HUB/GROUP/checkpoint/PARTITION`. Of several groups' checkpoints, any will do.
+    const [namespace, hub, , , partition] = name.split('/');
+    const checkpoint = { sequenceNumber: Number(metadata.sequencenumber), offset: metadata.offset };
+    const entity = checkpointEntity({ namespace, hub, partition }, checkpoint);
+    const state = table(container.replace(/-checkpoints$/, 'state'));
+    return (await copyEntity(state, entity)) || (await state.get(entity)) !== undefined;
+  }
+  // A blob's name may hold anything, so it is resolved as if its container were the root.
+  const path = join(dir, join('/', container), join('/', name));
+  mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
+  replaceFile(path, bytes(), OWNER_ONLY);
+  return readFileSync(path).equals(bytes());
 }
 
 async function copyAndVerify(dir: string): Promise<void> {
-  const moves = [
-    ...oldTables(dir).flatMap(({ name, entities }) => {
-      const table = folderStorage(dir).table(name);
-      return entities.map((entity) => entityMove(table, entity));
-    }),
-    ...oldBlobs(dir).map((blob) => blobMove(dir, blob)),
-  ];
-  await pMap(moves, (move) => move.copy(), { concurrency: 256 });
-  for (const move of moves) {
-    if (await move.isCopied()) continue;
+  const tables = oldTables(dir);
+  const blobs = oldBlobs(dir);
+  function refuse(name: string): never {
     throw new FormatError(
-      `${dir} could not be upgraded, and its old files are untouched: ${DATABASE_FILE} holds another ${move.name} ` +
+      `${dir} could not be upgraded, and its old files are untouched: ${DATABASE_FILE} holds another ${name} ` +
         `than they do. Move ${DATABASE_FILE}* out of the folder, and run this again`,
     );
   }
+  for (const { name, entities } of tables) {
+    const table = folderStorage(dir).table(name);
+    await pMap(
+      entities,
+      async (each) => (await copyEntity(table, each)) || refuse(`${each.partition}/${each.row}`),
+      AT_ONCE,
+    );
+  }
+  await pMap(blobs, async (blob) => (await copyBlob(dir, blob)) || refuse(blob.name), AT_ONCE);
 }
 
 export async function migrate(dir: string, say: (message: string) => void): Promise<void> {

@@ -1,3 +1,5 @@
+import { StoreError } from '../../domain/errors.js';
+
 export interface EntityKey {
   /** Both parts hold only ASCII letters, digits, `-` and `_`, and sort as text. */
   partition: string;
@@ -19,6 +21,11 @@ export interface EntityRange {
 /** What one entity holds in Azurite, which measures its 1 MiB after base64. Table Storage takes more. */
 export const MAX_ENTITY_BYTES = 785_000;
 
+export function checkFits({ partition, row }: EntityKey, { length }: Uint8Array): void {
+  if (length > MAX_ENTITY_BYTES)
+    throw new StoreError(`${partition}/${row} has ${length} bytes; an entity holds ${MAX_ENTITY_BYTES}`);
+}
+
 /**
  * One table of byte strings, in key order. Every write gives its entity an ETag that it never had.
  * A call that fails, or passes its deadline, throws a `StoreError`; its write may still land.
@@ -37,10 +44,7 @@ export interface EntityStore {
   overwrite(key: EntityKey, data: Uint8Array): Promise<void>;
   /** Removes the entity, if it has this ETag when one is given. False when it has another, or is gone. */
   remove(key: EntityKey, etag?: string): Promise<boolean>;
-}
-
-/** Takes the entities of a partition in few calls. A call that throws may have changed some of them. */
-export interface BulkEntityStore extends EntityStore {
+  /** These two take the entities of a partition in few calls. A call that throws may have changed some of them. */
   overwriteAll(entities: readonly Omit<Entity, 'etag'>[]): Promise<void>;
   /** Passes over those that are gone. */
   removeAll(keys: readonly EntityKey[]): Promise<void>;

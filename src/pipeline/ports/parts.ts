@@ -9,7 +9,7 @@ import type { EpochSecond } from '../../domain/time/time.js';
 import type { TimeZone } from '../../domain/time/time-zone.js';
 import type { PickupTotals } from '../../domain/totals/window-codec.js';
 import type { Windowing } from '../../domain/time/windowing.js';
-import type { DeadLetterStore } from './dead-letter-store.js';
+import type { DeadLetterStore } from './named-store.js';
 import type { EntityStore } from './entity-store.js';
 import type { Hubs } from './hubs.js';
 import type { ResultsStore, WindowRow } from './results-store.js';
@@ -53,6 +53,12 @@ export interface Stores {
   state: EntityStore;
   results: ResultsStore;
   deadLetters: DeadLetterStore;
+}
+
+/** Tables and containers by their names, in a storage account or a data folder. */
+export interface Storage {
+  table: (name: string) => EntityStore;
+  deadLetters: (name: string) => DeadLetterStore;
 }
 
 export interface Clock {

@@ -4,7 +4,7 @@ import { getClient } from '@azure-rest/core-client';
 import { expect, onTestFinished, test } from 'vitest';
 import { readSettings } from '../../../src/adapters/settings.js';
 import { openTelemetry } from '../../../src/adapters/telemetry/open-telemetry.js';
-import { reportFailures } from '../../../src/adapters/telemetry/report-failures.js';
+import { reportFailures } from '../../../src/adapters/telemetry/insights-client.js';
 
 /** The warnings of one send through the HTTP client that the exporter is built on. Like the SDK, it throws nothing. */
 async function warningsOf(answer) {

@@ -1,5 +1,5 @@
 import type { DeadLetter } from '../../../src/domain/dead-letters/dead-letter.js';
-import type { DeadLetterStore } from '../../../src/pipeline/ports/dead-letter-store.js';
+import type { DeadLetterStore } from '../../../src/pipeline/ports/named-store.js';
 
 export class MemoryDeadLetters implements DeadLetterStore {
   readonly letters = new Map<string, DeadLetter>();

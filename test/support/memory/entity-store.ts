@@ -1,7 +1,7 @@
 import { StoreError } from '../../../src/domain/errors.js';
 import {
   MAX_ENTITY_BYTES,
-  type BulkEntityStore,
+  type EntityStore,
   type Entity,
   type EntityKey,
   type EntityRange,
@@ -10,7 +10,7 @@ import {
 const within = (text: string, bounds: readonly [string, string] | undefined): boolean =>
   !bounds || (text >= bounds[0] && text <= bounds[1]);
 
-export class MemoryEntityStore implements BulkEntityStore {
+export class MemoryEntityStore implements EntityStore {
   private readonly partitions = new Map<string, Map<string, Entity>>();
   private writes = 0;
 

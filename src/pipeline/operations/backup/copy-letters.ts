@@ -2,7 +2,7 @@ import { FormatError, only } from '../../../domain/errors.js';
 import { batchesOf } from '../../batches.js';
 import { CAPS } from '../../caps.js';
 import { mapFew } from '../../concurrency.js';
-import type { BackupStore } from '../../ports/backup-store.js';
+import type { BackupStore } from '../../ports/named-store.js';
 import type { Uses } from '../../ports/parts.js';
 import { timeKey } from '../../stored/sortable.js';
 import { idOfName, LETTER_ID } from '../dead-letters/letters.js';

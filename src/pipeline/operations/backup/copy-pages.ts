@@ -5,7 +5,7 @@ import { chunksOf } from '../../../domain/time/spans.js';
 import { ALL_TIME, DAY } from '../../../domain/time/time.js';
 import { CAPS } from '../../caps.js';
 import { mapFew } from '../../concurrency.js';
-import type { BackupStore } from '../../ports/backup-store.js';
+import type { BackupStore } from '../../ports/named-store.js';
 import { type Entity, type EntityKey, type EntityRange } from '../../ports/entity-store.js';
 import type { Pages, Uses } from '../../ports/parts.js';
 import { openPage, pageRange, placed, sliceOf } from '../../stored/cells.js';

@@ -3,7 +3,7 @@
 import { digestText } from '../../../domain/binary/digest.js';
 import { StoreError } from '../../../domain/errors.js';
 import { DAY, type EpochSecond } from '../../../domain/time/time.js';
-import type { BackupStore } from '../../ports/backup-store.js';
+import type { BackupStore } from '../../ports/named-store.js';
 import type { Entity } from '../../ports/entity-store.js';
 import { sliceOf } from '../../stored/cells.js';
 import { timeKey, timeOfKey } from '../../stored/sortable.js';

@@ -6,7 +6,7 @@ import { ALL_TIME, DAY, formatTime } from '../../../domain/time/time.js';
 import { batchesOf } from '../../batches.js';
 import { CAPS } from '../../caps.js';
 import { mapFew } from '../../concurrency.js';
-import type { BackupStore } from '../../ports/backup-store.js';
+import type { BackupStore } from '../../ports/named-store.js';
 import type { Pages, Uses } from '../../ports/parts.js';
 import { sliceOf } from '../../stored/cells.js';
 import { readLastBackup, saveLastBackup, type BackupRun, type LastBackup } from '../../stored/last-runs.js';

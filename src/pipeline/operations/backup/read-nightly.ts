@@ -3,7 +3,7 @@ import { formatTime, parseDuration, type EpochSecond } from '../../../domain/tim
 import { batchesOf } from '../../batches.js';
 import { CAPS } from '../../caps.js';
 import { mapFew } from '../../concurrency.js';
-import type { BackupStore } from '../../ports/backup-store.js';
+import type { BackupStore } from '../../ports/named-store.js';
 import { sliceOf } from '../../stored/cells.js';
 import type { BackupItem } from './items.js';
 import type { FileHead } from './format.js';
