@@ -389,9 +389,7 @@ export function readSettings(env: Environment): Settings {
   const read = new Reader(env);
   const zone = read.zone('TIME_ZONE');
   const takeover = ['PUBLISH_FROM', 'WINDOW_INTERVAL', 'NEIGHBORHOOD_FILE'] as const;
-  const storage = readStorage(read);
-  const cassandra = readCassandra(read);
-  return {
+  const settings = {
     windowSeconds: read.duration('WINDOW_INTERVAL', 1, 31),
     sliceSeconds: read.duration('SLICE_INTERVAL', 1, 1),
     shards: read.parsed('SHARD_COUNT', 'a whole number from 1 to 1024', (text) =>
@@ -419,14 +417,18 @@ export function readSettings(env: Environment): Settings {
     },
     ...readWaysIn(read),
     rereadGroup: read.matching('REREAD_CONSUMER_GROUP', ...ENTITY),
-    storage,
+    storage: readStorage(read),
     backup: readBackup(read),
-    cassandra,
+    cassandra: readCassandra(read),
     webhook: readWebhook(read),
     managedIdentityClientId: read.given('AZURE_CLIENT_ID'),
     closeSchedule: read.schedule('CLOSE_SCHEDULE'),
     exportSchedule: read.schedule('EXPORT_SCHEDULE'),
     insightsConnectionString: read.given('APPLICATIONINSIGHTS_CONNECTION_STRING'),
+  };
+  const { cassandra, storage } = settings;
+  return {
+    ...settings,
     resultsName: cassandra ? `keyspace ${cassandra.keyspace}` : `tables ${storage.resultsPrefix}`,
   };
 }
