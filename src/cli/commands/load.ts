@@ -30,10 +30,9 @@ export function define(command: Command): void {
     )
     .addOption(correctionsOption().conflicts('replace'))
     .addOption(
-      new Option(
-        '--add',
-        'add the new rows of a file with no medallions, though most of it is stored',
-      ).conflicts('replace'),
+      new Option('--add', 'load a file though it looks like a new edition, or its trip ids repeat').conflicts(
+        'replace',
+      ),
     )
     .option('--replace', 'make a range of pickup times say what the files say: void every other trip in it')
     .option('--from <time>', 'the start of that range')

@@ -42,11 +42,24 @@ const MOST_PICKUPS = 32;
 /** The most that a row takes in a page, beside its cab. */
 const ROW_BYTES = 260;
 
+/** A ride's row has this word spare. It is below 0 if release 2 stored the id under that key, and it only falls. */
+const ORIGIN = FARE_REVISION;
+const EARLIER = -1;
 /**
- * A key of release 2 may have had only a fare, and its cell then gets a void that would hide a ride with no revision.
- * So if a ride does come there, it is placed one edit higher. Its row says so with -1 in this word, which it has spare.
+ * Such a key may have had only a fare, and its cell then gets a void that would hide a ride with no revision.
+ * So if a ride does come there, it is placed one edit higher.
  */
-const RAISED = FARE_REVISION;
+const RAISED = -2;
+
+/** Notes on a ride, or on a key with no half, that release 2 stored it. */
+export function markEarlier(words: Int32Array): void {
+  words[ORIGIN] = EARLIER;
+}
+
+export interface Placement extends Arrival {
+  /** Release 2 stored the trip under this key. */
+  isEarlier: boolean;
+}
 
 /** What became of a record. Any version that lost is `repeated`. */
 export type Entered = 'taken' | 'repeated' | 'overruled' | 'pruned';
@@ -176,9 +189,10 @@ export class Entries {
         row = this.addRow(scratch, cab, head);
         isTaken = true;
       }
-      if (words[at + RAISED] < 0 || (wasBare && hasSide(words, at, 'ride'))) {
-        isTaken ||= this.words[row * WORDS + RAISED] === 0;
-        this.words[row * WORDS + RAISED] = -1;
+      const origin = wasBare && hasSide(words, at, 'ride') ? RAISED : words[at + ORIGIN];
+      if (origin < this.words[row * WORDS + ORIGIN]) {
+        this.words[row * WORDS + ORIGIN] = origin;
+        isTaken = true;
       }
     }
     if (hasSide(words, at, 'ride')) this.findConflict(item, row, this.standing(head), onConflict);
@@ -204,16 +218,18 @@ export class Entries {
    * key's own version. A trip can only come back to such a key by a greater version, which stands over that void.
    * The standing version would not do, since a later pickup wins at that very version.
    */
-  placementsOf(head: number): Arrival[] {
+  placementsOf(head: number): Placement[] {
     const standing = this.standing(head);
     return this.rowsOf(head).map((row) => {
       const trip = this.copyOf(row);
       const { words, at } = trip;
       const revision = revisionOf(words, at, 'ride');
-      const edit = editOf(words, at, 'ride') - this.words[row * WORDS + RAISED];
+      const origin = this.words[row * WORDS + ORIGIN];
+      const edit = editOf(words, at, 'ride') + Number(origin === RAISED);
       if (standing !== undefined && row !== standing) packVoids(['ride'], words, at);
       setVersion('ride', trip, revision, Math.min(edit, MAX_EDIT));
-      return this.withFare(head, trip) as Arrival;
+      const { texts, cab } = this.withFare(head, trip);
+      return { words, at, texts, cab, isEarlier: origin < 0 } as Placement;
     });
   }
 
@@ -328,7 +344,7 @@ export class Entries {
       });
     const { words, texts } = this.made;
     const at = this.made.add(trips, row * WORDS) * WORDS;
-    words[at + RAISED] = Math.max(words[at + RAISED], 0);
+    words[at + ORIGIN] = Math.max(words[at + ORIGIN], 0);
     return { words, texts, at, cab: cabs[row] };
   }
 

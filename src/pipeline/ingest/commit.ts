@@ -93,12 +93,14 @@ export async function commit<Half extends Routed>(
     byId.length === 0 ? halves : [...halves.filter(({ words, at }) => !hasId(words, at)), ...placements];
   const placed = await place(parts, routed, writer);
   // The rows that trips replace are voided last, so that a crash loses no trip.
-  if (earlier)
-    await voidEarlierRows(parts, earlier, [...byId, ...placements], (voids) => place(parts, voids, writer));
+  const replaced = earlier
+    ? await voidEarlierRows(parts, earlier, byId, placements, (voids) => place(parts, voids, writer))
+    : 0;
   const manifest = await ensureManifest(parts);
   const count = (outcome: Entered): number => byId.filter((half) => outcomes.get(half) === outcome).length;
   return {
     ...placed,
+    joined: Math.max(placed.joined - replaced, 0),
     taken: placed.taken + count('taken'),
     overruled: placed.overruled + count('overruled'),
     manifest,

@@ -1,7 +1,7 @@
 // Releases 1 and 2 had no entries. They stored a trip with an id in its cell alone: with the id as its medallion if
 // `--column trip_id` was given, and otherwise under a digest of its row. Here such a trip is found when it comes
 // again, so that it counts once. Only a store whose manifest allows for such trips looks for them.
-import { headOf } from '../../domain/cells/entries.js';
+import { headOf, markEarlier, type Placement } from '../../domain/cells/entries.js';
 import type { Incoming } from '../../domain/cells/merge.js';
 import { isFirstVersionRide } from '../../domain/cells/place-page.js';
 import { joinSpans } from '../../domain/time/spans.js';
@@ -32,7 +32,8 @@ import { NO_PICKUP } from '../../domain/trip/trip-key.js';
 import { RowDigest } from '../../records/mapping/row-digest.js';
 import type { Pages, Uses } from '../ports/parts.js';
 import { scanPages, slicesOver } from '../stored/cells.js';
-import { updateManifest, type Manifest } from '../stored/manifest.js';
+import { findEntered } from '../stored/entry-chains.js';
+import { readManifest, updateManifest, type Manifest } from '../stored/manifest.js';
 import { tripsOf, type StoredTrip } from '../stored/stored-trips.js';
 
 type EarlierParts = Uses<Pages | 'clock' | 'settings'>;
@@ -45,9 +46,21 @@ const VALUES = PACKED_FIELDS.filter((field) => field.from && field !== FIELD.pay
 
 const secondOf = ({ words, at }: PackedAt): EpochSecond => pickupOf(words, at);
 const cabOf = ({ words, at }: PackedAt): string => `${words[at]} ${words[at + 1]} ${words[at + 2]}`;
+const idOf = (half: Incoming): string => cabOf({ ...half, words: headOf(half), at: 0 });
 const startOf = (ride: PackedAt): string => `${secondOf(ride)} ${ride.words[ride.at + BITS] & MILES}`;
 const hasValues = (side: Side, { words, at }: PackedAt): boolean =>
   hasSide(words, at, side) && !isVoid(words, at, side);
+const isRevision = ({ words, at }: PackedAt): boolean =>
+  revisionOf(words, at, 'ride') + editOf(words, at, 'ride') > 0;
+
+function groupBy<Item>(items: readonly Item[], keyOf: (item: Item) => string): Map<string, Item[]> {
+  const groups = new Map<string, Item[]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    if (!groups.get(key)?.push(item)) groups.set(key, [item]);
+  }
+  return groups;
+}
 
 /** The time in which earlier trips can still be changed. Its end is noted when the first id comes. */
 export async function earlierTime(parts: EarlierParts, manifest: Manifest): Promise<Span | undefined> {
@@ -83,7 +96,7 @@ async function findTrips(
 
 /** Where the trip of a half may lie. A ride that is a revision may have been moved, by up to a day. */
 function reachOf(half: PackedAt): Span {
-  const reach = revisionOf(half.words, half.at, 'ride') + editOf(half.words, half.at, 'ride') > 0 ? DAY : 0;
+  const reach = isRevision(half) ? DAY : 0;
   return { start: secondOf(half) - reach, end: secondOf(half) + reach + 1 };
 }
 
@@ -96,8 +109,7 @@ export async function storedUnderIds(
   time: Span,
   halves: readonly Incoming[],
 ): Promise<Incoming[]> {
-  const byCab = new Map<string, Incoming[]>();
-  for (const half of halves) if (!byCab.get(cabOf(half))?.push(half)) byCab.set(cabOf(half), [half]);
+  const byCab = groupBy(halves, cabOf);
   const halfOf = (trip: PackedAt): Incoming | undefined =>
     byCab.get(cabOf(trip))?.find((half) => {
       const { start, end } = reachOf(half);
@@ -106,12 +118,13 @@ export async function storedUnderIds(
   const trips = await findTrips(parts, time, halves.map(reachOf), (trip) => halfOf(trip) !== undefined);
   return trips.flatMap((trip) => {
     markId(trip.words, 0);
-    const sides = SIDES.filter((side) => side === 'ride' || hasSide(trip.words, 0, side));
-    return sides.map((side) => ({
+    const [ride, fare] = SIDES.map((side) => ({
       ...trip,
       cab: halfOf(trip)?.cab,
       words: withOnlySide(side, trip.words, 0),
     }));
+    markEarlier(ride.words);
+    return hasSide(trip.words, 0, 'fare') ? [ride, fare] : [ride];
   });
 }
 
@@ -137,24 +150,24 @@ function markOf(id: string, row: PackedAt): number {
 }
 
 /**
- * Voids the rows that have the values of trips with an id, given as any of their versions. Each id takes one of
- * several identical rows: it tries for the first that still counts, and looks again until it sees its own mark.
- * Since a row is taken only once, that holds even if the id comes again at the same moment.
+ * Voids the rows that have the values of trips with an id, in any of their versions, and says how many. Each id
+ * takes one of several identical rows: it tries for the first that still counts, and looks again until it sees its
+ * own mark. Since a row is taken only once, that holds even if the id comes again at the same moment.
  */
 export async function voidEarlierRows(
   parts: EarlierParts,
   time: Span,
-  versions: readonly Incoming[],
-  write: (voids: StoredTrip[]) => Promise<unknown>,
-): Promise<void> {
-  const versionsOf = new Map<string, Incoming[]>();
-  const idsAt = new Map<string, Set<string>>();
-  let rides = versions.filter((version) => hasValues('ride', version));
-  const idOf = (version: Incoming): string => cabOf({ ...version, words: headOf(version), at: 0 });
-  for (const each of versions)
-    if (!versionsOf.get(idOf(each))?.push(each)) versionsOf.set(idOf(each), [each]);
-  for (const ride of rides)
-    idsAt.set(startOf(ride), (idsAt.get(startOf(ride)) ?? new Set<string>()).add(idOf(ride)));
+  halves: readonly Incoming[],
+  placements: readonly Placement[],
+  write: (voids: StoredTrip[]) => Promise<{ taken: number }>,
+): Promise<number> {
+  const versionsOf = groupBy([...halves, ...placements], idOf);
+  // A trip that was stored under its id has no row. One that looks like it is another trip.
+  for (const placement of placements) if (placement.isEarlier) versionsOf.delete(idOf(placement));
+  let rides = [...versionsOf.values()].flat().filter((version) => hasValues('ride', version));
+  const idsAt = new Map<string, string[]>();
+  for (const [start, own] of groupBy(rides, startOf)) idsAt.set(start, [...new Set(own.map(idOf))]);
+  let voided = 0;
   const isTripOf = (row: PackedAt, own: readonly Incoming[] = []): boolean =>
     SIDES.every((side) => own.some((version) => covers(side, version, row)));
 
@@ -170,7 +183,7 @@ export async function voidEarlierRows(
     });
     const taken = new Set<string>();
     const voids = rows.flatMap((row) => {
-      const ids = [...(idsAt.get(startOf(row)) ?? [])].filter((id) => isTripOf(row, versionsOf.get(id)));
+      const ids = (idsAt.get(startOf(row)) ?? []).filter((id) => isTripOf(row, versionsOf.get(id)));
       const open = ids.map((id) => markOf(id, row)).filter((mark) => !marks.has(mark));
       if (open.length === 0) return [];
       for (const mark of open) marks.add(mark);
@@ -179,7 +192,35 @@ export async function voidEarlierRows(
       for (const side of SIDES) setVersion(side, row, open[0], 0);
       return { ...row, unlessVoid: true };
     });
-    if (voids.length > 0) await write(voids);
+    if (voids.length > 0) voided += (await write(voids)).taken;
     rides = rides.filter((ride) => taken.has(startOf(ride)));
   }
+  return voided;
+}
+
+/**
+ * Earlier releases let a file's ids repeat, as numbers that begin again each day do. Its trips would now take each
+ * other's place. This counts the rides whose id has come with another pickup, if they are over a tenth of all.
+ */
+export async function countReusedIds(
+  parts: EarlierParts,
+  batches: Iterable<{ arrivals: readonly Incoming[] }>,
+): Promise<number> {
+  const manifest = await readManifest(parts);
+  if (!manifest || manifest.earlierTripsEnd === null) return 0;
+  const isFirstRide = (half: Incoming): boolean =>
+    hasId(half.words, half.at) && hasValues('ride', half) && !isRevision(half);
+  let all = 0;
+  let reused = 0;
+  for (const { arrivals } of batches) {
+    const rides = arrivals.filter(isFirstRide);
+    const entered = await findEntered(parts, rides);
+    for (const own of groupBy(rides, idOf).values()) {
+      const stored = entered.get(own[0]);
+      const first = stored && isFirstRide(stored) ? stored : own[0];
+      reused += own.filter((ride) => secondOf(ride) !== secondOf(first)).length;
+    }
+    all += rides.length;
+  }
+  return reused * 10 > all ? reused : 0;
 }

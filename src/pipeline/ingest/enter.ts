@@ -1,5 +1,6 @@
-import { type Entered, type OnLoser } from '../../domain/cells/entries.js';
-import type { Arrival, Incoming } from '../../domain/cells/merge.js';
+import type { Entered, OnLoser, Placement } from '../../domain/cells/entries.js';
+import type { Incoming } from '../../domain/cells/merge.js';
+import type { DeadLetter } from '../../domain/dead-letters/dead-letter.js';
 import { halfLetter } from '../../domain/dead-letters/letters.js';
 import { DamageError } from '../../domain/errors.js';
 import type { EpochSecond } from '../../domain/time/time.js';
@@ -21,7 +22,6 @@ import {
 import { descend, type IdsAt } from '../stored/entry-chains.js';
 import type { ConflictTally } from './merge-cells.js';
 import { conflictOf } from './tally.js';
-import type { DeadLetter } from '../../domain/dead-letters/dead-letter.js';
 
 export type EnterParts = Uses<Pages | 'clock' | 'deadLetters' | 'pageCapacity' | 'settings' | 'telemetry'>;
 
@@ -35,7 +35,7 @@ export interface Entering {
 export interface EntriesMerged {
   outcomes: Map<Incoming, Entered>;
   /** What the cells must now hold of these ids, whether that is new or not: an earlier attempt may have died here. */
-  placements: Arrival[];
+  placements: Placement[];
   pagesWritten: number;
 }
 

@@ -15,7 +15,7 @@ export interface EntryPage {
   /** The digits that lead to its chain, and after the first page its number there: `a3-0017`. The root has no digits. */
   path: string;
   entries: Entries;
-  /** It ends its chain, and takes no new id. So does every page of the format's first version. */
+  /** It ends its chain, and takes no new id. */
   isLast: boolean;
   /** A prune writes its edge here, so that no writer of this page can have missed it. */
   prunedBefore: EpochSecond;
@@ -24,7 +24,7 @@ export interface EntryPage {
   etag: string | undefined;
 }
 
-const FORMAT: Format = { letter: 'E', version: 2 };
+const FORMAT: Format = { letter: 'E', version: 1 };
 
 /** These partitions of the cells' table sort after every slice. */
 const PREFIX = 'ids-';
@@ -65,7 +65,7 @@ export function decodeEntries(path: string, data: Uint8Array): Omit<EntryPage, '
   const input = new ByteReader(data, FORMAT, name);
   const prunedBefore = input.signed();
   const countedAtMs = input.unsigned();
-  const isLast = input.version === 1 || input.unsigned() === 1;
+  const isLast = input.unsigned() === 1;
   const entries = new Entries(decodePage(input.raw(input.unsigned()), name));
   input.end();
   return { path, entries, isLast, prunedBefore, countedAtMs };

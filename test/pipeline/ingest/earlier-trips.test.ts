@@ -1,4 +1,6 @@
 // Trips that had an id, and that release 1 or 2 stored with no entry.
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { ingestPost } from '../../../src/pipeline/ingest/ingest.js';
 import { readManifest, updateManifest } from '../../../src/pipeline/stored/manifest.js';
@@ -55,7 +57,7 @@ test.each([[[]], [['--merge']]])(
   async (flags) => {
     const app = await restoredApp(...flags);
     for (const times of [1, 2]) {
-      await app.json(['load', ...FILES]);
+      expect(await app.json(['load', ...FILES])).toMatchObject({ joined: 0 });
       expect(await figures(app)).toEqual(['08 5 8', '09 2 10']);
       const side = { read: 7 + 7 * times, unmatched: 0, voided: 6 };
       expect(await app.summary()).toMatchObject({ trips: 7, rides: side, fares: side });
@@ -75,6 +77,30 @@ test('a replacement of those files keeps their trips, and so do its undo and a f
   expect(await figures(app)).toEqual(['08 5 8', '09 2 10']);
   await app.json(['load', ...FILES]);
   expect(await figures(app)).toEqual(['08 5 8', '09 2 10']);
+});
+
+test('a load stops at ids that repeat, within its files or from an earlier load', async () => {
+  const app = await restoredApp();
+  const fileOf = (...times) => {
+    const file = join(scratchFolder(), 'trips.json');
+    writeFileSync(
+      file,
+      times.map((time) => JSON.stringify({ ...ride('n1', time), ...fare('n1') })).join('\n'),
+    );
+    return file;
+  };
+  const refusal = {
+    code: 2,
+    stderr: expect.stringContaining('the trip ids of 1 ride have come with another'),
+  };
+  expect(await app.cli(['load', fileOf('11:00', '12:00')])).toMatchObject(refusal);
+  await app.json(['load', fileOf('11:00', '11:00')]);
+  expect(await app.cli(['load', fileOf('12:00')])).toMatchObject(refusal);
+  expect((await figures(app)).slice(2)).toEqual(['11 1 1']);
+  await app.json(['load', fileOf('12:00'), '--add']);
+  expect((await figures(app)).slice(2)).toEqual(['12 1 1']);
+  await app.json(['load', fileOf('10:00'), '--revision', 'next']);
+  expect((await figures(app)).slice(2)).toEqual(['10 1 1']);
 });
 
 test('a row of release 1 is known by its places', async () => {
@@ -136,6 +162,15 @@ test('a trip that was stored under its id is found by a revision that moves it',
     expect(await figures(app)).toEqual(expected);
     expect(await app.summary()).toMatchObject({ trips: 1, rides: { repeated: 1 } });
   }
+});
+
+test('a trip that was stored under its id leaves the others that look like it', async () => {
+  const app = await upgraded(TRIPS.map(underId));
+  for (const each of [TRIPS[0], TRIPS[0], trip('b', 1, { revision: 1 }), ...TRIPS]) {
+    await post(app, each);
+    expect(await figures(app)).toEqual(['08 4 7']);
+  }
+  expect(await app.summary()).toMatchObject({ trips: 4, rides: { repeated: 7 } });
 });
 
 test('one that moves by over a day counts twice, until it comes as it was', async () => {

@@ -1,8 +1,6 @@
 import { expect, test } from 'vitest';
-import { ByteWriter } from '../../../src/domain/binary/bytes.js';
-import { encodePage } from '../../../src/domain/cells/page-codec.js';
 import { ingestPost } from '../../../src/pipeline/ingest/ingest.js';
-import { ENTRY_PAGES, entryKey, isEntryKey, readEntries } from '../../../src/pipeline/stored/entries.js';
+import { ENTRY_PAGES, isEntryKey } from '../../../src/pipeline/stored/entries.js';
 import { bytesOf, testPipeline } from '../test-pipeline.js';
 
 /** A page holds 20 ids, the root 160 pages, and any other chain 5. */
@@ -87,22 +85,4 @@ test('what a process knows is not trusted once the pages have been made anew', a
   await post(app, rides(['t41', 't99']));
   await app.closeAll();
   expect((await app.status()).summary).toMatchObject({ trips: 2, fares: { unmatched: 98 } });
-});
-
-test('a page of the first version ends its chain', async () => {
-  const app = testPipeline(SMALL);
-  await post(app, fares(idsOf(0, 5)));
-  const { entries, prunedBefore, countedAtMs } = await readEntries(app.pipeline, '');
-  const page = encodePage({ ...entries.page, id: 0 });
-  const out = new ByteWriter({ letter: 'E', version: 1 });
-  out.signed(prunedBefore);
-  for (const number of [countedAtMs, page.length]) out.unsigned(number);
-  out.raw(page);
-  await app.stores.cells.overwrite(entryKey(''), out.finish());
-  await post(app, [...rides(idsOf(0, 6)), ...fares(['t5'])]);
-  await expectJoined(app, 6);
-  expect(await app.stores.cells.keys(ENTRY_PAGES)).toMatchObject([
-    { partition: 'ids-' },
-    { partition: expect.stringMatching(/^ids-\w$/) },
-  ]);
 });

@@ -4,6 +4,7 @@ import { UsageError } from '../../../domain/errors.js';
 import { formatTime, type Span } from '../../../domain/time/time.js';
 import type { GivenRevision } from '../../../domain/trip/edits.js';
 import { SIDES } from '../../../domain/trip/records.js';
+import { countReusedIds } from '../../../pipeline/ingest/earlier-trips.js';
 import { load } from '../../../pipeline/operations/load/load.js';
 import { broughtBy, planReplace, replace, voidsTooMany } from '../../../pipeline/operations/load/replace.js';
 import { findRepublished, whileLoading } from '../../../pipeline/operations/load/republished.js';
@@ -34,6 +35,17 @@ async function refuseRepublished(pipeline: Pipeline, staged: Staging, input: Tri
   );
 }
 
+async function refuseReusedIds(pipeline: Pipeline, staged: Staging): Promise<void> {
+  const reused = staged.hasIds ? await countReusedIds(pipeline, staged.batches()) : 0;
+  if (reused === 0) return;
+  throw new UsageError(
+    `the trip ids of ${counted(reused, 'ride')} have come with another pickup too. The id alone is now the key, ` +
+      "so those trips would take each other's place. Nothing was changed. If the ids repeat, give --column " +
+      'medallion=trip_id --column license=trip_id, with --replace for a file that was loaded before. If the ' +
+      'trips have moved, give --revision next, or --add to let the later pickup stand',
+  );
+}
+
 export async function storeLoad(
   target: LoadTarget,
   staged: Staging,
@@ -43,6 +55,7 @@ export async function storeLoad(
   const { pipeline, settings } = target;
   const given = options.revision === undefined ? undefined : givenRevision(options.revision, settings.zone);
   if (!options.add) await refuseRepublished(pipeline, staged, input);
+  if (!options.add && given === undefined) await refuseReusedIds(pipeline, staged);
   target.willWrite();
   await noteFiles(target.pipeline, input);
   const loaded = await withProgress('Loading', (update) =>
