@@ -1,3 +1,4 @@
+import { feature } from 'topojson-client';
 import { jsonFault } from '../../../files/json-fault.js';
 import { systemNamed } from '../coordinates/projection.js';
 import { polygonsOf } from '../geometry.js';
@@ -37,7 +38,7 @@ function checkTypes(object: unknown, layer: Layer): void {
 }
 
 /** One of a topology's objects as GeoJSON. Those without polygons, such as borders as lines, are no layers. */
-async function fromTopology(topology: Members, layer: Layer, choose: ChooseLayer): Promise<Members> {
+function fromTopology(topology: Members, layer: Layer, choose: ChooseLayer): Members {
   const layers = Object.entries(members(topology.objects)).filter(([, object]) => hasPolygons(object));
   const object = layers.length > 0 ? layers[choose(layers.map(([name]) => name))][1] : undefined;
   checkTypes(object ?? { geometries: Object.values(members(topology.objects)) }, layer);
@@ -49,16 +50,16 @@ async function fromTopology(topology: Members, layer: Layer, choose: ChooseLayer
     if (!Array.isArray(arc)) throw new RangeError(`there is no arc ${index}`);
     layer.expect(0, (vertices += arc.length));
   }
-  return members((await import('topojson-client')).feature(topology as never, object as never));
+  return members(feature(topology as never, object as never));
 }
 
 /** Reads GeoJSON, or one layer of TopoJSON. */
-export async function read(bytes: Buffer, layer: Layer, choose: ChooseLayer): Promise<void> {
+export function read(bytes: Buffer, layer: Layer, choose: ChooseLayer): void {
   const root = parse(decodeText(bytes), layer);
   if (root.geometryType !== undefined)
     throw new FileProblem("is Esri's JSON; export it as GeoJSON (f=geojson)");
   if (root.type !== 'Topology') choose([]);
-  const collection = root.type === 'Topology' ? await fromTopology(root, layer, choose) : root;
+  const collection = root.type === 'Topology' ? fromTopology(root, layer, choose) : root;
   const features = collection.type === 'Feature' ? [collection] : collection.features;
   if (!Array.isArray(features))
     throw new FileProblem('is JSON, but not a GeoJSON FeatureCollection or Feature');
