@@ -155,7 +155,8 @@ describe('a prune', () => {
     const noon = Date.UTC(2013, 0, 1, 12) / 1000;
     const { cells } = app.stores;
     for (const key of await cells.keys(pageRange({ start: noon, end: noon + 1 }))) await cells.remove(key);
-    await app.json(PRUNE);
+    expect((await app.cli(PRUNE)).stderr).toContain('nothing was pruned');
+    await app.json([...PRUNE, '--keep-held']);
     const exported = await duck(`SELECT tip::DOUBLE AS tip FROM '${out}/trips/*/trips.parquet'`);
     expect(exported).toEqual([{ tip: 8 }, { tip: 16 }]);
   });

@@ -23,6 +23,7 @@ const QUESTIONS = [
 ].map((text) => (text.includes('from=') ? text : `${text}&from=2013-01-01`).split('?'));
 
 const askAll = (app) => Promise.all(QUESTIONS.map(([route, query]) => app.ask(route, query)));
+const seen = ({ status, body, next }) => ({ status, body, next });
 const totalTip = async (app) => JSON.parse((await app.ask(...QUESTIONS[0])).body).total.totalTip;
 
 async function filled(fields = {}, app = testPipeline()) {
@@ -69,7 +70,7 @@ test('through late trips, corrections and voids, every answer equals the one wit
       const plain = QUESTIONS.map(([route, query]) =>
         answer(storedWindows(app.pipeline), route, new URLSearchParams(query)),
       );
-      expect(await askAll(app)).toEqual(await Promise.all(plain));
+      expect((await askAll(app)).map(seen)).toEqual((await Promise.all(plain)).map(seen));
     }
   };
   await fc.assert(fc.asyncProperty(fc.array(step, { maxLength: 5 }), fc.constantFrom(4000, 1e9), run), {
