@@ -6,7 +6,7 @@ import functions, {
 } from '@azure/functions';
 import type { Route } from '../../pipeline/query/api/route-names.js';
 import { runtime, settings } from '../runtime.js';
-import { whileHeapIsTight } from './heap.js';
+import { whileHeapIsTight } from '../heap.js';
 import { headStart, respond } from './respond.js';
 import { serve } from './serve.js';
 
@@ -30,7 +30,11 @@ export async function handle(
   async function reply(): Promise<HttpResponseInit> {
     const asked = { url, header: (name: string) => request.headers.get(name) };
     const start = headStart(asked);
-    const answer = await serve(route, { method: request.method, url }, { runtime, logError, onPart: start.take });
+    const answer = await serve(
+      route,
+      { method: request.method, url },
+      { runtime, logError, onPart: start.take },
+    );
     return respond(answer, asked, settings.label, start.begun);
   }
   return uncopied(await (url.searchParams.get('format') === 'csv' ? whileHeapIsTight(reply) : reply()));

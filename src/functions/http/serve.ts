@@ -18,7 +18,7 @@ import { readDisplay } from '../../pipeline/stored/conventions.js';
 import { learnCalendar } from '../../pipeline/stored/results-pin.js';
 import { cachedWindows } from '../../pipeline/query/cached-windows.js';
 import type { Runtime } from '../runtime.js';
-import { keepHeapTight } from './heap.js';
+import { keepHeapTight } from '../heap.js';
 
 export interface Services {
   runtime: () => Promise<Pick<Runtime, 'pipeline' | 'boundaries' | 'notes'>>;
