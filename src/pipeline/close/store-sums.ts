@@ -29,7 +29,8 @@ type StoreSumsParts = Uses<'clock' | 'locator' | 'results' | 'settings' | 'state
 /** The series that notes which sums of each period have been stored, so that the timer need not read them. */
 const NOTES = 1;
 
-const markOf = ({ digest }: Group): string => digest.slice(0, 7);
+/** It has the index too: under another calendar the same windows form a group whose sum is stored elsewhere. */
+const markOf = ({ index, digest }: Group): string => `${index}:${digest.slice(0, 7)}`;
 
 /** The windows that have trips, a period at a time. */
 async function* periods(parts: StoreSumsParts): AsyncGenerator<LedgerEntry[]> {

@@ -47,8 +47,8 @@ async function filled(env = {}) {
 }
 
 /** The starts of the windows that a cold process reads for a question. */
-async function readsFor(app, route, query) {
-  app.restart();
+async function readsFor(app, route, query, env = {}) {
+  app.restart(env);
   const reads = vi.spyOn(app.stores.results, 'readWindows');
   expect((await app.ask(route, query)).status).toBe(200);
   const starts = reads.mock.calls.flatMap(([some]) => some);
@@ -59,8 +59,8 @@ async function readsFor(app, route, query) {
 const WHOLE = 'from=2013-01-01&to=2013-07-01';
 
 /** A cold process gives the answers that the windows themselves give. */
-async function expectExact(app) {
-  app.restart();
+async function expectExact(app, env = {}) {
+  app.restart(env);
   for (const [route, query] of QUESTIONS) {
     const plain = await answer(storedWindows(app.pipeline), route, new URLSearchParams(query));
     expect(plain.status).toBe(200);
@@ -80,6 +80,18 @@ test.each(['UTC', 'America/New_York'])('in %s, a cold process answers from the s
     expect(await readsFor(app, 'ranking', WHOLE + more)).toEqual([]);
   expect(await readsFor(app, 'profile', WHOLE)).toEqual([]);
   await expectExact(app);
+});
+
+test('under another calendar, the sums of the old one mislead no answer, and are made anew', async () => {
+  const app = await filled();
+  for (const zone of ['Asia/Tokyo', 'UTC']) {
+    const calendar = { CALENDAR_ZONE: zone };
+    app.restart(calendar);
+    await expectExact(app, calendar);
+    await app.tick(HOUR);
+    for (const route of ['ranking', 'profile']) expect(await readsFor(app, route, WHOLE, calendar)).toEqual([]);
+    await expectExact(app, calendar);
+  }
 });
 
 test('a range that starts inside a day reads the windows of that day alone', async () => {
