@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { packagePath } from '../src/files/package-root.js';
 import { loadFunctions } from '../src/local/host.js';
-import type { StatusReport } from '../src/pipeline/query/api/status-report.js';
+import type { StatusReport } from '../src/pipeline/query/api/status-reply.js';
 
 const { file } = JSON.parse(process.argv[2]) as { file: string };
 const host = await loadFunctions(() => import(pathToFileURL(packagePath('dist/app/index.js')).href));

@@ -1,7 +1,8 @@
 // The domain's table of measures, as the page words and formats them. A new measure needs no change here.
 import { MEASURES as TABLE, type Measure as Entry, type MeasureName } from '../src/domain/totals/measures.js';
-import { INTERVALS, hasInterval, shownLow } from '../src/domain/totals/noise.js';
 import { inUnits } from '../src/domain/totals/metric.js';
+import { intervalOf } from '../src/domain/totals/noise.js';
+import { ALL_MEASURE_NAMES, isSum, isMedian } from '../src/domain/totals/sums.js';
 import { PLAIN_DISPLAY, UNIT_WORDS, moneyFormat, type Display } from '../src/domain/trip/conventions.js';
 import { SAMPLE_NOUNS, capitalized, counted } from '../src/domain/words.js';
 import type { Figures, RankingReply } from './data/replies.js';
@@ -77,11 +78,11 @@ const WORDED: Partial<Record<MeasureName, Wording>> = {
 };
 
 function measureFrom(name: MeasureName): Measure {
-  const { words, unit, formula, sample }: Entry = TABLE[name];
+  const { words, unit, sample }: Entry = TABLE[name];
   const title = capitalized(words);
   return {
     title,
-    additive: formula.kind === 'count' || formula.kind === 'total',
+    additive: isSum(name),
     sample:
       sample ??
       (name in SAMPLE_NOUNS ? (name as Measure['sample']) : name.startsWith('card') ? 'cardRides' : 'rides'),
@@ -92,16 +93,16 @@ function measureFrom(name: MeasureName): Measure {
   };
 }
 
-const ALL_NAMES = Object.keys(TABLE) as MeasureName[];
-
 type Measures = Record<MeasureName, Measure>;
 
-export const MEASURES = Object.fromEntries(ALL_NAMES.map((name) => [name, measureFrom(name)])) as Measures;
+export const MEASURES = Object.fromEntries(
+  ALL_MEASURE_NAMES.map((name) => [name, measureFrom(name)]),
+) as Measures;
 
 /** Those that a reader can choose, the worded ones first. The ends of an interval belong to their measure. */
-export const MEASURE_NAMES = [...new Set([...(Object.keys(WORDED) as MeasureName[]), ...ALL_NAMES])].filter(
-  (name) => !('bound' in TABLE[name]) && TABLE[name].formula.kind !== 'median',
-);
+export const MEASURE_NAMES = [
+  ...new Set([...(Object.keys(WORDED) as MeasureName[]), ...ALL_MEASURE_NAMES]),
+].filter((name) => !('bound' in TABLE[name]) && !isMedian(name));
 
 /** Those that the menu offers, in the fleet's units. */
 export const offeredMeasures = (): MeasureName[] => [...new Set(MEASURE_NAMES.map(local))];
@@ -120,12 +121,6 @@ export function sampleOf(figures: Figures, measure: MeasureName): { rides: numbe
 export function basisWords(figures: Figures, measure: MeasureName): string {
   const { rides, noun } = sampleOf(figures, measure);
   return counted(rides, noun);
-}
-
-export function intervalOf(figures: Figures, measure: MeasureName): [low: number, high: number] | undefined {
-  const [raw, high] = hasInterval(measure) ? INTERVALS[measure].map((end) => figures[end]) : [null, null];
-  const low = shownLow(figures[measure], raw);
-  return low === null || high === null ? undefined : [low, high];
 }
 
 /** Such as "$1.11 to $2.17", or nothing for a figure with no interval. */

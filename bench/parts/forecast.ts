@@ -1,8 +1,8 @@
 // A backtest: the product forecasts a day at a time, again and again, beside "the same hour last week".
 import { HOUR, WEEK } from '../../src/domain/time/calendar.js';
 import { DAY, formatTime, type EpochSecond, type Span } from '../../src/domain/time/time.js';
-import { forecast as forecastOf } from '../../src/pipeline/query/forecast/forecast.js';
-import type { ForecastRow } from '../../src/pipeline/query/api/forecast-reply.js';
+import { forecast as forecastOf } from '../../src/pipeline/query/forecast.js';
+import type { ForecastRow } from '../../src/pipeline/query/api/replies.js';
 import { cityCounts, zoneCounts, type Counts } from '../inputs/real-counts.js';
 import { figure, printTable, progress } from '../report.js';
 import { sourceOf } from '../inputs/steady-traffic.js';

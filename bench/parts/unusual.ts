@@ -5,7 +5,7 @@ import { formatTime } from '../../src/domain/time/time.js';
 import type { Folded } from '../../src/domain/totals/fold.js';
 import { WATCHED, type Watched } from '../../src/domain/unusual/figures.js';
 import { WEEKS } from '../../src/domain/unusual/detect.js';
-import type { UnusualReply } from '../../src/pipeline/query/api/unusual-reply.js';
+import type { UnusualReply } from '../../src/pipeline/query/api/replies.js';
 import { NO_LIMITS } from '../../src/pipeline/query/question.js';
 import { unusualPage } from '../../src/pipeline/query/unusual/unusual.js';
 import { cityCounts } from '../inputs/real-counts.js';

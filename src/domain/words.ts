@@ -6,6 +6,9 @@ export const counted = (count: number, noun: string, plural = `${noun}s`): strin
 
 export const capitalized = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
 
+/** The escape of a character that must not reach a terminal, as JSON would write it. */
+export const escapeOf = (char: string): string => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
+
 /** Such as "A, B and 4 others". */
 export function listWords(items: readonly string[], most = Infinity, rest = 'others'): string {
   const others = counted(items.length - most, rest, rest);

@@ -3,8 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { mergeIntoPage } from '../../src/domain/cells/merge.js';
 import { emptyPage } from '../../src/domain/cells/page.js';
 import { decodePage, encodePage } from '../../src/domain/cells/page-codec.js';
-import { arrivalsOf, unpackFields } from '../support/halves.js';
-import { decode } from '../support/halves.js';
+import { arrivalsOf, unpackFields, decode } from '../support/halves.js';
 import { TimeZone } from '../../src/domain/time/time-zone.js';
 import { Windowing } from '../../src/domain/time/windowing.js';
 import { foldTrips } from '../../src/domain/totals/fold.js';
@@ -244,10 +243,10 @@ describe('measures', () => {
 
   test('are unknown in a hopping window only while it holds a part that lacks their sums', () => {
     const [old, sliding] = [totalsWith({ rides: 2 }), new SlidingTotals()];
-    sliding.add(old, 1);
-    sliding.add(merged([rideOf(), fareOf()]).window.pickups.get(HELLS), 1);
-    expect(measuresOf(sliding.totals)).toMatchObject({ rides: 3, cardRides: null });
-    sliding.add(old, -1);
-    expect(measuresOf(sliding.totals)).toMatchObject({ rides: 1, cardRides: 1 });
+    sliding.add(new Map([[HELLS, old]]), 1);
+    sliding.add(merged([rideOf(), fareOf()]).window.pickups, 1);
+    expect(measuresOf(sliding.totals.get(HELLS))).toMatchObject({ rides: 3, cardRides: null });
+    sliding.add(new Map([[HELLS, old]]), -1);
+    expect(measuresOf(sliding.totals.get(HELLS))).toMatchObject({ rides: 1, cardRides: 1 });
   });
 });

@@ -4,9 +4,6 @@ import type { RankingReply } from '../../src/pipeline/query/api/replies.js';
 import type { SavedStatus, StatusReply } from '../../src/pipeline/query/api/status-reply.js';
 
 export type * from '../../src/pipeline/query/api/replies.js';
-export type * from '../../src/pipeline/query/api/unusual-reply.js';
-export type * from '../../src/pipeline/query/api/forecast-reply.js';
-export type * from '../../src/pipeline/query/trips/trip-schemas.js';
 export type { SavedStatus, StatusReply };
 
 /** The measures of a row, or of a whole ranking. */

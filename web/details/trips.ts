@@ -1,6 +1,6 @@
 import { utcFormat } from 'd3';
+import { isRated, isTimed } from '../../src/domain/totals/formulas.js';
 import { distanceIn } from '../../src/domain/totals/metric.js';
-import { isRated, isTimed } from '../../src/domain/totals/conditions.js';
 import { isCard } from '../../src/domain/trip/cards.js';
 import { capitalized, counted } from '../../src/domain/words.js';
 import { questionOf } from '../data/answers.js';

@@ -1,5 +1,5 @@
 import { findingIn } from '../../src/domain/totals/metric.js';
-import { WEEKS } from '../../src/domain/unusual/detect.js';
+import { WEEKS, followsCity } from '../../src/domain/unusual/detect.js';
 import { capitalized, counted } from '../../src/domain/words.js';
 import { questionOf } from '../data/answers.js';
 import type { Basis } from '../data/basis.js';
@@ -72,10 +72,9 @@ export async function unusualPanel({ answers, view, calendar, data, range: chose
   const range = view.findings ? hull(weeks, calendar.snap(view.findings)) : weeks;
   const place = view.findings ? undefined : view.place;
   const reply = await answers.pages<UnusualReply>('unusual', questionOf(range, { place }));
-  const kindOf = (row: UnusualRow): string => `${row.windowStart} ${row.measure} ${Math.sign(row.score)}`;
-  const citywide = new Set(reply.rows.filter((row) => row.neighborhood === null).map(kindOf));
+  const isRepeat = followsCity();
   const rows = reply.rows
-    .filter((row) => row.neighborhood === null || !citywide.has(kindOf(row)))
+    .filter((row) => !isRepeat(row))
     .sort((a, b) => b.windowStart.localeCompare(a.windowStart));
   const lines = rows.slice(0, LISTED).map((row): Line => {
     const { measure, value, usual } = findingIn(row, display.units);

@@ -1,5 +1,5 @@
 import { greatest } from 'd3';
-import { perDate } from '../../src/domain/totals/per-date.js';
+import { perDate } from '../../src/domain/totals/sums.js';
 import { counted } from '../../src/domain/words.js';
 import { questionOf } from '../data/answers.js';
 import type { Basis } from '../data/basis.js';

@@ -1,5 +1,5 @@
 import { max, min, scaleLinear, select } from 'd3';
-import { hasInterval } from '../../src/domain/totals/noise.js';
+import { hasInterval, intervalOf } from '../../src/domain/totals/noise.js';
 import { capitalized } from '../../src/domain/words.js';
 import { changeAside, changeText } from '../changes.js';
 import type { RankingRow } from '../data/replies.js';
@@ -10,7 +10,6 @@ import type { Shades } from '../map/shades.js';
 import {
   MEASURES,
   count,
-  intervalOf,
   intervalWords,
   leastForRank,
   sampleOf,

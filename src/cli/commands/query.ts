@@ -1,12 +1,13 @@
 import { Option, type Command } from 'commander';
 import { PLAIN_DISPLAY, type Units } from '../../domain/trip/conventions.js';
 import type { StatusReply } from '../../pipeline/query/api/status-reply.js';
-import { entryOf, pagesOf, parseQuestion, type Page } from '../../pipeline/query/api/questions.js';
+import { pagesOf, parseQuestion, type Page } from '../../pipeline/query/api/questions.js';
 import { queryOf, type Question } from '../../pipeline/query/question.js';
 import { addAppFlags, connectToApp, type AppOptions } from '../shared/connect/app-client.js';
 import { PRINTERS } from '../shared/output/answers.js';
 import { aboutFlag, addQuestionFlags, choose, type QuestionOptions } from '../shared/question-flags.js';
 import { say } from '../shared/terminal.js';
+import { REQUESTS } from '../../pipeline/query/api/requests.js';
 
 const EXAMPLES = `
 With no range, the newest 24 windows with trips are used.
@@ -36,7 +37,7 @@ async function query(options: QuestionOptions & AppOptions & { units?: Units }):
   }
   const app = await connectToApp(options);
   const printer = PRINTERS[kind];
-  const { limit } = entryOf(kind).request;
+  const { limit } = REQUESTS[kind];
   async function pageOf(asked: Question): Promise<Page> {
     const page = await app.get<Page>(kind, asked);
     if (asked.cursor !== question.cursor) return page;

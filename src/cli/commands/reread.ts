@@ -6,7 +6,7 @@ import { TipstreamError, UsageError } from '../../domain/errors.js';
 import { SIDES, type Side } from '../../domain/trip/records.js';
 import { closeGap } from '../../pipeline/operations/close-gap.js';
 import type { Pipeline } from '../../pipeline/pipeline.js';
-import type { StatusReport } from '../../pipeline/query/api/status-report.js';
+import type { StatusReport } from '../../pipeline/query/api/status-reply.js';
 import { readLastTick } from '../../pipeline/stored/last-runs.js';
 import { gapsOf, readPositions } from '../../pipeline/stored/positions.js';
 import { addConnectFlags, withPipeline, type ConnectOptions } from '../shared/connect/connect.js';

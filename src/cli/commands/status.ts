@@ -1,7 +1,6 @@
 import type { Command } from 'commander';
 import { MOST_WAITING } from '../../pipeline/query/question.js';
-import type { StatusReply } from '../../pipeline/query/api/status-reply.js';
-import type { StatusReport } from '../../pipeline/query/api/status-report.js';
+import type { StatusReply, StatusReport } from '../../pipeline/query/api/status-reply.js';
 import { addAppFlags, connectToApp, type AppOptions } from '../shared/connect/app-client.js';
 import { addConnectFlags, withPipeline, type ConnectOptions } from '../shared/connect/connect.js';
 import { formatOption } from '../shared/operation-flags.js';

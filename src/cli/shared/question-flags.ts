@@ -1,10 +1,10 @@
 import { Option, type Command } from 'commander';
 import { UsageError } from '../../domain/errors.js';
-import { entryOf } from '../../pipeline/query/api/questions.js';
 import { ParameterError, spelledWith, type Question } from '../../pipeline/query/question.js';
 import { PRINTERS, type PrintedKind as Kind } from './output/answers.js';
 import type { Format } from './output/rows.js';
 import { append, wholeNumber } from './settings-flags.js';
+import { REQUESTS } from '../../pipeline/query/api/requests.js';
 
 const KINDS = Object.keys(PRINTERS) as Kind[];
 
@@ -12,16 +12,9 @@ export interface QuestionOptions extends Question, Partial<Record<Kind, boolean>
   format?: Format;
 }
 
-export interface Choice {
-  kind: Kind;
-  format: Format;
-  question: Question;
-}
-
 /** Whether a kind of question has a parameter, with that value among its choices. */
 function takes(kind: Kind, [name, value]: [string, unknown]): boolean {
-  const { request } = entryOf(kind);
-  const parameter = name in request ? request[name] : undefined;
+  const parameter = name in REQUESTS[kind] ? REQUESTS[kind][name] : undefined;
   return parameter?.type === 'string' ? parameter.enum?.includes(String(value)) !== false : !!parameter;
 }
 
@@ -80,7 +73,7 @@ export function choose(
   options: QuestionOptions,
   onTerminal: boolean = process.stdout.isTTY,
   wantsStats = false,
-): Choice {
+): { kind: Kind; format: Format; question: Question } {
   const given = Object.entries(options).filter(
     (flag) => flag[1] !== undefined && flag[0] !== 'format' && KINDS.some((each) => takes(each, flag)),
   );

@@ -1,14 +1,12 @@
 import { once } from 'node:events';
 import { withoutSecrets } from '../../domain/secrets.js';
+import { escapeOf } from '../../domain/words.js';
 
 export { counted } from '../../domain/words.js';
 
 /** Shows control characters, and those that reorder text, as escapes: none may reach a terminal. */
 export const printable = (text: string): string =>
-  text.replace(
-    /[\p{Cc}\u202A-\u202E\u2066-\u2069]/gu,
-    (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
-  );
+  text.replace(/[\p{Cc}\u202A-\u202E\u2066-\u2069]/gu, escapeOf);
 
 /** A message for the user, on standard error. */
 export function say(message: string): void {

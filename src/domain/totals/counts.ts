@@ -23,6 +23,9 @@ export function addCounts(sum: Counts, part: Counts): Counts {
 /** The counts alone, of something that has more. */
 export const countsOf = (more: Counts): Counts => addCounts(zeroCounts(), more);
 
+export const tripsIn = (windows: readonly { trips: number }[]): number =>
+  windows.reduce((sum, { trips }) => sum + trips, 0);
+
 /** Every half that was ever stored, void or not. No merge lowers it. */
 export const halvesOf = (counts: Counts): number =>
   2 * counts.trips + counts.waitingRides + counts.waitingFares + counts.voidedRides + counts.voidedFares;

@@ -1,7 +1,6 @@
 import type { EpochSecond, Span } from '../time/time.js';
 import type { Windowing } from '../time/windowing.js';
 import { cardWords, widthForCards } from '../trip/cards.js';
-import type { Texts } from '../trip/texts.js';
 import { FIELD, PACKED_FIELDS, wholeOfWord } from '../trip/packed-fields.js';
 import {
   BITS,
@@ -20,11 +19,12 @@ import {
   RIDE_REVISION,
   TIP,
 } from '../trip/packed-trip.js';
-import { isRated, isTimed } from './conditions.js';
+import type { Texts } from '../trip/texts.js';
+import { COUNT_NAMES, halvesOf, type Counts } from './counts.js';
+import { isRated, isTimed } from './formulas.js';
 import type { MeasureName } from './measures.js';
 import { factorOfField, FACTORS, LIMB, SLOTS, SUMS, SUMS_OF, TOP_LIMB, widthFor } from './sums.js';
 import { emptyWindow, totalsAt, type Totals, type TotalsByPlace, type WindowTotals } from './totals.js';
-import { COUNT_NAMES, halvesOf, type Counts } from './counts.js';
 
 /** Totals by the start of their window. Only windows with a stored half are in it. */
 export type Folded = Map<EpochSecond, WindowTotals>;

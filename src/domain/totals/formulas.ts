@@ -10,6 +10,19 @@ export type Quantity = 'fare' | 'tip' | 'miles' | 'earnings' | NamesOfType<'whol
  */
 export type Condition = 'refund' | 'card' | 'timed' | `has ${NamesOfType<'whole' | 'hundredths'>}`;
 
+const SHORTEST_TIMED = 60;
+const LONGEST_TIMED = 6 * 3600;
+
+/** In hundredths of a mile. A shorter distance is a meter that did not run. */
+const SHORTEST_RATED = 10;
+
+/** The fold sums by these two, and the page marks listed trips by them. */
+export const isRated = (fareCents: number, centimiles: number): boolean =>
+  fareCents > 0 && centimiles >= SHORTEST_RATED;
+
+export const isTimed = (fareCents: number, seconds: number): boolean =>
+  fareCents > 0 && seconds >= SHORTEST_TIMED && seconds <= LONGEST_TIMED;
+
 /**
  * The sum, over trips, of a product of up to three factors. A condition is 1 or 0, money is in cents, miles
  * are in hundredths, and an absent value is 0. So `['tip', 'card']` adds card tips. `[]` counts rides, which are

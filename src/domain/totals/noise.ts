@@ -16,9 +16,11 @@ export type MeasureWithInterval = keyof typeof INTERVALS;
 
 export const hasInterval = (name: string): name is MeasureWithInterval => Object.hasOwn(INTERVALS, name);
 
-/** The low end of an interval as people are shown it. The formula can pass 0, where tips and earnings stop. */
-export const shownLow = (value: number | null, low: number | null): number | null =>
-  low === null || (value ?? 0) < 0 ? low : Math.max(0, low);
+/** A measure's interval as people are shown it. The formula can pass 0, where tips and earnings stop. */
+export function intervalOf(row: Measures, name: MeasureName): [low: number, high: number] | undefined {
+  const [low, high] = hasInterval(name) ? INTERVALS[name].map((end) => row[end]) : [null, null];
+  return low === null || high === null ? undefined : [(row[name] ?? 0) < 0 ? low : Math.max(0, low), high];
+}
 
 /** `level` is within noise. Null is for too few trips to tell. */
 export type Change = 'up' | 'down' | 'level' | null;

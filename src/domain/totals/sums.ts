@@ -1,8 +1,8 @@
 // The sums that the measures need, each once, and where each lies in a `Totals`.
 import type { NamesOfType } from '../trip/fields.js';
 import { CORE_WORDS, FIELD } from '../trip/packed-fields.js';
-import type { Sum } from './formulas.js';
-import { MEASURES, type Measure, type MeasureName } from './measures.js';
+import { toFourDecimals, type Sum } from './formulas.js';
+import { MEASURES, type MeasureName, type Measures, type Measure } from './measures.js';
 
 export const isMedian = (name: MeasureName): boolean => MEASURES[name].formula.kind === 'median';
 
@@ -16,6 +16,16 @@ export type Sample = 'rides' | NonNullable<Measure['sample']>;
 
 /** The count of the trips that a measure rests on. */
 export const sampleOf = (name: MeasureName): Sample => measureNamed(name).sample ?? 'rides';
+
+/** Whether a measure grows with the length of its range, as counts and totals do. */
+export const isSum = (measure: MeasureName): boolean =>
+  ['count', 'total'].includes(MEASURES[measure].formula.kind);
+
+/** A range may hold five Wednesdays and four Thursdays, so hours of the week compare a sum by its mean for each date. */
+export function perDate(row: Partial<Measures> & { dates: number }, measure: MeasureName): number | null {
+  const value = row[measure] ?? null;
+  return value !== null && isSum(measure) ? toFourDecimals(value / row.dates) : value;
+}
 
 /** Factors by their ids, on which stored rows depend. 0 is the factor 1. */
 export const FACTORS = {

@@ -1,9 +1,27 @@
 import type { Place } from '../trip/records.js';
 import { halvesOf, zeroCounts, type Counts } from './counts.js';
-import type { Formula } from './formulas.js';
 import { MEASURES, type MeasureName, type Measures } from './measures.js';
-import { addValues, middleOf, type TripValues } from './medians.js';
-import { LIMB, MEASURE_NAMES, REFUNDS_SLOT, SLOTS, SUMS_OF, TOP_LIMB, type PlacedSum } from './sums.js';
+import { LIMB, MEASURE_NAMES, REFUNDS_SLOT, SLOTS, SUMS_OF, TOP_LIMB, ALL_MEASURE_NAMES } from './sums.js';
+
+/** For each median, the value of every trip behind it. Totals that are added share these lists, and copy none. */
+export type TripValues = Partial<Record<MeasureName, number[][]>>;
+
+export function addValues(sum: TripValues, part: TripValues): void {
+  for (const name of Object.keys(part) as MeasureName[])
+    for (const list of part[name] ?? []) (sum[name] ??= []).push(list);
+}
+
+/** Of an even count, it is the mean of the middle two. Of none, it is NaN. */
+export function middleOf(lists: readonly number[][] = []): number {
+  const values = new Float64Array(lists.reduce((count, { length }) => count + length, 0));
+  let at = 0;
+  for (const list of lists) {
+    values.set(list, at);
+    at += list.length;
+  }
+  values.sort();
+  return (values[(at - 1) >> 1] + values[at >> 1]) / 2;
+}
 
 /** Exact sums over trips. Averages and ratios are derived from these only when they are shown. */
 export class Totals {
@@ -93,40 +111,45 @@ export function addByPlace(sum: TotalsByPlace, part: TotalsByPlace): void {
   for (const [place, totals] of part) addTotals(totalsAt(sum, place), totals);
 }
 
+/** The sum over some places, or over all. */
+export function totalOf(byPlace: TotalsByPlace, places: Iterable<Place> = byPlace.keys()): Totals {
+  const total = zeroTotals();
+  for (const place of places) if (byPlace.has(place)) addTotals(total, byPlace.get(place) as Totals);
+  return total;
+}
+
 /** Whether they agree in every sum that both know. */
 export const sameTotals = (a: Totals, b: Totals): boolean =>
   a.sums.every((sum, slot) => sum === b.sums[slot] || Number.isNaN(sum + b.sums[slot]));
 
 const values = new Float64Array(Math.max(...MEASURE_NAMES.map((name) => SUMS_OF[name].length)));
 
-/** A measure with its sums, looked up once for many totals. */
-export interface Gauge {
-  name: MeasureName;
-  formula: Formula;
-  needed: readonly PlacedSum[];
+/** Gives the function that works a measure out, with its sums looked up once for many totals. */
+export function gaugeOf(name: MeasureName): (totals: Totals) => number | null {
+  const { formula } = MEASURES[name];
+  const needed = SUMS_OF[name];
+  return (totals) => {
+    if (formula.kind === 'median') {
+      values[0] = middleOf(totals.values?.[name]);
+      return Number.isNaN(values[0]) ? null : formula.value(values);
+    }
+    const { sums } = totals;
+    for (let at = 0; at < needed.length; at++) {
+      const { slot, parts } = needed[at];
+      let value = slot >= sums.length ? NaN : sums[slot];
+      if (parts > 1) value += sums[slot + 1] * LIMB;
+      if (parts > 2) value += sums[slot + 2] * TOP_LIMB;
+      if (Number.isNaN(value)) return null;
+      values[at] = value;
+    }
+    return formula.value(values);
+  };
 }
 
-export const gaugeOf = (name: MeasureName): Gauge => ({ name, formula: MEASURES[name].formula, needed: SUMS_OF[name] });
-
-export function readGauge({ name, formula, needed }: Gauge, totals: Totals): number | null {
-  if (formula.kind === 'median') {
-    values[0] = middleOf(totals.values?.[name]);
-    return Number.isNaN(values[0]) ? null : formula.value(values);
-  }
-  const { sums } = totals;
-  for (let at = 0; at < needed.length; at++) {
-    const { slot, parts } = needed[at];
-    let value = slot >= sums.length ? NaN : sums[slot];
-    if (parts > 1) value += sums[slot + 1] * LIMB;
-    if (parts > 2) value += sums[slot + 2] * TOP_LIMB;
-    if (Number.isNaN(value)) return null;
-    values[at] = value;
-  }
-  return formula.value(values);
-}
+const GAUGES = Object.fromEntries(ALL_MEASURE_NAMES.map((name) => [name, gaugeOf(name)]));
 
 export const measureOf = <Name extends MeasureName>(totals: Totals, name: Name): Measures[Name] =>
-  readGauge(gaugeOf(name), totals) as Measures[Name];
+  GAUGES[name](totals) as Measures[Name];
 
 /** An object with these measures, all null. Copies of it are much quicker to fill than empty objects. */
 export const blankMeasures = (names: readonly MeasureName[]): Measures =>
@@ -143,6 +166,6 @@ export function fillMeasures<Row extends Measures>(
 
 const BLANK = blankMeasures(MEASURE_NAMES);
 
-/** Every measure that sums give, and the `medians`. */
-export const measuresOf = (totals: Totals, medians: readonly MeasureName[] = []): Measures =>
-  fillMeasures(fillMeasures({ ...BLANK }, totals, MEASURE_NAMES), totals, medians);
+/** By default, every measure that sums give. */
+export const measuresOf = (totals: Totals, names?: readonly MeasureName[]): Measures =>
+  fillMeasures(names ? blankMeasures(names) : { ...BLANK }, totals, names ?? MEASURE_NAMES);

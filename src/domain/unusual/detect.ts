@@ -142,3 +142,15 @@ export function detect(evidence: Evidence): Finding[] {
   }
   return findings;
 }
+
+type Row = Pick<Finding, 'measure' | 'score'> & { windowStart: string; neighborhood: string | null };
+
+/** Tells whether a neighborhood's row only repeats the city's, which comes before it. */
+export function followsCity(): (row: Row) => boolean {
+  const city = new Set<string>();
+  return ({ windowStart, neighborhood, measure, score }) => {
+    const change = `${windowStart} ${measure} ${Math.sign(score)}`;
+    if (neighborhood === null) city.add(change);
+    return neighborhood !== null && city.has(change);
+  };
+}

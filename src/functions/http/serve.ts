@@ -9,7 +9,7 @@ import {
 import type { OnPart } from '../../pipeline/query/api/csv-answer.js';
 import { openApiDocument } from '../../pipeline/query/api/openapi.js';
 import { ParameterError, quoted } from '../../pipeline/query/question.js';
-import { bareRequest, parseRequest, statusRequest } from '../../pipeline/query/api/requests.js';
+import { parseRequest } from '../../pipeline/query/api/requests.js';
 import { EVENTS_PATH, ROUTES, type Route } from '../../pipeline/query/api/route-names.js';
 import type { StatusReply } from '../../pipeline/query/api/status-reply.js';
 import { readLeftOut } from '../../pipeline/status/left-out.js';
@@ -29,16 +29,16 @@ export interface Services {
 async function run(route: Route, query: URLSearchParams, { runtime, onPart }: Services): Promise<Answer> {
   switch (route) {
     case 'health':
-      parseRequest(bareRequest, query);
+      parseRequest(route, query);
       return jsonAnswer({ status: 'ok' });
     case 'openapi.json':
-      parseRequest(bareRequest, query);
+      parseRequest(route, query);
       return jsonAnswer(openApiDocument());
     case 'neighborhoods':
-      parseRequest(bareRequest, query);
+      parseRequest(route, query);
       return jsonAnswer(await (await runtime()).boundaries.geojson());
     case 'status': {
-      const options = parseRequest<{ waiting?: number }>(statusRequest, query);
+      const options = parseRequest<{ waiting?: number }>(route, query);
       const { pipeline, boundaries, notes } = await runtime();
       // Taken first, so that a status which says that the input has ended counts all of it.
       const { ended } = notes;

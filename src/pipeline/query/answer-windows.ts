@@ -1,18 +1,33 @@
 import { formatPeriod, HOUR, parsePeriod, periodAt, WEEK, type Period } from '../../domain/time/calendar.js';
+import { TimeZone } from '../../domain/time/time-zone.js';
 import {
+  formatDuration,
+  formatTime,
   ambiguityOf,
   DAY,
-  formatDuration,
   parseDuration,
   type EpochSecond,
   type Span,
 } from '../../domain/time/time.js';
-import type { TimeZone } from '../../domain/time/time-zone.js';
-import { clockWindowAt, type Windowing } from '../../domain/time/windowing.js';
-import { checkEdge } from './calendar-view.js';
-import { ParameterError, quoted, type Limits, type Question } from './question.js';
+import { Windowing, clockWindowAt } from '../../domain/time/windowing.js';
+import { ParameterError, NO_LIMITS, refuse, type Question } from './question.js';
 
 const LONGEST_SECONDS = 3660 * DAY;
+
+/** What to do about windows that were cut on another clock than the calendar's. Empty for any others. */
+export const otherClock = ({ followsCalendar, clock, zone }: Windowing): string =>
+  followsCalendar
+    ? ''
+    : `. They were cut on the clock of ${clock.label}: ask with tz=${clock.label}, or run \`tipstream refold\` into new results with CALENDAR_ZONE=${zone.label}`;
+
+/** Refuses a time that would split a stored window. */
+export function checkEdge(stored: Windowing, parameter: string, time: EpochSecond): void {
+  const { start, end } = stored.at(time);
+  if (start === time) return;
+  const edges = `${formatTime(start)} and ${formatTime(end)}`;
+  const problem = `${formatTime(time)} would split one of the windows of ${formatDuration(stored.seconds)}, whose nearest edges are ${edges}`;
+  throw new ParameterError(parameter, problem + (otherClock(stored) || '. Use an edge, or shorter windows'));
+}
 
 /**
  * The windows of an answer: one of `seconds` begins every `hop`, on the calendar's clock. For a `period`,
@@ -72,15 +87,18 @@ export class AnswerWindows {
   }
 }
 
-export function lengthOf(parameter: 'window' | 'hop' | 'compare' | 'last', text: string): number {
+export function lengthOf(parameter: 'window' | 'hop' | 'compare' | 'last' | 'ahead', text: string): number {
   const seconds = parseDuration(text);
-  if (seconds && seconds <= LONGEST_SECONDS) return seconds;
+  if (seconds && seconds <= (parameter === 'ahead' ? WEEK : LONGEST_SECONDS)) return seconds;
+  const ambiguity = ambiguityOf(text);
+  if (ambiguity) throw new ParameterError(parameter, ambiguity);
+  if (parameter === 'ahead')
+    refuse(parameter, text, `a length of time up to ${formatDuration(WEEK)}, such as 3h`);
   const wanted = `a length of time from 1s to ${formatDuration(LONGEST_SECONDS)}, such as 15m, 3h or 1d`;
-  const calendar = parameter === 'hop' ? '' : ', nor week or 1mo';
-  throw new ParameterError(parameter, ambiguityOf(text) ?? `${quoted(text)} is not ${wanted}${calendar}`);
+  return refuse(parameter, text, parameter === 'hop' ? wanted : `${wanted}, nor week or 1mo`);
 }
 
-export function answerWindowsOf(question: Question, stored: Windowing, limits: Limits): AnswerWindows {
+export function answerWindowsOf(question: Question, stored: Windowing, limits = NO_LIMITS): AnswerWindows {
   if ((question.window ?? question.hop) === undefined) return new AnswerWindows(stored);
   const storedLength = formatDuration(stored.seconds);
   const multiple = (parameter: 'window' | 'hop', otherwise: number): number => {

@@ -1,6 +1,6 @@
 import type { MeasureName } from '../../domain/totals/measures.js';
 import { ALL_MEASURE_NAMES, isMedian, MEASURE_NAMES } from '../../domain/totals/sums.js';
-import { ParameterError, quoted, type Question } from './question.js';
+import { refuse, type Question } from './question.js';
 
 export type SortColumn = MeasureName | 'neighborhood';
 const NAME_COLUMNS = ['neighborhood', 'vendor', 'payment'] as const;
@@ -24,9 +24,10 @@ export const CSV_MEASURES = MEASURE_NAMES.slice(0, MEASURE_NAMES.indexOf('cardTi
 /** Takes a name as JSON, CSV or a flag would spell it. */
 export function named<Name extends string>(parameter: string, text: string, names: readonly Name[]): Name {
   const letters = text.replace(/[\s_-]/g, '').toLowerCase();
-  const found = names.find((name) => name.toLowerCase() === letters);
-  if (found) return found;
-  throw new ParameterError(parameter, `${quoted(text)} is not one of ${names.join(', ')}`);
+  return (
+    names.find((name) => name.toLowerCase() === letters) ??
+    refuse(parameter, text, `one of ${names.join(', ')}`)
+  );
 }
 
 /** A ranking goes by the first of these that its range has. Meters record no cash tip, so the fair one is by card. */
@@ -53,6 +54,12 @@ export function mediansOf({ columns, sort }: Question): MeasureName[] {
   return ALL_MEASURE_NAMES.filter((name) => isMedian(name) && picked.includes(name));
 }
 
+/** The measures of a reply's `total`, whatever its rows show. */
+export const totalMeasures = (question: Question): MeasureName[] => [
+  ...MEASURE_NAMES,
+  ...mediansOf(question),
+];
+
 /** The measures of a row in JSON. */
 export const shownMeasures = (question: Question): MeasureName[] =>
-  pickedMeasures(question.columns) ?? [...MEASURE_NAMES, ...mediansOf(question)];
+  pickedMeasures(question.columns) ?? totalMeasures(question);

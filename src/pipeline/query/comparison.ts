@@ -3,12 +3,13 @@ import { addDays, addMonths, parsePeriod, WEEK } from '../../domain/time/calenda
 import { overlapsAny } from '../../domain/time/spans.js';
 import { ALL_TIME, DAY, formatDuration, type EpochSecond, type Span } from '../../domain/time/time.js';
 import type { Windowing } from '../../domain/time/windowing.js';
+import { tripsIn } from '../../domain/totals/counts.js';
+import { inUnits } from '../../domain/totals/metric.js';
 import {
   beyondUsual,
   changeInCount,
   changeInRatio,
   INTERVALS,
-  type Change,
   type MeasureWithInterval,
 } from '../../domain/totals/noise.js';
 import { measuresOf, zeroTotals, type Totals } from '../../domain/totals/totals.js';
@@ -16,9 +17,10 @@ import type { Place } from '../../domain/trip/records.js';
 import { lengthOf } from './answer-windows.js';
 import type { Changes } from './api/replies.js';
 import { OutOfReachError, ParameterError, type Question } from './question.js';
+import { spanOf } from './range.js';
 import { coveredTime } from './scan.js';
-import { rangeOf, sumRange, type RangeSum } from './sum-range.js';
-import { filtered, weekFilterOf } from './week-filter.js';
+import { sumRange, type RangeSum } from './sum-range.js';
+import { filtered } from './week-filter.js';
 import type { WindowSource } from './window-source.js';
 
 export interface Shift {
@@ -31,11 +33,8 @@ export interface Shift {
 export function shiftOf(text: string, { seconds: stored, zone }: Windowing): Shift {
   const period = parsePeriod(text);
   const seconds = period === undefined ? lengthOf('compare', text) : period === 'week' ? WEEK : DAY;
-  if (seconds % stored !== 0)
-    throw new ParameterError(
-      'compare',
-      `${text} is not a multiple of the stored window, ${formatDuration(stored)}`,
-    );
+  const problem = `${text} is not a multiple of the stored window, ${formatDuration(stored)}`;
+  if (seconds % stored !== 0) throw new ParameterError('compare', problem);
   return {
     move(time, steps) {
       if (typeof period === 'number') return addMonths(time, steps * period, zone);
@@ -53,9 +52,8 @@ export interface Comparison {
   changesOf(place?: Place): Changes;
 }
 
-const UNTOLD = Object.fromEntries(
-  ['rides', ...Object.keys(INTERVALS)].map((name) => [name, null]),
-) as Changes;
+const COMPARED_RATIOS = Object.keys(INTERVALS) as MeasureWithInterval[];
+const UNTOLD = Object.fromEntries(['rides', ...COMPARED_RATIOS].map((name) => [name, null])) as Changes;
 
 const totalsOf = ({ byPlace, total }: RangeSum, place: Place | undefined): Totals =>
   place === undefined ? total : (byPlace.get(place) ?? zeroTotals());
@@ -79,12 +77,12 @@ export async function compareRange(
   most: number,
 ): Promise<Comparison> {
   const sum = (from: WindowSource, earlier: Span | undefined): Promise<RangeSum> =>
-    sumRange(filtered(from, weekFilterOf(question)), earlier, question, { most, isEarlier: true });
+    sumRange(filtered(from, question), earlier, question, most, true);
   const back = ({ start, end }: Span, steps: number): Span => ({
     start: shift.move(start, -steps),
     end: shift.move(end, -steps),
   });
-  const newest = await rangeOf(source, { last: 1 });
+  const newest = await spanOf(source, { last: 1 });
   const range = span && newest && { ...span, end: span.end === ALL_TIME.end ? newest.end : span.end };
   const before = await sum(source, range && back(range, 1));
   if (!range) return { before, covered: false, changesOf: () => UNTOLD };
@@ -95,10 +93,8 @@ export async function compareRange(
   const ranges = steps.map((step) => back(active, step));
   const stretches = await coveredTime(source, ranges, lengthIn(active) * LONGEST_BREAK);
   const hasData = overlapsAny(stretches);
-  const tripsOf = (some: readonly { trips: number }[]): number =>
-    some.reduce((all, { trips }) => all + trips, 0);
   const isCovered = (step: number): boolean =>
-    tripsOf(parts.filter((part) => !hasData(back(part, step)))) <= tripsOf(parts) * MOST_UNCOVERED;
+    tripsIn(parts.filter((part) => !hasData(back(part, step)))) <= tripsIn(parts) * MOST_UNCOVERED;
   if (!isCovered(0) || !isCovered(1)) return { before, covered: false, changesOf: () => UNTOLD };
 
   const earlier = steps.slice(1, steps.every(isCovered) ? undefined : 2);
@@ -126,19 +122,21 @@ export async function compareRange(
     const all = sums.map((each) => measuresOf(totalsOf(each, place)));
     const inRides = changeInCount(all[0].rides, all[1].rides, lengths[0] / (lengths[0] + lengths[1]));
     const rates = all.map(({ rides }, at) => rides / lengths[at]);
-    const changeIn = (name: MeasureWithInterval): Change =>
-      beyondUsual(
-        changeInRatio(name, all[0], all[1]),
-        all.map((each) => each[name]),
-      );
-    return {
-      rides: sameHours ? beyondUsual(inRides, rates) : null,
-      tipPerMile: changeIn('tipPerMile'),
-      cardTipPerMile: changeIn('cardTipPerMile'),
-      tipPerKm: changeIn('tipPerMile'),
-      cardTipPerKm: changeIn('cardTipPerMile'),
-      earningsPerHour: changeIn('earningsPerHour'),
-    };
+    const ratios = COMPARED_RATIOS.map((name) => {
+      // A measure in kilometers has the verdict of its twin, whatever their rounding.
+      const judged = inUnits(name, 'mi') as MeasureWithInterval;
+      return [
+        name,
+        beyondUsual(
+          changeInRatio(judged, all[0], all[1]),
+          all.map((each) => each[judged]),
+        ),
+      ];
+    });
+    return Object.fromEntries([
+      ['rides', sameHours ? beyondUsual(inRides, rates) : null],
+      ...ratios,
+    ]) as Changes;
   }
   return { before, covered: true, changesOf };
 }

@@ -1,20 +1,8 @@
 // A cursor holds its whole question, the range that the first page found, and how far the pages have come.
 import { deflateSync, inflateSync, strFromU8, strToU8 } from 'fflate';
 import { digestText } from '../../domain/binary/digest.js';
-import { ALL_TIME, type EpochSecond, type Span } from '../../domain/time/time.js';
-import type { Place } from '../../domain/trip/records.js';
+import { ALL_TIME, type Span } from '../../domain/time/time.js';
 import { ParameterError, queryOf, type Question } from './question.js';
-
-/** A row's key. Rows are in the order of their keys, so new data cannot shift a page's edge. */
-export interface RowKey {
-  start: EpochSecond;
-  place: Place;
-  /** Statistics go by this, since vendors are numbered anew for each page. Without it, the window is finished. */
-  name?: string;
-}
-
-export const isRowKey = ({ start, place, name = '' }: RowKey): boolean =>
-  Number.isInteger(start) && Number.isInteger(place) && typeof name === 'string';
 
 interface Cursor<After> {
   query: string;

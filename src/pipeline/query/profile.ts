@@ -1,21 +1,24 @@
 import { dateOf, HOUR, hourOfWeek, WEEK, WEEKDAYS } from '../../domain/time/calendar.js';
 import type { Span } from '../../domain/time/time.js';
-import { perDate } from '../../domain/totals/per-date.js';
+import type { MeasureName } from '../../domain/totals/measures.js';
+import { perDate } from '../../domain/totals/sums.js';
 import {
   addTotals,
-  blankMeasures,
-  fillMeasures,
   measuresOf,
-  zeroTotals,
+  Totals,
+  totalsAt,
+  totalOf,
+  type TotalsByPlace,
 } from '../../domain/totals/totals.js';
 import type { ProfileReply, ProfileRow } from './api/replies.js';
-import { mediansOf, shownMeasures, sortMeasureOf } from './columns.js';
+import { shownMeasures, sortMeasureOf, totalMeasures } from './columns.js';
 import { grouped } from './groups/grouped.js';
 import { placesOf } from './groups/names.js';
 import { REQUEST_LIMITS, type Question } from './question.js';
+import { spanOf } from './range.js';
 import { coveredTime } from './scan.js';
-import { listRange, rangeOf, sumGroups } from './sum-range.js';
-import { EVERY_HOUR, filtered, fitCheck, weekFilterOf } from './week-filter.js';
+import { listRange, sumGroups } from './sum-range.js';
+import { EVERY_HOUR, filtered, fitCheck } from './week-filter.js';
 import { endOf, type WindowEntry, type WindowSource } from './window-source.js';
 
 export const PROFILE_WEEKS = 4;
@@ -53,50 +56,50 @@ export async function weekProfile(
   const by = endOf(question);
   const { zone, seconds } = whole.windowing;
   const columns = shownMeasures(question);
-  const medians = mediansOf(question);
   const sort = question.sort === undefined ? undefined : sortMeasureOf(question.sort);
   const places = placesOf(question.neighborhood, whole.names);
   const checkFit = fitCheck(whole.windowing, 'profile', EVERY_HOUR, 'the hours of the day');
-  const source = filtered(whole, weekFilterOf(question));
+  const source = filtered(whole, question);
   const span =
     (question.from ?? question.to ?? question.last) === undefined
-      ? await rangeOf(whole, { last: Math.min((PROFILE_WEEKS * WEEK) / seconds, limits.summed) })
-      : await rangeOf(source, question);
-  const { entries, coverage, openFrom } = await listRange(source, span, {
+      ? await spanOf(whole, { last: Math.min((PROFILE_WEEKS * WEEK) / seconds, limits.summed) })
+      : await spanOf(source, question);
+  const { entries, coverage, openFrom } = await listRange(source, span, limits.summed, {
     closedOnly: by === 'dropoff',
-    most: limits.summed,
   });
   checkFit(entries);
 
-  const cells = Array.from({ length: 168 }, (_, at) => ({ at, totals: zeroTotals() }));
+  const byHour: TotalsByPlace = new Map();
   const summed = span && { ...span, end: by === 'dropoff' ? Math.min(span.end, openFrom) : span.end };
   const dates = summed && entries.length > 0 ? await datesByHour(whole, summed, entries) : [];
-  await sumGroups(source, entries, { by, byHour: true }, (byPlace, start) => {
-    const { totals } = cells[hourOfWeek(start, zone)];
-    for (const place of places ?? byPlace.keys()) {
-      const part = byPlace.get(place);
-      if (part) addTotals(totals, part);
-    }
-  });
-  const total = zeroTotals();
-  for (const { totals } of cells) addTotals(total, totals);
+  await sumGroups(source, entries, { by, byHour: true }, (byPlace, start) =>
+    addTotals(totalsAt(byHour, hourOfWeek(start, zone)), totalOf(byPlace, places)),
+  );
 
   const direction = (question.order ?? (sort ? 'desc' : 'asc')) === 'asc' ? 1 : -1;
-  const rows = cells
-    .filter(({ totals }) => totals.trips > 0)
-    .map((cell) => ({ ...cell, all: { ...measuresOf(cell.totals, medians), dates: dates[cell.at] } }))
-    .map((cell) => ({ ...cell, value: sort ? perDate(cell.all, sort) : cell.at }))
+  const valueOf = (at: number, totals: Totals, measure: MeasureName): number | null =>
+    perDate({ ...measuresOf(totals, [measure]), dates: dates[at] }, measure);
+  const rows = [...byHour]
+    .filter(([, totals]) => totals.trips > 0)
+    .map(([at, totals]) => ({ at, totals, value: sort ? valueOf(at, totals, sort) : at }))
     .sort(
       (a, b) =>
-        Number(a.value === null) - Number(b.value === null) || direction * ((a.value ?? 0) - (b.value ?? 0)),
+        Number(a.value === null) - Number(b.value === null) ||
+        direction * ((a.value ?? 0) - (b.value ?? 0)) ||
+        a.at - b.at,
     )
     .slice(0, question.limit)
-    .map(({ at, totals, all }): ProfileRow => ({
+    .map(({ at, totals }): ProfileRow => ({
       day: WEEKDAYS[Math.floor(at / 24)],
       hour: at % 24,
-      ...fillMeasures(blankMeasures(columns), totals, columns),
-      dates: all.dates,
-      ridesPerDate: perDate(all, 'rides') ?? 0,
+      ...measuresOf(totals, columns),
+      dates: dates[at],
+      ridesPerDate: valueOf(at, totals, 'rides') ?? 0,
     }));
-  return { rows, total: measuresOf(total, medians), timeZone: zone.name, ...coverage };
+  return {
+    rows,
+    total: measuresOf(totalOf(byHour), totalMeasures(question)),
+    timeZone: zone.name,
+    ...coverage,
+  };
 }

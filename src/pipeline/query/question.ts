@@ -83,6 +83,11 @@ export class OutOfReachError extends ParameterError {}
 export const quoted = (text: string): string =>
   JSON.stringify(text.length > 80 ? `${text.slice(0, 80)}…` : text);
 
+/** Refuses the text of a parameter, which is not what is `wanted`. */
+export function refuse(parameter: string, text: string, wanted: string): never {
+  throw new ParameterError(parameter, `${quoted(text)} is not ${wanted}`);
+}
+
 /** `tip_per_mile` for `tipPerMile`. */
 export const spelledWith = (separator: '_' | '-', name: string): string =>
   name.replace(/[A-Z]/g, (letter) => separator + letter.toLowerCase());

@@ -6,30 +6,26 @@ import {
   parsePeriod,
   WEEK,
 } from '../../domain/time/calendar.js';
-import { ALL_TIME, DAY, daysOf, type EpochSecond, type Span } from '../../domain/time/time.js';
 import type { TimeZone } from '../../domain/time/time-zone.js';
-import type { Horizon, WindowSource } from './window-source.js';
-import { lengthOf, type AnswerWindows } from './answer-windows.js';
-import { checkEdge } from './calendar-view.js';
-import { ParameterError, quoted, REQUEST_LIMITS, type Question } from './question.js';
+import { ALL_TIME, DAY, daysOf, type EpochSecond, type Span } from '../../domain/time/time.js';
 import { CAPS } from '../caps.js';
+import { lengthOf, checkEdge, answerWindowsOf, type AnswerWindows } from './answer-windows.js';
+import { ParameterError, REQUEST_LIMITS, refuse, type Question } from './question.js';
+import type { Horizon, WindowSource } from './window-source.js';
 
 export const RECENT_WINDOWS = 24;
 
 /** The `+` of an offset that was not escaped in a URL arrives as a space. */
 const LOST_PLUS = /(T\d\d:\d\d(?::\d\d(?:\.\d+)?)?) (\d\d:?\d\d)$/;
 
-function timeOf(parameter: 'from' | 'to', text: string | undefined, zone: TimeZone): EpochSecond | undefined {
-  if (text === undefined) return undefined;
-  const time = parseBound(text.replace(LOST_PLUS, '$1+$2'), zone);
-  if (time !== undefined) return time;
-  throw new ParameterError(parameter, `${quoted(text)} is not ${BOUND_FORMS}`);
-}
-
 /** The range that a question names, if it names one. */
 export function namedSpan(question: Question, zone: TimeZone): Span | undefined {
-  const from = timeOf('from', question.from, zone);
-  const to = timeOf('to', question.to, zone);
+  const [from, to] = (['from', 'to'] as const).map((end) => {
+    const text = question[end];
+    return text === undefined
+      ? text
+      : (parseBound(text.replace(LOST_PLUS, '$1+$2'), zone) ?? refuse(end, text, BOUND_FORMS));
+  });
   if (from === undefined && to === undefined) return undefined;
   if (question.last !== undefined) {
     throw new ParameterError('last', 'it picks the newest windows, so it does not go with a range');
@@ -58,17 +54,14 @@ export async function checkRange(
 }
 
 /** Reads `last`: a number of windows, or a length in seconds or months. */
-export function lastOf(last: Question['last'] = RECENT_WINDOWS): {
-  windows?: number;
-  seconds?: number;
-  months?: number;
-} {
+export function lastOf(
+  last: Question['last'] = RECENT_WINDOWS,
+): Partial<Record<'windows' | 'seconds' | 'months', number>> {
   if (typeof last === 'number') return { windows: last };
   if (/^[-+]?[\d.]+$/.test(last)) {
     const windows = Number(last);
     if (Number.isInteger(windows) && windows >= 1 && windows <= REQUEST_LIMITS.windows) return { windows };
-    const wanted = `a whole number from 1 to ${REQUEST_LIMITS.windows}, or a length such as 3h`;
-    throw new ParameterError('last', `${quoted(last)} is not ${wanted}`);
+    refuse('last', last, `a whole number from 1 to ${REQUEST_LIMITS.windows}, or a length such as 3h`);
   }
   const period = parsePeriod(last);
   return typeof period === 'number'
@@ -92,7 +85,7 @@ async function endOfRun(source: WindowSource, time: EpochSecond): Promise<EpochS
 }
 
 /** The span of the newest `count` windows of the grid that have trips, not counting stray future ones. */
-export async function recentSpan(
+async function recentSpan(
   source: WindowSource,
   grid: AnswerWindows,
   { highestClock }: Horizon,
@@ -129,11 +122,11 @@ export async function recentSpan(
   return oldest && { start: oldest.start, end: windows[0].end };
 }
 
-/** The range of a question: the one that it names, or else the newest windows. Undefined when there are none. */
+/** The range that a question names, or else the newest windows of the grid. Undefined when there are none. */
 export async function spanOf(
   source: WindowSource,
   question: Question,
-  grid: AnswerWindows,
+  grid = answerWindowsOf(question, source.windowing),
   horizon?: Horizon,
 ): Promise<Span | undefined> {
   const named = namedSpan(question, grid.stored.zone);

@@ -1,26 +1,26 @@
 import { compareCodePoints, UNKNOWN } from '../../domain/geo/locator.js';
-import { hasInterval, INTERVALS, verdictOf } from '../../domain/totals/noise.js';
-import {
-  blankMeasures,
-  fillMeasures,
-  measureOf,
-  measuresOf,
-  zeroTotals,
-  type Totals,
-} from '../../domain/totals/totals.js';
-import { isSum } from '../../domain/totals/per-date.js';
-import type { Place } from '../../domain/trip/records.js';
 import type { Measures } from '../../domain/totals/measures.js';
+import { hasInterval, INTERVALS, verdictOf } from '../../domain/totals/noise.js';
+import { isSum, sampleOf } from '../../domain/totals/sums.js';
+import { measureOf, measuresOf, zeroTotals, type Totals } from '../../domain/totals/totals.js';
+import type { Place } from '../../domain/trip/records.js';
+import type { RankingReply, RankingRow } from './api/replies.js';
+import {
+  DEFAULT_SORTS,
+  nameColumnOf,
+  rowName,
+  shownMeasures,
+  sortColumnOf,
+  totalMeasures,
+} from './columns.js';
 import { compareRange, shiftOf } from './comparison.js';
-import { filtered, weekFilterOf } from './week-filter.js';
-import type { WindowSource } from './window-source.js';
 import { grouped } from './groups/grouped.js';
 import { rowsWanted } from './groups/grouping.js';
-import { DEFAULT_SORTS, mediansOf, nameColumnOf, rowName, shownMeasures, sortColumnOf } from './columns.js';
 import { REQUEST_LIMITS, type Question } from './question.js';
-import type { RankingReply, RankingRow } from './api/replies.js';
-import { rangeOf, sumRange } from './sum-range.js';
-import { sampleOf } from '../../domain/totals/sums.js';
+import { spanOf } from './range.js';
+import { sumRange } from './sum-range.js';
+import { filtered } from './week-filter.js';
+import type { WindowSource } from './window-source.js';
 
 /**
  * The rides that a neighborhood needs to be ranked. A larger range has more chances of a lucky small
@@ -46,12 +46,12 @@ export async function rank(
   const { by = 'pickup' } = question;
   const asked = sortColumnOf(question.sort);
   const columns = shownMeasures(question);
-  const medians = mediansOf(question);
+  const all = totalMeasures(question);
   const wanted = rowsWanted(question, whole.names);
   const shift = question.compare === undefined ? undefined : shiftOf(question.compare, whole.windowing);
-  const source = filtered(whole, weekFilterOf(question));
-  const span = await rangeOf(source, question);
-  const now = await sumRange(source, span, question, { most: limits.summed, isEarlier: false });
+  const source = filtered(whole, question);
+  const span = await spanOf(source, question);
+  const now = await sumRange(source, span, question, limits.summed);
   const { byPlace, total, coverage } = now;
   const comparison = shift && (await compareRange(whole, question, { span, now, shift }, limits.summed));
 
@@ -94,7 +94,7 @@ export async function rank(
         order,
       )
     : null;
-  const picked = (totals = zeroTotals()): Measures => fillMeasures(blankMeasures(columns), totals, columns);
+  const picked = (totals = zeroTotals()): Measures => measuresOf(totals, columns);
   const isWanted = (place: Place): boolean => wanted?.includes(place) ?? true;
   const rowOf = (place: Place, rank: number | null): RankingRow => ({
     rank,
@@ -112,7 +112,7 @@ export async function rank(
   const previous = comparison && {
     ...comparison.before.coverage,
     covered: comparison.covered,
-    total: measuresOf(comparison.before.total, medians),
+    total: measuresOf(comparison.before.total, all),
     change: comparison.changesOf(),
     gone: [...comparison.before.byPlace]
       .filter(([place, { trips }]) => trips > 0 && !byPlace.has(place) && isWanted(place))
@@ -121,7 +121,7 @@ export async function rank(
   };
   return {
     rows,
-    total: measuresOf(total, medians),
+    total: measuresOf(total, all),
     by,
     sort: sort === 'neighborhood' ? (nameColumnOf(question) ?? sort) : sort,
     order,

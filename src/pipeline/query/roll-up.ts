@@ -1,110 +1,103 @@
+import { overlapsAny } from '../../domain/time/spans.js';
 import type { Span } from '../../domain/time/time.js';
-import type { Horizon, WindowEntry } from './window-source.js';
-import type { AnswerWindows } from './answer-windows.js';
-import { countsOf } from '../../domain/totals/counts.js';
+import { tripsIn } from '../../domain/totals/counts.js';
+import { SlidingTotals } from '../../domain/totals/sliding-totals.js';
+import type { TotalsByPlace } from '../../domain/totals/totals.js';
+import { readWindows, listWindows } from './scan.js';
+import type { Selection } from './selection.js';
+import type { WindowEntry, WindowView } from './window-source.js';
 
-/** A running sum of the stored windows that lie in the current window of a grid. */
-export interface RunningSum<Part> {
-  add(part: Part): void;
-  subtract(part: Part): void;
-  clear(): void;
-}
-
-export interface Rolled extends Span {
-  state: 'open' | 'closed';
-  revision: number;
+export interface Rolled
+  extends Span, Pick<WindowView, 'state' | 'revision' | 'trips' | 'updatedAtMs' | 'pickups'> {
   revised: boolean;
-  trips: number;
-  updatedAtMs: number;
-  /** The stored windows taken in so far, over all windows. */
-  partsSeen: number;
+  /** Whether the question's `state` keeps it. */
+  isKept: boolean;
+  /** So many windows have been gone through that the page must end with this one. */
+  endsPage: boolean;
 }
 
-type Dated = WindowEntry & { updatedAtMs?: number };
+const NO_TOTALS: TotalsByPlace = new Map();
 
-/** Tells whether the watermark has passed a window and the timer has no work left in it. Ask oldest first. */
-function settledBy({ passed, pending = [] }: Horizon): (window: Span) => boolean {
-  let next = 0;
-  return ({ start, end }) => {
-    while (next < pending.length && pending[next].end <= start) next++;
-    return end <= Math.min(passed, pending.at(next)?.start ?? Infinity);
-  };
-}
-
-function describe(
-  window: Span,
-  parts: Dated[],
-  grid: AnswerWindows,
-  settled: boolean,
-  partsSeen: number,
-): Rolled {
-  const closed = grid.rollsUp
-    ? settled && parts.every((part) => part.state === 'closed' && !part.pending)
-    : parts[0].state === 'closed';
-  return {
-    start: window.start,
-    end: window.end,
-    state: closed ? 'closed' : 'open',
-    revision: parts.reduce((sum, part) => sum + part.revision, 0),
-    revised: parts.some((part) => part.revision > 1),
-    trips: parts.reduce((sum, part) => sum + part.trips, 0),
-    updatedAtMs: parts.reduce((latest, part) => Math.max(latest, part.updatedAtMs ?? 0), 0),
-    partsSeen,
-  };
-}
-
-/** What `describe` needs of a part, so that a long roll-up does not hold every part's totals. */
-function withoutTotals(part: Dated): Dated {
-  const { start, end, state, revision, pending, updatedAtMs } = part;
-  return { start, end, state, revision, pending, updatedAtMs, ...countsOf(part) };
+/** The stored windows of a span, in about as many calls as the `wanted` windows of the answer need. */
+async function* partsOf(
+  { question, source, grid, places }: Selection,
+  span: Span,
+  wanted: number,
+  withTotals: boolean,
+): AsyncGenerator<WindowView> {
+  const expected = Math.ceil((wanted * grid.hop + grid.seconds) / grid.stored.seconds);
+  const isShown = ({ state }: WindowEntry): boolean => grid.rollsUp || state === (question.state ?? state);
+  for await (const entries of listWindows(source, span, expected)) {
+    if (!withTotals || !entries.some(isShown))
+      yield* entries.map((entry) => ({ ...entry, updatedAtMs: 0, pickups: NO_TOTALS }));
+    else for await (const views of readWindows(source, entries, false, places)) yield* views;
+  }
 }
 
 /**
- * The windows of a grid that lie wholly in the span and hold a stored window, oldest first. While
- * one is yielded, `sum` is that of its parts. Empty time is jumped over, so centuries cost nothing.
- * The horizon must be read before the parts, or a window could be called closed too early.
+ * The windows of an answer that lie wholly in its range and hold a stored window, oldest first, from where the
+ * page before ended. Empty time is jumped over, so centuries cost nothing.
  */
-export async function* rollUp<Part extends Dated>(
-  batches: AsyncIterable<Part[]>,
-  { grid, span, horizon }: { grid: AnswerWindows; span: Span; horizon: Horizon },
-  sum?: RunningSum<Part>,
+export async function* rollUp(
+  selection: Selection,
+  wanted: number,
+  withTotals: boolean,
 ): AsyncGenerator<Rolled> {
-  let held: Dated[] = [];
+  const { question, grid, after, places, horizon, limits } = selection;
+  const span = { ...selection.span };
+  if (after) span.start = after.start + (after.name === undefined ? 1 : 0);
+  const isPending = overlapsAny(horizon.pending ?? []);
+  const sum = new SlidingTotals(places);
+  let held: WindowView[] = [];
   let window: Span = { start: span.start - 1, end: span.start };
   let partsSeen = 0;
-  const isSettled = settledBy(horizon);
+  let windowsSeen = 0;
+
+  function describe(): Rolled {
+    const isSettled = window.end <= horizon.passed && !isPending(window);
+    const isClosed = isSettled && held.every((part) => part.state === 'closed' && !part.pending);
+    const state = !grid.rollsUp ? held[0].state : isClosed ? 'closed' : 'open';
+    return {
+      ...window,
+      state,
+      revision: held.reduce((all, part) => all + part.revision, 0),
+      revised: held.some((part) => part.revision > 1),
+      trips: tripsIn(held),
+      updatedAtMs: held.reduce((latest, part) => Math.max(latest, part.updatedAtMs), 0),
+      pickups: grid.rollsUp ? sum.totals : held[0].pickups,
+      isKept: state === (question.state ?? state),
+      endsPage: Math.max(++windowsSeen, partsSeen) > limits.windows,
+    };
+  }
 
   function* finishThrough(time: number): Generator<Rolled> {
     while (held.length > 0 && window.end <= Math.min(time, span.end)) {
-      yield describe(window, held, grid, isSettled(window), partsSeen);
+      yield describe();
       if (grid.overlaps) {
         const next = grid.first(window.start + 1, window.start);
-        while (held.length > 0 && held[0].start < next.start) {
-          const leaving = held.shift() as Part;
-          sum?.subtract(leaving);
-        }
+        while (held.length > 0 && held[0].start < next.start)
+          sum.add((held.shift() as WindowView).pickups, -1);
         if (held.length > 0) window = next;
       } else {
         held = [];
-        sum?.clear();
+        sum.clear();
       }
     }
   }
 
-  for await (const batch of batches) {
-    for (const part of batch) {
-      yield* finishThrough(part.start);
-      if (held.length === 0) {
-        const next = grid.first(window.start + 1, part.start);
-        if (next.start > part.start) continue;
-        window = next;
-      }
-      if (window.end > span.end) return;
-      partsSeen++;
-      held.push(grid.overlaps ? part : withoutTotals(part));
-      sum?.add(part);
-      yield* finishThrough(part.end);
+  for await (const part of partsOf(selection, span, wanted, withTotals)) {
+    yield* finishThrough(part.start);
+    if (held.length === 0) {
+      const next = grid.first(window.start + 1, part.start);
+      if (next.start > part.start) continue;
+      window = next;
     }
+    if (window.end > span.end) return;
+    partsSeen++;
+    if (grid.rollsUp) sum.add(part.pickups, 1);
+    // A long roll-up must not hold every part's totals, unless it has to take them out again.
+    held.push(grid.rollsUp && !grid.overlaps ? { ...part, pickups: NO_TOTALS, details: undefined } : part);
+    yield* finishThrough(part.end);
   }
   yield* finishThrough(span.end);
 }

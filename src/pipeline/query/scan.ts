@@ -1,11 +1,11 @@
-import type { Place } from '../../domain/trip/records.js';
 import { dateOf } from '../../domain/time/calendar.js';
 import { chunksOf, joinSpans } from '../../domain/time/spans.js';
 import { ALL_TIME, DAY, type Span } from '../../domain/time/time.js';
 import { coveredStretches, type DateTally } from '../../domain/totals/coverage.js';
-import type { WindowEntry, WindowSource, WindowView } from './window-source.js';
+import type { Place } from '../../domain/trip/records.js';
 import { CAPS } from '../caps.js';
 import { windowsAtOnce } from '../stored/windows.js';
+import type { WindowEntry, WindowSource, WindowView } from './window-source.js';
 
 /** Bounds the decoded windows that are in memory at once. */
 const MOST_READ = { totals: 1_000, details: 100 };
@@ -14,19 +14,23 @@ const MOST_READ = { totals: 1_000, details: 100 };
 export async function* listWindows(
   source: WindowSource,
   span: Span,
-  expected: number,
+  expected = CAPS.windowsListed,
 ): AsyncGenerator<WindowEntry[]> {
   let { start } = span;
-  for (
-    let size = Math.min(expected, CAPS.windowsListed);
-    start < span.end;
-    size = Math.min(size * 2, CAPS.windowsListed)
-  ) {
+  for (let size = expected; start < span.end; size *= 2) {
+    size = Math.min(size, CAPS.windowsListed);
     const entries = await source.list({ start, end: span.end }, size, 'oldest');
     if (entries.length > 0) yield entries;
     if (entries.length < size) return;
     start = entries[entries.length - 1].end;
   }
+}
+
+/** Every stored window of a span, oldest first. */
+export async function allWindows(source: WindowSource, span: Span): Promise<WindowEntry[]> {
+  const all: WindowEntry[] = [];
+  for await (const entries of listWindows(source, span)) all.push(...entries);
+  return all;
 }
 
 export async function* readWindows(
@@ -42,17 +46,15 @@ export async function* readWindows(
 async function tallyDates(source: WindowSource, span: Span): Promise<DateTally[]> {
   const { zone } = source.windowing;
   const dates: DateTally[] = [];
-  for await (const entries of listWindows(source, span, CAPS.windowsListed)) {
-    for (const { start, end, trips } of entries) {
-      let date = dates.at(-1);
-      if (!date || start >= date.end) {
-        const midnight = dateOf(start, zone) * DAY;
-        const whole = { start: zone.instantOf(midnight), end: Math.max(end, zone.instantOf(midnight + DAY)) };
-        dates.push((date = { ...whole, trips: 0, active: { start, end } }));
-      }
-      date.trips += trips;
-      date.active.end = end;
+  for (const { start, end, trips } of await allWindows(source, span)) {
+    let date = dates.at(-1);
+    if (!date || start >= date.end) {
+      const midnight = dateOf(start, zone) * DAY;
+      const whole = { start: zone.instantOf(midnight), end: Math.max(end, zone.instantOf(midnight + DAY)) };
+      dates.push((date = { ...whole, trips: 0, active: { start, end } }));
     }
+    date.trips += trips;
+    date.active.end = end;
   }
   return dates;
 }

@@ -1,21 +1,21 @@
-import type { LedgerEntry } from '../../domain/totals/ledger-codec.js';
 import { highestClock } from '../../domain/progress/position.js';
-import type { Place } from '../../domain/trip/records.js';
-import type { EpochSecond, Span } from '../../domain/time/time.js';
 import { passedBy } from '../../domain/progress/watermark.js';
+import { joinSpans, overlapsAny } from '../../domain/time/spans.js';
+import type { EpochSecond, Span } from '../../domain/time/time.js';
+import { countsOf } from '../../domain/totals/counts.js';
+import type { LedgerEntry } from '../../domain/totals/ledger-codec.js';
 import { decodeDetails, decodePickups } from '../../domain/totals/window-codec.js';
-import { describeWindow, readRows } from '../stored/windows.js';
+import type { Place } from '../../domain/trip/records.js';
+import { CAPS } from '../caps.js';
+import type { KeptRow, Uses } from '../ports/parts.js';
 import { readLastTick } from '../stored/last-runs.js';
 import { scanLedger } from '../stored/ledger.js';
 import { readLiveCounters } from '../stored/live-counters.js';
 import { readMarkers } from '../stored/markers.js';
-import type { KeptRow, Uses } from '../ports/parts.js';
 import { readPositions } from '../stored/positions.js';
 import { pinnedManifest } from '../stored/results-pin.js';
-import { joinSpans, overlapsAny } from '../../domain/time/spans.js';
-import { CAPS } from '../caps.js';
+import { describeWindow, readRows } from '../stored/windows.js';
 import type { WindowEntry, WindowSource, WindowView } from './window-source.js';
-import { countsOf } from '../../domain/totals/counts.js';
 
 export type StoredWindowsParts = Uses<
   'keptFindings' | 'locator' | 'pins' | 'results' | 'settings' | 'state' | 'windowing'
@@ -44,17 +44,9 @@ async function readUnlisted(
   const views = [...rows.values()].map((row) => viewOf(row, true, false));
   for (const [start, counters] of live) {
     if (rows.has(start)) continue;
-    const { end } = parts.windowing.at(start);
-    views.push({
-      start,
-      end,
-      state: 'open',
-      revision: 0,
-      pending: true,
-      ...countsOf(counters),
-      pickups: counters.pickups,
-      updatedAtMs: counters.updatedAtMs,
-    });
+    const { pickups, updatedAtMs } = counters;
+    const open = { state: 'open', revision: 0, pending: true } as const;
+    views.push({ ...parts.windowing.at(start), ...open, ...countsOf(counters), pickups, updatedAtMs });
   }
   return views.sort((a, b) => a.start - b.start);
 }

@@ -1,31 +1,33 @@
 import { formatDuration, formatTime, type Span } from '../../domain/time/time.js';
 import {
   addByPlace,
-  addTotals,
-  zeroTotals,
+  totalOf,
   type End,
   type Totals,
   type TotalsByPlace,
 } from '../../domain/totals/totals.js';
-import { endOf, totalsBy, type WindowEntry, type WindowSource } from './window-source.js';
-import { answerWindowsOf } from './answer-windows.js';
-import { NO_LIMITS, ParameterError, type Question } from './question.js';
-import { checkRange, spanOf } from './range.js';
 import type { RankingReply } from './api/replies.js';
+import { ParameterError, type Question } from './question.js';
+import { checkRange } from './range.js';
 import { readWindows } from './scan.js';
+import { endOf, totalsBy, type WindowEntry, type WindowSource } from './window-source.js';
 
 export type Coverage = Pick<RankingReply, 'from' | 'to' | 'windows' | 'openWindows'>;
 
-/** The range of a question that has one answer for all of it. In a replay, `last` counts windows of `window`. */
-export const rangeOf = (source: WindowSource, question: Question): Promise<Span | undefined> =>
-  spanOf(source, question, answerWindowsOf(question, source.windowing, NO_LIMITS));
+interface Listed {
+  entries: WindowEntry[];
+  coverage: Coverage;
+  /** The start of the first open window, or `Infinity`. */
+  openFrom: number;
+}
 
 /** The stored windows to sum for a span, oldest first. Only closed ones have drop-offs and routes. */
 export async function listRange(
   source: WindowSource,
   span: Span | undefined,
-  { closedOnly, most, isEarlier = false }: { closedOnly: boolean; most: number; isEarlier?: boolean },
-): Promise<{ entries: WindowEntry[]; coverage: Coverage; openFrom: number }> {
+  most: number,
+  { closedOnly = false, isEarlier = false } = {},
+): Promise<Listed> {
   const listed = span ? await source.list(span, most + 1, 'oldest') : [];
   if (listed.length > most) {
     const limit = `${most.toLocaleString('en-US')} stored windows of ${formatDuration(source.windowing.seconds)}`;
@@ -63,31 +65,23 @@ export async function sumGroups(
   }
 }
 
-export interface RangeSum {
-  byPlace: TotalsByPlace;
-  total: Totals;
-  entries: WindowEntry[];
-  coverage: Coverage;
-  /** The start of the first open window, or `Infinity`. */
-  openFrom: number;
-}
+export type RangeSum = Listed & { byPlace: TotalsByPlace; total: Totals };
 
 /** The totals of each place over a span. */
 export async function sumRange(
   source: WindowSource,
   span: Span | undefined,
   question: Question,
-  { most, isEarlier }: { most: number; isEarlier: boolean },
+  most: number,
+  isEarlier = false,
 ): Promise<RangeSum> {
   const by = endOf(question);
   // The question's own range has been checked, so only one that was moved back can split a window.
   if (span) await checkRange(source, span, ['compare', 'compare']);
-  const listed = await listRange(source, span, { closedOnly: by === 'dropoff', most, isEarlier });
+  const listed = await listRange(source, span, most, { closedOnly: by === 'dropoff', isEarlier });
   const byPlace: TotalsByPlace = new Map();
   await sumGroups(source, listed.entries, { by, byHour: question.hours !== undefined }, (totals) =>
     addByPlace(byPlace, totals),
   );
-  const total = zeroTotals();
-  for (const totals of byPlace.values()) addTotals(total, totals);
-  return { byPlace, total, ...listed };
+  return { byPlace, total: totalOf(byPlace), ...listed };
 }

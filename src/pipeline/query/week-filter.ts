@@ -1,6 +1,6 @@
 // The parameters `days` and `hours`, which keep some hours of every week.
 import { HOUR, hourOfWeek, WEEKDAYS } from '../../domain/time/calendar.js';
-import { DAY, formatDuration, type Span } from '../../domain/time/time.js';
+import { DAY, formatDuration, type Span, type EpochSecond } from '../../domain/time/time.js';
 import {
   has,
   isWholeWeek,
@@ -13,31 +13,27 @@ import {
 } from '../../domain/time/week-hours.js';
 import type { Windowing } from '../../domain/time/windowing.js';
 import { CAPS } from '../caps.js';
-import { otherClock } from './calendar-view.js';
-import { ParameterError, quoted, type Question } from './question.js';
+import { otherClock } from './answer-windows.js';
+import { ParameterError, refuse, type Question } from './question.js';
 import type { WindowEntry, WindowSource } from './window-source.js';
 
-export { isWholeWeek, keepsHour, WHOLE_WEEK, type WeekFilter };
-
-function daysOf(text: string): number {
-  const days = parseDays(text);
-  if (days !== undefined) return days;
-  const wrong = text.split(',').find((item) => parseDays(item) === undefined) ?? text;
-  const wanted = `one of ${WEEKDAYS.join(', ')}, or a run of them such as mon-fri`;
-  throw new ParameterError('days', `${quoted(wrong)} is not ${wanted}`);
+export function weekFilterOf({ days = 'mon-sun', hours = '0-24' }: Question): WeekFilter {
+  const wrong = days.split(',').find((item) => parseDays(item) === undefined) ?? days;
+  return {
+    days:
+      parseDays(days) ??
+      refuse('days', wrong, `one of ${WEEKDAYS.join(', ')}, or a run of them such as mon-fri`),
+    hours:
+      parseHours(hours) ??
+      refuse('hours', hours, 'two different hours from 0 to 24, such as 18-22, or 22-2 across midnight'),
+  };
 }
 
-function hoursOf(text: string): number {
-  const hours = parseHours(text);
-  if (hours !== undefined) return hours;
-  const wanted = 'two different hours from 0 to 24, such as 18-22, or 22-2 across midnight';
-  throw new ParameterError('hours', `${quoted(text)} is not ${wanted}`);
+/** Gives a test of whether `days` and `hours` keep a time. */
+export function weekTestOf(question: Question, { zone }: Windowing): (time: EpochSecond) => boolean {
+  const filter = weekFilterOf(question);
+  return isWholeWeek(filter) ? () => true : (time) => keepsHour(filter, hourOfWeek(time, zone));
 }
-
-export const weekFilterOf = ({ days, hours }: Question): WeekFilter => ({
-  days: days === undefined ? WHOLE_WEEK.days : daysOf(days),
-  hours: hours === undefined ? WHOLE_WEEK.hours : hoursOf(hours),
-});
 
 export const EVERY_HOUR = [...Array(24).keys()];
 
@@ -52,7 +48,7 @@ export function fitCheck(
   what: string,
 ): (windows: readonly Span[]) => void {
   const { seconds, zone, clock } = windowing;
-  function refuse(offset: number): never {
+  function misfit(offset: number): never {
     const fitting = [HOUR, HOUR / 2].find((length) => offset % length === 0) ?? HOUR / 4;
     const problem = `the stored windows, of ${formatDuration(seconds)}, do not fit in ${what} in ${zone.label}`;
     const wayOut = `windows of ${formatDuration(fitting)} would${otherClock(windowing)}`;
@@ -60,18 +56,19 @@ export function fitCheck(
   }
   if (edges.length === 0) return () => undefined;
   const splits = (hour: number): boolean => (hour * HOUR) % seconds !== 0;
-  if (DAY % seconds !== 0 || (zone.name === clock.name && edges.some(splits))) refuse(0);
+  if (DAY % seconds !== 0 || (zone.name === clock.name && edges.some(splits))) misfit(0);
   return (windows) => {
     for (const { start, end } of windows) {
       const last = zone.clockAt(end - 1);
       for (let hour = Math.floor(zone.clockAt(start) / HOUR) + 1; hour * HOUR <= last; hour++)
-        if (edges.includes(((hour % 24) + 24) % 24)) refuse(zone.offsetAt(start) - clock.offsetAt(start));
+        if (edges.includes(((hour % 24) + 24) % 24)) misfit(zone.offsetAt(start) - clock.offsetAt(start));
     }
   };
 }
 
-/** The same source, with only the windows that start in the filter's hours. */
-export function filtered(source: WindowSource, filter: WeekFilter): WindowSource {
+/** The same source, with only the windows that start in a question's days and hours. */
+export function filtered(source: WindowSource, question: Question): WindowSource {
+  const filter = weekFilterOf(question);
   if (isWholeWeek(filter)) return source;
   const { windowing } = source;
   const { days, hours } = filter;
@@ -82,7 +79,7 @@ export function filtered(source: WindowSource, filter: WeekFilter): WindowSource
     fitCheck(windowing, 'hours', edges, 'those hours'),
     fitCheck(windowing, 'days', endsAtMidnight ? [0] : [], 'those days'),
   ];
-  const passes = ({ start }: Span): boolean => keepsHour(filter, hourOfWeek(start, windowing.zone));
+  const keeps = weekTestOf(question, windowing);
   return {
     ...source,
     unfiltered: source,
@@ -94,7 +91,7 @@ export function filtered(source: WindowSource, filter: WeekFilter): WindowSource
         const listed = await source.list(left, size, from);
         for (const check of checks) check(listed);
         for (const entry of listed) {
-          if (passes(entry)) found.push(entry);
+          if (keeps(entry.start)) found.push(entry);
           if (from === 'oldest') left.start = Math.max(left.start, entry.end);
           else left.end = Math.min(left.end, entry.start);
         }

@@ -1,11 +1,12 @@
-import type { Place } from '../../domain/trip/records.js';
-import type { EpochSecond, Span } from '../../domain/time/time.js';
+import { TimeZone } from '../../domain/time/time-zone.js';
+import { formatTime, type EpochSecond, type Span } from '../../domain/time/time.js';
+import { Windowing } from '../../domain/time/windowing.js';
 import type { Counts } from '../../domain/totals/counts.js';
 import type { LedgerEntry } from '../../domain/totals/ledger-codec.js';
 import type { Details, End, Totals, TotalsByPlace } from '../../domain/totals/totals.js';
-import type { TimeZone } from '../../domain/time/time-zone.js';
-import type { Windowing } from '../../domain/time/windowing.js';
+import type { Place } from '../../domain/trip/records.js';
 import type { KeptFindings } from '../../domain/unusual/detect.js';
+import { refuse } from './question.js';
 import type { TripSource } from './trips/trip-source.js';
 
 export interface WindowEntry extends Span, Counts {
@@ -39,6 +40,12 @@ export const endOf = ({ by }: { by?: string }): End => (by === 'dropoff' ? by : 
 
 export const totalsBy = ({ pickups, details }: WindowView, end: End): TotalsByPlace =>
   end === 'pickup' ? pickups : (details?.dropoffs ?? new Map<Place, Totals>());
+
+/** How a row names its window. */
+export const edgesOf = ({ start, end }: Span): { windowStart: string; windowEnd: string } => ({
+  windowStart: formatTime(start),
+  windowEnd: formatTime(end),
+});
 
 /** What every question is answered from: the running app's stores, a replay's memory, or a report. */
 export interface WindowSource {
@@ -79,4 +86,17 @@ export interface WindowSource {
   admit?(windows: readonly WindowEntry[], isEarlier: boolean): Promise<void>;
   /** `pending` is given only when asked for, since only a roll-up's state depends on it. */
   horizon(withPending?: boolean): Promise<Horizon>;
+}
+
+export const zoneOf = (tz: string): TimeZone =>
+  TimeZone.named(tz) ?? refuse('tz', tz, 'a time zone such as America/New_York');
+
+/** The same windows under the calendar that a question names. */
+export function seenIn(source: WindowSource, tz: string | undefined): WindowSource {
+  if (tz === undefined) return source;
+  const zone = zoneOf(tz);
+  const { seconds, clock, zone: usual } = source.windowing;
+  // What is usual goes by the hour of the week, so findings hold for one calendar only.
+  const keptFindings = zone.name === usual.name ? source.keptFindings : undefined;
+  return { ...source, windowing: new Windowing(seconds, zone, clock), keptFindings };
 }

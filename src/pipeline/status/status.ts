@@ -22,8 +22,8 @@ import { readLastBackup, readLastTick, readLastWatch } from '../stored/last-runs
 import { readManifest } from '../stored/manifest.js';
 import type { Uses } from '../ports/parts.js';
 import { gapsOf, readPositions } from '../stored/positions.js';
-import type { StatusReport } from '../query/api/status-report.js';
-import type { UnusualLatest } from '../query/api/unusual-reply.js';
+import type { StatusReport } from '../query/api/status-reply.js';
+import type { UnusualLatest } from '../query/api/replies.js';
 import { oldestWaiting } from './waiting.js';
 import { warningsOf, type WarningParts } from './warnings.js';
 

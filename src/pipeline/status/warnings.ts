@@ -13,7 +13,7 @@ import {
 import type { Manifest } from '../stored/manifest.js';
 import { readOutbox, type Outbox } from '../stored/outbox.js';
 import type { Pages, Uses } from '../ports/parts.js';
-import type { StatusReport } from '../query/api/status-report.js';
+import type { StatusReport } from '../query/api/status-reply.js';
 import { findShift, oldestWaiting } from './waiting.js';
 import { heldWatermark, unsequenced } from '../../domain/progress/hold-ups.js';
 import type { Summary } from '../../domain/progress/summary.js';

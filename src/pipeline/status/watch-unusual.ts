@@ -5,7 +5,7 @@ import { SUBMITTED, type Position } from '../../domain/progress/position.js';
 import type { Watermark } from '../../domain/progress/watermark.js';
 import { ALL_TIME, formatTime } from '../../domain/time/time.js';
 import type { Uses } from '../ports/parts.js';
-import type { UnusualLatest, UnusualRow } from '../query/api/unusual-reply.js';
+import type { UnusualLatest, UnusualRow } from '../query/api/replies.js';
 import { storedWindows, type StoredWindowsParts } from '../query/stored-windows.js';
 import { reachOf, SETTLING_SECONDS } from '../query/unusual/detections.js';
 import { latestUnusual, presentOf } from '../query/unusual/latest.js';

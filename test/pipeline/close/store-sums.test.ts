@@ -89,7 +89,8 @@ test('under another calendar, the sums of the old one mislead no answer, and are
     app.restart(calendar);
     await expectExact(app, calendar);
     await app.tick(HOUR);
-    for (const route of ['ranking', 'profile']) expect(await readsFor(app, route, WHOLE, calendar)).toEqual([]);
+    for (const route of ['ranking', 'profile'])
+      expect(await readsFor(app, route, WHOLE, calendar)).toEqual([]);
     await expectExact(app, calendar);
   }
 });

@@ -10,7 +10,7 @@ import { Windowing } from '../../../src/domain/time/windowing.js';
 import { emptyWindow, totalsAt } from '../../../src/domain/totals/totals.js';
 import { respond } from '../../../src/functions/http/respond.js';
 import { answer } from '../../../src/pipeline/query/api/answer.js';
-import { forecastReply } from '../../../src/pipeline/query/api/forecast-reply.js';
+import { forecastReply } from '../../../src/pipeline/query/api/replies.js';
 import { runCli } from '../../support/cli.js';
 import { describeRealData, realData } from '../../support/real-data.js';
 
@@ -58,12 +58,18 @@ describe('the rides to expect', () => {
 
   test('a CSV says when history is too short for some of its rows, and is refused when it is for all', async () => {
     const some = await request(town(3 * WEEK), { to: textOf(3 * WEEK - 12), format: 'csv' });
-    const { headers } = await respond(some, { url: new URL('http://localhost/'), header: () => null }, undefined);
+    const { headers } = await respond(
+      some,
+      { url: new URL('http://localhost/'), header: () => null },
+      undefined,
+    );
     expect(headers['x-note']).toMatch(/^Too little history for 12 of 24 windows/);
     const none = await request(town(WEEK), { format: 'csv' });
     expect(JSON.parse(none.body)).toMatchObject({
       status: 400,
-      detail: expect.stringContaining('would have no rows. Too little history: a forecast takes 3 earlier weeks'),
+      detail: expect.stringContaining(
+        'would have no rows. Too little history: a forecast takes 3 earlier weeks',
+      ),
     });
   });
 

@@ -1,32 +1,31 @@
-import { inUnits } from '../../../domain/totals/metric.js';
-import { PLAIN_DISPLAY, type Units } from '../../../domain/trip/conventions.js';
 import { UsageError } from '../../../domain/errors.js';
 import { HOUR, parsePeriod } from '../../../domain/time/calendar.js';
-import { DAY, formatDuration } from '../../../domain/time/time.js';
 import { TimeZone } from '../../../domain/time/time-zone.js';
+import { DAY, formatDuration } from '../../../domain/time/time.js';
 import { cutAlike, fitsDays, Windowing } from '../../../domain/time/windowing.js';
+import type { MeasureName } from '../../../domain/totals/measures.js';
+import { inUnits } from '../../../domain/totals/metric.js';
+import { MEASURE_NAMES, sampleOf, slotsFor } from '../../../domain/totals/sums.js';
+import { PLAIN_DISPLAY, type Units } from '../../../domain/trip/conventions.js';
+import { WATCHED_MEASURES } from '../../../domain/unusual/figures.js';
 import type { PipelineSettings } from '../../../pipeline/ports/parts.js';
 import { answerWindowsOf, lengthOf } from '../../../pipeline/query/answer-windows.js';
 import { ask, pagesOf, rowsAtOnce, type Page } from '../../../pipeline/query/api/questions.js';
-import { zoneOf } from '../../../pipeline/query/calendar-view.js';
-import { shiftOf } from '../../../pipeline/query/comparison.js';
-import { aheadOf } from '../../../pipeline/query/forecast/coming-windows.js';
-import { weekFilterOf } from '../../../pipeline/query/week-filter.js';
-import { groupingOf, type Grouping } from '../../../pipeline/query/groups/grouping.js';
-import { placesOf } from '../../../pipeline/query/groups/names.js';
-import { NO_LIMITS, SORTED_ROWS, type Question } from '../../../pipeline/query/question.js';
-import { isOpenEnd, lastOf, namedSpan } from '../../../pipeline/query/range.js';
-import { tripSortOf } from '../../../pipeline/query/trips/trip-selection.js';
-import type { WindowSource } from '../../../pipeline/query/window-source.js';
-import { WATCHED_MEASURES } from '../../../domain/unusual/figures.js';
-import type { MeasureName } from '../../../domain/totals/measures.js';
-import { MEASURE_NAMES, sampleOf, slotsFor } from '../../../domain/totals/sums.js';
 import {
   CSV_MEASURES,
   DEFAULT_SORTS,
   pickedMeasures,
   sortColumnOf,
 } from '../../../pipeline/query/columns.js';
+import { shiftOf } from '../../../pipeline/query/comparison.js';
+import { aheadOf } from '../../../pipeline/query/forecast.js';
+import { groupingOf, type Grouping } from '../../../pipeline/query/groups/grouping.js';
+import { placesOf } from '../../../pipeline/query/groups/names.js';
+import { NO_LIMITS, SORTED_ROWS, type Question } from '../../../pipeline/query/question.js';
+import { isOpenEnd, lastOf, namedSpan } from '../../../pipeline/query/range.js';
+import { tripSortOf } from '../../../pipeline/query/trips/trip-columns.js';
+import { weekFilterOf } from '../../../pipeline/query/week-filter.js';
+import { zoneOf, type WindowSource } from '../../../pipeline/query/window-source.js';
 import { PRINTERS, type PrintedKind as Kind } from '../../shared/output/answers.js';
 import type { Format } from '../../shared/output/rows.js';
 import { marksTrends } from '../../shared/output/stats.js';
@@ -125,7 +124,7 @@ export function prepareAnswer(
       question.window = undefined;
     weekFilterOf(question);
     if (question.compare !== undefined) shiftOf(question.compare, windowing);
-    answerWindowsOf(question, windowing, NO_LIMITS);
+    answerWindowsOf(question, windowing);
     placesOf(question.neighborhood, names);
     if (kind === 'forecast') aheadOf(question, windowing, question.neighborhood?.length ?? names.length + 1);
     if (kind === 'trips') tripSortOf(question.sort);

@@ -1,24 +1,25 @@
+import { createHash } from 'node:crypto';
 import { dirname, sep } from 'node:path';
 import { gzipSync } from 'node:zlib';
-import type { Display } from '../../../domain/trip/conventions.js';
 import type { Boundaries } from '../../../adapters/boundaries/load-boundaries.js';
+import { PAGE, contentSecurityPolicy, readWebFile } from '../../../adapters/web-assets.js';
 import { TipstreamError, messageOf } from '../../../domain/errors.js';
-import type { LeftOut } from '../../../domain/progress/left-out.js';
 import type { InputNotes } from '../../../domain/progress/input-notes.js';
+import type { LeftOut } from '../../../domain/progress/left-out.js';
 import type { Summary } from '../../../domain/progress/summary.js';
 import { HOUR } from '../../../domain/time/calendar.js';
 import { formatDuration } from '../../../domain/time/time.js';
+import type { Display } from '../../../domain/trip/conventions.js';
 import { OWNER_ONLY, replaceFile } from '../../../files/draft.js';
 import type { SavedStatus } from '../../../pipeline/query/api/status-reply.js';
 import type { TripSource } from '../../../pipeline/query/trips/trip-source.js';
 import type { WindowSource } from '../../../pipeline/query/window-source.js';
+import { inputArguments } from '../../shared/input-arguments.js';
+import { say } from '../../shared/terminal.js';
 import { encodeContents } from './report/contents.js';
 import { MOST_TRIPS, packTrips } from './report/pack-trips.js';
 import { packWindows } from './report/pack-windows.js';
 import { narrowed, scopeWords, type Scope } from './report/scope.js';
-import { singlePage } from './report/single-page.js';
-import { inputArguments } from '../../shared/input-arguments.js';
-import { say } from '../../shared/terminal.js';
 
 export interface ReportInput {
   source: WindowSource;
@@ -37,6 +38,36 @@ export interface ReportInput {
   summary: Summary;
   /** What the data is, when it needs saying: `synthetic` for the sample. */
   label?: string | null;
+}
+
+const allowed = (text: string): string => `'sha256-${createHash('sha256').update(text).digest('base64')}'`;
+
+/** esbuild escapes `</script`. A `<!--` would change where the parser takes the script to end, too. */
+const inlinable = (script: string): string => script.replaceAll('<!--', '\\x3c!--');
+
+/** The dashboard with all of its files inside. `base64` holds every name, so that none can end a script. */
+export async function singlePage(base64: string): Promise<string> {
+  const [page, style, icon, app, offlineApi] = await Promise.all(
+    [PAGE, 'app.css', 'icon.svg', 'app.js', 'offline-api.js'].map(readWebFile),
+  );
+  const opening = `globalThis.tipstreamReport=tipstreamOffline.openReport("${base64}");`;
+  const scripts = [inlinable(offlineApi), opening, inlinable(app)];
+  const policy = contentSecurityPolicy({
+    'script-src': scripts.map(allowed).join(' '),
+    'style-src': allowed(style),
+    'img-src': 'data:',
+  });
+  // The replacements are functions, because `$` has a meaning in a replacing string.
+  return page
+    .replace(
+      '<title>',
+      () => `<meta http-equiv="Content-Security-Policy" content="${policy}" />\n    <title>`,
+    )
+    .replace('"icon.svg"', () => `"data:image/svg+xml;base64,${Buffer.from(icon).toString('base64')}"`)
+    .replace('<link rel="stylesheet" href="app.css" />', () => `<style>${style}</style>`)
+    .replace('<script src="app.js"></script>', () =>
+      scripts.map((text) => `<script>${text}</script>`).join('\n'),
+    );
 }
 
 const withoutFolders = (message: string, paths: readonly string[]): string =>

@@ -1,32 +1,32 @@
 import { stat } from 'node:fs/promises';
 import { setFlagsFromString } from 'node:v8';
-import { openTrips, type TripFile, type TripInput } from '../../../trip-files/trips.js';
 import { readSettings, type Settings } from '../../../adapters/settings.js';
 import { InputError, UsageError } from '../../../domain/errors.js';
 import { InputNotes } from '../../../domain/progress/input-notes.js';
 import { parsePeriod } from '../../../domain/time/calendar.js';
 import { formatDuration } from '../../../domain/time/time.js';
 import { foldTrips, type Folded, type Trips } from '../../../domain/totals/fold.js';
+import { SLOTS, widthFor } from '../../../domain/totals/sums.js';
 import type { WindowTotals } from '../../../domain/totals/totals.js';
 import { widthForCards } from '../../../domain/trip/cards.js';
+import { Draft, OWNER_ONLY, replaceFile } from '../../../files/draft.js';
+import type { FileKind } from '../../../files/file-kind.js';
 import { groupingOf, needsCodes } from '../../../pipeline/query/groups/grouping.js';
 import { LISTED_WIDTH } from '../../../pipeline/query/trips/trip-columns.js';
 import { displayOf } from '../../../pipeline/stored/conventions.js';
-import { Draft, OWNER_ONLY, replaceFile } from '../../../files/draft.js';
-import { foldedWindows } from '../../../replay/folded-windows.js';
-import { fieldsFor, rowsToKey } from '../../../replay/what-to-read.js';
 import { FIELDS } from '../../../records/mapping/kinds.js';
-import type { Wanted } from '../../../trip-files/batches/wanted.js';
-import { startWorkers, workersFor } from '../../../trip-files/batches/threads.js';
+import { foldedWindows } from '../../../replay/folded-windows.js';
 import { readInput } from '../../../replay/read-input.js';
 import { Replay } from '../../../replay/replay.js';
 import { tableTrips, TripTable } from '../../../replay/trip-table.js';
+import { fieldsFor, rowsToKey } from '../../../replay/what-to-read.js';
+import { startWorkers, workersFor } from '../../../trip-files/batches/threads.js';
+import type { Wanted } from '../../../trip-files/batches/wanted.js';
+import { openTrips, type TripFile, type TripInput } from '../../../trip-files/trips.js';
 import { chooseBoundaries } from '../../shared/choose-boundaries.js';
 import { chooseCalendar } from '../../shared/choose-calendar.js';
 import { readOptionsFrom, type InputOptions } from '../../shared/input-flags.js';
-import { prepareAnswer } from './local-answer.js';
-import { outputsOf, type OutputOptions } from './outputs.js';
-import { checkOutputs } from '../../shared/output-file.js';
+import { checkOutputs, type Output } from '../../shared/output-file.js';
 import { startProgress } from '../../shared/progress.js';
 import type { QuestionOptions } from '../../shared/question-flags.js';
 import { Rejections } from '../../shared/rejections.js';
@@ -34,11 +34,30 @@ import { requireKeys } from '../../shared/revision-flag.js';
 import { settingsFromFlags } from '../../shared/settings-flags.js';
 import { sayLeftOut, summaryLine } from '../../shared/summary-line.js';
 import { say } from '../../shared/terminal.js';
-import { SLOTS, widthFor } from '../../../domain/totals/sums.js';
+import { prepareAnswer } from './local-answer.js';
 
-export type ReplayOptions = QuestionOptions &
-  InputOptions &
-  OutputOptions & { corrections?: string[]; withTrips?: boolean };
+export interface ReplayOptions extends QuestionOptions, InputOptions {
+  corrections?: string[];
+  summary?: string;
+  deadLetters?: string;
+  report?: string;
+  withTrips?: boolean;
+}
+
+const beginning = (name: string, pattern: RegExp): FileKind => ({
+  name,
+  recognizes: (head) => pattern.test(head.toString()),
+});
+
+const SUMMARY = beginning('a summary', /^\{(?=[^]*"trips": *\d)(?=[^]*"rides": *\{)/);
+const LETTERS = beginning('a list of dead letters', /^\{(?=.*"version":\d)(?=.*"side":)(?=.*"reason":)/);
+const REPORT = beginning('a report', /^<!doctype html>[^]*Content-Security-Policy[^]*tipstream/i);
+
+export const outputsOf = ({ summary, deadLetters, report }: ReplayOptions): Output[] => [
+  { flag: '--summary', path: summary, kind: SUMMARY },
+  { flag: '--dead-letters', path: deadLetters, kind: LETTERS },
+  { flag: '--report', path: report, kind: REPORT },
+];
 
 /**
  * Node 20 optimizes so much, and so soon, that a run of a second or two loses by it. It also inlines the validator's

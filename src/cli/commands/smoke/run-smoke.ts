@@ -11,7 +11,7 @@ import { formatTime } from '../../../domain/time/time.js';
 import { TimeZone } from '../../../domain/time/time-zone.js';
 import { EVENTS_PATH } from '../../../pipeline/query/api/route-names.js';
 import type { StatsReply } from '../../../pipeline/query/api/replies.js';
-import type { StatusReport } from '../../../pipeline/query/api/status-report.js';
+import type { StatusReport } from '../../../pipeline/query/api/status-reply.js';
 import type { AppClient } from '../../shared/connect/app-client.js';
 import { smokeTrips, type SmokeTotals } from './trips.js';
 

@@ -1,5 +1,5 @@
 import { FORECAST_COLUMNS } from '../../../pipeline/query/api/csv.js';
-import type { ForecastReply, ForecastRow } from '../../../pipeline/query/api/forecast-reply.js';
+import type { ForecastReply, ForecastRow } from '../../../pipeline/query/api/replies.js';
 import type { Question } from '../../../pipeline/query/question.js';
 import { counted, printable, say } from '../terminal.js';
 import { printRows, type Format } from './rows.js';

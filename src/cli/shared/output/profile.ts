@@ -1,7 +1,6 @@
 import { WEEKDAYS } from '../../../domain/time/calendar.js';
 import { MEASURES, type MeasureName } from '../../../domain/totals/measures.js';
-import { isSum, perDate } from '../../../domain/totals/per-date.js';
-import { sampleOf } from '../../../domain/totals/sums.js';
+import { isSum, perDate, sampleOf } from '../../../domain/totals/sums.js';
 import { profileColumns } from '../../../pipeline/query/api/csv.js';
 import type { ProfileReply, ProfileRow } from '../../../pipeline/query/api/replies.js';
 import { pickedMeasures, sortMeasureOf } from '../../../pipeline/query/columns.js';

@@ -1,4 +1,8 @@
+import { UNKNOWN } from '../../../domain/geo/locator.js';
+import { MEASURES, type MeasureName, type Measures } from '../../../domain/totals/measures.js';
 import { inUnits, valueIn } from '../../../domain/totals/metric.js';
+import { hasInterval, intervalOf } from '../../../domain/totals/noise.js';
+import { sampleOf, type Sample } from '../../../domain/totals/sums.js';
 import {
   moneyFormat,
   PLAIN_DISPLAY,
@@ -6,10 +10,6 @@ import {
   type Display,
   type Units,
 } from '../../../domain/trip/conventions.js';
-import { UNKNOWN } from '../../../domain/geo/locator.js';
-import { MEASURES, type MeasureName, type Measures } from '../../../domain/totals/measures.js';
-import { hasInterval, INTERVALS, shownLow, type MeasureWithInterval } from '../../../domain/totals/noise.js';
-import { sampleOf, type Sample } from '../../../domain/totals/sums.js';
 import { SAMPLE_NOUNS, capitalized, listWords } from '../../../domain/words.js';
 import { rankingColumns } from '../../../pipeline/query/api/csv.js';
 import type { Changes, RankingReply, RankingRow } from '../../../pipeline/query/api/replies.js';
@@ -55,12 +55,14 @@ function changeText(row: Measures & Pick<RankingRow, 'previous' | 'change'>, mea
   return `${percent > 0 ? '+' : ''}${figure(percent + 0)}% ${mark}`;
 }
 
-function intervalColumn(measure: MeasureWithInterval): TableColumn<RankingRow> {
-  const [low, high] = INTERVALS[measure];
-  return right('95% interval', (row) =>
-    row[low] === null ? '-' : `${figure(shownLow(row[measure], row[low]), 2)} to ${figure(row[high], 2)}`,
+const intervalColumn = (measure: MeasureName): TableColumn<RankingRow> =>
+  right(
+    '95% interval',
+    (row) =>
+      intervalOf(row, measure)
+        ?.map((end) => figure(end, 2))
+        .join(' to ') ?? '-',
   );
-}
 
 const comparedColumns = (measure: MeasureName): TableColumn<RankingRow>[] => [
   right('Before', (row) => measureText(measure, row.previous?.[measure] ?? null)),

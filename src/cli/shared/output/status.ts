@@ -1,12 +1,12 @@
+import { describeHolder } from '../../../domain/progress/hold-ups.js';
+import { POSTED } from '../../../domain/progress/position.js';
 import type { Units } from '../../../domain/trip/conventions.js';
 import type { Side } from '../../../domain/trip/fields.js';
 import { SIDES } from '../../../domain/trip/records.js';
 import { capitalized, roughLength } from '../../../domain/words.js';
-import type { StatusReport } from '../../../pipeline/query/api/status-report.js';
+import type { StatusReport } from '../../../pipeline/query/api/status-reply.js';
 import { counted, linesOf } from '../terminal.js';
 import { Table, figure, left, right, type TableColumn } from './table.js';
-import { describeHolder } from '../../../domain/progress/hold-ups.js';
-import { POSTED } from '../../../domain/progress/position.js';
 import { latestText } from './unusual.js';
 
 /** By the app's clock, which the caller's may not agree with. Seconds are rounded. */

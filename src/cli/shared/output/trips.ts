@@ -1,9 +1,9 @@
 import { distanceIn } from '../../../domain/totals/metric.js';
 import type { Units } from '../../../domain/trip/conventions.js';
-import type { Page } from '../../../pipeline/query/api/questions.js';
 import { TRIP_CSV } from '../../../pipeline/query/api/csv.js';
+import type { Page } from '../../../pipeline/query/api/questions.js';
+import type { TripRow } from '../../../pipeline/query/api/replies.js';
 import type { Question } from '../../../pipeline/query/question.js';
-import type { TripRow } from '../../../pipeline/query/trips/trip-schemas.js';
 import { say } from '../terminal.js';
 import { NO_TRIPS } from './columns.js';
 import { printRows, type Format, type Looks } from './rows.js';

@@ -1,10 +1,10 @@
-import type { Page } from '../../../pipeline/query/api/questions.js';
+import { MEASURES } from '../../../domain/totals/measures.js';
 import { findingIn, inUnits } from '../../../domain/totals/metric.js';
 import type { Units } from '../../../domain/trip/conventions.js';
-import { MEASURES } from '../../../domain/totals/measures.js';
-import { WEEKS } from '../../../domain/unusual/detect.js';
+import { WEEKS, followsCity } from '../../../domain/unusual/detect.js';
 import { UNUSUAL_COLUMNS } from '../../../pipeline/query/api/csv.js';
-import type { UnusualLatest, UnusualReply, UnusualRow } from '../../../pipeline/query/api/unusual-reply.js';
+import type { Page } from '../../../pipeline/query/api/questions.js';
+import type { UnusualLatest, UnusualReply, UnusualRow } from '../../../pipeline/query/api/replies.js';
 import type { Question } from '../../../pipeline/query/question.js';
 import { historyNote } from '../../../pipeline/query/unusual/unusual.js';
 import { counted, printable, say } from '../terminal.js';
@@ -32,16 +32,6 @@ export function latestText({ state, weeks, last, since }: UnusualLatest, units: 
   if (state === 'too-little-history')
     return `too little history to tell, with ${weeks} of ${WEEKS.least} earlier weeks${before}`;
   return last || !since ? `nothing right now${before}` : `nothing since ${since}`;
-}
-
-/** Tells whether a neighborhood's row only repeats the city's, which comes before it. */
-function followsCity(): (row: UnusualRow) => boolean {
-  const city = new Set<string>();
-  return ({ windowStart, neighborhood, measure, score }) => {
-    const change = `${windowStart} ${measure} ${Math.sign(score)}`;
-    if (neighborhood === null) city.add(change);
-    return neighborhood !== null && city.has(change);
-  };
 }
 
 /** Prints every page, and then says how things stand. */

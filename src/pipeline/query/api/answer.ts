@@ -6,6 +6,7 @@ import { csvHeader } from './csv.js';
 import { JSON_TYPE, toJson } from './json.js';
 import { ask, entryOf, pagesOf, parseQuestion, rowsAtOnce, type Kind } from './questions.js';
 import type { Problem } from './replies.js';
+import { REQUESTS } from './requests.js';
 import { statsAnswer } from './stats-answer.js';
 
 export type { Answer };
@@ -39,7 +40,13 @@ export function problemAnswer(
 export const badRequest = ({ message, parameter, suggestions }: ParameterError): Answer =>
   problemAnswer(400, message, { parameter, suggestions });
 
-async function answerQuestion(source: WindowSource, kind: Kind, question: Question, label?: string, onPart?: OnPart): Promise<Answer> {
+async function answerQuestion(
+  source: WindowSource,
+  kind: Kind,
+  question: Question,
+  label?: string,
+  onPart?: OnPart,
+): Promise<Answer> {
   const columns = question.format === 'csv' && entryOf(kind).columns?.(question);
   if (columns) {
     // A spreadsheet follows no link to a next page, so with no `limit` it gets the rows of every page.
@@ -71,9 +78,12 @@ export async function answer(
   try {
     const question = parseQuestion(kind, query);
     const work = (): Promise<Answer> => answerQuestion(source, kind, question, label, onPart);
-    if (!('columns' in entryOf(kind).request) || mediansOf(question).length === 0) return await work();
+    if (!('columns' in REQUESTS[kind]) || mediansOf(question).length === 0) return await work();
     const answered = lastOfMedians.then(work);
-    lastOfMedians = answered.then(() => undefined, () => undefined);
+    lastOfMedians = answered.then(
+      () => undefined,
+      () => undefined,
+    );
     return await answered;
   } catch (error) {
     if (error instanceof ParameterError) return badRequest(error);

@@ -1,13 +1,19 @@
 import { quoteCsv } from '../../../domain/messages/csv.js';
-import { spelledWith, type Question } from '../question.js';
-import type { ProfileRow, RankingRow, RouteRow, StatsRow } from './replies.js';
-import type { ForecastRow } from './forecast-reply.js';
-import type { UnusualRow } from './unusual-reply.js';
 import { MEASURES, type Measures } from '../../../domain/totals/measures.js';
 import { hasInterval } from '../../../domain/totals/noise.js';
+import { escapeOf } from '../../../domain/words.js';
 import { CSV_MEASURES, nameColumnOf, pickedMeasures, type NameColumn } from '../columns.js';
+import { spelledWith, type Question } from '../question.js';
 import { TRIP_COLUMNS, TRIP_COLUMN_NAMES } from '../trips/trip-columns.js';
-import type { TripRow } from '../trips/trip-schemas.js';
+import type {
+  ProfileRow,
+  RankingRow,
+  RouteRow,
+  StatsRow,
+  ForecastRow,
+  UnusualRow,
+  TripRow,
+} from './replies.js';
 
 /**
  * A field of a row, and how it is written: with so many decimals, as it is, or as a user's text. It may lie
@@ -93,10 +99,7 @@ export const TRIP_CSV: readonly Column<TripRow>[] = TRIP_COLUMN_NAMES.map((name)
  * terminal, through `curl` or `head`, so of the control characters only tab and line feed stay.
  */
 function csvName(name: string): string {
-  const inert = name.replace(
-    /[^\P{Cc}\t\n]|[\u202A-\u202E\u2066-\u2069]/gu,
-    (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
-  );
+  const inert = name.replace(/[^\P{Cc}\t\n]|[\u202A-\u202E\u2066-\u2069]/gu, escapeOf);
   return quoteCsv(/^\s*[=+\-@]|^[\t\r]/.test(name) ? `'${inert}` : inert);
 }
 

@@ -1,37 +1,24 @@
 import { z } from 'zod';
-import { eventsReply } from './events-reply.js';
-import { forecastReply } from './forecast-reply.js';
 import * as replies from './replies.js';
-import * as requests from './requests.js';
+import { REQUESTS, KEY_PARAMETER } from './requests.js';
 import { EVENTS_PATH, ROUTES, type Route } from './route-names.js';
 import { statusReply } from './status-reply.js';
-import { tripsReply } from '../trips/trip-schemas.js';
-import { unusualReply } from './unusual-reply.js';
 
 type Json = Record<string, unknown>;
-type Operation = readonly [summary: string, request: requests.Request, reply: z.ZodType];
 
-const OPERATIONS: Record<Route, Operation> = {
-  stats: [
-    'Statistics, by window and then by neighborhood, vendor or payment type',
-    requests.statsRequest,
-    replies.statsReply,
-  ],
-  windows: ['The windows that have trips, and their states', requests.windowsRequest, replies.windowsReply],
-  ranking: [
-    'Neighborhoods, vendors or payment types over a range, best first',
-    requests.rankingRequest,
-    replies.rankingReply,
-  ],
-  profile: ['The hours of the week, over a range', requests.profileRequest, replies.profileReply],
-  routes: ['The commonest pickup and drop-off pairs', requests.routesRequest, replies.routesReply],
-  trips: ['The counted trips of a range', requests.tripsRequest, tripsReply],
-  unusual: ['What is far from usual, by closed window', requests.unusualRequest, unusualReply],
-  forecast: ['The rides to expect in the coming windows', requests.forecastRequest, forecastReply],
-  neighborhoods: ['The boundaries, as GeoJSON', requests.bareRequest, replies.neighborhoodsReply],
-  status: ['The accounting, watermarks, lag and warnings', requests.statusRequest, statusReply],
-  health: ['Liveness; asks no store', requests.bareRequest, replies.healthReply],
-  'openapi.json': ['This document', requests.bareRequest, z.looseObject({ openapi: z.string() })],
+const OPERATIONS: Record<Route, [summary: string, reply: z.ZodType]> = {
+  stats: ['Statistics, by window and then by neighborhood, vendor or payment type', replies.statsReply],
+  windows: ['The windows that have trips, and their states', replies.windowsReply],
+  ranking: ['Neighborhoods, vendors or payment types over a range, best first', replies.rankingReply],
+  profile: ['The hours of the week, over a range', replies.profileReply],
+  routes: ['The commonest pickup and drop-off pairs', replies.routesReply],
+  trips: ['The counted trips of a range', replies.tripsReply],
+  unusual: ['What is far from usual, by closed window', replies.unusualReply],
+  forecast: ['The rides to expect in the coming windows', replies.forecastReply],
+  neighborhoods: ['The boundaries, as GeoJSON', replies.neighborhoodsReply],
+  status: ['The accounting, watermarks, lag and warnings', statusReply],
+  health: ['Liveness; asks no store', replies.healthReply],
+  'openapi.json': ['This document', z.looseObject({ openapi: z.string() })],
 };
 
 /** Leaves out what zod adds to every time and whole number, which says no more than their types. */
@@ -56,7 +43,8 @@ const problem = (description: string): Json => ({
 });
 
 function operationOf(route: Route): Json {
-  const [summary, request] = OPERATIONS[route];
+  const [summary] = OPERATIONS[route];
+  const request = REQUESTS[route];
   const parameters = Object.entries(request).map(([name, { description, ...schema }]) => ({
     name,
     in: 'query',
@@ -76,7 +64,9 @@ function operationOf(route: Route): Json {
           ETag: header('Send it as If-None-Match to get a 304 while nothing has changed.'),
           'X-Data-Label': header('Present when the data needs a word, such as `synthetic`. Percent-encoded.'),
           ...(route === 'trips' && { 'X-Pruned-Before': header('`prunedBefore`, when it is not null.') }),
-          ...(/^(forecast|unusual)$/.test(route) && { 'X-Note': header('Of a CSV: `note`, when it is not null.') }),
+          ...(/^(forecast|unusual)$/.test(route) && {
+            'X-Note': header('Of a CSV: `note`, when it is not null.'),
+          }),
           ...('cursor' in request && {
             Link: header('The next page, as `rel="next"`, if there is one.'),
           }),
@@ -136,11 +126,11 @@ export const openApiDocument = (): Json => ({
     securitySchemes: {
       eventsKey: { type: 'http', scheme: 'bearer', description: 'The setting EVENTS_KEY.' },
       keyHeader: { type: 'apiKey', in: 'header', name: 'x-functions-key' },
-      keyParameter: { type: 'apiKey', in: 'query', name: requests.KEY_PARAMETER },
+      keyParameter: { type: 'apiKey', in: 'query', name: KEY_PARAMETER },
     },
     schemas: {
-      ...Object.fromEntries(ROUTES.map((route) => [idOf(route), jsonSchemaOf(OPERATIONS[route][2])])),
-      events: jsonSchemaOf(eventsReply),
+      ...Object.fromEntries(ROUTES.map((route) => [idOf(route), jsonSchemaOf(OPERATIONS[route][1])])),
+      events: jsonSchemaOf(replies.eventsReply),
       problem: jsonSchemaOf(replies.problemReply),
     },
   },

@@ -1,19 +1,18 @@
 // Every kind of question. The API, `replay`, `query` and the report all ask through this table.
-import { seenIn } from '../calendar-view.js';
 import { withCursor } from '../cursor.js';
-import { forecast } from '../forecast/forecast.js';
+import { forecast } from '../forecast.js';
 import { weekProfile } from '../profile.js';
 import { PAGE_ROWS, type Limits, type Question } from '../question.js';
 import { rank } from '../ranking.js';
 import { commonestRoutes } from '../routes.js';
 import { statsPage } from '../stats.js';
 import { tripsPage } from '../trips/list-trips.js';
-import { tripSortOf } from '../trips/trip-selection.js';
+import { tripSortOf } from '../trips/trip-columns.js';
 import { unusualPage } from '../unusual/unusual.js';
-import type { WindowSource } from '../window-source.js';
+import { seenIn, type WindowSource } from '../window-source.js';
 import { windowsPage } from '../windows.js';
 import * as csv from './csv.js';
-import * as requests from './requests.js';
+import { parseRequest, REQUESTS } from './requests.js';
 
 /** What every reply has. One with no `next` has all its rows. */
 export interface Page<Row = object> {
@@ -28,33 +27,30 @@ export interface Page<Row = object> {
 }
 
 interface Entry {
-  request: requests.Request;
   answer(source: WindowSource, question: Question, limits?: Limits): Promise<Page>;
   /** The columns of its CSV. */
   columns?(question: Question): readonly csv.Column<never>[];
 }
 
-export const QUESTIONS = {
-  stats: { request: requests.statsRequest, answer: statsPage, columns: csv.statsColumns },
-  windows: { request: requests.windowsRequest, answer: windowsPage },
-  ranking: { request: requests.rankingRequest, answer: rank, columns: csv.rankingColumns },
-  profile: { request: requests.profileRequest, answer: weekProfile, columns: csv.profileColumns },
-  routes: { request: requests.routesRequest, answer: commonestRoutes, columns: () => csv.ROUTE_COLUMNS },
-  trips: { request: requests.tripsRequest, answer: tripsPage, columns: () => csv.TRIP_CSV },
-  unusual: { request: requests.unusualRequest, answer: unusualPage, columns: () => csv.UNUSUAL_COLUMNS },
-  forecast: { request: requests.forecastRequest, answer: forecast, columns: () => csv.FORECAST_COLUMNS },
+const QUESTIONS = {
+  stats: { answer: statsPage, columns: csv.statsColumns },
+  windows: { answer: windowsPage },
+  ranking: { answer: rank, columns: csv.rankingColumns },
+  profile: { answer: weekProfile, columns: csv.profileColumns },
+  routes: { answer: commonestRoutes, columns: () => csv.ROUTE_COLUMNS },
+  trips: { answer: tripsPage, columns: () => csv.TRIP_CSV },
+  unusual: { answer: unusualPage, columns: () => csv.UNUSUAL_COLUMNS },
+  forecast: { answer: forecast, columns: () => csv.FORECAST_COLUMNS },
 } satisfies Record<string, Entry>;
 
 export type Kind = keyof typeof QUESTIONS;
-export type ReplyOf<Name extends Kind> = Awaited<ReturnType<(typeof QUESTIONS)[Name]['answer']>>;
 
 export const entryOf = (kind: Kind): Entry => QUESTIONS[kind];
 
 /** The question of a request, with what its cursor holds. */
 export function parseQuestion(kind: Kind, query: URLSearchParams): Question {
-  const { request } = entryOf(kind);
-  const given = requests.parseRequest(request, query);
-  return given.cursor === undefined ? given : requests.parseRequest(request, withCursor(query));
+  const given = parseRequest(kind, query);
+  return given.cursor === undefined ? given : parseRequest(kind, withCursor(query));
 }
 
 /** One page of an answer. */
@@ -70,7 +66,7 @@ export async function ask(
 
 /** The rows that a reader of a whole answer asks for at once. */
 export function rowsAtOnce(kind: Kind, { sort }: Question, sortedRows: number): number {
-  if (!('cursor' in entryOf(kind).request)) return Infinity;
+  if (!('cursor' in REQUESTS[kind])) return Infinity;
   return kind === 'trips' && tripSortOf(sort) !== 'pickupTime' ? sortedRows : PAGE_ROWS.most;
 }
 

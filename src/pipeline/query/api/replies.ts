@@ -1,17 +1,24 @@
 import { z } from 'zod';
+import { DEAD_LETTER_REASONS } from '../../../domain/dead-letters/dead-letter.js';
 import { WEEKDAYS } from '../../../domain/time/calendar.js';
 import type { MeasureName, Measures } from '../../../domain/totals/measures.js';
 import { ALL_MEASURE_NAMES, measureNamed } from '../../../domain/totals/sums.js';
+import { WEEKS, LEAST_SCORE } from '../../../domain/unusual/detect.js';
+import { WATCHED } from '../../../domain/unusual/figures.js';
 
 export const time = z.iso.datetime();
 export const count = z.int().min(0);
 
-export const label = z
-  .string()
-  .optional()
-  .describe('Present when the data needs a word, such as `synthetic`.');
-export const tz = z.string().optional().describe('The calendar that dates, days and hours were read in.');
-export const next = z.string().nullable().describe('The `cursor` of the next page, or null after the last.');
+const label = z.string().optional().describe('Present when the data needs a word, such as `synthetic`.');
+const tz = z.string().optional().describe('The calendar that dates, days and hours were read in.');
+const next = z.string().nullable().describe('The `cursor` of the next page, or null after the last.');
+
+/** What the reply to every question ends with. */
+const ending = { tz, label };
+
+const reply = <Shape extends z.ZodRawShape>(
+  shape: Shape,
+): z.ZodObject<Shape & typeof ending, z.core.$strict> => z.strictObject({ ...shape, ...ending });
 
 function measureSchema(name: MeasureName): z.ZodType<number | null | undefined> {
   const { formula, description, neverNull } = measureNamed(name);
@@ -60,7 +67,7 @@ export const statsRow = z.strictObject({
   updatedAt: time,
 });
 
-export const statsReply = z.strictObject({ rows: z.array(statsRow), next, tz, label });
+export const statsReply = reply({ rows: z.array(statsRow), next });
 
 export const windowRow = z.strictObject({
   ...edges,
@@ -71,15 +78,13 @@ export const windowRow = z.strictObject({
 
 const stretch = z.strictObject({ from: time, to: time }).nullable();
 
-export const windowsReply = z.strictObject({
+export const windowsReply = reply({
   rows: z.array(windowRow),
   next,
   stored: stretch.describe('From the first stored window to the last, stray years included.'),
   recent: stretch.describe('The range that is used when a request names none.'),
   windowSeconds: count.describe('The length of a stored window.'),
   timeZone: z.string(),
-  tz,
-  label,
 });
 
 const change = z.enum(['up', 'down', 'level']).nullable();
@@ -126,7 +131,7 @@ export const rankingRow = z.strictObject({
   change: changes.optional(),
 });
 
-export const rankingReply = z.strictObject({
+export const rankingReply = reply({
   rows: z.array(rankingRow),
   total: z.strictObject(measures).describe('Every neighborhood together, listed or not.'),
   by: z.enum(['pickup', 'dropoff', 'vendor', 'payment', 'all']),
@@ -149,8 +154,6 @@ export const rankingReply = z.strictObject({
     })
     .optional()
     .describe('With `compare`: the earlier range, and every neighborhood together.'),
-  tz,
-  label,
 });
 
 export const profileRow = z.strictObject({
@@ -161,24 +164,113 @@ export const profileRow = z.strictObject({
   ridesPerDate: z.number().describe('`rides` over `dates`.'),
 });
 
-export const profileReply = z.strictObject({
+export const profileReply = reply({
   rows: z.array(profileRow),
   total: z.strictObject(measures).describe('Every hour together.'),
   timeZone: z.string(),
   ...coverage,
-  tz,
-  label,
 });
 
 export const routeRow = z.strictObject({ pickup: z.string(), dropoff: z.string(), rides: count });
 
-export const routesReply = z.strictObject({
+export const routesReply = reply({
   rows: z.array(routeRow),
   pairs: count.describe('The pairs that matched, before `limit`.'),
   exact: z.boolean().describe('False when a window had too many pairs to store, and lost its rarest.'),
   ...coverage,
-  tz,
-  label,
+});
+
+export const tripRow = z.strictObject({
+  pickupTime: time,
+  pickup: z.string().describe('The neighborhood where the trip began.'),
+  dropoff: z.string(),
+  miles: z.number(),
+  seconds: z.int().nullable(),
+  passengers: z.int().nullable(),
+  vendor: z.string().nullable(),
+  payment: z.string().nullable(),
+  fare: z.number(),
+  tip: z.number(),
+  tolls: z.number().nullable(),
+  total: z.number().nullable(),
+});
+
+export const tripsReply = reply({
+  rows: z.array(tripRow),
+  next,
+  by: z.enum(['pickup', 'dropoff']),
+  sort: z.string(),
+  order: z.enum(['desc', 'asc']),
+  prunedBefore: time
+    .nullable()
+    .describe(
+      'Null unless part of the range is pruned. Trips before this time are gone, and their totals stay.',
+    ),
+});
+
+export const unusualRow = z.strictObject({
+  ...edges,
+  neighborhood: z.string().nullable().describe('Null for the whole city.'),
+  measure: z.enum(WATCHED),
+  value: z.number(),
+  usual: z.number().describe('What this time of the week had in earlier weeks.'),
+  score: z
+    .number()
+    .describe(`Standard deviations from usual: at least ${LEAST_SCORE}, and negative below it.`),
+});
+
+export const unusualLatest = z.strictObject({
+  state: z
+    .enum(['unusual', 'usual', 'too-little-history'])
+    .describe('Of the newest window that has its longest trips, and the closed ones after it.'),
+  asOf: time.nullable().describe('The end of the newest closed window; null when there is none.'),
+  weeks: count.describe(`The earlier weeks that this window was held against. It takes ${WEEKS.least}.`),
+  rowsNow: z.strictObject({ city: count, neighborhoods: count }).describe('The rows behind `unusual`.'),
+  last: unusualRow
+    .nullable()
+    .describe("Of the newest unusual window, the city's furthest row, or else a neighborhood's."),
+  since: time.nullable().describe('With no `last`, nothing was unusual from this time on.'),
+});
+
+export const unusualReply = reply({
+  rows: z.array(unusualRow).describe('By window, and in each the city first.'),
+  next,
+  windows: count.describe('The closed windows that this page covers.'),
+  tooLittleHistory: count.describe(
+    `Of those, the ones with under ${WEEKS.least} earlier weeks. Only a gross change in their fares or tips shows.`,
+  ),
+  note: z.string().nullable().describe('Says so in a sentence, if there are any.'),
+  latest: unusualLatest.describe('How things stand, whatever the range. `neighborhood` applies to it.'),
+});
+
+const forecastRow = z.strictObject({
+  ...edges,
+  neighborhood: z.string().nullable().describe('Null for the whole city.'),
+  rides: z.number().min(0).describe('The rides to expect.'),
+  ridesLow: count.describe('The 90% interval, which includes both of its ends.'),
+  ridesHigh: count,
+});
+
+export const forecastReply = reply({
+  rows: z.array(forecastRow).describe('By window, and in each the city first.'),
+  asOf: time.nullable().describe('The end of the newest window that it goes by; null when there is none.'),
+  weeks: count.describe(`The fewest earlier weeks that a window has. It takes ${WEEKS.least}.`),
+  tooLittleHistory: count.describe('The windows that have no rows, for want of those weeks.'),
+  note: z.string().nullable().describe('Says so in a sentence, if there are any.'),
+});
+
+export const eventsReply = z.object({
+  read: z.int().describe('The records in the body. A whole trip is one.'),
+  accepted: z.int().describe('Those that were merged into what is stored.'),
+  rejected: z
+    .array(
+      z.object({
+        index: z.int().describe("The record's place in the body, from 0."),
+        reason: z.enum(DEAD_LETTER_REASONS),
+        detail: z.string(),
+      }),
+    )
+    .describe('Those that are kept as dead letters.'),
 });
 
 export const neighborhoodsReply = z.looseObject({
@@ -204,6 +296,13 @@ export const problemReply = z.strictObject({
   setting: z.string().optional().describe("The app's setting that is wrong."),
 });
 
+export type TripRow = z.infer<typeof tripRow>;
+export type TripsReply = z.infer<typeof tripsReply>;
+export type UnusualRow = z.infer<typeof unusualRow>;
+export type UnusualLatest = z.infer<typeof unusualLatest>;
+export type UnusualReply = z.infer<typeof unusualReply>;
+export type ForecastRow = z.infer<typeof forecastRow>;
+export type ForecastReply = z.infer<typeof forecastReply>;
 export type StatsRow = z.infer<typeof statsRow>;
 export type StatsReply = z.infer<typeof statsReply>;
 export type WindowRow = z.infer<typeof windowRow>;

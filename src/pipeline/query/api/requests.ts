@@ -1,18 +1,19 @@
 // The parameters of each route. The API, the command line and a report are all checked by these tables.
+import { SORT_COLUMNS } from '../columns.js';
 import { nearestNames } from '../groups/names.js';
+import { PROFILE_WEEKS } from '../profile.js';
 import {
   CSV_ROWS,
   MOST_WAITING,
   PAGE_ROWS,
   ParameterError,
-  quoted,
   ROUTE_ROWS,
+  refuse,
   type Question,
 } from '../question.js';
-import { PROFILE_WEEKS } from '../profile.js';
 import { RECENT_WINDOWS } from '../range.js';
-import { SORT_COLUMNS } from '../columns.js';
 import { TRIP_SORTS } from '../trips/trip-columns.js';
+import type { Route } from './route-names.js';
 
 const MOST_NAMES = 300;
 
@@ -23,7 +24,7 @@ type Parameter = { description: string } & (
   | { type: 'array'; items: { type: 'string' }; maxItems: number }
 );
 
-export type Request = Readonly<Record<string, Parameter>>;
+type Request = Readonly<Record<string, Parameter>>;
 
 const text = (description: string): Parameter => ({ type: 'string', description });
 
@@ -92,100 +93,89 @@ const columns = text(
   'The measures to give, with commas between them, as JSON or CSV names them. By default JSON has all but the medians.',
 );
 const MOST_RIDES = 1_000_000_000;
-
-export const statsRequest = { ...range, ...filters, by: choice(GROUPS, BY_GROUP), ...paged, columns, format };
-
-export const windowsRequest = { ...range, ...paged };
-
+const limit = whole(1, PAGE_ROWS.most, 'The most rows. Default all.');
 const BY_END =
   'The end of a trip that it counts for. Default `pickup`; `dropoff` covers closed windows only.';
 
-export const rankingRequest = {
-  ...range,
-  compare: text(
-    'Gives each row `previous` and `change`, against the range this much earlier: `7d` or `1mo`.',
-  ),
-  by: choice(['pickup', 'dropoff', ...GROUPS], `${BY_END} ${BY_GROUP}`),
-  sort: text(
-    `One of ${SORT_COLUMNS.join(', ')}, or its name in CSV. Default cardTipPerMile, or tipPerMile where the range has no rated card trip.`,
-  ),
-  order: choice(['desc', 'asc'], 'Default `desc`, but `asc` for names.'),
-  minRides: whole(
-    0,
-    MOST_RIDES,
-    'Leaves out neighborhoods with fewer rides, and ranks only those with as many behind the sorted measure. Without it, those with few are listed last, unranked.',
-  ),
-  ...filters,
-  limit: whole(1, PAGE_ROWS.most, 'The most rows. Default all.'),
-  columns,
-  format,
+export const REQUESTS: Record<Route, Request> = {
+  stats: { ...range, ...filters, by: choice(GROUPS, BY_GROUP), ...paged, columns, format },
+  windows: { ...range, ...paged },
+  ranking: {
+    ...range,
+    compare: text(
+      'Gives each row `previous` and `change`, against the range this much earlier: `7d` or `1mo`.',
+    ),
+    by: choice(['pickup', 'dropoff', ...GROUPS], `${BY_END} ${BY_GROUP}`),
+    sort: text(
+      `One of ${SORT_COLUMNS.join(', ')}, or its name in CSV. Default cardTipPerMile, or tipPerMile where the range has no rated card trip.`,
+    ),
+    order: choice(['desc', 'asc'], 'Default `desc`, but `asc` for names.'),
+    minRides: whole(
+      0,
+      MOST_RIDES,
+      'Leaves out neighborhoods with fewer rides, and ranks only those with as many behind the sorted measure. Without it, those with few are listed last, unranked.',
+    ),
+    ...filters,
+    limit,
+    columns,
+    format,
+  },
+  profile: {
+    ...range,
+    ...filters,
+    by: choice(['pickup', 'dropoff'], BY_END),
+    sort: text(
+      'A measure to sort by: a count or a total by its mean for each date. By default the rows are in the order of the week.',
+    ),
+    order: choice(['desc', 'asc'], 'Default `desc` for a measure.'),
+    limit,
+    columns,
+    format,
+  },
+  routes: {
+    ...range,
+    ...filters,
+    by: choice(['pickup', 'dropoff'], 'The end of a route that `neighborhood` filters. Default `pickup`.'),
+    minRides: whole(0, MOST_RIDES, 'Leaves out pairs with fewer rides.'),
+    limit: whole(
+      1,
+      ROUTE_ROWS.most,
+      `The most rows. Default ${ROUTE_ROWS.usual}, but CSV then has every row, up to ${CSV_ROWS}.`,
+    ),
+    format,
+  },
+  trips: {
+    ...range,
+    from: text('Pickups at or after this date, ISO time or count of milliseconds since 1970.'),
+    to: text('Pickups before this time.'),
+    days: text('Only pickups on these days of the calendar, such as `fri,sat` or `mon-fri`.'),
+    hours: text('Only pickups from one hour up to another in the calendar, such as `18-22`.'),
+    ...filters,
+    by: choice(['pickup', 'dropoff'], 'The end of a trip that `neighborhood` filters. Default `pickup`.'),
+    sort: text(`One of ${TRIP_SORTS.join(', ')}, or its name in CSV. Default pickupTime.`),
+    order: choice(['desc', 'asc'], 'Default `desc` for numbers, and `asc` for times and names.'),
+    limit: paged.limit,
+    cursor: paged.cursor,
+    format,
+  },
+  unusual: { ...range, neighborhood, limit: paged.limit, cursor: paged.cursor, format },
+  forecast: {
+    to: text(
+      'The forecast starts at this time, and uses nothing later. By default, where the settled data ends.',
+    ),
+    ahead: text('How far it reaches, such as `3h`. Default `24h`, and at most `7d`.'),
+    tz: range.tz,
+    neighborhood,
+    limit,
+    format,
+  },
+  status: {
+    waiting: whole(0, MOST_WAITING, 'Lists so many of the oldest halves that wait for a partner. Default 0.'),
+  },
+  neighborhoods: {},
+  health: {},
+  'openapi.json': {},
 };
-
-export const profileRequest = {
-  ...range,
-  ...filters,
-  by: choice(['pickup', 'dropoff'], BY_END),
-  sort: text(
-    'A measure to sort by: a count or a total by its mean for each date. By default the rows are in the order of the week.',
-  ),
-  order: choice(['desc', 'asc'], 'Default `desc` for a measure.'),
-  limit: whole(1, PAGE_ROWS.most, 'The most rows. Default all.'),
-  columns,
-  format,
-};
-
-export const routesRequest = {
-  ...range,
-  ...filters,
-  by: choice(['pickup', 'dropoff'], 'The end of a route that `neighborhood` filters. Default `pickup`.'),
-  minRides: whole(0, MOST_RIDES, 'Leaves out pairs with fewer rides.'),
-  limit: whole(
-    1,
-    ROUTE_ROWS.most,
-    `The most rows. Default ${ROUTE_ROWS.usual}, but CSV then has every row, up to ${CSV_ROWS}.`,
-  ),
-  format,
-};
-
-export const tripsRequest = {
-  ...range,
-  from: text('Pickups at or after this date, ISO time or count of milliseconds since 1970.'),
-  to: text('Pickups before this time.'),
-  days: text('Only pickups on these days of the calendar, such as `fri,sat` or `mon-fri`.'),
-  hours: text('Only pickups from one hour up to another in the calendar, such as `18-22`.'),
-  ...filters,
-  by: choice(['pickup', 'dropoff'], 'The end of a trip that `neighborhood` filters. Default `pickup`.'),
-  sort: text(`One of ${TRIP_SORTS.join(', ')}, or its name in CSV. Default pickupTime.`),
-  order: choice(['desc', 'asc'], 'Default `desc` for numbers, and `asc` for times and names.'),
-  limit: paged.limit,
-  cursor: paged.cursor,
-  format,
-};
-
-export const unusualRequest = {
-  ...range,
-  neighborhood,
-  limit: paged.limit,
-  cursor: paged.cursor,
-  format,
-};
-
-export const forecastRequest = {
-  to: text(
-    'The forecast starts at this time, and uses nothing later. By default, where the settled data ends.',
-  ),
-  ahead: text('How far it reaches, such as `3h`. Default `24h`, and at most `7d`.'),
-  tz: range.tz,
-  neighborhood,
-  limit: whole(1, PAGE_ROWS.most, 'The most rows. Default all.'),
-  format,
-};
-
-export const statusRequest = {
-  waiting: whole(0, MOST_WAITING, 'Lists so many of the oldest halves that wait for a partner. Default 0.'),
-};
-
-export const bareRequest = {};
 
 /** The Functions host reads a key from this parameter. */
 export const KEY_PARAMETER = 'code';
@@ -197,27 +187,27 @@ function unknownParameter(name: string, known: string[]): ParameterError {
 }
 
 function valueOf(name: string, parameter: Parameter, values: string[]): string | number | string[] {
-  const refuse = (wanted: string): never => {
-    throw new ParameterError(name, `${quoted(values.join())} is not ${wanted}`);
-  };
   if (values.includes('')) throw new ParameterError(name, 'it is empty; give it a value, or leave it out');
   if (parameter.type === 'array')
     return values.length > parameter.maxItems
-      ? refuse(`a list of at most ${parameter.maxItems} names`)
+      ? refuse(name, values.join(), `a list of at most ${parameter.maxItems} names`)
       : values;
   if (values.length > 1) throw new ParameterError(name, 'it is given more than once');
   const [value] = values;
   if (parameter.type === 'string')
-    return parameter.enum?.includes(value) === false ? refuse(parameter.enum.join(' or ')) : value;
+    return parameter.enum?.includes(value) === false
+      ? refuse(name, value, parameter.enum.join(' or '))
+      : value;
   const { minimum, maximum } = parameter;
   const number = /^\d+$/.test(value) ? Number(value) : NaN;
   return number >= minimum && number <= maximum
     ? number
-    : refuse(`a whole number from ${minimum} to ${maximum}`);
+    : refuse(name, value, `a whole number from ${minimum} to ${maximum}`);
 }
 
-/** Checks a query string against a request's table, and throws a `ParameterError` for the first fault. */
-export function parseRequest<Parsed = Question>(request: Request, query: URLSearchParams): Parsed {
+/** Checks a query string against a route's parameters, and throws a `ParameterError` for the first fault. */
+export function parseRequest<Parsed = Question>(route: Route, query: URLSearchParams): Parsed {
+  const request = REQUESTS[route];
   const given: Record<string, unknown> = {};
   for (const name of new Set(query.keys())) {
     if (name === KEY_PARAMETER) continue;

@@ -1,11 +1,10 @@
 // A page of statistics as the very bytes of `toJson`, written straight from the totals. Most of the time of a day's
 // page is otherwise spent on its objects, and on the engine's search for the shortest digits of each number.
-import { gaugeOf, readGauge } from '../../../domain/totals/totals.js';
-import { seenIn } from '../calendar-view.js';
+import { gaugeOf } from '../../../domain/totals/totals.js';
 import { nameColumnOf, shownMeasures } from '../columns.js';
 import type { Question } from '../question.js';
 import { writeStats } from '../stats.js';
-import type { WindowSource } from '../window-source.js';
+import { seenIn, type WindowSource } from '../window-source.js';
 import type { Answer, OnPart } from './csv-answer.js';
 import { JSON_TYPE, toJson } from './json.js';
 
@@ -58,7 +57,9 @@ class JsonWriter {
     if (this.at + length + SPARE_BYTES > this.view.byteLength) {
       this.endPart();
       const fits = length + SPARE_BYTES <= PART_BYTES;
-      this.view = new DataView(fits ? (spare.pop() ?? new ArrayBuffer(PART_BYTES)) : new ArrayBuffer(length + SPARE_BYTES));
+      this.view = new DataView(
+        fits ? (spare.pop() ?? new ArrayBuffer(PART_BYTES)) : new ArrayBuffer(length + SPARE_BYTES),
+      );
     }
     const { at, view } = this;
     for (let word = 0; word < words.length; word++) view.setFloat64(at + word * 8, words[word], true);
@@ -88,32 +89,38 @@ class JsonWriter {
   }
 }
 
-export async function statsAnswer(stored: WindowSource, question: Question, label?: string, onPart?: OnPart): Promise<Answer> {
+export async function statsAnswer(
+  stored: WindowSource,
+  question: Question,
+  label?: string,
+  onPart?: OnPart,
+): Promise<Answer> {
   const source = seenIn(stored, question.tz);
   const column = nameColumnOf(question);
-  const gauges = shownMeasures(question).map(gaugeOf);
-  const keys = gauges.map(({ name }) => textOf(`,"${name}":`));
+  const measures = shownMeasures(question);
+  const gauges = measures.map(gaugeOf);
+  const keys = measures.map((name) => textOf(`,"${name}":`));
   const names = new Map<string, Text>();
   const comma = textOf(',');
   const out = new JsonWriter();
   let rows = 0;
   let given = 0;
   out.text(textOf('{"rows":['));
-  const next = await writeStats(source, question, async ({ windowStart, windowEnd, state, revision, updatedAt }) => {
+  const next = await writeStats(source, question, async ({ windowStart, windowEnd, ...progress }, own) => {
     while (onPart && given < out.parts.length) await onPart(out.parts[given++]);
     const head = textOf(toJson({ windowStart, windowEnd }).slice(0, -1));
-    const tail = textOf(`,${toJson({ state, revision, updatedAt }).slice(1)}`);
-    return (name, totals) => {
+    const tail = textOf(`,${toJson(progress).slice(1)}`);
+    for (const [name, totals] of own) {
       if (rows++ > 0) out.text(comma);
       out.text(head);
       if (!names.has(name)) names.set(name, textOf(column ? `,"${column}":${toJson(name)}` : ''));
       out.text(names.get(name) as Text);
       for (let at = 0; at < gauges.length; at++) {
         out.text(keys[at]);
-        out.number(readGauge(gauges[at], totals));
+        out.number(gauges[at](totals));
       }
       out.text(tail);
-    };
+    }
   });
   out.text(textOf(`],${toJson({ next, tz: source.windowing.zone.label, label }).slice(1)}`));
   out.endPart();

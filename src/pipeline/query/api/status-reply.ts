@@ -2,8 +2,7 @@ import { z } from 'zod';
 import { DEAD_LETTER_REASONS } from '../../../domain/dead-letters/dead-letter.js';
 import { LEFT_OUT_CAUSES } from '../../../domain/progress/left-out.js';
 import { HOLD_REASONS } from '../../../domain/progress/watermark.js';
-import { unusualLatest } from './unusual-reply.js';
-import { count, time } from './replies.js';
+import { unusualLatest, count, time } from './replies.js';
 
 const side = z.enum(['ride', 'fare']);
 
@@ -118,4 +117,14 @@ export interface SavedStatus extends Pick<StatusReply, 'now' | 'label' | 'summar
   settings: Omit<StatusReply['settings'], 'window'>;
   /** Says which trips the report was limited to. */
   scope?: string;
+}
+
+/** `key` is as `tipstream trip` takes it. It names a cab, so the API leaves it out. */
+type WaitingHalf = StatusReply['waiting']['oldest'][number] & { key?: string };
+
+/** What the stores alone tell of `GET /api/status`. */
+export interface StatusReport extends Omit<StatusReply, 'settings' | 'input' | 'leftOut' | 'waiting'> {
+  settings: Pick<StatusReply['settings'], 'window' | 'windowSeconds' | 'timeZone' | 'boundaries'>;
+  /** `oldest` is filled only for `?waiting=N`, because it reads cells. */
+  waiting: { rides: number; fares: number; oldest: WaitingHalf[] };
 }

@@ -3,13 +3,13 @@ import { overlapsAny } from '../../../domain/time/spans.js';
 import { formatTime } from '../../../domain/time/time.js';
 import { halvesOf } from '../../../domain/totals/counts.js';
 import { foldTrips, type Folded } from '../../../domain/totals/fold.js';
-import { addTotals, emptyWindow, totalsAt, type TotalsByPlace } from '../../../domain/totals/totals.js';
+import { emptyWindow, totalOf, type TotalsByPlace } from '../../../domain/totals/totals.js';
 import type { Place } from '../../../domain/trip/records.js';
-import { placesOf } from './names.js';
 import { OutOfReachError, REQUEST_LIMITS, type Question } from '../question.js';
 import { tripsOf, type TripSource } from '../trips/trip-source.js';
 import type { WindowEntry, WindowSource, WindowView } from '../window-source.js';
 import { groupingOf, needsCodes, type Grouping } from './grouping.js';
+import { placesOf } from './names.js';
 
 const WHY = 'vendors, payment types and medians come from single trips';
 const EXPORT = 'the Parquet export (`tipstream export --trips`)';
@@ -73,12 +73,8 @@ const fromTrips = (source: WindowSource, grouping: Grouping, most: number): Wind
 /** The fleet's total is the sum of its neighborhoods', so it needs no trips, and has no limit of its own. */
 function together(source: WindowSource, places: Place[] | undefined): WindowSource {
   function merged(byPlace: TotalsByPlace): TotalsByPlace {
-    const all: TotalsByPlace = new Map();
-    for (const place of places ?? byPlace.keys()) {
-      const totals = byPlace.get(place);
-      if (totals) addTotals(totalsAt(all, 0), totals);
-    }
-    return all;
+    const total = totalOf(byPlace, places);
+    return new Map(total.trips > 0 ? [[0, total]] : []);
   }
   const sum = source.sum?.bind(source);
   return {

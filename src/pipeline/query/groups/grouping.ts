@@ -2,12 +2,14 @@
 import { UNKNOWN } from '../../../domain/geo/locator.js';
 import { pickupPlaceOf, type GroupOf, type Trips } from '../../../domain/totals/fold.js';
 import type { MeasureName } from '../../../domain/totals/measures.js';
+import type { End } from '../../../domain/totals/totals.js';
 import { FIELD } from '../../../domain/trip/packed-fields.js';
-import { canonical } from '../../../domain/trip/trip-key.js';
 import type { Place } from '../../../domain/trip/records.js';
+import { canonical } from '../../../domain/trip/trip-key.js';
 import { mediansOf, nameColumnOf } from '../columns.js';
-import { placesOf } from './names.js';
 import { ParameterError, type Question } from '../question.js';
+import { TRIP_COLUMNS } from '../trips/trip-columns.js';
+import { placesOf } from './names.js';
 
 /** The stored fields that are groups and filters. */
 const CODES = ['vendor', 'payment'] as const;
@@ -35,12 +37,18 @@ function byCode<Value>(field: Code, valueOf: (code: string) => Value): (trips: T
   };
 }
 
-/** Whether `vendor` and `payment` keep a trip. */
-export function tripFilterOf(question: Question): (trips: Trips, at: number) => boolean {
+/** Whether `vendor` and `payment` keep a trip. Given the `names` of the places, `neighborhood` must keep its `end` too. */
+export function tripFilterOf(
+  question: Question,
+  names?: readonly string[],
+  end: End = 'pickup',
+): (trips: Trips, at: number) => boolean {
   const tests = CODES.flatMap((field) => {
     const wanted = question[field]?.map(canonical);
     return wanted ? [byCode(field, (code) => wanted.includes(canonical(code)))] : [];
   });
+  const places = new Set<unknown>(names && placesOf(question.neighborhood, names));
+  if (places.size > 0) tests.unshift((trips, at) => places.has(TRIP_COLUMNS[end].read(trips, at)));
   return (trips, at) => {
     for (const keeps of tests) if (!keeps(trips, at)) return false;
     return true;
@@ -78,13 +86,6 @@ export function groupingOf(
   const medians = mediansOf(question);
   if (isByPlace(question) && !needsCodes(question) && medians.length === 0) return undefined;
   const { names, groupOf } = groupsOf(question, places, mostGroups);
-  const keeps = tripFilterOf(question);
-  const wanted = isByPlace(question) ? undefined : placesOf(question.neighborhood, places);
-  const within = wanted && new Set(wanted);
-  return {
-    names,
-    medians,
-    groupOf: (trips, at) =>
-      keeps(trips, at) && within?.has(pickupPlaceOf(trips, at)) !== false ? groupOf(trips, at) : -1,
-  };
+  const keeps = tripFilterOf(question, isByPlace(question) ? undefined : places);
+  return { names, medians, groupOf: (trips, at) => (keeps(trips, at) ? groupOf(trips, at) : -1) };
 }

@@ -1,13 +1,14 @@
 import type { EpochSecond, Span } from '../../../domain/time/time.js';
+import type { Trips } from '../../../domain/totals/fold.js';
 import { CAPS } from '../../caps.js';
 import type { EntityStore } from '../../ports/entity-store.js';
 import type { Pages, Uses } from '../../ports/parts.js';
 import { pageRange, slicesOver } from '../../stored/cells.js';
 import { scanJoinedPages } from '../../stored/folds/joined-pages.js';
 import { readManifest } from '../../stored/manifest.js';
-import { timeOfKey } from '../../stored/sortable.js';
-import type { Run, Trips, TripSource } from './trip-source.js';
 import { slicesOfPages } from '../../stored/slices.js';
+import { timeOfKey } from '../../stored/sortable.js';
+import type { Run, TripSource } from './trip-source.js';
 
 async function* oldestFirst(cells: EntityStore, span: Span): AsyncGenerator<EpochSecond> {
   for await (const slices of slicesOfPages(cells, span)) yield* slices;

@@ -4,7 +4,8 @@ import type { FieldName } from '../../../domain/trip/fields.js';
 import { FIELD, valueAt } from '../../../domain/trip/packed-fields.js';
 import { BITS, FARE, MILES, pickupOf, PLACES, TIP } from '../../../domain/trip/packed-trip.js';
 import type { Packed } from '../../../domain/trip/versions.js';
-import type { TripRow } from './trip-schemas.js';
+import type { TripRow } from '../api/replies.js';
+import { named } from '../columns.js';
 
 /** A value as it is stored: a second, a place's number, hundredths or a code. Null is absent. */
 export type Value = number | string | null;
@@ -44,6 +45,8 @@ const IN_ORDER = Object.values(TRIP_COLUMNS);
 
 export type TripSort = keyof TripRow | 'tipPerMile';
 export const TRIP_SORTS: readonly TripSort[] = [...TRIP_COLUMN_NAMES, 'tipPerMile'];
+
+export const tripSortOf = (text = 'pickupTime'): TripSort => named('sort', text, TRIP_SORTS);
 
 function tipPerMile({ words }: Packed, at: number): Value {
   const centimiles = words[at + BITS] & MILES;

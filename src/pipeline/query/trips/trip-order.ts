@@ -34,7 +34,8 @@ export class FirstTrips {
   private readonly direction: number;
 
   constructor(
-    { sort, order }: { sort: TripSort; order: 'asc' | 'desc' },
+    readonly sort: TripSort,
+    readonly order: 'asc' | 'desc',
     private readonly limit: number,
     private readonly after: Mark | undefined,
   ) {

@@ -2,8 +2,6 @@ import { UsageError } from '../../../domain/errors.js';
 import type { EpochSecond, Span } from '../../../domain/time/time.js';
 import type { Trips } from '../../../domain/totals/fold.js';
 
-export type { Trips };
-
 /** A stretch of time, and sets that hold all its trips. They may hold trips from outside it too. */
 export interface Run extends Span {
   sets(): AsyncIterable<Trips> | Iterable<Trips>;

@@ -2,10 +2,11 @@ import { HOUR } from '../../../domain/time/calendar.js';
 import { chunksOf, overlapsAny } from '../../../domain/time/spans.js';
 import { ALL_TIME, DAY, type EpochSecond, type Span } from '../../../domain/time/time.js';
 import type { Windowing } from '../../../domain/time/windowing.js';
+import { tripsIn } from '../../../domain/totals/counts.js';
 import { detect, WEEKS, type Evidence, type Finding } from '../../../domain/unusual/detect.js';
-import { figuresOfWeeks, figuresReader } from './figures-reader.js';
 import type { WindowEntry, WindowSource } from '../window-source.js';
-import { History, isEntry, type Basis, type Past } from './history.js';
+import { figuresOfWeeks, figuresReader } from './figures-reader.js';
+import { History, isEntry, type Past } from './history.js';
 
 /** A window is taken to have its longest trips once the data has come this far past its end. */
 export const SETTLING_SECONDS = HOUR;
@@ -33,7 +34,7 @@ export interface Reach {
 
 /** The time by which all had begun but a tenth of a window's worth of trips, so strays do not move it. */
 function clockOf(newestFirst: readonly WindowEntry[]): EpochSecond {
-  let left = newestFirst.reduce((sum, { trips }) => sum + trips, 0) / newestFirst.length / 10;
+  let left = tripsIn(newestFirst) / newestFirst.length / 10;
   for (const { start, end, trips } of newestFirst) {
     if (trips > left) return Math.floor(end - ((end - start) * left) / trips);
     left -= trips;
@@ -56,24 +57,9 @@ function repeatsAnHour({ start, end }: Span, { zone, seconds }: Windowing): bool
   return seconds < DAY && zone.offsetAt(start - HOUR) > zone.offsetAt(end + HOUR - 1);
 }
 
-interface Case extends Basis {
-  window: Span;
-  now: NonNullable<Past>;
-  progress: Evidence['progress'];
-}
-
-const pastsOf = ({ now, weeks, day }: Case): Past[] => [now, ...weeks.flat(), ...day];
-
-/** Changes whenever the findings could: a window's revision rises with each change of a total. */
-const signatureOf = (each: Case): string =>
-  `${each.progress} ${pastsOf(each)
-    .map((past) => (isEntry(past) ? past.revision : past?.[0]))
-    .join()}`;
-
-function caseOf(history: History, window: Span, now: Case['now'], reach: Reach): Case {
-  const isSettled = window.end + SETTLING_SECONDS <= reach.time && !reach.isPending(window);
-  const progress = isSettled ? 'settled' : window.end <= reach.time ? 'ended' : 'begun';
-  return { window, now, progress, ...history.basisOf(window) };
+function progressOf(window: Span, { time, isPending }: Reach): Evidence['progress'] {
+  if (window.end + SETTLING_SECONDS <= time && !isPending(window)) return 'settled';
+  return window.end <= time ? 'ended' : 'begun';
 }
 
 /** Judges the closed windows of a span, those with no rides too, from one end of it. */
@@ -95,20 +81,21 @@ export async function* detectInWindows(
 
   for (const chunk of chunksOf(windows, WINDOWS_AT_ONCE)) {
     const cases = chunk.map((window) => {
-      const each = caseOf(history, window, 'trips' in window ? (window as WindowEntry) : 'empty', reach);
-      const signature = signatureOf(each);
-      const known = source.keptFindings?.get(window.start);
-      const hasBasis = each.weeks.length >= WEEKS.least || each.day.length > 0;
-      return {
-        each,
-        signature,
-        findings: known?.signature === signature ? known.findings : hasBasis ? undefined : [],
-      };
+      const now: Past = 'trips' in window ? (window as WindowEntry) : 'empty';
+      const weeks = history.weeksOf(window);
+      const day = weeks.length < WEEKS.least ? history.dayBefore(window) : [];
+      const pasts = [now, ...weeks.flat(), ...day];
+      const progress = progressOf(window, reach);
+      // It changes whenever the findings could: a window's revision rises with each change of a total.
+      const signature = `${progress} ${pasts.map((past) => (isEntry(past) ? past.revision : past?.[0])).join()}`;
+      const kept = source.keptFindings?.get(window.start);
+      const hasBasis = weeks.length >= WEEKS.least || day.length > 0;
+      const known = kept?.signature === signature ? kept.findings : hasBasis ? undefined : [];
+      return { window, now, weeks, day, pasts, progress, signature, known };
     });
-    const figuresOf = await read(cases.flatMap(({ each, findings }) => (findings ? [] : pastsOf(each))));
+    const figuresOf = await read(cases.flatMap(({ pasts, known }) => (known ? [] : pasts)));
 
-    for (const { each, signature, findings: known } of cases) {
-      const { window, now, weeks, day, progress } = each;
+    for (const { window, now, weeks, day, progress, signature, known } of cases) {
       const findings =
         known ??
         detect({
@@ -120,8 +107,7 @@ export async function* detectInWindows(
         });
       if (source.keptFindings && source.keptFindings.size >= MOST_REMEMBERED) source.keptFindings.clear();
       source.keptFindings?.set(window.start, { signature, findings });
-      const { start, end } = window;
-      yield { start, end, weeks: weeks.length, findings };
+      yield { start: window.start, end: window.end, weeks: weeks.length, findings };
     }
   }
 }

@@ -3,7 +3,7 @@ import type { EpochSecond } from '../../../domain/time/time.js';
 import { Figures } from '../../../domain/unusual/figures.js';
 import type { Weeks } from '../../../domain/unusual/usual.js';
 import type { WindowEntry, WindowSource } from '../window-source.js';
-import { isEntry, type Basis, type Past } from './history.js';
+import { isEntry, type Past, type PastWeeks } from './history.js';
 
 const MOST_KEPT_BYTES = 48 * 2 ** 20;
 const READ_TOGETHER = 100;
@@ -11,7 +11,7 @@ const READ_TOGETHER = 100;
 type FiguresOf = (past: NonNullable<Past>) => Figures;
 type Read = (pasts: readonly Past[]) => Promise<FiguresOf>;
 
-export const figuresOfWeeks = (weeks: Basis['weeks'], figuresOf: FiguresOf): Weeks =>
+export const figuresOfWeeks = (weeks: PastWeeks, figuresOf: FiguresOf): Weeks =>
   weeks.map(([same, ...around]) => [figuresOf(same), ...around.map((past) => past && figuresOf(past))]);
 
 /** Reads the figures of windows. It keeps those last used, since the next weeks need them too. */

@@ -3,9 +3,9 @@ import { addDays, HOUR, WEEK } from '../../../domain/time/calendar.js';
 import { firstPassing, joinSpans } from '../../../domain/time/spans.js';
 import { DAY, type EpochSecond, type Span } from '../../../domain/time/time.js';
 import type { Windowing } from '../../../domain/time/windowing.js';
+import { tripsIn } from '../../../domain/totals/counts.js';
 import { WEEKS } from '../../../domain/unusual/detect.js';
-import { CAPS } from '../../caps.js';
-import { listWindows } from '../scan.js';
+import { allWindows } from '../scan.js';
 import type { WindowEntry, WindowSource } from '../window-source.js';
 
 /** So many windows on each side of the same time show how much a figure drifts from week to week. */
@@ -17,10 +17,8 @@ const LEAST_OF_A_DAY = { seconds: 6 * HOUR, trips: 20 };
 /** A closed window with trips, one that had none, or one of which nothing is known. */
 export type Past = WindowEntry | 'empty' | undefined;
 
-export interface Basis {
-  weeks: [NonNullable<Past>, ...Past[]][];
-  day: WindowEntry[];
-}
+/** For each earlier week, the window at the same time, and then those around it. */
+export type PastWeeks = [NonNullable<Past>, ...Past[]][];
 
 export const isEntry = (past: Past): past is WindowEntry => typeof past === 'object';
 
@@ -42,11 +40,9 @@ export class History {
       const back = weeks * stepOf(windowing) * DAY;
       return { start: start - back - margin, end: Math.min(until, end - back + (weeks > 0 ? margin : 0)) };
     });
-    const entries: WindowEntry[] = [];
     // Each list costs a few calls, which is worth saving only when it would pass over many windows.
-    for (const span of joinSpans(spans, 1000 * windowing.seconds))
-      for await (const batch of listWindows(source, span, CAPS.windowsListed)) entries.push(...batch);
-    return new History(windowing, entries);
+    const lists = joinSpans(spans, 1000 * windowing.seconds).map((span) => allWindows(source, span));
+    return new History(windowing, (await Promise.all(lists)).flat());
   }
 
   /** The windows of a span that have no trips, though they had one or two weeks before. */
@@ -63,20 +59,15 @@ export class History {
     return [...silent.values()];
   }
 
-  basisOf(window: Span): Basis {
-    const weeks = this.weeksOf(window);
-    return { weeks, day: weeks.length < WEEKS.least ? this.dayBefore(window) : [] };
-  }
-
-  weeksOf(window: Span): Basis['weeks'] {
+  weeksOf(window: Span): PastWeeks {
     const { windowing } = this;
     const around = Math.min(AROUND, Math.floor((3 * DAY) / windowing.seconds));
-    const weeks: Basis['weeks'] = [];
+    const weeks: PastWeeks = [];
     for (let back = 1; back <= WEEKS.most; back++) {
       const { start, end } = this.weeksFrom(window, -back);
       const same = this.pastAt(start);
       if (!same) continue;
-      const week: Basis['weeks'][number] = [same];
+      const week: PastWeeks[number] = [same];
       for (let step = -around; step <= around; step++)
         if (step !== 0)
           week.push(this.pastAt(windowing.at((start + end) / 2 + step * windowing.seconds).start));
@@ -85,13 +76,12 @@ export class History {
     return weeks;
   }
 
-  private dayBefore({ start }: Span): WindowEntry[] {
+  dayBefore({ start }: Span): WindowEntry[] {
     const from = start - Math.max(DAY, AROUND * this.windowing.seconds);
     const all = this.entries
       .slice(this.indexFrom(from), this.indexFrom(start))
       .filter(({ state }) => state === 'closed');
-    const trips = all.reduce((sum, entry) => sum + entry.trips, 0);
-    if (trips < LEAST_OF_A_DAY.trips || start - all[0].start < LEAST_OF_A_DAY.seconds) return [];
+    if (tripsIn(all) < LEAST_OF_A_DAY.trips || start - all[0].start < LEAST_OF_A_DAY.seconds) return [];
     // The first of each hour, so that one window and the next are held against the same ones.
     const part = ({ start }: Span): number => Math.floor((start * MOST_OF_A_DAY) / DAY);
     return all.filter((entry, at) => at === 0 || part(entry) !== part(all[at - 1]));

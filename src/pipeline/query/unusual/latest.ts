@@ -2,18 +2,17 @@ import { WEEK } from '../../../domain/time/calendar.js';
 import { formatTime, type EpochSecond, type Span } from '../../../domain/time/time.js';
 import type { Windowing } from '../../../domain/time/windowing.js';
 import type { Place } from '../../../domain/trip/records.js';
-import { CITY } from '../../../domain/unusual/figures.js';
 import { WEEKS, type Finding } from '../../../domain/unusual/detect.js';
-import type { UnusualLatest, UnusualRow } from '../api/unusual-reply.js';
-import type { WindowSource } from '../window-source.js';
+import { CITY } from '../../../domain/unusual/figures.js';
+import type { UnusualLatest, UnusualRow } from '../api/replies.js';
+import { edgesOf, type WindowSource } from '../window-source.js';
 import { detectInWindows, SETTLING_SECONDS, type Reach } from './detections.js';
 
 /** How far back the last unusual window is looked for. */
 const SEARCHED = { seconds: 4 * WEEK, windows: 1_000 };
 
 export const rowOf = (window: Span, { place, ...found }: Finding, names: readonly string[]): UnusualRow => ({
-  windowStart: formatTime(window.start),
-  windowEnd: formatTime(window.end),
+  ...edgesOf(window),
   neighborhood: place === CITY ? null : names[place],
   ...found,
 });

@@ -1,11 +1,10 @@
-import { hourOfWeek } from '../../../domain/time/calendar.js';
-import { WATCHED } from '../../../domain/unusual/figures.js';
 import { WEEKS, type Finding } from '../../../domain/unusual/detect.js';
-import type { UnusualReply, UnusualRow } from '../api/unusual-reply.js';
-import type { RowKey } from '../cursor.js';
+import { WATCHED } from '../../../domain/unusual/figures.js';
+import type { UnusualReply, UnusualRow } from '../api/replies.js';
+import { writeCursor } from '../cursor.js';
 import { PAGE_ROWS, REQUEST_LIMITS, type Question } from '../question.js';
-import { cursorOf, select } from '../selection.js';
-import { keepsHour } from '../week-filter.js';
+import { select, type RowKey } from '../selection.js';
+import { weekTestOf } from '../week-filter.js';
 import type { WindowSource } from '../window-source.js';
 import { detectInWindows, reachOf } from './detections.js';
 import { latestUnusual, rowOf } from './latest.js';
@@ -32,21 +31,22 @@ export async function unusualPage(
   const { limit = PAGE_ROWS.usual } = question;
   const [selection, reach] = await Promise.all([select(source, question, limits), reachOf(source)]);
   const { places, after } = selection;
+  const keeps = weekTestOf(question, source.windowing);
   const span = { start: after?.start ?? selection.span.start, end: selection.span.end };
   const beyond = (await source.list(span, limits.windows + 1, 'oldest')).at(limits.windows);
 
   const rows: UnusualRow[] = [];
   let windows = 0;
   let tooLittleHistory = 0;
-  let next: RowKey | undefined = beyond && { start: beyond.start, place: -1 };
+  let next: RowKey | undefined = beyond && { start: beyond.start };
   const detections = detectInWindows(source, { ...span, end: beyond?.start ?? span.end }, reach, 'oldest');
   page: for await (const window of detections) {
-    if (!keepsHour(selection.filter, hourOfWeek(window.start, source.windowing.zone))) continue;
+    if (!keeps(window.start)) continue;
     windows++;
     if (window.weeks < WEEKS.least) tooLittleHistory++;
     for (const finding of window.findings) {
       if (places?.includes(finding.place) === false) continue;
-      if (window.start === after?.start && orderOf(finding) <= after.place) continue;
+      if (window.start === after?.start && orderOf(finding) <= (after.place ?? -1)) continue;
       if (rows.length === limit) {
         next = { start: window.start, place: orderOf(finding) - 1 };
         break page;
@@ -56,7 +56,7 @@ export async function unusualPage(
   }
   return {
     rows,
-    next: next ? cursorOf(selection, next) : null,
+    next: next ? writeCursor(question, selection.span, next) : null,
     windows,
     tooLittleHistory,
     note: historyNote(tooLittleHistory, windows),

@@ -9,7 +9,7 @@ import { allRows } from '../../../support/all-rows.js';
 import { tripsPage } from '../../../../src/pipeline/query/trips/list-trips.js';
 import { storedTrips } from '../../../../src/pipeline/query/trips/stored-trips.js';
 import { LISTED_WIDTH, TRIP_SORTS } from '../../../../src/pipeline/query/trips/trip-columns.js';
-import { tripsReply } from '../../../../src/pipeline/query/trips/trip-schemas.js';
+import { tripsReply } from '../../../../src/pipeline/query/api/replies.js';
 import { Batch } from '../../../../src/records/batch.js';
 import { Replay } from '../../../../src/replay/replay.js';
 import { tableTrips } from '../../../../src/replay/trip-table.js';

@@ -12,7 +12,7 @@ import { Windowing } from '../../../../src/domain/time/windowing.js';
 import { Figures } from '../../../../src/domain/unusual/figures.js';
 import { usualRides } from '../../../../src/domain/unusual/usual.js';
 import { answer } from '../../../../src/pipeline/query/api/answer.js';
-import { unusualReply } from '../../../../src/pipeline/query/api/unusual-reply.js';
+import { unusualReply } from '../../../../src/pipeline/query/api/replies.js';
 import { unusualPage } from '../../../../src/pipeline/query/unusual/unusual.js';
 
 const WEEK = 168;

@@ -1,10 +1,10 @@
 // What a report holds, and its packed form. Both Node and the browser run this.
 import { ByteReader, ByteWriter, type Format } from '../../../../domain/binary/bytes.js';
 import type { Span } from '../../../../domain/time/time.js';
-import { readCounts, writeCounts } from '../../../../domain/totals/window-codec.js';
 import type { Counts } from '../../../../domain/totals/counts.js';
+import type { Trips } from '../../../../domain/totals/fold.js';
+import { readCounts, writeCounts } from '../../../../domain/totals/window-codec.js';
 import type { SavedStatus } from '../../../../pipeline/query/api/status-reply.js';
-import type { Trips } from '../../../../pipeline/query/trips/trip-source.js';
 import { readTrips, writeTrips } from './pack-trips.js';
 
 const REPORT: Format = { letter: 'R', version: 3 };

@@ -1,15 +1,15 @@
 // Runs in the browser: answers the dashboard's requests from a report's data, with the API's own code.
 import { gunzipSync, strToU8 } from 'fflate';
+import { shellLine } from '../../../../domain/shell.js';
 import { TimeZone } from '../../../../domain/time/time-zone.js';
-import { decodeDetails, decodePickups } from '../../../../domain/totals/window-codec.js';
 import { Windowing } from '../../../../domain/time/windowing.js';
-import { answer, jsonAnswer, type Answer } from '../../../../pipeline/query/api/answer.js';
+import { decodeDetails, decodePickups } from '../../../../domain/totals/window-codec.js';
+import { problemAnswer, answer, jsonAnswer, type Answer } from '../../../../pipeline/query/api/answer.js';
 import { unpackText } from '../../../../pipeline/query/api/csv-answer.js';
 import type { Kind } from '../../../../pipeline/query/api/questions.js';
 import { NoTripsError } from '../../../../pipeline/query/trips/trip-source.js';
 import type { WindowEntry, WindowSource } from '../../../../pipeline/query/window-source.js';
 import { decodeContents, type PackedWindow, type ReportContents } from './contents.js';
-import { noTrips } from './no-trips.js';
 
 const NAME = 'A window of this report';
 
@@ -45,6 +45,19 @@ function sourceOf({ head: { status, names }, windows, trips }: ReportContents): 
       ),
     horizon: () => Promise.resolve({ passed: Infinity, highestClock: undefined }),
   };
+}
+
+/** Of the parameters that the page asks with, those that `replay` needs. */
+const FLAGS = ['from', 'to', 'days', 'hours', 'neighborhood', 'vendor', 'payment', 'by', 'sort', 'order'];
+
+/** A report is passed around, so it holds single trips only on request. Asked for some, it gives the command that lists them. */
+export function noTrips(kind: string, query: URLSearchParams, input: readonly string[] = []): Answer {
+  const flags = FLAGS.flatMap((name) => query.getAll(name).flatMap((value) => [`--${name}`, value]));
+  const command = shellLine(['tipstream', 'replay', ...input, `--${kind}`, ...flags]);
+  return problemAnswer(
+    404,
+    `This report holds totals, not single trips; one made with \`--with-trips\` has them. ${kind === 'trips' ? 'To list them' : 'For this answer'}, run this in the folder of the files: \`${command}\``,
+  );
 }
 
 /** Stands in for `fetch`. The data is unpacked by the first request, so that the page can show a fault in it. */

@@ -1,15 +1,15 @@
 // The single trips of a report. Both Node and the browser run this.
 import type { ByteReader, ByteWriter } from '../../../../domain/binary/bytes.js';
 import { ALL_TIME } from '../../../../domain/time/time.js';
+import type { Trips } from '../../../../domain/totals/fold.js';
 import { FIELD } from '../../../../domain/trip/packed-fields.js';
 import { BITS, FARE, PLACES, SECOND, TIP, isCounted, pickupOf } from '../../../../domain/trip/packed-trip.js';
 import { Texts } from '../../../../domain/trip/texts.js';
 import { tripFilterOf } from '../../../../pipeline/query/groups/grouping.js';
-import { placesOf } from '../../../../pipeline/query/groups/names.js';
 import type { Question } from '../../../../pipeline/query/question.js';
-import { listWindows } from '../../../../pipeline/query/scan.js';
-import { LISTED_WIDTH, TRIP_COLUMNS } from '../../../../pipeline/query/trips/trip-columns.js';
-import type { Trips, TripSource } from '../../../../pipeline/query/trips/trip-source.js';
+import { allWindows } from '../../../../pipeline/query/scan.js';
+import { LISTED_WIDTH } from '../../../../pipeline/query/trips/trip-columns.js';
+import type { TripSource } from '../../../../pipeline/query/trips/trip-source.js';
 import type { WindowSource } from '../../../../pipeline/query/window-source.js';
 
 export const MOST_TRIPS = 200_000;
@@ -29,20 +29,16 @@ export async function packTrips(
   scope: Question,
   most = MOST_TRIPS,
 ): Promise<Trips | undefined> {
-  const starts = new Set<number>();
-  for await (const batch of listWindows(source, ALL_TIME, 1000))
-    for (const { start } of batch) starts.add(start);
-  const places = placesOf(scope.neighborhood, source.names);
-  const passes = tripFilterOf(scope);
-  const wanted = places && new Set<unknown>(places);
+  const starts = new Set((await allWindows(source, ALL_TIME)).map(({ start }) => start));
+  const passes = tripFilterOf(scope, source.names);
   const texts = new Texts();
   const words = new Int32Array(most * LISTED_WIDTH);
   let size = 0;
   for await (const run of all.runs(ALL_TIME, 'oldest')) {
     for await (const set of run.sets()) {
       for (let at = 0; at < set.size * set.width; at += set.width) {
-        if (!isCounted(set.words, at) || wanted?.has(TRIP_COLUMNS.pickup.read(set, at)) === false) continue;
-        if (!passes(set, at) || !starts.has(source.windowing.at(pickupOf(set.words, at)).start)) continue;
+        if (!isCounted(set.words, at) || !passes(set, at)) continue;
+        if (!starts.has(source.windowing.at(pickupOf(set.words, at)).start)) continue;
         if (size === most) return undefined;
         const to = size++ * LISTED_WIDTH;
         for (const word of NUMBERS) words[to + word] = set.words[at + word];

@@ -1,10 +1,10 @@
 import { ALL_TIME, DAY, type Span } from '../../../../domain/time/time.js';
-import { addByPlace, emptyWindow, type WindowTotals } from '../../../../domain/totals/totals.js';
-import { addCounts, countsOf } from '../../../../domain/totals/counts.js';
-import { encodeDetails, encodeTotals } from '../../../../domain/totals/window-codec.js';
 import { Windowing } from '../../../../domain/time/windowing.js';
+import { addCounts, countsOf } from '../../../../domain/totals/counts.js';
+import { addByPlace, emptyWindow, type WindowTotals } from '../../../../domain/totals/totals.js';
+import { encodeDetails, encodeTotals } from '../../../../domain/totals/window-codec.js';
 import { REQUEST_LIMITS } from '../../../../pipeline/query/question.js';
-import { listWindows, readWindows } from '../../../../pipeline/query/scan.js';
+import { readWindows, allWindows } from '../../../../pipeline/query/scan.js';
 import type { WindowEntry, WindowSource } from '../../../../pipeline/query/window-source.js';
 import type { PackedWindow } from './contents.js';
 
@@ -12,9 +12,7 @@ import type { PackedWindow } from './contents.js';
 const MOST_BYTES = 8 * 2 ** 20;
 const ROUND_LENGTHS = [60, 300, 900, 3600, 3 * 3600, 6 * 3600, DAY, 7 * DAY];
 
-interface Group extends Span {
-  parts: WindowEntry[];
-}
+type Group = Span & { parts: WindowEntry[] };
 
 /** Undefined when a window lies across an edge, as one of 7m does at midnight. */
 function groupBy(entries: readonly WindowEntry[], windowing: Windowing): Group[] | undefined {
@@ -70,8 +68,7 @@ export async function packWindows(
   source: WindowSource,
   mostBytes = MOST_BYTES,
 ): Promise<{ seconds: number; windows: PackedWindow[] }> {
-  const entries: WindowEntry[] = [];
-  for await (const batch of listWindows(source, ALL_TIME, 1000)) entries.push(...batch);
+  const entries = await allWindows(source, ALL_TIME);
   const { seconds: stored, zone } = source.windowing;
   const round = ROUND_LENGTHS.filter((length) => length > stored && length % stored === 0);
   const longer = round.length > 0 ? round : [10, 100, 1000].map((times) => times * stored);

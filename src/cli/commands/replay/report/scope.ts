@@ -1,9 +1,9 @@
 import { routeEnds } from '../../../../domain/totals/totals.js';
 import { answerWindowsOf } from '../../../../pipeline/query/answer-windows.js';
 import { placesOf } from '../../../../pipeline/query/groups/names.js';
-import { NO_LIMITS, type Question } from '../../../../pipeline/query/question.js';
+import type { Question } from '../../../../pipeline/query/question.js';
 import { lastOf, spanOf } from '../../../../pipeline/query/range.js';
-import { filtered, weekFilterOf } from '../../../../pipeline/query/week-filter.js';
+import { filtered } from '../../../../pipeline/query/week-filter.js';
 import type { WindowSource, WindowView } from '../../../../pipeline/query/window-source.js';
 import { counted } from '../../../shared/terminal.js';
 
@@ -43,12 +43,11 @@ function pickedUpIn(places: ReadonlySet<number>, view: WindowView): WindowView {
 
 /** The source, with only the trips in scope. A report is passed around, so the others must not be in its file. */
 export async function narrowed(whole: WindowSource, scope: Scope): Promise<WindowSource> {
-  const source = filtered(whole, weekFilterOf(scope));
+  const source = filtered(whole, scope);
   const named = (scope.from ?? scope.to ?? scope.last) !== undefined;
   const windows = answerWindowsOf(
     lastOf(scope.last).windows ? { window: scope.window } : {},
     source.windowing,
-    NO_LIMITS,
   );
   const kept = named ? await spanOf(source, scope, windows) : undefined;
   const places = placesOf(scope.neighborhood, source.names);

@@ -1,18 +1,81 @@
-import { HOUR, WEEK } from '../../../domain/time/calendar.js';
-import { chunksOf } from '../../../domain/time/spans.js';
-import { formatTime, type EpochSecond, type Span } from '../../../domain/time/time.js';
-import type { Place } from '../../../domain/trip/records.js';
-import { WEEKS } from '../../../domain/unusual/detect.js';
-import { CITY } from '../../../domain/unusual/figures.js';
-import { forecasters, type Recent } from '../../../domain/unusual/forecast.js';
-import { usualRides } from '../../../domain/unusual/usual.js';
-import { placesOf } from '../groups/names.js';
-import type { Question } from '../question.js';
-import { figuresOfWeeks, figuresReader } from '../unusual/figures-reader.js';
-import { History } from '../unusual/history.js';
-import type { WindowSource } from '../window-source.js';
-import { comingWindows } from './coming-windows.js';
-import type { ForecastReply, ForecastRow } from '../api/forecast-reply.js';
+import { addDays, WEEK, HOUR } from '../../domain/time/calendar.js';
+import { chunksOf } from '../../domain/time/spans.js';
+import {
+  ALL_TIME,
+  DAY,
+  formatDuration,
+  formatTime,
+  type EpochSecond,
+  type Span,
+} from '../../domain/time/time.js';
+import type { Windowing } from '../../domain/time/windowing.js';
+import type { Place } from '../../domain/trip/records.js';
+import { WEEKS } from '../../domain/unusual/detect.js';
+import { CITY } from '../../domain/unusual/figures.js';
+import { forecasters, type Recent } from '../../domain/unusual/forecast.js';
+import { usualRides } from '../../domain/unusual/usual.js';
+import { CAPS } from '../caps.js';
+import { checkEdge, lengthOf } from './answer-windows.js';
+import type { ForecastReply, ForecastRow } from './api/replies.js';
+import { placesOf } from './groups/names.js';
+import { ParameterError, type Question } from './question.js';
+import { namedSpan } from './range.js';
+import { reachOf, SETTLING_SECONDS } from './unusual/detections.js';
+import { figuresOfWeeks, figuresReader } from './unusual/figures-reader.js';
+import { History } from './unusual/history.js';
+import { edgesOf, type WindowSource } from './window-source.js';
+
+/** `windows` is a week of five minutes, and `rows` a day of minutes in New York's zones. */
+const MOST = { windows: 2_016, rows: 500_000 };
+/** Ten weeks of windows are listed, which is too many of shorter ones. */
+const LEAST_WINDOW_SECONDS = 60;
+
+/** Reads `ahead`, in seconds. Each window will have so many rows. */
+export function aheadOf({ ahead: text = '24h' }: Question, windowing: Windowing, rowsEach: number): number {
+  const seconds = lengthOf('ahead', text);
+  const stored = formatDuration(windowing.seconds);
+  const tooShort = `a forecast needs windows of a minute or more, and these are of ${stored}`;
+  if (windowing.seconds < LEAST_WINDOW_SECONDS) throw new ParameterError('ahead', tooShort);
+  const fits = Math.min(MOST.windows, Math.ceil(MOST.rows / rowsEach)) * windowing.seconds;
+  if (seconds <= fits) return seconds;
+  const problem = `${text} is too many windows of ${stored} for one forecast; ask for up to ${formatDuration(fits)}`;
+  throw new ParameterError('ahead', problem);
+}
+
+async function newestClosed(source: WindowSource, end: EpochSecond): Promise<EpochSecond | undefined> {
+  for (let limit = 24; ; limit = CAPS.windowsListed) {
+    const listed = await source.list({ start: ALL_TIME.start, end }, limit, 'newest');
+    const closed = listed.find(({ state }) => state === 'closed');
+    if (closed || listed.length < limit) return closed?.end;
+    end = listed[listed.length - 1].start;
+  }
+}
+
+/** The windows that a forecast is for. `asOf` ends the newest window that it may go by, or else is its own start. */
+async function comingWindows(
+  source: WindowSource,
+  question: Question,
+  rowsEach: number,
+): Promise<{ windows: Span[]; asOf: EpochSecond }> {
+  const { windowing } = source;
+  const ahead = aheadOf(question, windowing, rowsEach);
+  const to = namedSpan({ to: question.to }, windowing.zone)?.end;
+  if (to !== undefined) checkEdge(windowing, 'to', to);
+
+  const [reach, { passed }] = await Promise.all([reachOf(source), source.horizon()]);
+  const settled = windowing.at(reach.time - SETTLING_SECONDS).start;
+  const start = to ?? settled;
+  // When no more is on its way, `to` vouches for the data before it, so later data cannot change the forecast.
+  const isWhole = passed === Infinity && start <= reach.end;
+  const asOf = (await newestClosed(source, isWhole ? start : Math.min(start, settled))) ?? start;
+  if (to !== undefined && to > asOf + WEEK) {
+    const problem = `it is over ${formatDuration(WEEK)} after the data before it, which ends at ${formatTime(asOf)}`;
+    throw new ParameterError('to', problem);
+  }
+  // As in `last`, whole days are the calendar's, which may have 23 or 25 hours.
+  const end = ahead % DAY === 0 ? addDays(start, ahead / DAY, windowing.zone) : start + ahead;
+  return { windows: windowing.over({ start, end }), asOf };
+}
 
 /** The forecast is scaled by, and its errors are measured in, this much of the past, where that has the weeks. */
 const RECENT = { seconds: 2 * WEEK, leastSteps: 28, leastWeeks: WEEKS.least - 1 };
@@ -63,7 +126,7 @@ async function rowsOf(
   const each = places.map((place, index) => forecasterOf(place === CITY ? city : pasts[index]));
   const asOf = recent[recent.length - 1].end;
   return coming.flatMap(({ start, end }, at) => {
-    const times = { windowStart: formatTime(start), windowEnd: formatTime(end) };
+    const times = edgesOf({ start, end });
     const lead = Math.floor(((start + end) / 2 - asOf) / step);
     return places.map((place, index) => ({
       ...times,
