@@ -1,5 +1,5 @@
 import { app } from '@azure/functions';
-import { exportStoredWindows } from '../pipeline/operations/export/export-stored.js';
+import { exportStoredWindows } from '../pipeline/operations/export/export.js';
 import { runtime, settings } from './runtime.js';
 
 /** A longer backlog drains across runs. */

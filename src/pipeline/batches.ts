@@ -11,3 +11,10 @@ export async function* batchesOf<T>(
   }
   if (batch.length > 0) yield batch;
 }
+
+/** All the items of a stream. Node 20 has no `Array.fromAsync`. */
+export async function collect<T>(items: AsyncIterable<T>): Promise<T[]> {
+  const all: T[] = [];
+  for await (const item of items) all.push(item);
+  return all;
+}

@@ -7,7 +7,7 @@ import { letterNames, readLetters } from '../../src/pipeline/operations/dead-let
 import { prune } from '../../src/pipeline/operations/prune/prune.js';
 import { lastPassed, refold } from '../../src/pipeline/operations/refold.js';
 import { submit } from '../../src/pipeline/operations/dead-letters/submit.js';
-import { exportStoredWindows } from '../../src/pipeline/operations/export/export-stored.js';
+import { exportStoredWindows } from '../../src/pipeline/operations/export/export.js';
 import { restore } from '../../src/pipeline/operations/restore/restore.js';
 import { verify } from '../../src/pipeline/operations/verify.js';
 import type { Pipeline } from '../../src/pipeline/pipeline.js';

@@ -1,10 +1,9 @@
 import { UsageError } from '../../domain/errors.js';
-import type { Side } from '../../domain/trip/records.js';
 import { ingest } from '../../pipeline/ingest/ingest.js';
 import type { Pipeline } from '../../pipeline/pipeline.js';
-import type { SequenceRange } from '../../pipeline/ports/hubs.js';
 import type { Settings } from '../settings.js';
 import { openHubs } from './hubs.js';
+import type { Gap } from '../../pipeline/stored/positions.js';
 
 export interface Reread {
   /** Events that were handed to the pipeline. */
@@ -19,7 +18,7 @@ export interface Reread {
 export async function reread(
   pipeline: Pipeline,
   settings: Settings,
-  { side, partition, from, to }: SequenceRange & { side: Side },
+  { side, partition, from, to }: Gap,
   group: string,
 ): Promise<Reread> {
   const hubs = openHubs({ ...settings, hubSides: [side], rereadGroup: group });

@@ -6,7 +6,7 @@ import type { Command } from 'commander';
 import { isBuiltIn } from '../../adapters/boundaries/built-in.js';
 import type { Settings } from '../../adapters/settings.js';
 import { TipstreamError, UsageError } from '../../domain/errors.js';
-import { ALL_TIME, formatTime } from '../../domain/time/time.js';
+import { ALL_TIME } from '../../domain/time/time.js';
 import { OWNER_ONLY, Draft } from '../../files/draft.js';
 import type { FileKind } from '../../files/file-kind.js';
 import { encodeHead, encodeLine, FORMAT } from '../../pipeline/operations/backup/format.js';
@@ -42,17 +42,15 @@ const BACKUP_FILE: FileKind = {
 type Written = Contents & { damagedPages: number };
 
 async function write(pipeline: Pipeline, settings: Settings, out: Writable, path: string): Promise<Written> {
-  const createdAt = formatTime(Math.floor(pipeline.clock.nowMs() / 1000));
-  const head = await backupHead(pipeline);
   const { file } = settings.boundaries;
-  const builtInBoundaries = file !== undefined && isBuiltIn(file) ? file : undefined;
+  const head = await backupHead(pipeline, file !== undefined && isBuiltIn(file) ? file : undefined);
   const written = { ...noContents(), damagedPages: 0 };
   const onDamage = ({ message }: Error): void => {
     written.damagedPages++;
     say(`Left out: ${message}.`);
   };
   async function* lines(onProgress: (through: number) => void): AsyncGenerator<string> {
-    yield encodeHead({ createdAt, ...head, label: settings.label, builtInBoundaries });
+    yield encodeHead(head);
     let items = 0;
     for await (const item of backupItems(pipeline, head, onDamage)) {
       addItem(written, item, path);

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import { columnsOf, readReferenceRows } from '../../adapters/cassandra/reference-table.js';
-import type { Settings } from '../../adapters/settings.js';
-import { StoreError, TipstreamError, UsageError } from '../../domain/errors.js';
-import { ALL_TIME, type Span } from '../../domain/time/time.js';
+import { readSettings, type Settings, type CassandraSettings } from '../../adapters/settings.js';
+import { StoreError, TipstreamError, UsageError, SettingError } from '../../domain/errors.js';
+import type { Span } from '../../domain/time/time.js';
 import { compareWindows, type ReferenceRow } from '../../pipeline/operations/compare.js';
 import { storedWindows } from '../../pipeline/query/stored-windows.js';
 import { addConnectFlags, withPipeline, type ConnectOptions } from '../shared/connect/connect.js';
@@ -10,8 +10,8 @@ import type { Format } from '../shared/output/rows.js';
 import { rowFormatOption } from '../shared/question-flags.js';
 import { append } from '../shared/settings-flags.js';
 import { counted, say } from '../shared/terminal.js';
-import { asReference, referenceSettings, type ReferenceOptions } from './compare/reference-settings.js';
 import { comparisonNotes, printComparison } from './compare/show-comparison.js';
+import { spanFlags, type SpanOptions } from '../shared/span-flags.js';
 
 const MORE = `
 A reference on another server is signed in to with REFERENCE_CASSANDRA_USERNAME and
@@ -22,9 +22,10 @@ Examples:
   tipstream compare --from 2013-01-01 --to 2013-01-02 --by-neighborhood --differences
   tipstream compare --reference-host old.cassandra.cosmos.azure.com --reference-datacenter "East US"`;
 
-interface CompareOptions extends ConnectOptions, ReferenceOptions {
-  from?: string;
-  to?: string;
+interface CompareOptions extends ConnectOptions, SpanOptions {
+  referenceKeyspace: string;
+  referenceHost?: string;
+  referenceDatacenter?: string;
   byNeighborhood?: boolean;
   neighborhood?: string[];
   differences?: boolean;
@@ -33,15 +34,37 @@ interface CompareOptions extends ConnectOptions, ReferenceOptions {
 
 const ROWS_BETWEEN_NOTES = 250_000;
 
-function spanOf(options: CompareOptions, { zone }: Settings): Span {
-  const [start = ALL_TIME.start, end = ALL_TIME.end] = (['from', 'to'] as const).map((flag) => {
-    const text = options[flag];
-    const time = text === undefined ? undefined : zone.parse(text);
-    if (text === undefined || time !== undefined) return time;
-    throw new UsageError(`--${flag}: ${JSON.stringify(text)} is not a date or an ISO time`);
-  });
-  if (end <= start) throw new UsageError('--to must be later than --from');
-  return { start, end };
+const FLAGS: Partial<Record<string, string>> = {
+  CASSANDRA_CONTACT_POINTS: '--reference-host',
+  CASSANDRA_DATACENTER: '--reference-datacenter',
+  CASSANDRA_KEYSPACE: '--reference-keyspace',
+};
+
+/** Rewrites the names of our own Cassandra settings as those that stand for the reference's. */
+const asReference = (text: string): string =>
+  text.replace(/\bCASSANDRA_[A-Z_]+/g, (name) => FLAGS[name] ?? `REFERENCE_${name}`);
+
+/** Where the reference's table is. Our own password is never sent to a server that a flag names. */
+function referenceSettings(options: CompareOptions, ours: CassandraSettings | undefined): CassandraSettings {
+  const { env } = process;
+  const shared = options.referenceHost === undefined ? ours : undefined;
+  let given: CassandraSettings | undefined;
+  try {
+    given = readSettings({
+      CASSANDRA_CONTACT_POINTS: options.referenceHost ?? ours?.contactPoints.join(),
+      CASSANDRA_DATACENTER: options.referenceDatacenter ?? shared?.datacenter,
+      CASSANDRA_KEYSPACE: options.referenceKeyspace,
+      CASSANDRA_USERNAME: env.REFERENCE_CASSANDRA_USERNAME ?? shared?.username,
+      CASSANDRA_PASSWORD: env.REFERENCE_CASSANDRA_PASSWORD ?? shared?.password,
+      CASSANDRA_TLS: env.REFERENCE_CASSANDRA_TLS ?? shared?.tls.toString(),
+    }).cassandra;
+  } catch (cause) {
+    if (!(cause instanceof SettingError)) throw cause;
+    throw new UsageError(`${asReference(cause.setting)}: ${cause.problem}`, { cause });
+  }
+  if (!given)
+    throw new UsageError("--reference-host is needed, since this pipeline's results are not in Cassandra");
+  return given;
 }
 
 /** The results store would make its tables, and a forgotten setting leaves it in the reference's keyspace. */
@@ -55,8 +78,8 @@ async function checkShadowExists({ cassandra }: Settings): Promise<void> {
 function runCompare(options: CompareOptions): Promise<void> {
   const { byNeighborhood = false, neighborhood: neighborhoods = [] } = options;
   return withPipeline(options, async (pipeline, settings) => {
-    const span = spanOf(options, settings);
-    const reference = referenceSettings(options, settings.cassandra, process.env);
+    const span = spanFlags(options)(settings.zone);
+    const reference = referenceSettings(options, settings.cassandra);
     await checkShadowExists(settings);
 
     async function* readReference(covered: Span): AsyncGenerator<ReferenceRow[]> {

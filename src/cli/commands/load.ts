@@ -51,9 +51,8 @@ export function define(command: Command): void {
     .addOption(formatOption());
   addInputFlags(addConnectFlags(command))
     .addHelpText('after', EXAMPLES)
-    .action(async (paths: string[], options: LoadOptions) =>
-      options.undo === undefined
-        ? (await import('./load/run-load.js')).runLoad(paths, options)
-        : (await import('./load/run-undo.js')).runUndo(paths, options),
-    );
+    .action(async (paths: string[], options: LoadOptions) => {
+      const { runLoad, runUndo } = await import('./load/run-load.js');
+      await (options.undo === undefined ? runLoad : runUndo)(paths, options);
+    });
 }

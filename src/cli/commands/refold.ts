@@ -1,22 +1,20 @@
 import type { Command } from 'commander';
-import type { Environment } from '../../adapters/settings.js';
-import { SettingError } from '../../domain/errors.js';
+import { readSettings, type Environment } from '../../adapters/settings.js';
+import { SettingError, only } from '../../domain/errors.js';
 import { ALL_TIME, formatDuration, formatTime } from '../../domain/time/time.js';
 import { storedManifest } from '../../pipeline/operations/guards.js';
-import { lastPassed, refold } from '../../pipeline/operations/refold.js';
+import { lastPassed, refold, surveyPlaces, type PlaceSurvey } from '../../pipeline/operations/refold.js';
 import { pinnedManifest } from '../../pipeline/stored/results-pin.js';
 import { environmentFor, openPipeline } from '../shared/connect/connect.js';
 import { addOperationFlags, printResult, type OperationOptions } from '../shared/operation-flags.js';
 import { refoldedLines } from '../shared/output/show-refolded.js';
 import { BOUNDARY_SETTINGS, settingsFromFlags } from '../shared/settings-flags.js';
 import { withSliceProgress } from '../shared/slice-progress.js';
-import {
-  awaitsUpgrade,
-  checkBoundaries,
-  sayPlaces,
-  upgrade,
-  withBoundaries,
-} from './refold/new-boundaries.js';
+import { loadBoundaries } from '../../adapters/boundaries/load-boundaries.js';
+import type { Pipeline } from '../../pipeline/pipeline.js';
+import { ensureManifest, readManifest } from '../../pipeline/stored/manifest.js';
+import { figure } from '../shared/output/table.js';
+import { counted, say } from '../shared/terminal.js';
 
 const EXAMPLES = `
 To change the window or the boundaries, refold into new tables, and switch the app to them.
@@ -43,6 +41,37 @@ function newResults({ keyspace, resultsPrefix }: RefoldOptions, env: Environment
   return name === undefined ? {} : { [setting]: name };
 }
 
+/** The fields and the layer that were named for one file mean nothing in another. */
+function withBoundaries(own: Environment, flags: Environment): Environment {
+  const isOtherFile = (flags.NEIGHBORHOOD_FILE ?? own.NEIGHBORHOOD_FILE) !== own.NEIGHBORHOOD_FILE;
+  const forgotten = isOtherFile ? Object.fromEntries(BOUNDARY_SETTINGS.map((name) => [name, undefined])) : {};
+  return { ...own, ...forgotten, ...flags };
+}
+
+/** Whether these are version-1 cells of other boundaries, whose names must first be kept by a process that has them. */
+const awaitsUpgrade = (pipeline: Pipeline): Promise<boolean> =>
+  readManifest(pipeline).then(
+    () => false,
+    only(SettingError, ({ setting }) => setting === 'NEIGHBORHOOD_FILE'),
+  );
+
+/** Says what the boundaries will make of the stored trips, before anything is written. */
+async function sayPlaces(pipeline: Pipeline): Promise<PlaceSurvey> {
+  const survey = await withSliceProgress('Placing', pipeline, ALL_TIME, (onProgress) =>
+    surveyPlaces(pipeline, onProgress),
+  );
+  const { trips, unknown, byName, unknownByName } = survey;
+  say(`Under these boundaries ${figure(unknown)} of ${counted(trips, 'trip')} start in no neighborhood.`);
+  if (byName > 0) {
+    say(
+      `Stored without points, by an earlier release: ${counted(byName, 'trip')}. Of those, ${figure(byName - unknownByName)} ` +
+        `go to the neighborhood of the same name, and ${figure(unknownByName)} to Unknown. ` +
+        '`tipstream load` of their files places them properly.',
+    );
+  }
+  return survey;
+}
+
 /** The query of an address may be a secret. */
 const shownSetting = (name: string, value = ''): string =>
   `${name}=${value.replace(/^(https?:[^?]*)\?.*/, '$1?…')}`;
@@ -53,15 +82,17 @@ async function runRefold(options: RefoldOptions): Promise<void> {
   const results = newResults(options, target.env);
   const env = { ...withBoundaries(target.env, settingsFromFlags(options)), ...results };
   const redrawn = BOUNDARY_SETTINGS.filter((name) => env[name] !== target.env[name]);
-  if (redrawn.length > 0) await checkBoundaries(env);
+  if (redrawn.length > 0) {
+    // No trip has been placed by new boundaries yet, so a file that only an old pipeline may go on with is refused.
+    const settings = readSettings(env);
+    await loadBoundaries(settings.boundaries, { settings, warn: () => undefined, nothingStored: true });
+  }
   await openPipeline({ env, source }, async (pipeline, { windowSeconds }) => {
     await pinnedManifest(pipeline);
     if (redrawn.length > 0 && (await awaitsUpgrade(pipeline))) {
       const first = Object.fromEntries(BOUNDARY_SETTINGS.map((name) => [name, target.env[name]]));
-      await openPipeline(
-        { env: { ...env, ...first }, source: `${source}, with the old boundaries` },
-        upgrade,
-      );
+      const old = { env: { ...env, ...first }, source: `${source}, with the old boundaries` };
+      await openPipeline(old, async (before) => (await readManifest(before)) && ensureManifest(before));
     }
     await storedManifest(pipeline);
     const places = redrawn.length > 0 ? await sayPlaces(pipeline) : undefined;

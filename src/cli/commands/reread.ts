@@ -4,18 +4,15 @@ import { reread } from '../../adapters/event-hubs/reread.js';
 import type { Settings } from '../../adapters/settings.js';
 import { TipstreamError, UsageError } from '../../domain/errors.js';
 import { SIDES, type Side } from '../../domain/trip/records.js';
-import { closeGap } from '../../pipeline/operations/close-gap.js';
+import { closeGap } from '../../pipeline/operations/mend-positions.js';
 import type { Pipeline } from '../../pipeline/pipeline.js';
-import type { StatusReport } from '../../pipeline/query/api/status-reply.js';
 import { readLastTick } from '../../pipeline/stored/last-runs.js';
-import { gapsOf, readPositions } from '../../pipeline/stored/positions.js';
+import { gapsOf, readPositions, type Gap } from '../../pipeline/stored/positions.js';
 import { addConnectFlags, withPipeline, type ConnectOptions } from '../shared/connect/connect.js';
 import { exitSoon } from '../shared/exit-soon.js';
 import { figure } from '../shared/output/table.js';
 import { wholeNumber } from '../shared/settings-flags.js';
 import { counted, print, printable, say } from '../shared/terminal.js';
-
-type Gap = StatusReport['gaps'][number];
 
 interface Options extends ConnectOptions {
   side?: Side;
@@ -37,17 +34,19 @@ function namedRange({ side, partition, from, to }: Options): Gap | undefined {
 
 /** All of them, where status lists only the newest. */
 async function storedGaps(pipeline: Pipeline, { side, partition }: Options): Promise<Gap[]> {
-  const gaps = gapsOf(
-    await readPositions(pipeline),
-    (await readLastTick(pipeline))?.watermarks.partitions ?? [],
-  );
+  const positions = await readPositions(pipeline);
+  const gaps = gapsOf(positions, (await readLastTick(pipeline))?.watermarks.partitions ?? []);
   return gaps.filter(
     (gap) => gap.side === (side ?? gap.side) && gap.partition === (partition ?? gap.partition),
   );
 }
 
-async function rereadAll(pipeline: Pipeline, settings: Settings, options: Options): Promise<void> {
-  const named = namedRange(options);
+async function rereadAll(
+  pipeline: Pipeline,
+  settings: Settings,
+  options: Options,
+  named?: Gap,
+): Promise<void> {
   const gaps = named ? [named] : await storedGaps(pipeline, options);
   const group = options.consumerGroup ?? settings.rereadGroup;
   if (gaps.length === 0) say('There is no gap to read.');
@@ -73,10 +72,9 @@ async function rereadAll(pipeline: Pipeline, settings: Settings, options: Option
 }
 
 async function run(options: Options): Promise<void> {
-  // A wrong range is refused before any store is opened.
-  namedRange(options);
+  const named = namedRange(options);
   try {
-    await withPipeline({ ...options, usesHubs: true }, (...opened) => rereadAll(...opened, options));
+    await withPipeline({ ...options, usesHubs: true }, (...opened) => rereadAll(...opened, options, named));
   } catch (error) {
     throw withAdvice(error);
   } finally {

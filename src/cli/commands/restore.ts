@@ -2,19 +2,17 @@ import type { Command } from 'commander';
 import { isBuiltIn } from '../../adapters/boundaries/built-in.js';
 import type { Environment } from '../../adapters/settings.js';
 import { formatDuration } from '../../domain/time/time.js';
-import { openDataDir, remember } from '../../local/data-folder/data-dir.js';
-import { isDataDir } from '../../local/data-folder/note.js';
-import type { FileHead } from '../../pipeline/operations/backup/format.js';
+import type { BackupHead } from '../../pipeline/operations/backup/format.js';
 import { restore, type Restored } from '../../pipeline/operations/restore/restore.js';
 import type { Pipeline } from '../../pipeline/pipeline.js';
 import { describeContents } from '../shared/backup-contents.js';
-import { openPipeline, withPipeline } from '../shared/connect/connect.js';
 import { addOperationFlags, printResult, type OperationOptions } from '../shared/operation-flags.js';
 import { refoldedLines } from '../shared/output/show-refolded.js';
 import { withProgress, type Progress } from '../shared/progress.js';
-import { settingsFromFlags } from '../shared/settings-flags.js';
-import { counted, say } from '../shared/terminal.js';
+import { counted } from '../shared/terminal.js';
 import { openBackup, type Backup } from './restore/read-backup.js';
+import { withPipelineOrNewFolder } from '../shared/connect/new-folder.js';
+import { firstPassing } from '../../domain/time/spans.js';
 
 const EXAMPLES = `
 A --data-dir that is new is made, with the settings of the backup.
@@ -34,7 +32,6 @@ interface RestoreOptions extends OperationOptions {
 }
 
 async function restoreInto(pipeline: Pipeline, backup: Backup, options: RestoreOptions): Promise<Restored> {
-  let newest = 0;
   const slices: number[] = [];
   async function* items(update: Progress['update']): ReturnType<Backup['items']> {
     for await (const item of backup.items((fraction) => update(fraction / 2, 'cells'))) {
@@ -47,14 +44,14 @@ async function restoreInto(pipeline: Pipeline, backup: Backup, options: RestoreO
       merge: options.merge === true,
       replaceDamaged: options.replaceDamaged === true,
       onPublished(through) {
-        while (newest < slices.length && slices[newest] < through) newest++;
-        update((1 + newest / Math.max(slices.length, 1)) / 2, 'windows');
+        const passed = firstPassing(slices, (slice) => slice >= through);
+        update((1 + passed / Math.max(slices.length, 1)) / 2, 'windows');
       },
     }),
   );
 }
 
-const settingsOf = ({ manifest, windowSeconds, label, builtInBoundaries = '' }: FileHead): Environment => ({
+const settingsOf = ({ manifest, windowSeconds, label, builtInBoundaries = '' }: BackupHead): Environment => ({
   SLICE_INTERVAL: manifest.settings.SLICE_INTERVAL,
   SHARD_COUNT: manifest.settings.SHARD_COUNT,
   // Setting it to its default would also name the calendar.
@@ -65,32 +62,18 @@ const settingsOf = ({ manifest, windowSeconds, label, builtInBoundaries = '' }: 
   DATA_LABEL: label,
 });
 
-/** Makes a data folder as `dev` would, but with the backup's settings under the environment and the flags. */
-async function inNewFolder(dir: string, backup: Backup, options: RestoreOptions): Promise<Restored> {
-  const env = {
-    ...settingsOf(backup.head),
-    ...Object.fromEntries(Object.entries(process.env).filter(([, value]) => value?.trim())),
-    ...settingsFromFlags(options),
-    ...(await openDataDir(dir, say)),
-  };
-  const restored = await openPipeline(
-    { env, source: `the backup, for the new data folder ${dir}` },
-    (pipeline) => restoreInto(pipeline, backup, options),
-  );
-  remember(dir, env);
-  return restored;
-}
-
 async function runRestore(path: string | undefined, options: RestoreOptions): Promise<void> {
   const backup = await openBackup(path, options.nightly);
   try {
-    const { dataDir } = options;
     const about = { createdAt: backup.head.createdAt, ...backup.contents };
     const held = `The backup of ${about.createdAt} is whole: ${describeContents(about)}.`;
     if (options.check) return await printResult(options, about, [held]);
-    const done = await (dataDir !== undefined && !isDataDir(dataDir)
-      ? inNewFolder(dataDir, backup, options)
-      : withPipeline(options, (pipeline) => restoreInto(pipeline, backup, options)));
+    const withSaved = (given: Environment): Environment => ({ ...settingsOf(backup.head), ...given });
+    const done = await withPipelineOrNewFolder(options, withSaved, async (pipeline, _, keepSettings) => {
+      const restored = await restoreInto(pipeline, backup, options);
+      keepSettings();
+      return restored;
+    });
     await printResult(options, { ...about, ...done }, [
       held,
       done.pagesWritten > 0

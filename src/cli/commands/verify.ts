@@ -1,27 +1,25 @@
 import type { Command } from 'commander';
 import { TipstreamError, UsageError } from '../../domain/errors.js';
-import { ALL_TIME, formatTime } from '../../domain/time/time.js';
+import { formatTime } from '../../domain/time/time.js';
 import { verify, type Fault, type Verified } from '../../pipeline/operations/verify.js';
 import { withPipeline } from '../shared/connect/connect.js';
 import {
   addOperationFlags,
   calendarOf,
   printResult,
-  timeFlag,
   type OperationOptions,
 } from '../shared/operation-flags.js';
 import { figure } from '../shared/output/table.js';
 import { withSliceProgress } from '../shared/slice-progress.js';
 import { counted, linesOf, print } from '../shared/terminal.js';
+import { spanFlags, type SpanOptions } from '../shared/span-flags.js';
 
 const EXAMPLES = `
 Examples:
   tipstream verify
   tipstream verify --from 2013-01-01 --to 2013-01-08 --repair`;
 
-interface VerifyOptions extends OperationOptions {
-  from?: string;
-  to?: string;
+interface VerifyOptions extends OperationOptions, SpanOptions {
   repair?: boolean;
   allowLower?: boolean;
 }
@@ -56,8 +54,7 @@ function failure({ differs, unreadable }: Verified, { repair }: VerifyOptions): 
 
 async function runVerify(options: VerifyOptions): Promise<void> {
   if (options.allowLower && !options.repair) throw new UsageError('--allow-lower needs --repair');
-  const from = options.from === undefined ? undefined : timeFlag('--from', options.from);
-  const to = options.to === undefined ? undefined : timeFlag('--to', options.to);
+  const spanIn = spanFlags(options);
   const faults: object[] = [];
   async function onFault({ start, end, state, why }: Fault): Promise<void> {
     if (options.format !== 'table') {
@@ -69,9 +66,7 @@ async function runVerify(options: VerifyOptions): Promise<void> {
     await print(linesOf([`${formatTime(start)}  ${state}: ${why}`]));
   }
   const verified = await withPipeline(options, async (pipeline) => {
-    const zone = await calendarOf(pipeline);
-    const span = { start: from?.(zone) ?? ALL_TIME.start, end: to?.(zone) ?? ALL_TIME.end };
-    if (span.start >= span.end) throw new UsageError('--to: it must be after --from');
+    const span = spanIn(await calendarOf(pipeline));
     const how = { repair: options.repair === true, neverLower: !options.allowLower, onFault };
     return withSliceProgress('Verifying', pipeline, span, (onProgress) =>
       verify(pipeline, span, { ...how, onProgress }),

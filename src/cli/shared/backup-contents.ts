@@ -6,7 +6,7 @@ import { addCounts, zeroCounts, type Counts } from '../../domain/totals/counts.j
 import { decodeDetails, decodeTotals } from '../../domain/totals/window-codec.js';
 import { Windowing } from '../../domain/time/windowing.js';
 import { describePage } from '../../pipeline/stored/cells.js';
-import type { BackupItem } from '../../pipeline/operations/backup/items.js';
+import type { BackupItem } from '../../pipeline/operations/backup/format.js';
 import { describeWindow } from '../../pipeline/stored/windows.js';
 import { counted } from './terminal.js';
 import { decodeEntries } from '../../pipeline/stored/entries.js';

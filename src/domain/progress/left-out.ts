@@ -4,6 +4,7 @@ import type { Counts } from '../totals/counts.js';
 import { hasSide, hasVoidHalf } from '../trip/packed-trip.js';
 import { SIDES, type Rejection, type Side } from '../trip/records.js';
 import type { Summary } from './summary.js';
+import { counted } from '../words.js';
 
 /** Some records always lack a partner. It takes this share of the trips, and this many, to deserve a warning. */
 const WARNING = { share: 0.05, least: 20 };
@@ -143,11 +144,10 @@ function causeWords(
 /** The count and its causes, a sentence each, for the terminal and the page. */
 export function leftOutWords(
   { trips, exact, causes }: LeftOut,
-  counted: number,
+  inFigures: number,
   ended = true,
 ): [string, string] {
-  const all = counted + trips;
-  const share = `${exact ? '' : 'About '}${figure(trips)} of ${figure(all)} trip${all === 1 ? '' : 's'}`;
+  const share = `${exact ? '' : 'About '}${figure(trips)} of ${counted(inFigures + trips, 'trip')}`;
   return [
     `${share} ${trips === 1 ? 'is' : 'are'} left out${ended ? '' : ' so far'}.`,
     `${causes.map((cause) => causeWords(cause, exact, ended ? '' : ' yet')).join('; ')}.`,
@@ -162,15 +162,8 @@ export function unmatchedWarning({
 }: Pick<Counts, 'trips' | 'waitingRides' | 'waitingFares'>): string | undefined {
   const waiting = waitingRides + waitingFares;
   if (waiting < Math.max(WARNING.least, WARNING.share * (trips + waiting))) return undefined;
-  const facts = [
-    [waitingRides, 'ride', 'fare'],
-    [waitingFares, 'fare', 'ride'],
-  ] as const;
-  const parts = facts
-    .filter(([count]) => count > 0)
-    .map(
-      ([count, side, other]) =>
-        `${count.toLocaleString('en-US')} ${side}${count === 1 ? ' has' : 's have'} no ${other}`,
-    );
+  const lacks = (count: number, side: Side, other: Side): string[] =>
+    count > 0 ? [`${counted(count, `${side} has`, `${side}s have`)} no ${other}`] : [];
+  const parts = [...lacks(waitingRides, 'ride', 'fare'), ...lacks(waitingFares, 'fare', 'ride')];
   return `${parts.join(' and ')}, so those trips are left out. Check that both sides are whole, and cover the same time.`;
 }

@@ -1,17 +1,15 @@
 import { compareCodePoints } from '../../domain/geo/locator.js';
 import type { EpochSecond, Span } from '../../domain/time/time.js';
 import { chunksOf } from '../../domain/time/spans.js';
-import type { WindowEntry, WindowSource } from '../query/window-source.js';
+import type { WindowSource } from '../query/window-source.js';
 import { listWindows } from '../query/scan.js';
+import { collect } from '../batches.js';
 
 /** A row that the reference wrote. Its first releases stored no tips. */
 export interface ReferenceRow extends Sums {
   neighborhood: string;
   windowEnd: EpochSecond;
 }
-
-/** Yields at least the rows with `span.start < windowEnd <= span.end`, in any order. */
-export type ReferenceReader = (span: Span) => AsyncIterable<readonly ReferenceRow[]>;
 
 export interface Sums {
   rides: number;
@@ -28,13 +26,6 @@ export interface Comparison extends Span {
   reference: Sums;
   /** Of ours against the reference's. A side with no row counts as zero. */
   verdict: (typeof VERDICTS)[number];
-}
-
-export interface CompareRequest {
-  span: Span;
-  byNeighborhood: boolean;
-  /** All when empty. */
-  neighborhoods: readonly string[];
 }
 
 export interface Compared {
@@ -75,15 +66,15 @@ function lengthOf(ends: ReadonlySet<EpochSecond>, { windowing }: WindowSource): 
 
 /**
  * Sets our closed windows beside the reference's rows, from the first that we have in the span to the
- * last. Undefined when there is none. A window that is still open on our side is left out.
+ * last. Undefined when there is none. A window that is still open on our side is left out. With no `neighborhoods`, all
+ * are compared. `readReference` yields at least the rows with `span.start < windowEnd <= span.end`, in any order.
  */
 export async function compareWindows(
   source: WindowSource,
-  readReference: ReferenceReader,
-  { span, byNeighborhood, neighborhoods }: CompareRequest,
+  readReference: (span: Span) => AsyncIterable<readonly ReferenceRow[]>,
+  { span, byNeighborhood, neighborhoods }: { span: Span; byNeighborhood: boolean; neighborhoods: string[] },
 ): Promise<Compared | undefined> {
-  const windows: WindowEntry[] = [];
-  for await (const entries of listWindows(source, span, WINDOWS_AT_ONCE)) windows.push(...entries);
+  const windows = (await collect(listWindows(source, span, WINDOWS_AT_ONCE))).flat();
   const closed = windows.filter(({ state }) => state === 'closed');
   if (closed.length === 0) return undefined;
   const covered = { start: closed[0].start, end: closed[closed.length - 1].end };

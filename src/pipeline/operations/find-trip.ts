@@ -18,6 +18,7 @@ import { findShift, findTrip } from '../status/waiting.js';
 import { storedManifest } from './guards.js';
 import { readLetters, type NamedLetter } from './dead-letters/letters.js';
 import { standingKey } from '../../domain/cells/entries.js';
+import { collect } from '../batches.js';
 
 type FindTripParts = Uses<Pages | 'deadLetters' | 'pins' | 'results' | 'settings' | 'warn' | 'windowing'>;
 
@@ -40,11 +41,9 @@ export interface TripReport {
 
 async function lettersOf(parts: Uses<'deadLetters' | 'warn'>, key: string): Promise<NamedLetter[]> {
   const prefixes = DEAD_LETTER_REASONS.flatMap((reason) => SIDES.map((side) => keyPrefix(reason, side, key)));
-  const found = await mapFew(prefixes, async (prefix) => {
-    const letters: NamedLetter[] = [];
-    for await (const letter of readLetters(parts, parts.deadLetters.names(prefix))) letters.push(letter);
-    return letters;
-  });
+  const found = await mapFew(prefixes, (prefix) =>
+    collect(readLetters(parts, parts.deadLetters.names(prefix))),
+  );
   return found.flat().filter((letter) => letter.key === key);
 }
 

@@ -4,12 +4,13 @@ import { passedBy } from '../../domain/progress/watermark.js';
 import type { SourcesBySlice } from '../stored/folds/fold-slices.js';
 import { readLastTick } from '../stored/last-runs.js';
 import { readPositions } from '../stored/positions.js';
-import type { Uses } from '../ports/parts.js';
+import type { Uses, Pages } from '../ports/parts.js';
 import { checkMayPublish, checkPruneEdge, storedManifest } from './guards.js';
 import { storedWindowsIn } from '../stored/slices.js';
 import { refoldWindows, type Refolded, type RefoldParts } from '../close/refold-windows.js';
-
-export type { Refolded };
+import { isFirstVersionRide } from '../../domain/cells/place-page.js';
+import { isCounted, PLACES, WORDS } from '../../domain/trip/packed-trip.js';
+import { scanPages } from '../stored/cells.js';
 
 /** The time up to which the timer last found that windows may close. Cells that only `load` has filled wait for none. */
 export async function lastPassed(parts: Uses<'state'>): Promise<number> {
@@ -41,4 +42,34 @@ export async function refold(
     onProgress(stretches[stretches.length - 1].end);
   }
   return done;
+}
+
+/** Where the stored trips start under this process's boundaries. */
+export interface PlaceSurvey {
+  trips: number;
+  unknown: number;
+  /** Trips that version 1 stored under other boundaries, and those of them whose neighborhood has no namesake here. */
+  byName: number;
+  unknownByName: number;
+}
+
+export async function surveyPlaces(
+  parts: Uses<Pages>,
+  onProgress: (through: EpochSecond) => void,
+): Promise<PlaceSurvey> {
+  const survey: PlaceSurvey = { trips: 0, unknown: 0, byName: 0, unknownByName: 0 };
+  for await (const { slice, page } of scanPages(parts, ALL_TIME)) {
+    const { words, size, redrawn } = page.trips;
+    for (let at = 0; at < size * WORDS; at += WORDS) {
+      if (!isCounted(words, at)) continue;
+      const unknown = words[at + PLACES] >>> 16 === parts.locator.unknown ? 1 : 0;
+      survey.trips++;
+      survey.unknown += unknown;
+      if (!redrawn || !isFirstVersionRide(words, at)) continue;
+      survey.byName++;
+      survey.unknownByName += unknown;
+    }
+    onProgress(slice);
+  }
+  return survey;
 }

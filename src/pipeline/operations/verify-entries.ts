@@ -1,6 +1,6 @@
 import type { Arrival } from '../../domain/cells/merge.js';
 import { TripSet } from '../../domain/cells/trip-set.js';
-import { FormatError } from '../../domain/errors.js';
+import { FormatError, only } from '../../domain/errors.js';
 import { ALL_TIME, type Span } from '../../domain/time/time.js';
 import { pickupOf } from '../../domain/trip/packed-trip.js';
 import { CAPS } from '../caps.js';
@@ -30,15 +30,10 @@ export async function* placementsIn(
   const start = Math.max(span.start, (await storedManifest(parts)).prunedBefore ?? ALL_TIME.start);
   const placements: Arrival[] = [];
   for (const key of await parts.cells.keys(ENTRY_PAGES)) {
-    try {
-      const { entries } = await readEntries(parts, pathOf(key));
-      for (const placement of entries.heads().flatMap((head) => entries.placementsOf(head))) {
-        const pickup = pickupOf(placement.words, placement.at);
-        if (pickup >= start && pickup < span.end) placements.push(placement);
-      }
-    } catch (error) {
-      if (!(error instanceof FormatError)) throw error;
-      await onDamage(error);
+    const { entries } = (await readEntries(parts, pathOf(key)).catch(only(FormatError, onDamage))) ?? {};
+    for (const placement of entries?.heads().flatMap((head) => entries.placementsOf(head)) ?? []) {
+      const pickup = pickupOf(placement.words, placement.at);
+      if (pickup >= start && pickup < span.end) placements.push(placement);
     }
     if (placements.length >= CAPS.halvesLoaded) yield placements.splice(0);
   }

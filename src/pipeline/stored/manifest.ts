@@ -27,7 +27,10 @@ export interface Sweep {
   left: Span[];
 }
 
-/** Something that is made from the cells: some results, or an export of trips. */
+/**
+ * Results and exports of trips are made from the cells, and can be put right only while those exist. The manifest
+ * lists them all, so that a prune can bring each up to date before it removes anything.
+ */
 export interface Copy {
   kind: 'results' | 'trips';
   name: string;
@@ -181,3 +184,30 @@ export function updateManifest(
 
 export const ensureManifest = (parts: Uses<'clock' | 'locator' | 'settings' | 'state'>): Promise<Manifest> =>
   updateManifest(parts, (manifest) => manifest);
+
+export const copyNamed = ({ copies }: Manifest, name: string): Copy | undefined =>
+  copies?.find((copy) => copy.name === name);
+
+export const withoutCopies = (manifest: Manifest, names: readonly string[]): Manifest => ({
+  ...manifest,
+  copies: manifest.copies?.filter(({ name }) => !names.includes(name)),
+});
+
+export const withCopy = (manifest: Manifest, copy: Copy): Manifest => ({
+  ...manifest,
+  copies: [...(withoutCopies(manifest, [copy.name]).copies ?? []), copy],
+});
+
+/** Lists a copy that is not yet listed. It must be done before the copy is written to. */
+export async function listCopy(
+  parts: Uses<'clock' | 'locator' | 'settings' | 'state'>,
+  copyOf: (manifest: Manifest) => Copy,
+): Promise<void> {
+  await updateManifest(parts, (manifest) => {
+    const copy = copyOf(manifest);
+    const listed = copyNamed(manifest, copy.name);
+    return JSON.stringify(listed?.settings) === JSON.stringify(copy.settings)
+      ? manifest
+      : withCopy(manifest, copy);
+  });
+}

@@ -7,6 +7,7 @@ import type { Uses } from '../ports/parts.js';
 import type { EntityKey } from '../ports/entity-store.js';
 import { timeKey, timeOfKey } from './sortable.js';
 import { CAPS } from '../caps.js';
+import { collect } from '../batches.js';
 
 /** A stretch of time whose cells may hold what the results do not. It names no window length. */
 export interface Marker extends Span {
@@ -66,11 +67,8 @@ export async function* scanMarkers({ state }: Uses<'state'>, starts?: Span): Asy
   }
 }
 
-export async function readMarkers(parts: Uses<'state'>, starts?: Span): Promise<Marker[]> {
-  const pages: Marker[][] = [];
-  for await (const markers of scanMarkers(parts, starts)) pages.push(markers);
-  return pages.flat();
-}
+export const readMarkers = async (parts: Uses<'state'>, starts?: Span): Promise<Marker[]> =>
+  (await collect(scanMarkers(parts, starts))).flat();
 
 /** Does nothing if the span was marked again since the marker was read. */
 export async function clearMarker({ state }: Uses<'state'>, marker: Marker): Promise<void> {

@@ -17,12 +17,12 @@ const isPosition = ({ read, rejected, log, recentTrips, recentReads, recentCells
   [read, ...DEAD_LETTER_REASONS.map((reason) => rejected[reason])].every(Number.isInteger) &&
   [log, recentTrips, recentReads, recentCells].every(Array.isArray);
 
-export const positionKey = (side: Side, partition: string): EntityKey => ({
+const positionKey = (side: Side, partition: string): EntityKey => ({
   partition: PARTITION,
   row: `${side}-${/^\w{1,32}$/.test(partition) ? partition : digestText(partition)}`,
 });
 
-export const decodePosition = ({ data, row }: Entity): Position =>
+export const decodePosition = ({ data, row }: Pick<Entity, 'data' | 'row'>): Position =>
   decodeJson<Position>(data, `the position ${row}`, ['side', 'partition'], isPosition);
 
 /** Stores what `change` makes of a position, by compare-and-set. Nothing is written if it gives undefined. */

@@ -16,12 +16,13 @@ import {
   ensureManifest,
   MANIFEST_VERSION,
   readManifest,
+  copyNamed,
+  listCopy,
   type CellSettings,
   type Copy,
   type Manifest,
   type Sweep,
 } from './manifest.js';
-import { copyNamed, listCopy } from './copies.js';
 import type { Uses } from '../ports/parts.js';
 
 type ResultsPinParts = Uses<

@@ -1,15 +1,26 @@
-// What is stored for the keys that a step is about to write.
+// What is stored for the keys that a step is about to write, and an operator's voids and edits of it.
 import type { Incoming } from '../../domain/cells/merge.js';
 import { shardOf } from '../../domain/cells/shard.js';
 import { TripSet } from '../../domain/cells/trip-set.js';
 import { joinSpans } from '../../domain/time/spans.js';
 import type { Span } from '../../domain/time/time.js';
-import type { PackedAt } from '../../domain/trip/edits.js';
-import { hasId, hasPickup, pickupOf, WORDS } from '../../domain/trip/packed-trip.js';
+import { giveRevision, setVersion, type PackedAt } from '../../domain/trip/edits.js';
+import {
+  hasId,
+  hasPickup,
+  pickupOf,
+  WORDS,
+  editOf,
+  packVoids,
+  revisionOf,
+  sideOf,
+} from '../../domain/trip/packed-trip.js';
 import { mapFew } from '../concurrency.js';
 import type { Pages, Uses } from '../ports/parts.js';
 import { scanPages, sliceOf, type StoredPage } from './cells.js';
 import { findEntered } from './entry-chains.js';
+import { FIELD } from '../../domain/trip/packed-fields.js';
+import type { Side } from '../../domain/trip/records.js';
 
 export interface StoredTrip extends PackedAt {
   cab: Uint8Array | undefined;
@@ -79,4 +90,29 @@ export async function findStored(
     const trip = entered.get(item);
     return trip?.cab ? { ...trip, shard: shardOf(trip.cab, parts.settings.shards) } : inCells.get(item);
   });
+}
+
+export function voidsOf(stored: StoredTrip, sides: readonly Side[]): StoredTrip {
+  const words = stored.words.slice(stored.at, stored.at + WORDS);
+  packVoids(sides, words, 0);
+  // A replacement that is run again finds its strays by this.
+  if (sides.includes('ride')) words[FIELD.strayOf.word] = stored.words[stored.at + FIELD.strayOf.word];
+  return { ...stored, words, at: 0 };
+}
+
+/**
+ * Makes each half that has no revision the next edit of what is stored, in place. Versions of one half all get
+ * the edit that the greatest of them needs, so that they conflict as they would have.
+ */
+export async function makeEdits(parts: Uses<Pages | 'settings'>, halves: readonly Incoming[]): Promise<void> {
+  const edits = halves.filter(({ words, at }) => revisionOf(words, at, sideOf(words, at)) === 0);
+  const stored = await findStored(parts, edits);
+  const { trips, indexes } = joinKeys(edits);
+  for (const [index, half] of edits.entries()) {
+    const side = sideOf(half.words, half.at);
+    const greatest = { words: trips.words, texts: trips.texts, at: indexes[index] * WORDS };
+    const { words, at } = greatest;
+    giveRevision(side, greatest, 'next', stored[index]);
+    setVersion(side, half, revisionOf(words, at, side), editOf(words, at, side));
+  }
 }

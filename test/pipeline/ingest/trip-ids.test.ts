@@ -5,7 +5,7 @@ import { keyOfId } from '../../../src/domain/trip/trip-key.js';
 import { ingestPost } from '../../../src/pipeline/ingest/ingest.js';
 import { backupHead, backupItems } from '../../../src/pipeline/operations/backup/items.js';
 import { backUp } from '../../../src/pipeline/operations/backup/nightly.js';
-import { readNightly } from '../../../src/pipeline/operations/backup/read-nightly.js';
+import { readNightly } from '../../../src/pipeline/operations/backup/layout.js';
 import { reportTrip } from '../../../src/pipeline/operations/find-trip.js';
 import { voidTrips } from '../../../src/pipeline/operations/load/void-trips.js';
 import { prune } from '../../../src/pipeline/operations/prune/prune.js';

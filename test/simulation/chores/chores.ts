@@ -4,10 +4,8 @@ import { TipstreamError } from '../../../src/domain/errors.js';
 import { ALL_TIME } from '../../../src/domain/time/time.js';
 import { CAPS } from '../../../src/pipeline/caps.js';
 import { ingest } from '../../../src/pipeline/ingest/ingest.js';
-import {
-  exportStoredTrips,
-  exportStoredWindows,
-} from '../../../src/pipeline/operations/export/export-stored.js';
+import { exportStoredTrips } from '../../../src/pipeline/operations/export/export-trips.js';
+import { exportStoredWindows } from '../../../src/pipeline/operations/export/export.js';
 import { load } from '../../../src/pipeline/operations/load/load.js';
 import { planReplace, replace } from '../../../src/pipeline/operations/load/replace.js';
 import { voidTrips } from '../../../src/pipeline/operations/load/void-trips.js';

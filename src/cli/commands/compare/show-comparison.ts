@@ -1,4 +1,3 @@
-import type { Page } from '../../../pipeline/query/api/questions.js';
 import { formatTime } from '../../../domain/time/time.js';
 import { VERDICTS, type Compared, type Comparison } from '../../../pipeline/operations/compare.js';
 import { chunksOf } from '../../../domain/time/spans.js';
@@ -40,9 +39,6 @@ const rowOf = ({ start, end, neighborhood, ours, reference, verdict }: Compariso
 });
 
 export async function printComparison(rows: Comparison[], format: Format, byPlace: boolean): Promise<void> {
-  function* pages(): Generator<Page<Row>> {
-    for (const some of chunksOf(rows, 2000)) yield { rows: some.map(rowOf) };
-  }
   const csv: Column<Row>[] = [
     ['windowStart', 'time'],
     ['windowEnd', 'time'],
@@ -56,7 +52,11 @@ export async function printComparison(rows: Comparison[], format: Format, byPlac
     ...AMOUNTS.map(([field, title, decimals]) => right(title, (row: Row) => figure(row[field], decimals))),
     left('Verdict', (row) => row.verdict),
   ];
-  await printRows(format, { csv, table }, pages());
+  await printRows(
+    format,
+    { csv, table },
+    chunksOf(rows, 2000).map((some) => ({ rows: some.map(rowOf) })),
+  );
 }
 
 const WORDS: Record<Comparison['verdict'], string> = {

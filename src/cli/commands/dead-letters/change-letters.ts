@@ -2,18 +2,15 @@
 import { z } from 'zod';
 import { InputError, TipstreamError, UsageError } from '../../../domain/errors.js';
 import { mapFew } from '../../../pipeline/concurrency.js';
-import { batchesOf } from '../../../pipeline/batches.js';
+import { batchesOf, collect } from '../../../pipeline/batches.js';
 import {
   bodyOf,
-  countLetters,
   LETTER_ID,
   letterNames,
   nameOfId,
-  readLetter,
   readLetters,
 } from '../../../pipeline/operations/dead-letters/letters.js';
-import { submit, type Submission, type Submitted } from '../../../pipeline/operations/dead-letters/submit.js';
-import type { Pipeline } from '../../../pipeline/pipeline.js';
+import { submit, type Submitted } from '../../../pipeline/operations/dead-letters/submit.js';
 import { figure } from '../../shared/output/table.js';
 import { withProgress } from '../../shared/progress.js';
 import { counted, say } from '../../shared/terminal.js';
@@ -40,18 +37,17 @@ const EDITED = z.object({
   encoding: z.enum(['utf8', 'base64']).default('utf8'),
 });
 
-/** Letters are chosen in one way only, and never all of them by leaving something out. */
-function checkChoice(ids: readonly string[], options: ChangeOptions, ways: string): void {
+/** Letters are chosen in one way only, and never all of them by leaving something out. Gives the ids, if that is the way. */
+function chosenIds(texts: readonly string[], options: ChangeOptions, ways: string): string[] {
+  const ids = [...new Set(texts.map(checkedId))];
   const byKind = options.all ?? options.reason ?? options.side ?? options.cab;
-  const given = [ids.at(0), byKind, options.edited].filter((way) => way !== undefined);
-  if (given.length !== 1) throw new UsageError(`choose the letters in one way: ${ways}`);
+  if ([ids.at(0), byKind, options.edited].filter((way) => way !== undefined).length === 1) return ids;
+  throw new UsageError(`choose the letters in one way: ${ways}`);
 }
 
-type Edit = { id: string; body: Uint8Array };
-
 /** All of them before any is sent, so that a wrong line changes nothing, and a pipe from `list` has ended. */
-async function readEdits(path: string): Promise<Edit[]> {
-  const edits = new Map<string, Edit>();
+async function readEdits(path: string): Promise<Map<string, Uint8Array>> {
+  const edits = new Map<string, Uint8Array>();
   for await (const [number, text] of numberedLines(await openInput('--edited', path), path)) {
     let line: z.infer<typeof EDITED>;
     try {
@@ -61,30 +57,10 @@ async function readEdits(path: string): Promise<Edit[]> {
       throw new InputError(`--edited: line ${number} is not ${wanted}`, { cause });
     }
     if (edits.has(line.id)) throw new InputError(`--edited: line ${number} has ${line.id} a second time`);
-    edits.set(line.id, { id: line.id, body: bodyOf(line) });
+    edits.set(line.id, bodyOf(line));
   }
-  return [...edits.values()];
+  return edits;
 }
-
-/** A letter that is gone was most likely submitted by an earlier run of the same file. */
-async function* editedLetters(pipeline: Pipeline, edits: readonly Edit[]): AsyncGenerator<Submission> {
-  let gone = 0;
-  for await (const some of batchesOf(edits, LETTERS_AT_ONCE)) {
-    const letters = await mapFew(some, ({ id }) => readLetter(pipeline, id));
-    for (const [index, letter] of letters.entries()) {
-      if (letter) yield { letter, body: some[index].body };
-      else gone++;
-    }
-  }
-  if (gone > 0) say(`Passed over ${counted(gone, 'line')} whose letter is no longer there.`);
-}
-
-async function* lettersOfKind(pipeline: Pipeline, options: LetterOptions): AsyncGenerator<Submission> {
-  for await (const letter of readLetters(pipeline, letterNames(pipeline, options))) yield { letter };
-}
-
-const totalOf = async (pipeline: Pipeline, options: LetterOptions): Promise<number> =>
-  (await countLetters(pipeline, options)).reduce((sum, { count }) => sum + count, 0);
 
 async function report(outcomes: readonly Submitted[], options: ChangeOptions): Promise<void> {
   const refused = outcomes.filter((outcome) => !outcome.accepted);
@@ -102,8 +78,7 @@ async function report(outcomes: readonly Submitted[], options: ChangeOptions): P
 }
 
 export async function submitLetters(texts: string[], options: ChangeOptions): Promise<void> {
-  const ids = [...new Set(texts.map(checkedId))];
-  checkChoice(ids, options, 'by id, with --all, --reason, --side or --cab, or with --edited');
+  const ids = chosenIds(texts, options, 'by id, with --all, --reason, --side or --cab, or with --edited');
   if (options.body !== undefined && ids.length !== 1)
     throw new UsageError('--body is for one letter, by its id');
   const body = options.body === undefined ? undefined : await readBody('--body', options.body);
@@ -111,36 +86,32 @@ export async function submitLetters(texts: string[], options: ChangeOptions): Pr
   const asEdits = options.revision === 'next';
   const outcomes: Submitted[] = [];
   await withLetters(options, async (pipeline) => {
-    const named = await mapFew(ids, async (id) => ({ letter: await existingLetter(pipeline, id), body }));
-    const chosen = edits
-      ? editedLetters(pipeline, edits)
-      : ids.length > 0
-        ? named
-        : lettersOfKind(pipeline, options);
-    const total = edits?.length ?? (ids.length || (await totalOf(pipeline, options)));
+    await mapFew(ids, (id) => existingLetter(pipeline, id));
+    const chosen = edits ? [...edits.keys()] : ids;
+    const names =
+      edits || ids.length > 0 ? chosen.map(nameOfId) : await collect(letterNames(pipeline, options));
     await withProgress('Submitting', async (update) => {
-      for await (const some of batchesOf(chosen, LETTERS_AT_ONCE)) {
-        outcomes.push(...(await submit(pipeline, some, options.dryRun === true, { asEdits })));
-        update(outcomes.length / total);
+      for await (const letters of batchesOf(readLetters(pipeline, names), LETTERS_AT_ONCE)) {
+        const submissions = letters.map((letter) => ({ letter, body: edits?.get(letter.id) ?? body }));
+        outcomes.push(...(await submit(pipeline, submissions, options.dryRun === true, { asEdits })));
+        update(outcomes.length / names.length);
       }
     });
   });
+  // A letter that is gone was most likely submitted by an earlier run of the same file.
+  if (edits && edits.size > outcomes.length)
+    say(`Passed over ${counted(edits.size - outcomes.length, 'line')} whose letter is no longer there.`);
   await report(outcomes, options);
 }
 
 export async function removeLetters(texts: string[], options: ChangeOptions): Promise<void> {
-  const ids = [...new Set(texts.map(checkedId))];
-  checkChoice(ids, options, 'by id, or with --all, --reason, --side or --cab');
+  const ids = chosenIds(texts, options, 'by id, or with --all, --reason, --side or --cab');
   const done = options.yes === true;
   const letters = await withLetters(options, async (pipeline) => {
-    const names: string[] = [];
-    if (ids.length === 0) for await (const name of letterNames(pipeline, options)) names.push(name);
     // By name alone, so that a damaged letter can be removed too.
-    for (const id of ids) {
-      const before = names.length;
-      for await (const name of pipeline.deadLetters.names(nameOfId(id))) names.push(name);
-      if (names.length === before) throw noSuchLetter(id);
-    }
+    const names = ids.length > 0 ? ids.map(nameOfId) : await collect(letterNames(pipeline, options));
+    for (const id of ids)
+      if ((await collect(pipeline.deadLetters.names(nameOfId(id)))).length === 0) throw noSuchLetter(id);
     let removed = 0;
     await withProgress('Removing', (update) =>
       mapFew(done ? names : [], async (name) => {

@@ -2,7 +2,6 @@
 import { noteFiles } from '../../shared/choose-calendar.js';
 import { UsageError } from '../../../domain/errors.js';
 import { formatTime, type Span } from '../../../domain/time/time.js';
-import type { GivenRevision } from '../../../domain/trip/edits.js';
 import { SIDES } from '../../../domain/trip/records.js';
 import { countReusedIds } from '../../../pipeline/ingest/earlier-trips.js';
 import { load } from '../../../pipeline/operations/load/load.js';
@@ -16,9 +15,16 @@ import { withProgress } from '../../shared/progress.js';
 import { givenRevision } from '../../shared/revision-flag.js';
 import { counted } from '../../shared/terminal.js';
 import { readReport, type LoadReport } from './show-load.js';
-import type { LoadTarget } from './target.js';
 
-async function refuseRepublished(pipeline: Pipeline, staged: Staging, input: TripInput): Promise<void> {
+interface Job {
+  pipeline: Pipeline;
+  staged: Staging;
+  input: TripInput;
+  /** It is called before the first write, so that a new folder keeps its settings even if the load is killed. */
+  keepSettings: () => void;
+}
+
+async function refuseRepublished({ pipeline, staged, input }: Job): Promise<void> {
   const names = input.files.filter(({ hasKeys }) => !hasKeys).map(({ name }) => name);
   const keyless = new Set(names.map((name) => staged.files.indexOf(name)).filter((file) => file >= 0));
   const found = await withProgress('Comparing', (update) =>
@@ -47,17 +53,16 @@ async function refuseReusedIds(pipeline: Pipeline, staged: Staging): Promise<voi
 }
 
 export async function storeLoad(
-  target: LoadTarget,
-  staged: Staging,
-  input: TripInput,
+  job: Job,
   options: { revision?: string; add?: boolean },
 ): Promise<LoadReport> {
-  const { pipeline, settings } = target;
-  const given = options.revision === undefined ? undefined : givenRevision(options.revision, settings.zone);
-  if (!options.add) await refuseRepublished(pipeline, staged, input);
+  const { pipeline, staged } = job;
+  const given =
+    options.revision === undefined ? undefined : givenRevision(options.revision, pipeline.settings.zone);
+  if (!options.add) await refuseRepublished(job);
   if (!options.add && given === undefined) await refuseReusedIds(pipeline, staged);
-  target.willWrite();
-  await noteFiles(target.pipeline, input);
+  job.keepSettings();
+  await noteFiles(pipeline, job.input);
   const loaded = await withProgress('Loading', (update) =>
     whileLoading(pipeline, staged, () => load(pipeline, staged, update, { asEdits: given === 'next' })),
   );
@@ -65,13 +70,11 @@ export async function storeLoad(
 }
 
 export async function storeReplacement(
-  target: LoadTarget,
-  staged: Staging,
-  input: TripInput,
-  { range, ...options }: { range: Span; revision?: string; voids?: number; yes?: boolean },
+  { pipeline, staged, input, keepSettings }: Job,
+  range: Span,
+  options: { revision?: string; voids?: number; yes?: boolean },
 ): Promise<LoadReport> {
-  const { pipeline, settings } = target;
-  const revision: GivenRevision = givenRevision(options.revision ?? 'next', settings.zone);
+  const revision = givenRevision(options.revision ?? 'next', pipeline.settings.zone);
   const sides = SIDES.filter((side) => input.files.some((file) => file.sides.includes(side)));
   const replacement = { staged, range, revision, sides };
   const trips = await withProgress('Comparing', (update) => planReplace(pipeline, replacement, update));
@@ -90,8 +93,8 @@ export async function storeReplacement(
         `Nothing was changed. Check the files and the range. If they are right, add --voids ${trips.voided}`,
     );
   }
-  target.willWrite();
-  await noteFiles(target.pipeline, input);
+  keepSettings();
+  await noteFiles(pipeline, input);
   const loaded = await withProgress('Loading', (update) => replace(pipeline, replacement, update));
   return { done: true, ...plan, ...loaded };
 }

@@ -4,27 +4,25 @@ import { createGunzip } from 'node:zlib';
 import { blobBackups } from '../../../adapters/blob-backups.js';
 import { readSettings } from '../../../adapters/settings.js';
 import { DamageError, FormatError, messageOf, UsageError } from '../../../domain/errors.js';
-import type { BackupItem } from '../../../pipeline/operations/backup/items.js';
-import { readNightly } from '../../../pipeline/operations/backup/read-nightly.js';
-import { azdEnvironment } from '../../shared/connect/azd.js';
-import { timeFlag } from '../../shared/operation-flags.js';
-import { withProgress, type Progress } from '../../shared/progress.js';
-import { addItem, noContents, type Contents } from '../../shared/backup-contents.js';
 import {
   decodeHead,
   decodeLine,
   notABackup,
-  type FileHead,
+  type BackupItem,
+  type BackupHead,
+  type SavedItems,
 } from '../../../pipeline/operations/backup/format.js';
+import { readNightly } from '../../../pipeline/operations/backup/layout.js';
+import { azdEnvironment } from '../../shared/connect/azd.js';
+import { timeFlag } from '../../shared/operation-flags.js';
+import { withProgress, type Progress } from '../../shared/progress.js';
+import { addItem, noContents, type Contents } from '../../shared/backup-contents.js';
 import { numberedLines } from '../../shared/lines.js';
 import { say } from '../../shared/terminal.js';
 
 /** A backup that was read to its end and found whole. A file stays open, so a rename cannot swap it for another. */
-export interface Backup {
-  head: FileHead;
+export interface Backup extends SavedItems {
   contents: Contents;
-  /** Reads it again. `onProgress` is told from 0 to 1. */
-  items(onProgress: Progress['update']): AsyncGenerator<BackupItem>;
   close(): Promise<void>;
 }
 
@@ -60,7 +58,7 @@ async function* unzipped(file: FileHandle, path: string, update: Progress['updat
 async function* itemsOf(
   chunks: AsyncIterable<Buffer>,
   path: string,
-  onHead: (head: FileHead) => void,
+  onHead: (head: BackupHead) => void,
 ): AsyncGenerator<BackupItem> {
   let items = 0;
   let begun = false;
@@ -104,12 +102,12 @@ async function checkedContents(items: Backup['items'], name: string): Promise<Co
 
 async function openBackupFile(path: string): Promise<Backup> {
   const file = await openFile(path);
-  let head: FileHead | undefined;
+  let head: BackupHead | undefined;
   const items: Backup['items'] = (onProgress) =>
     itemsOf(unzipped(file, path, onProgress), path, (read) => (head = read));
   try {
     const contents = await checkedContents(items, path);
-    return { head: head as FileHead, contents, items, close: () => file.close() };
+    return { head: head as BackupHead, contents, items, close: () => file.close() };
   } catch (error) {
     await file.close();
     throw error;

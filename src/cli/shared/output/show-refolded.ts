@@ -1,4 +1,4 @@
-import type { Refolded } from '../../../pipeline/operations/refold.js';
+import type { Refolded } from '../../../pipeline/close/refold-windows.js';
 import { figure } from './table.js';
 import { counted } from '../terminal.js';
 

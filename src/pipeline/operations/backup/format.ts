@@ -2,23 +2,31 @@
 // line after it an item, and the last says how many items there were. Packed bytes are in base64.
 import { z } from 'zod';
 import { newerFormat } from '../../../domain/binary/bytes.js';
-import { DEAD_LETTER_REASONS } from '../../../domain/dead-letters/dead-letter.js';
+import { DEAD_LETTER_REASONS, type DeadLetter } from '../../../domain/dead-letters/dead-letter.js';
 import { DamageError, InputError } from '../../../domain/errors.js';
 import { SIDES } from '../../../domain/trip/records.js';
 import { ALL_TIME } from '../../../domain/time/time.js';
 import { decodeManifest } from '../../stored/manifest.js';
-import type { BackupHead, BackupItem } from './items.js';
 import { decodePosition } from '../../stored/positions.js';
+import type { Position } from '../../../domain/progress/position.js';
+import type { PageName } from '../../stored/cells.js';
+import type { WindowRow } from '../../ports/results-store.js';
 
 export const FORMAT = 'tipstream-backup';
 const VERSION = 2;
 
-export interface FileHead extends BackupHead {
-  /** When the backup began. */
-  createdAt: string;
-  /** What a new data folder needs beside the manifest. A file or an address is never among it. */
-  label?: string;
-  builtInBoundaries?: string;
+/** In a backup they come in this order, and pages in the order of their keys. */
+export type BackupItem =
+  | { kind: 'position'; position: Position }
+  | ({ kind: 'page'; data: Uint8Array } & PageName)
+  | { kind: 'ids'; path: string; data: Uint8Array }
+  | { kind: 'window'; row: WindowRow }
+  | { kind: 'letter'; letter: DeadLetter };
+
+/** A backup of either kind. Its items can be read more than once, and `onProgress` is told from 0 to 1. */
+export interface SavedItems {
+  head: BackupHead;
+  items: (onProgress: (fraction: number) => void) => AsyncGenerator<BackupItem>;
 }
 
 export type Line = BackupItem | { kind: 'end'; items: number };
@@ -29,22 +37,27 @@ const bytes = z.string().transform((text): Uint8Array => Buffer.from(text, 'base
 const stored = z.looseObject({}).transform((value) => Buffer.from(JSON.stringify(value)));
 
 const HEAD = z.object({
+  /** When the backup began. */
   createdAt: z.string(),
   manifest: stored.transform(decodeManifest),
   windowSeconds: z.int().positive(),
+  /** The fingerprint of the boundaries in use. A version-1 backup has it in its manifest. */
   boundaries: z.string().optional(),
-  firstPlaces: z.object({ fingerprint: z.string(), names: z.array(z.string()) }).optional(),
+  firstPlaces: z.object({ fingerprint: z.string(), names: z.array(z.string()).readonly() }).optional(),
+  /** Windows that end by this time had been passed by the watermark. */
   passed: time,
+  /** What a new data folder needs beside the manifest. A file or an address is never among it. */
   label: z.string().optional(),
   builtInBoundaries: z.string().optional(),
 });
 
+/** What a backup says of the pipeline that it was taken from. */
+export type BackupHead = z.output<typeof HEAD>;
+
 const LINE = z.discriminatedUnion('kind', [
   z.object({
     kind: z.literal('position'),
-    position: stored.transform((data) =>
-      decodePosition({ data, partition: '', row: 'in the backup', etag: '' }),
-    ),
+    position: stored.transform((data) => decodePosition({ data, row: 'in the backup' })),
   }),
   z.object({ kind: z.literal('page'), slice: time, shard: count, number: count, data: bytes }),
   z.object({ kind: z.literal('ids'), path: z.string().regex(/^[0-9a-f]*(?:-\d{4})?$/), data: bytes }),
@@ -73,7 +86,7 @@ const LINE = z.discriminatedUnion('kind', [
 const base64 = ({ buffer, byteOffset, length }: Uint8Array): string =>
   Buffer.from(buffer, byteOffset, length).toString('base64');
 
-export const encodeHead = (head: FileHead): string =>
+export const encodeHead = (head: BackupHead): string =>
   `${JSON.stringify({ format: FORMAT, version: VERSION, ...head })}\n`;
 
 export function encodeLine(line: Line): string {
@@ -105,7 +118,7 @@ function checked<T>(schema: z.ZodType<T>, value: unknown, file: string, number: 
 export const notABackup = (file: string): InputError =>
   new InputError(`${file} is not a backup that \`tipstream backup\` wrote`);
 
-export function decodeHead(text: string, file: string): FileHead {
+export function decodeHead(text: string, file: string): BackupHead {
   const value = parsed(text);
   const kind = z.object({ format: z.literal(FORMAT), version: z.int() }).safeParse(value);
   if (!kind.success) throw notABackup(file);

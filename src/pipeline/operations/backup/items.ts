@@ -1,10 +1,7 @@
-import type { DeadLetter } from '../../../domain/dead-letters/dead-letter.js';
 import { FormatError, only, TipstreamError } from '../../../domain/errors.js';
-import type { Position } from '../../../domain/progress/position.js';
-import { ALL_TIME, type EpochSecond } from '../../../domain/time/time.js';
-import { openPage, scanEntities, type PageName } from '../../stored/cells.js';
+import { ALL_TIME, formatTime, type EpochSecond } from '../../../domain/time/time.js';
+import { openPage, scanEntities } from '../../stored/cells.js';
 import { scanLedger } from '../../stored/ledger.js';
-import type { Manifest } from '../../stored/manifest.js';
 import type { Pages, Uses } from '../../ports/parts.js';
 import type { WindowRow } from '../../ports/results-store.js';
 import { readPositions } from '../../stored/positions.js';
@@ -14,40 +11,28 @@ import { CAPS } from '../../caps.js';
 import { storedManifest } from '../guards.js';
 import { letterNames, readLetters } from '../dead-letters/letters.js';
 import { lastPassed } from '../refold.js';
-import type { FirstPlaces } from '../../../domain/cells/place-page.js';
 import { readFirstPlaces } from '../../stored/first-places.js';
 import { decodeEntries, ENTRY_PAGES, isEntryKey, pathOf } from '../../stored/entries.js';
 import type { Entity } from '../../ports/entity-store.js';
 import { mapFew } from '../../concurrency.js';
+import type { BackupItem, BackupHead } from './format.js';
 
 type BackupParts = Uses<Pages | 'deadLetters' | 'pins' | 'results' | 'settings' | 'warn'>;
 
-/** What a backup says of the pipeline that it was taken from. */
-export interface BackupHead {
-  manifest: Manifest;
-  windowSeconds: number;
-  /** The fingerprint of the boundaries in use. A version-1 backup has it in its manifest. */
-  boundaries?: string;
-  firstPlaces?: FirstPlaces;
-  /** Windows that end by this time had been passed by the watermark. */
-  passed: EpochSecond;
-}
-
-/** In a backup they come in this order, and pages in the order of their keys. */
-export type BackupItem =
-  | { kind: 'position'; position: Position }
-  | ({ kind: 'page'; data: Uint8Array } & PageName)
-  | { kind: 'ids'; path: string; data: Uint8Array }
-  | { kind: 'window'; row: WindowRow }
-  | { kind: 'letter'; letter: DeadLetter };
-
 export async function backupHead(
-  parts: Uses<'firstPlaces' | 'locator' | 'settings' | 'state'>,
+  parts: Uses<'clock' | 'firstPlaces' | 'locator' | 'settings' | 'state'>,
+  builtInBoundaries?: string,
 ): Promise<BackupHead> {
-  const manifest = await storedManifest(parts);
-  const passed = Math.min(Math.max(await lastPassed(parts), ALL_TIME.start), ALL_TIME.end);
-  const view = { windowSeconds: parts.settings.windowSeconds, boundaries: parts.locator.fingerprint };
-  return { manifest, ...view, firstPlaces: await readFirstPlaces(parts), passed };
+  return {
+    createdAt: formatTime(Math.floor(parts.clock.nowMs() / 1000)),
+    manifest: await storedManifest(parts),
+    windowSeconds: parts.settings.windowSeconds,
+    boundaries: parts.locator.fingerprint,
+    passed: Math.min(Math.max(await lastPassed(parts), ALL_TIME.start), ALL_TIME.end),
+    firstPlaces: await readFirstPlaces(parts),
+    label: parts.settings.label,
+    builtInBoundaries,
+  };
 }
 
 /** A page of trips or of ids. It throws a `FormatError` if that cannot be opened. */

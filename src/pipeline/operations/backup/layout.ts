@@ -1,15 +1,17 @@
 // The nightly backup keeps the lines of a backup file, each item under a name of its own. A name says which
 // version of an item it holds, so nothing is ever written over. Cells with another manifest get another folder.
 import { digestText } from '../../../domain/binary/digest.js';
-import { StoreError } from '../../../domain/errors.js';
-import { DAY, type EpochSecond } from '../../../domain/time/time.js';
+import { StoreError, UsageError } from '../../../domain/errors.js';
+import { DAY, formatTime, parseDuration, type EpochSecond } from '../../../domain/time/time.js';
 import type { BackupStore } from '../../ports/named-store.js';
 import type { Entity } from '../../ports/entity-store.js';
 import { sliceOf } from '../../stored/cells.js';
 import { timeKey, timeOfKey } from '../../stored/sortable.js';
-import type { BackupHead, BackupItem } from './items.js';
-import { decodeHead, decodeLine, type FileHead } from './format.js';
+import { decodeHead, decodeLine, type BackupHead, type BackupItem, type SavedItems } from './format.js';
 import { isEntryKey } from '../../stored/entries.js';
+import { collect, batchesOf } from '../../batches.js';
+import { CAPS } from '../../caps.js';
+import { mapFew } from '../../concurrency.js';
 
 /** One run of the nightly backup. Folders sort by when their cells were begun. */
 export interface Night {
@@ -45,11 +47,8 @@ export const lettersOf = (folder: string): string => `${folder}/letters/`;
 /** An empty text under a letter's name, this sign and a time says since when the letter has been gone. */
 export const GONE = '~';
 
-export async function namesIn(backups: BackupStore, prefix: string): Promise<string[]> {
-  const names: string[] = [];
-  for await (const name of backups.names(prefix)) names.push(name);
-  return names;
-}
+export const namesIn = (backups: BackupStore, prefix: string): Promise<string[]> =>
+  collect(backups.names(prefix));
 
 /** The nights that were finished, oldest first. */
 export async function listNights(backups: BackupStore): Promise<Night[]> {
@@ -78,8 +77,55 @@ export const readItems = async (backups: BackupStore, name: string): Promise<Bac
 export async function readHead(
   backups: BackupStore,
   night: Night,
-): Promise<{ head: FileHead; positions: BackupItem[] }> {
+): Promise<{ head: BackupHead; positions: BackupItem[] }> {
   const name = headName('heads', night);
   const [first, ...rest] = await readLines(backups, name);
   return { head: decodeHead(first, describeName(name)), positions: itemsIn(rest, name, 2) };
+}
+
+/** Cells that were lost and begun anew have the newest backup, which is seldom the one that is wanted. */
+function chosenNight(nights: readonly Night[], asOf: EpochSecond | undefined): Night {
+  if (nights.length === 0) throw new UsageError('no nightly backup has finished yet in this account');
+  const night = nights.findLast(({ time }) => time <= (asOf ?? Infinity));
+  if (!night)
+    throw new UsageError(`the oldest nightly backup that is kept is of ${formatTime(nights[0].time)}`);
+  const earlier = nights.findLast(({ folder }) => folder < night.folder);
+  if (asOf !== undefined || !earlier) return night;
+  throw new UsageError(
+    `the cells were begun anew, so there is more than one backup. For the trips from before that, give ` +
+      `--nightly ${formatTime(earlier.time)}. For those since, give --nightly ${formatTime(night.time)}`,
+  );
+}
+
+/**
+ * The backup of the cells that the app had at `asOf`, pruned only as far as they were then. Its trips and
+ * its accounting are the newest that it has of those cells.
+ */
+export async function readNightly(backups: BackupStore, asOf?: EpochSecond): Promise<SavedItems> {
+  const nights = await listNights(backups);
+  const night = chosenNight(nights, asOf);
+  const { folder } = night;
+  const newest = await readHead(backups, nights.findLast((each) => each.folder === folder) ?? night);
+  const { createdAt, passed } = newest.head;
+  const head = { ...(await readHead(backups, night)).head, createdAt, passed };
+  const { prunedBefore, prunedThrough, settings } = head.manifest;
+  const sliceSeconds = parseDuration(settings.SLICE_INTERVAL) ?? 1;
+  const edge = prunedThrough === null ? -Infinity : sliceOf(prunedThrough, sliceSeconds);
+  const names = [
+    (await namesIn(backups, `${folder}/pages/`)).filter((name) => timeIn(name) >= edge),
+    await namesIn(backups, idsOf(folder)),
+    (await namesIn(backups, rowsOf(head))).filter((name) => timeIn(name) < (prunedBefore ?? -Infinity)),
+    (await namesIn(backups, lettersOf(folder))).filter((name) => !name.includes(GONE)),
+  ].flat();
+  return {
+    head,
+    async *items(onProgress) {
+      yield* newest.positions;
+      let read = 0;
+      for await (const some of batchesOf(names, CAPS.itemsBackedUp)) {
+        yield* (await mapFew(some, (name) => readItems(backups, name))).flat();
+        onProgress((read += some.length) / names.length);
+      }
+    },
+  };
 }

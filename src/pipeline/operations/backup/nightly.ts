@@ -2,7 +2,7 @@
 // as long as it may. Every step can be repeated, and a copy is removed only when another holds all that it does,
 // or when its retention has ended.
 import { messageOf, StoreError } from '../../../domain/errors.js';
-import { ALL_TIME, DAY, formatTime } from '../../../domain/time/time.js';
+import { ALL_TIME, DAY } from '../../../domain/time/time.js';
 import { batchesOf } from '../../batches.js';
 import { CAPS } from '../../caps.js';
 import { mapFew } from '../../concurrency.js';
@@ -17,14 +17,14 @@ import { backupHead, finalRows } from './items.js';
 import { storedManifest } from '../guards.js';
 import { copyLetters } from './copy-letters.js';
 import { copyPages } from './copy-pages.js';
-import { decodeHead, encodeHead, encodeLine, type FileHead } from './format.js';
+import { decodeHead, encodeHead, encodeLine, type BackupHead } from './format.js';
 import { folderOf, headName, listNights, namesIn, readHead, rowsOf, timeIn, type Night } from './layout.js';
 
 type NightlyParts = Uses<Pages | 'clock' | 'deadLetters' | 'pins' | 'results' | 'settings' | 'warn'> & {
   backups: BackupStore;
 };
 
-export type NightlyOptions = Pick<FileHead, 'builtInBoundaries'> & { retentionSeconds: number };
+export type NightlyOptions = Pick<BackupHead, 'builtInBoundaries'> & { retentionSeconds: number };
 
 /** A run is due at this time of day in `TIME_ZONE`. */
 const DUE_SECONDS = 3 * 3600;
@@ -43,18 +43,20 @@ function isDue({ settings, clock }: NightlyParts, { triedAtMs }: LastBackup): bo
 }
 
 /** The positions are taken before any page, so that they claim no event that the copies lack. */
-async function begin(parts: NightlyParts, { builtInBoundaries }: NightlyOptions): Promise<BackupRun> {
+async function begin(
+  parts: NightlyParts,
+  { builtInBoundaries }: NightlyOptions,
+): Promise<[BackupRun, string]> {
   const startedAtMs = parts.clock.nowMs();
-  const head = await backupHead(parts);
+  const head = await backupHead(parts, builtInBoundaries);
   const { id, prunedBefore } = head.manifest;
   const run = { startedAtMs, manifestId: id, prunedBefore, copiedBefore: ALL_TIME.start };
-  const createdAt = formatTime(secondOf(startedAtMs));
-  const lines = [
-    encodeHead({ createdAt, ...head, label: parts.settings.label, builtInBoundaries }),
-    ...(await readPositions(parts)).map((position) => encodeLine({ kind: 'position', position })),
-  ];
-  await parts.backups.put(headName('unfinished', nightOf(run)), lines.join(''));
-  return run;
+  const positions = (await readPositions(parts)).map((position) =>
+    encodeLine({ kind: 'position', position }),
+  );
+  const text = encodeHead(head) + positions.join('');
+  await parts.backups.put(headName('unfinished', nightOf(run)), text);
+  return [run, text];
 }
 
 async function isOvertaken(parts: NightlyParts, run: BackupRun): Promise<boolean> {
@@ -62,7 +64,7 @@ async function isOvertaken(parts: NightlyParts, run: BackupRun): Promise<boolean
   return id !== run.manifestId || prunedBefore !== run.prunedBefore;
 }
 
-async function* copyFinalRows(parts: NightlyParts, head: FileHead): AsyncGenerator<void> {
+async function* copyFinalRows(parts: NightlyParts, head: BackupHead): AsyncGenerator<void> {
   const { prunedBefore } = head.manifest;
   if (prunedBefore === null) return;
   const prefix = rowsOf(head);
@@ -119,17 +121,10 @@ async function* stepsOf(
 
 async function goOn(parts: NightlyParts, last: LastBackup, options: NightlyOptions): Promise<void> {
   const deadlineMs = parts.clock.nowMs() + CAPS.backupMs;
-  const textOf = async (run: BackupRun | undefined): Promise<string | undefined> =>
-    run && !(await isOvertaken(parts, run))
-      ? parts.backups.get(headName('unfinished', nightOf(run)))
-      : undefined;
-  let text = await textOf(last.run);
-  if (!last.run || text === undefined) {
-    last.run = await begin(parts, options);
-    text = await textOf(last.run);
-    if (text === undefined) throw new StoreError('a prune or a restore began during the backup');
-  }
-  const { run } = last;
+  const begun = last.run && !(await isOvertaken(parts, last.run)) ? last.run : undefined;
+  const saved = begun && (await parts.backups.get(headName('unfinished', nightOf(begun))));
+  const [run, text] = begun && saved ? [begun, saved] : await begin(parts, options);
+  last.run = run;
   delete last.fault;
   const steps = stepsOf(parts, run, text, options);
   while (!(await steps.next()).done) if (parts.clock.nowMs() > deadlineMs) return;

@@ -33,18 +33,6 @@ const kindsOf = (filter: LetterFilter): Kind[] =>
     ({ reason, side }) => reason === (filter.reason ?? reason) && side === (filter.side ?? side),
   );
 
-/** By reason, then side. Blobs that tipstream did not name are left out. */
-async function* namesOfKinds(
-  { deadLetters }: Uses<'deadLetters'>,
-  filter: LetterFilter,
-): AsyncGenerator<string> {
-  for (const { reason, side } of kindsOf(filter)) {
-    for await (const name of deadLetters.names(`${reason}/${side}/`)) {
-      if (LETTER_ID.test(idOfName(name))) yield name;
-    }
-  }
-}
-
 /** A letter whose key could not be read is a cab's if its body names the cab, as whole words. */
 function isOfCab(letter: DeadLetter, cab: readonly string[]): boolean {
   if (letter.key !== undefined) return letter.key.startsWith(`${cab.map(quoteCsv).join(',')},`);
@@ -53,18 +41,19 @@ function isOfCab(letter: DeadLetter, cab: readonly string[]): boolean {
   return cab.every((text) => new RegExp(`(?<![\\w.-])${escaped(text)}(?![\\w.-])`).test(body));
 }
 
-/** A name tells nothing of its cab, so that filter reads every letter. */
+/** By reason, then side. Blobs that tipstream did not name are left out. The filter `cab` reads every letter. */
 export async function* letterNames(
   parts: Uses<'deadLetters' | 'warn'>,
-  filter: LetterFilter,
+  { cab, ...kinds }: LetterFilter,
 ): AsyncGenerator<string> {
-  const names = namesOfKinds(parts, filter);
-  if (!filter.cab) {
-    yield* names;
+  if (cab) {
+    for await (const letter of readLetters(parts, letterNames(parts, kinds)))
+      if (isOfCab(letter, cab)) yield nameOfId(letter.id);
     return;
   }
-  for await (const letter of readLetters(parts, names))
-    if (isOfCab(letter, filter.cab)) yield nameOfId(letter.id);
+  for (const { reason, side } of kindsOf(kinds))
+    for await (const name of parts.deadLetters.names(`${reason}/${side}/`))
+      if (LETTER_ID.test(idOfName(name))) yield name;
 }
 
 /** Without `cab` it reads only names, so it is quick however many letters there are. */
@@ -74,7 +63,7 @@ export function countLetters(
 ): Promise<(Kind & { count: number })[]> {
   return mapFew(kindsOf(filter), async (kind) => {
     let count = 0;
-    for await (const names of batchesOf(letterNames(parts, { ...kind, cab: filter.cab }), 5000))
+    for await (const names of batchesOf(letterNames(parts, { ...filter, ...kind }), 5000))
       count += names.length;
     return { ...kind, count };
   });
@@ -91,7 +80,7 @@ export async function readLetter(
 /** One that is gone by now is left out. So is a damaged one, with a warning: it must not hide the rest. */
 export async function* readLetters(
   parts: Uses<'deadLetters' | 'warn'>,
-  names: AsyncIterable<string>,
+  names: AsyncIterable<string> | Iterable<string>,
 ): AsyncGenerator<NamedLetter> {
   const read = (name: string): Promise<NamedLetter | void> =>
     readLetter(parts, idOfName(name)).catch(

@@ -9,6 +9,22 @@ import { compareRows } from '../../query/trips/trip-order.js';
 import type { Run, TripSource } from '../../query/trips/trip-source.js';
 import { SMOKE_FROM } from '../../../domain/time/instants.js';
 import type { ExportOptions } from './export.js';
+import type { Pages, Uses } from '../../ports/parts.js';
+import { storedTrips } from '../../query/trips/stored-trips.js';
+import {
+  copyNamed,
+  listCopy,
+  withCopy,
+  readManifest,
+  updateManifest,
+  type Copy,
+} from '../../stored/manifest.js';
+import { foldWindows } from '../../stored/folds/fold-windows.js';
+import { learnCalendar } from '../../stored/results-pin.js';
+import { storedWindowsIn } from '../../stored/slices.js';
+import { readRows } from '../../stored/windows.js';
+import { storedManifest } from '../guards.js';
+import { isAheadOf } from '../inspect.js';
 
 /** A change of columns raises this, so that every date is written again. */
 export const TRIP_EXPORT_FORMAT = 1;
@@ -108,17 +124,10 @@ async function* storedDates(source: TripSource, days: Windowing, span: Span): As
 export async function exportTrips(
   source: TripSource,
   store: TripExportStore,
-  {
-    zone,
-    names,
-    coordinates = false,
-    asExported = false,
-    isLost,
-    span = {},
-    force = false,
-    onWritten,
-  }: TripExportOptions,
+  options: TripExportOptions,
 ): Promise<TripExportOutcome> {
+  const { zone, names, coordinates, asExported, isLost, span, force, onWritten } = options;
+  const { start: from = ALL_TIME.start, end: to = ALL_TIME.end } = span ?? {};
   const days = new Windowing(DAY, zone);
   const signatures = await store.signatures();
   const prunedNow = async (): Promise<EpochSecond> => (await source.prunedBefore()) ?? ALL_TIME.start;
@@ -149,10 +158,10 @@ export async function exportTrips(
       }
       count += rows.length;
     }
-    async function addFromFile(from: EpochSecond, to: EpochSecond): Promise<void> {
-      if (!hasFile || from >= to) return;
+    async function addFromFile(first: EpochSecond, before: EpochSecond): Promise<void> {
+      if (!hasFile || first >= before) return;
       for await (const rows of store.read(date, columns))
-        add(rows.filter(([time]) => Number(time) >= from && Number(time) < to));
+        add(rows.filter(([time]) => Number(time) >= first && Number(time) < before));
     }
     const kept = { start: Math.max(start, pruned), end: heldFrom };
     await addFromFile(start, kept.start);
@@ -170,7 +179,7 @@ export async function exportTrips(
     const changed = force || signature !== signatures.get(date);
     if (changed && hasFile && (await isLost?.(kept))) {
       // A prune is about to take the first part of the date, so that part cannot wait for the rest.
-      const edge = asExported ? (span.end ?? Infinity) : Infinity;
+      const edge = asExported ? to : Infinity;
       if (edge > kept.start && edge < heldFrom) return exportDate({ start, end }, edge);
       outcome.held.push(date);
       return true;
@@ -183,10 +192,65 @@ export async function exportTrips(
     return true;
   }
 
-  const first = span.start === undefined ? ALL_TIME.start : days.at(span.start).start;
-  const last = Math.min(span.end === undefined ? Infinity : days.at(span.end - 1).end, SMOKE_FROM - 2 * DAY);
+  const first = from === ALL_TIME.start ? from : days.at(from).start;
+  const last = Math.min(days.at(Math.min(to, SMOKE_FROM) - 1).end, SMOKE_FROM - 2 * DAY);
   for await (const date of storedDates(source, days, { start: Math.max(first, pruned), end: last })) {
     while (!(await exportDate(date)));
   }
   return { ...outcome, prunedBefore: first < pruned ? pruned : undefined };
+}
+
+type FollowParts = Uses<Pages | 'clock' | 'pins' | 'results' | 'settings' | 'windowing'>;
+
+async function isLost(parts: FollowParts, span: Span): Promise<boolean> {
+  for await (const stretches of storedWindowsIn(parts, parts.windowing.cover([span])[0])) {
+    const rows = await readRows(parts, stretches);
+    for (const fold of await foldWindows(parts, stretches, { including: rows.keys() })) {
+      const row = rows.get(fold.start);
+      if (row?.end === fold.end && !row.final && isAheadOf(row, fold)) return true;
+    }
+  }
+  return false;
+}
+
+const optionsOf = (parts: FollowParts): TripExportOptions => ({
+  zone: parts.windowing.zone,
+  names: parts.locator.names,
+  isLost: (span) => isLost(parts, span),
+});
+
+/** The export follows its cells to the end: the manifest lists it at `place`, and a prune writes it a last time. */
+export async function exportStoredTrips(
+  parts: FollowParts,
+  store: TripExportStore,
+  place: Pick<Copy, 'name' | 'settings'>,
+  options: Partial<TripExportOptions>,
+): Promise<TripExportOutcome> {
+  await learnCalendar(parts);
+  if (await readManifest(parts))
+    await listCopy(parts, ({ prunedBefore }) => ({ ...place, kind: 'trips', from: prunedBefore }));
+  return exportTrips(storedTrips(parts), store, { ...optionsOf(parts), ...options });
+}
+
+/** Brings the files that an export has up to date before a time. The caller has yet to remove any cell there. */
+export async function finishTrips(
+  parts: FollowParts,
+  store: TripExportStore,
+  name: string,
+  before: EpochSecond,
+): Promise<void> {
+  /** Another prune removes cells only after it has raised this. */
+  async function prunedBefore(): Promise<EpochSecond | undefined> {
+    const manifest = await storedManifest(parts);
+    const copy = copyNamed(manifest, name);
+    return (copy ? copy.from : manifest.prunedBefore) ?? undefined;
+  }
+  const options = { ...optionsOf(parts), span: { end: before }, asExported: true };
+  await exportTrips({ ...storedTrips(parts), prunedBefore }, store, options);
+  await updateManifest(parts, (manifest) => {
+    const copy = copyNamed(manifest, name);
+    return copy && (copy.from ?? -Infinity) < before
+      ? withCopy(manifest, { ...copy, from: before })
+      : manifest;
+  });
 }

@@ -4,6 +4,9 @@ import { ALL_TIME, DAY, formatTime, type Span } from '../../../domain/time/time.
 import { SMOKE_FROM } from '../../../domain/time/instants.js';
 import { CAPS } from '../../caps.js';
 import type { WindowEntry, WindowSource, WindowView } from '../../query/window-source.js';
+import { readManifest } from '../../stored/manifest.js';
+import { learnCalendar } from '../../stored/results-pin.js';
+import { storedWindows, type StoredWindowsParts } from '../../query/stored-windows.js';
 
 /** A change of columns raises this, so that every date is written again. */
 export const EXPORT_FORMAT = 3;
@@ -81,7 +84,7 @@ async function* closedByDate(
   const { zone, seconds } = source.windowing;
   const dateOf = (time: number): string => formatTime(time + zone.offsetAt(time)).split('T')[0];
   const { start = ALL_TIME.start, end = ALL_TIME.end } = span;
-  const first = span.start === undefined ? '' : dateOf(start);
+  const first = start === ALL_TIME.start ? '' : dateOf(start);
   const last = dateOf(Math.min(end, SMOKE_FROM - 2 * DAY) - 1);
   const rest = {
     start: Math.max(ALL_TIME.start, start - 2 * DAY),
@@ -139,17 +142,9 @@ async function removeOverlapped(
 export async function exportWindows(
   source: WindowSource,
   store: ExportStore,
-  {
-    span = {},
-    mostDates = Infinity,
-    force = false,
-    quick = false,
-    onWritten,
-    onRemoved,
-    prunedBefore,
-    onKept,
-  }: ExportOptions = {},
+  options: ExportOptions = {},
 ): Promise<ExportOutcome> {
+  const { span = {}, mostDates = Infinity, force, quick, prunedBefore } = options;
   const unvisited = await store.signatures();
   const outcome = { written: 0, unchanged: 0, more: false };
   const exported: Span[] = [];
@@ -165,7 +160,7 @@ export async function exportWindows(
     const signature = signatureOf(windows, names);
     if (signature === stored) return undefined;
     if (stored === undefined || !(await holdsMore(date, entries))) return { date, signature, windows, names };
-    onKept?.(date);
+    options.onKept?.(date);
     return undefined;
   }
 
@@ -181,15 +176,23 @@ export async function exportWindows(
     if (outcome.more) break;
     if (file) {
       await store.put(file);
-      onWritten?.(
-        date,
-        file.windows.reduce((rows, { pickups }) => rows + pickups.size, 0),
-      );
+      const rows = file.windows.reduce((sum, { pickups }) => sum + pickups.size, 0);
+      options.onWritten?.(date, rows);
     }
     outcome[file ? 'written' : 'unchanged'] += 1;
     unvisited.delete(date);
     for (const stretch of joinSpans(entries)) exported.push(stretch);
   }
-  await removeOverlapped(store, unvisited.keys(), exported, onRemoved);
+  await removeOverlapped(store, unvisited.keys(), exported, options.onRemoved);
   return outcome;
+}
+
+export async function exportStoredWindows(
+  parts: StoredWindowsParts,
+  store: ExportStore,
+  options: ExportOptions = {},
+): Promise<ExportOutcome> {
+  await learnCalendar(parts);
+  const prunedBefore = (await readManifest(parts))?.prunedBefore;
+  return exportWindows(storedWindows(parts), store, { ...options, prunedBefore });
 }

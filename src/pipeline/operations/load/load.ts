@@ -19,7 +19,7 @@ import { ensureManifest, type Manifest } from '../../stored/manifest.js';
 import { readMarkers } from '../../stored/markers.js';
 import { updatePosition } from '../../stored/positions.js';
 import { checkMayPublish } from '../guards.js';
-import { makeEdits } from './stored-trips.js';
+import { makeEdits } from '../../stored/stored-trips.js';
 
 export type LoadParts = IngestParts & Uses<'takeoverCheck'>;
 

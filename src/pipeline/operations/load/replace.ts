@@ -30,8 +30,7 @@ import { scanPages, sliceOf, type StoredPage } from '../../stored/cells.js';
 import { readManifest } from '../../stored/manifest.js';
 import { UndoLog } from '../../stored/replacements.js';
 import { Loader, type LoadBatch, type Loaded, type LoadParts, type Staged } from './load.js';
-import { voidsOf } from './stored-trips.js';
-import { findStored, slicesOf, tripsOf, type StoredTrip } from '../../stored/stored-trips.js';
+import { voidsOf, findStored, slicesOf, tripsOf, type StoredTrip } from '../../stored/stored-trips.js';
 import { Entries, headOf, type Keyed } from '../../../domain/cells/entries.js';
 
 export interface Replacement {

@@ -21,8 +21,7 @@ import {
   type ReplacementNote,
 } from '../../stored/replacements.js';
 import { Loader, type Loaded, type LoadParts } from './load.js';
-import { voidsOf } from './stored-trips.js';
-import { findStored, type StoredTrip } from '../../stored/stored-trips.js';
+import { voidsOf, findStored, type StoredTrip } from '../../stored/stored-trips.js';
 
 export interface Undone extends Partial<Loaded> {
   range: Span;

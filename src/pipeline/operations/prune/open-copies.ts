@@ -19,20 +19,6 @@ export interface Copies {
   dropped: string[];
 }
 
-async function openResults(
-  parts: PruneParts,
-  manifest: Manifest,
-  copy: Copy,
-  opener: CopyOpener,
-): Promise<PruneParts | undefined> {
-  if (copy.settings.NEIGHBORHOOD_FILE !== parts.locator.fingerprint)
-    throw new TipstreamError('they have other boundaries. If the app is yet to move to them, move it first');
-  const other = await opener.results(copy);
-  if ((await pinnedManifest(other)) !== manifest.id) return undefined;
-  await checkMayPublish(other);
-  return other;
-}
-
 /** Throws if a copy can neither be brought up to date nor is named in `abandon`. */
 export async function openCopies(
   parts: PruneParts,
@@ -46,20 +32,29 @@ export async function openCopies(
     throw new UsageError(
       `--abandon: "${parts.settings.resultsName}" are the results that this prune is run on`,
     );
+  /** False if it is no longer there. */
+  async function open(copy: Copy): Promise<boolean> {
+    if (!opener) throw new TipstreamError('it cannot be opened from here');
+    if (copy.kind === 'trips') {
+      const store = await opener.trips(copy);
+      if (store) copies.trips.set(copy.name, store);
+      return store !== undefined;
+    }
+    if (copy.settings.NEIGHBORHOOD_FILE !== parts.locator.fingerprint)
+      throw new TipstreamError(
+        'they have other boundaries. If the app is yet to move to them, move it first',
+      );
+    const other = await opener.results(copy);
+    if ((await pinnedManifest(other)) !== manifest.id) return false;
+    await checkMayPublish(other);
+    copies.results.push(other);
+    return true;
+  }
+
   for (const copy of listed) {
     const { name, kind } = copy;
     try {
-      if (abandon.includes(name)) copies.dropped.push(name);
-      else if (!opener) throw new TipstreamError('it cannot be opened from here');
-      else if (kind === 'results') {
-        const other = await openResults(parts, manifest, copy, opener);
-        if (other) copies.results.push(other);
-        else copies.dropped.push(name);
-      } else {
-        const store = await opener.trips(copy);
-        if (store) copies.trips.set(name, store);
-        else copies.dropped.push(name);
-      }
+      if (abandon.includes(name) || !(await open(copy))) copies.dropped.push(name);
     } catch (cause) {
       if (!(cause instanceof TipstreamError)) throw cause;
       const what = kind === 'results' ? `the results "${name}"` : `the "${name}"`;

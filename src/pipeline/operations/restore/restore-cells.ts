@@ -1,7 +1,7 @@
 // A backup's trips are merged one by one, as a trigger's are. Writing its pages as they stand would
 // overwrite newer trips, and could put one key in two pages: a backup is no snapshot, so it may hold a
 // page from before it was sealed beside the one that followed.
-import { DamageError, TipstreamError } from '../../../domain/errors.js';
+import { DamageError, TipstreamError, only } from '../../../domain/errors.js';
 import { halfLetter } from '../../../domain/dead-letters/letters.js';
 import { encodePage } from '../../../domain/cells/page-codec.js';
 import type { Page } from '../../../domain/cells/page.js';
@@ -26,26 +26,10 @@ type RestoreCellsParts = Uses<Pages | 'clock' | 'deadLetters' | 'pageCapacity' |
 
 export type SavedPage = PageName & { page: Page };
 
-/** With `replaceDamaged`, a damaged page reads as empty. */
-async function openStored(
-  parts: RestoreCellsParts,
-  entity: Entity,
-  replaceDamaged: boolean,
-): Promise<StoredPage> {
-  try {
-    return await openPage(parts, entity);
-  } catch (cause) {
-    if (!(cause instanceof DamageError)) throw cause;
-    if (!replaceDamaged) {
-      throw new TipstreamError(`${cause.message}. Add --replace-damaged to replace it from the backup`, {
-        cause,
-      });
-    }
-    return { ...unstoredPage(parts, pageNameOf(entity)), etag: entity.etag };
-  }
-}
-
-/** Returns how many pages it wrote. `listed` is what was stored of the cell a moment ago. */
+/**
+ * Returns how many pages it wrote. `listed` is what was stored of the cell a moment ago.
+ * With `replaceDamaged`, a damaged page reads as empty.
+ */
 async function restoreCell(
   parts: RestoreCellsParts,
   saved: readonly SavedPage[],
@@ -65,9 +49,16 @@ async function restoreCell(
     const name = { slice: saved[0].slice, shard: saved[0].shard, number };
     left = await untilWon(parts.clock, describePage(name), async (isRetry) => {
       const entity = isRetry ? await cells.get(pageKey(name)) : listedAt(number);
+      const empty = (): StoredPage => ({ ...unstoredPage(parts, name), etag: entity?.etag });
+      const onDamage = (cause: DamageError): StoredPage => {
+        if (replaceDamaged) return empty();
+        throw new TipstreamError(`${cause.message}. Add --replace-damaged to replace it from the backup`, {
+          cause,
+        });
+      };
       const { page, etag } = entity
-        ? await openStored(parts, entity, replaceDamaged)
-        : unstoredPage(parts, name);
+        ? await openPage(parts, entity).catch(only(DamageError, onDamage))
+        : empty();
       page.trips.redrawn ||= saved.some((each) => each.page.trips.redrawn);
       // A lost page that others follow must take no key, since any key may be in one of those.
       page.sealed ||= number < lastListed;

@@ -14,15 +14,15 @@ import {
   noSweep,
   readManifest,
   viewOf,
+  withCopy,
   type Manifest,
   type Sweep,
 } from '../../stored/manifest.js';
 import type { Pages, Uses } from '../../ports/parts.js';
-import { withCopy } from '../../stored/copies.js';
 import { pinnedManifest, resultsCopy } from '../../stored/results-pin.js';
 import { clockNamed } from '../../stored/calendar.js';
 import { cutAlike } from '../../../domain/time/windowing.js';
-import type { BackupHead } from '../backup/items.js';
+import type { BackupHead } from '../backup/format.js';
 import { keepFirstPlaces, readFirstPlaces } from '../../stored/first-places.js';
 
 type RestoreManifestParts = Uses<Pages | 'clock' | 'pins' | 'results' | 'settings' | 'windowing'>;

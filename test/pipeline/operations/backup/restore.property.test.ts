@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { backupHead, backupItems } from '../../../../src/pipeline/operations/backup/items.js';
 import { restore } from '../../../../src/pipeline/operations/restore/restore.js';
-import { joinPositions } from '../../../../src/pipeline/operations/restore/restore-position.js';
+import { joinPositions } from '../../../../src/pipeline/operations/mend-positions.js';
 import { newPosition } from '../../../../src/domain/progress/position.js';
 import { prune } from '../../../../src/pipeline/operations/prune/prune.js';
 import { aFare, aRide, second, SEEDED } from '../../../domain/records.js';

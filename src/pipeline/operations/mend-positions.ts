@@ -1,15 +1,15 @@
-import { DEAD_LETTER_REASONS } from '../../../domain/dead-letters/dead-letter.js';
-import { noCounts, type Position, type ReadCounts } from '../../../domain/progress/position.js';
-import { highestSeen, type Generation } from '../../../domain/progress/sequence-log.js';
-import type { Uses } from '../../ports/parts.js';
-import { updatePosition } from '../../stored/positions.js';
-import { joinSpans } from '../../../domain/time/spans.js';
+import { DEAD_LETTER_REASONS } from '../../domain/dead-letters/dead-letter.js';
+import { noCounts, type Position, type ReadCounts } from '../../domain/progress/position.js';
+import { highestSeen, type Generation } from '../../domain/progress/sequence-log.js';
+import type { Uses } from '../ports/parts.js';
+import { updatePosition, type Gap } from '../stored/positions.js';
+import { joinSpans } from '../../domain/time/spans.js';
 
 type Ranges = Generation['ranges'];
 
 const sizeOf = (ranges: Ranges): number => ranges.reduce((sum, [from, to]) => sum + to - from + 1, 0);
 
-export const union = (a: Ranges, b: Ranges): Ranges =>
+const union = (a: Ranges, b: Ranges): Ranges =>
   joinSpans([...a, ...b].map(([from, to]) => ({ start: from, end: to + 1 }))).map(({ start, end }) => [
     start,
     end - 1,
@@ -54,4 +54,12 @@ export const restorePosition = (parts: Uses<'clock' | 'state'>, saved: Position)
   updatePosition(parts, saved, (stored) => {
     const joined = stored ? joinPositions(stored, saved) : saved;
     return joined === stored ? undefined : joined;
+  });
+
+/** Stops reporting a gap that can never be read, which would hide the next one behind its alert. No count changes. */
+export const closeGap = (parts: Uses<'clock' | 'state'>, gap: Gap): Promise<void> =>
+  updatePosition(parts, gap, (position) => {
+    const current = position?.log.at(-1);
+    if (current) current.ranges = union(current.ranges, [[gap.from, gap.to]]);
+    return position;
   });
