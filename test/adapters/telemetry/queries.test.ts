@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { sampleRecords } from '../../../generator/sample/sample.js';
 import { toWire } from '../../../generator/wire-message.js';
-import { CALL_LIMITS, StorageCaller } from '../../../src/adapters/storage/caller.js';
+import { CALL_LIMITS, callerOf } from '../../../src/adapters/storage/caller.js';
 import { SEND_EVERY_MS } from '../../../src/adapters/telemetry/open-telemetry.js';
 import { StoreError } from '../../../src/domain/errors.js';
 import { TimeZone } from '../../../src/domain/time/time-zone.js';
@@ -49,12 +49,10 @@ beforeAll(async () => {
   await saveLastBackup(pipeline, { version: 1, firstTriedAtMs: 0 });
   await recordBackupAge({ ...pipeline, settings: { backup: {} } });
 
-  const caller = new StorageCaller({ store: 'table', name: 'cells', url: 'http://127.0.0.1' }, telemetry, {
-    ...CALL_LIMITS,
-    tries: 1,
-  });
+  const target = { store: 'table', name: 'cells', url: 'http://127.0.0.1' } as const;
+  const call = callerOf(target, async () => undefined, telemetry, { ...CALL_LIMITS, tries: 1 });
   const busy = Object.assign(new Error('The server is busy.'), { statusCode: 503 });
-  await expect(caller.call('read', () => Promise.reject(busy))).rejects.toThrow(StoreError);
+  await expect(call('read', () => Promise.reject(busy))).rejects.toThrow(StoreError);
 });
 
 describe.each(KQL_FILES)('%s', (_, query) => {
