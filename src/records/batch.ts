@@ -4,7 +4,7 @@ import { parseAmount, parseDecimal } from '../domain/messages/amounts.js';
 import { parseTime } from '../domain/time/time.js';
 import type { Side, TripKey } from '../domain/trip/records.js';
 import { canonical, writeCab } from '../domain/trip/trip-key.js';
-import { KINDS, type Field } from './mapping/kinds.js';
+import { KINDS, type Field } from './mapping/fields.js';
 import type { SourceRecord } from './source-record.js';
 
 /** The bits of the column `SIDES`. A row with neither holds no record. */

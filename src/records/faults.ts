@@ -2,7 +2,7 @@
 import { KM_PER_MILE, type Conventions } from '../domain/trip/conventions.js';
 import type { Rejection } from '../domain/trip/records.js';
 import { MAX_KEY_BYTES } from '../domain/trip/trip-key.js';
-import type { Field } from './mapping/kinds.js';
+import type { Field } from './mapping/fields.js';
 
 /** Gives the rejection, from the record's fields as they were written. */
 export type Fault = (fields: Partial<Record<Field, string>>, shows?: Conventions) => Rejection;

@@ -1,5 +1,5 @@
 import type { DateOrder } from './mapping/dates.js';
-import type { Field } from './mapping/kinds.js';
+import type { Field } from './mapping/fields.js';
 
 export type { Field };
 export type DecimalMark = 'point' | 'comma';

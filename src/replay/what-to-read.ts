@@ -4,7 +4,7 @@
 // other files, and those can be the same trip only if they have its pickup second. So a replay gives keys, and a
 // place in the join, just to the rows whose second another file has too.
 import { FIELD, PACKED_FIELDS } from '../domain/trip/packed-fields.js';
-import type { Field } from '../records/mapping/kinds.js';
+import type { Field } from '../records/mapping/fields.js';
 import { COLUMN, STRIDE } from '../records/batch.js';
 import type { NeedsKey } from '../records/mapping/row-identity.js';
 import { instantAt, type Rules } from '../records/validate.js';

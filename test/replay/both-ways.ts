@@ -4,7 +4,7 @@ import { Windowing } from '../../src/domain/time/windowing.js';
 import { CORE_WORDS, WORDS } from '../../src/domain/trip/packed-fields.js';
 import { isCounted } from '../../src/domain/trip/packed-trip.js';
 import { Batch } from '../../src/records/batch.js';
-import { FIELDS } from '../../src/records/mapping/kinds.js';
+import { FIELDS } from '../../src/records/mapping/fields.js';
 import { readInput } from '../../src/replay/read-input.js';
 import { Replay } from '../../src/replay/replay.js';
 import { fieldsFor, rowsToKey } from '../../src/replay/what-to-read.js';

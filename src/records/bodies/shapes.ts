@@ -4,7 +4,7 @@ import { splitLine } from '../../domain/messages/csv.js';
 import type { Layout } from '../csv/layout.js';
 import { findShape } from '../csv/row-shape.js';
 import { findColumns, foundFields, sidesShown, undigestedOf } from '../mapping/columns.js';
-import { fieldsOfKind } from '../mapping/kinds.js';
+import { fieldsOfKind } from '../mapping/fields.js';
 import type { RowFormat } from '../mapping/row.js';
 import { distanceUnitOf } from '../mapping/units.js';
 import type { Mapping } from '../options.js';

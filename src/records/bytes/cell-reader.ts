@@ -4,7 +4,7 @@ import { CLOCK_BYTES, fastClock, fastOffset } from '../../domain/time/time.js';
 import { CAB_SEPARATOR, NO_LICENSE } from '../../domain/trip/trip-key.js';
 import { BY_ID, COLUMN, type Batch } from '../batch.js';
 import { isKeyedById } from '../mapping/columns.js';
-import { FIELDS, fieldsOfKind, type Field, type Kind } from '../mapping/kinds.js';
+import { FIELDS, fieldsOfKind, type Field, type Kind } from '../mapping/fields.js';
 import { plainText, takesPlainNumbers } from '../mapping/plain-text.js';
 import { setUnnamed } from '../mapping/row-identity.js';
 import type { RowFormat } from '../mapping/row.js';

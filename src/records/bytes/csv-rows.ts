@@ -4,7 +4,7 @@ import { fastClock } from '../../domain/time/time.js';
 import { bitsOf, SIDES, type Batch } from '../batch.js';
 import { MAX_LINE_BYTES, type Layout } from '../csv/layout.js';
 import { codeColumns } from '../csv/row-shape.js';
-import type { Field } from '../mapping/kinds.js';
+import type { Field } from '../mapping/fields.js';
 import { CellReader } from './cell-reader.js';
 import { cellEndsIn, isCode } from './words.js';
 

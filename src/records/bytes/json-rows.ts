@@ -1,5 +1,5 @@
 import { bitsOf, type Batch } from '../batch.js';
-import { fieldsOfKind } from '../mapping/kinds.js';
+import { fieldsOfKind } from '../mapping/fields.js';
 import type { RowFormat } from '../mapping/row.js';
 import { CellReader } from './cell-reader.js';
 

@@ -1,7 +1,7 @@
 import type { Origin, SourceRecord } from '../source-record.js';
 import { findColumns, foundFields } from '../mapping/columns.js';
 import { filledRow, type Fills } from '../mapping/fills.js';
-import { FIELDS } from '../mapping/kinds.js';
+import { FIELDS } from '../mapping/fields.js';
 import type { Mapping } from '../options.js';
 import type { Numbering } from '../mapping/numbering.js';
 import { recordsOfCells, unreadable, type RowFormat } from '../mapping/row.js';

@@ -1,6 +1,7 @@
 import type { Columns } from '../mapping/columns.js';
 import { looksLikeTime } from '../mapping/dates.js';
 import { filledWidth } from '../../domain/messages/csv.js';
+import { fieldsOfKind, type Field } from '../mapping/fields.js';
 
 /** How long the rows of a delimited file are, by which a row with shifted fields is known. */
 export interface RowShape {
@@ -45,18 +46,12 @@ export function findShape(
 const NUMBER = /^\s*-?\$?\d*[.,]?\d+\s*$/;
 const FRACTION = /^\s*-?\$?\d*[.,]\d*[1-9]\d*\s*$/;
 
+const CODES: Field[] = ['paymentType', 'storeAndForwardFlag', 'pickupLocationId', 'dropoffLocationId'];
+const COUNTS = fieldsOfKind('count');
+
 /** The columns that never hold a fraction or a time. */
-export function codeColumns(columns: Columns): number[] {
-  const { paymentType, storeAndForwardFlag, passengerCount, rateCode } = columns;
-  return [
-    paymentType,
-    storeAndForwardFlag,
-    passengerCount,
-    rateCode,
-    columns.pickupLocationId,
-    columns.dropoffLocationId,
-  ];
-}
+export const codeColumns = (columns: Columns): number[] =>
+  [...CODES, ...COUNTS].map((field) => columns[field]);
 
 /** Whether a column holds what could only be its neighbor's. */
 function holdsAnothers(columns: Columns, cells: readonly string[]): boolean {

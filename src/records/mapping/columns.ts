@@ -1,55 +1,13 @@
 import { SIDES, type Side } from '../../domain/trip/records.js';
 import type { Mapping } from '../options.js';
-import { FIELDS, type Field } from './kinds.js';
+import { COUNTED, FIELDS, namesOf, type Field } from './fields.js';
 
 /** The column of each field from 0, or -1 when the file has none. */
 export type Columns = Record<Field, number>;
 
-/** For each field: its name in `--column`, its usual header, and the others that New York has used. */
-const NAMES: Record<Field, readonly [flag: string, usual: string, ...others: string[]]> = {
-  tripId: ['trip_id', 'trip_id'],
-  medallion: ['medallion', 'medallion'],
-  hackLicense: ['license', 'hack_license', 'hack_licence'],
-  vendorId: ['vendor', 'vendor_id', 'vendor_name', 'hvfhs_license_num'],
-  pickupTime: [
-    'pickup_time',
-    'pickup_datetime',
-    'tpep_pickup_datetime',
-    'lpep_pickup_datetime',
-    'trip_pickup_datetime',
-  ],
-  dropoffTime: [
-    'dropoff_time',
-    'dropoff_datetime',
-    'tpep_dropoff_datetime',
-    'lpep_dropoff_datetime',
-    'trip_dropoff_datetime',
-  ],
-  rateCode: ['rate_code', 'rate_code', 'RatecodeID'],
-  storeAndForwardFlag: ['store_and_forward', 'store_and_fwd_flag'],
-  passengerCount: ['passengers', 'passenger_count'],
-  tripTimeInSeconds: ['seconds', 'trip_time_in_secs', 'trip_time'],
-  tripDistanceInMiles: ['distance', 'trip_distance', 'trip_miles', 'trip_distance_miles', 'trip_distance_mi'],
-  pickupLon: ['pickup_lon', 'pickup_longitude', 'start_lon', 'pickup_lng', 'pickup_long'],
-  pickupLat: ['pickup_lat', 'pickup_latitude', 'start_lat'],
-  dropoffLon: ['dropoff_lon', 'dropoff_longitude', 'end_lon', 'dropoff_lng', 'dropoff_long'],
-  dropoffLat: ['dropoff_lat', 'dropoff_latitude', 'end_lat'],
-  pickupLocationId: ['pickup_zone', 'PULocationID'],
-  dropoffLocationId: ['dropoff_zone', 'DOLocationID'],
-  paymentType: ['payment', 'payment_type'],
-  fareAmount: ['fare', 'fare_amount', 'fare_amt', 'base_passenger_fare'],
-  surcharge: ['surcharge', 'surcharge', 'extra'],
-  mtaTax: ['mta_tax', 'mta_tax'],
-  tipAmount: ['tip', 'tip_amount', 'tip_amt'],
-  tollsAmount: ['tolls', 'tolls_amount', 'tolls_amt'],
-  totalAmount: ['total', 'total_amount', 'total_amt'],
-  revision: ['revision', 'revision'],
-  void: ['void', 'void'],
-};
-
 /**
  * The headers of Chicago's and San Francisco's portals, and distances that state their unit. They fill
- * only the fields that none of the names above has given.
+ * only the fields that none of the usual names has given.
  */
 const PORTAL_NAMES: Partial<Record<Field, RegExp>> = {
   tripId: /^(?:rideid|uniquekey)$/,
@@ -93,8 +51,8 @@ const EVERYDAY_NAMES: Partial<Record<Field, RegExp>> = {
   tollsAmount: /^toll(?:amount)?$/,
 };
 
-export const flagNameOf = (field: Field): string => NAMES[field][0];
-export const usualNameOf = (field: Field): string => NAMES[field][1];
+export const flagNameOf = (field: Field): string => namesOf(field)[0];
+export const usualNameOf = (field: Field): string => namesOf(field)[1];
 
 /** A name without its case, spacing and punctuation. */
 export const plainName = (name: string): string =>
@@ -106,7 +64,7 @@ export const plainName = (name: string): string =>
 /** As headers these could mean something else: a distance in any unit, a zone's name, or no key. */
 const FLAG_ONLY = new Set(['distance', 'license', 'seconds', 'pickupzone', 'dropoffzone', 'tripid']);
 const BY_ANY_NAME = new Map(
-  FIELDS.flatMap((field) => [field, ...NAMES[field]].map((name) => [plainName(name), field] as const)),
+  FIELDS.flatMap((field) => [field, ...namesOf(field)].map((name) => [plainName(name), field] as const)),
 );
 const MORE_FLAG_NAMES = new Map<string, Field>([
   ['pickup', 'pickupTime'],
@@ -174,8 +132,7 @@ export function findColumns(headers: readonly string[], chosen: Mapping['columns
   const has = (field: Field): boolean => fuller[field] >= 0;
   // One everyday name, such as a distance in a file of fares, does not make the file hold the other side too.
   const gainsSide = sidesOf(has).length > sidesOf((field) => columns[field] >= 0).length;
-  const isWhole =
-    PLACES.some(has) && (['tripDistanceInMiles', 'fareAmount', 'tipAmount'] as const).every(has);
+  const isWhole = PLACES.some(has) && COUNTED.every(has);
   return gainsSide && !isWhole ? columns : fuller;
 }
 
@@ -201,7 +158,7 @@ export function sidesOf(has: (field: Field) => boolean): Side[] {
   return shown.length === 1 && (has('medallion') || has('hackLicense')) ? shown : [...SIDES];
 }
 
-const NEEDED: Field[] = ['pickupTime', 'tripDistanceInMiles', 'fareAmount', 'tipAmount'];
+const NEEDED: Field[] = ['pickupTime', ...COUNTED];
 
 /**
  * The fields that are left out of a row's digest. Trips that were stored when a portal's columns needed `--column`

@@ -8,7 +8,7 @@ export interface DateStyle {
   numericTimes: boolean;
 }
 
-export const PLAIN_TIME = /^\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d$/;
+const PLAIN_TIME = /^\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d$/;
 const CLOCK =
   /(?:T|,? |, ?| at )(\d\d?)[:.](\d\d)(?:[:.](\d\d)(?:[.,]\d+)?)? ?(?:([AP])\.?M\.?)? ?(?:(?:GMT|UTC)?([+-]\d\d(?::?\d\d)?)|(Z|UTC|GMT))?$/i;
 const COMPACT = /^(\d{4})(\d\d)(\d\d)[T ]?(\d\d)(\d\d)(\d\d)(Z?)$/;

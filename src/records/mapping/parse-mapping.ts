@@ -2,7 +2,7 @@
 import type { DecimalMark, DistanceUnit, Mapping } from '../options.js';
 import { fieldOfFlag, flagNameOf } from './columns.js';
 import type { DateOrder } from './dates.js';
-import { FIELDS } from './kinds.js';
+import { FIELDS } from './fields.js';
 
 /** Each value, and its other spellings. */
 type Spellings<Value extends string> = Record<Value, RegExp>;

@@ -1,7 +1,7 @@
 import { parseTime } from '../../domain/time/time.js';
 import type { DecimalMark, DistanceUnit } from '../options.js';
 import { plainTime, type DateStyle } from './dates.js';
-import { KINDS, type Field } from './kinds.js';
+import { KINDS, type Field } from './fields.js';
 import { milesOf, optionalId, plainDegrees, plainId, plainNumber } from './numbers.js';
 
 /** How a file or a sender writes its values. */

@@ -2,7 +2,7 @@
 // `-2`, `-3` and so on for the later of identical rows. Stored trips are keyed by this: a change counts them twice.
 import { COLUMN, ORDINAL, STRIDE, type Batch } from '../batch.js';
 import type { Columns } from './columns.js';
-import type { Field } from './kinds.js';
+import type { Field } from './fields.js';
 import type { Numbering } from './numbering.js';
 import { RowDigest, secondsOf, valueOf } from './row-digest.js';
 import { NO_LICENSE } from '../../domain/trip/trip-key.js';

@@ -3,9 +3,9 @@ import { FARE_MESSAGE, RIDE_MESSAGE } from '../../domain/trip/fields.js';
 import type { Side } from '../../domain/trip/records.js';
 import { quoted } from '../faults.js';
 import type { Origin, SourceRecord } from '../source-record.js';
-import { isKeyedById, type Columns } from './columns.js';
+import { flagNameOf, isKeyedById, type Columns } from './columns.js';
 import { orderShown } from './dates.js';
-import { FIELDS, type Field } from './kinds.js';
+import { COUNTED, FIELDS, type Field } from './fields.js';
 import type { Numbering } from './numbering.js';
 import { currencyShown, isRoundedId, optionalId } from './numbers.js';
 import { plainText, type Style } from './plain-text.js';
@@ -31,15 +31,6 @@ const MESSAGE_FIELDS = { ride: Object.keys(RIDE_MESSAGE), fare: Object.keys(FARE
   Side,
   Field[]
 >;
-
-/** The amounts that a half cannot do without, and what they are called. */
-const NEEDED: Record<Side, [Field, name: string][]> = {
-  ride: [['tripDistanceInMiles', 'distance']],
-  fare: [
-    ['fareAmount', 'fare'],
-    ['tipAmount', 'tip'],
-  ],
-};
 
 function keyProblem(byId: boolean, { medallion, hackLicense }: Texts): string | undefined {
   if (byId && optionalId(medallion) === '') return 'trip id is missing';
@@ -98,7 +89,7 @@ export function recordsOfCells(
     const cell = columns[field] < 0 ? '' : cells[columns[field]];
     if (!cell) continue;
     const plain = plainText(format, field, cell);
-    if (plain === undefined) readTwoWays.push(field);
+    if (plain === undefined && COUNTED.includes(field)) readTwoWays.push(field);
     texts[field] = plain ?? cell;
   }
   const lacksId = !format.needsId && sides.length === 2 && optionalId(texts.medallion) === '';
@@ -107,21 +98,19 @@ export function recordsOfCells(
   const badTime = timeProblem(format, texts);
   const problem = keyProblem(byId, texts) ?? (byId ? undefined : badTime);
   if (problem) return unreadable(sides, origin, text, problem);
-  const unclear = (side: Side): [Field, string] | undefined =>
-    NEEDED[side].find(([field]) => readTwoWays.includes(field));
   if (sides.length === 2 && (isKeyedById(columns) ? lacksId : columns.medallion < 0)) {
-    const lacking = [...NEEDED.ride, ...NEEDED.fare].filter(([field]) => readTwoWays.includes(field));
-    const digested = lacking.reduce((rest, [field]) => ({ ...rest, [field]: '' }), texts);
+    const digested = readTwoWays.reduce((rest, field) => ({ ...rest, [field]: '' }), texts);
     texts.medallion = medallionOfTexts(format, digested, numbering);
     texts.hackLicense ||= NO_LICENSE;
   }
   return sides.map((side) => {
     // The time of a fare that has an id does not matter.
     if (badTime && side === 'ride') return unreadable([side], origin, text, badTime)[0];
-    const [field, name] = unclear(side) ?? [];
+    const field = readTwoWays.find((each) => MESSAGE_FIELDS[side].includes(each));
     if (field) {
       const advice = 'add --decimal point or --decimal comma, or set DECIMAL';
-      return unreadable([side], origin, text, `${name} ${quoted(texts[field])} reads two ways; ${advice}`)[0];
+      const problem = `${flagNameOf(field)} ${quoted(texts[field])} reads two ways; ${advice}`;
+      return unreadable([side], origin, text, problem)[0];
     }
     const fields: Partial<Texts> = byId ? { tripId: texts.medallion } : {};
     for (const each of MESSAGE_FIELDS[side]) fields[each] = texts[each];

@@ -6,7 +6,7 @@ import {
   recordsOfLine,
   type Layout,
 } from '../../records/csv/layout.js';
-import { FIELDS } from '../../records/mapping/kinds.js';
+import { FIELDS } from '../../records/mapping/fields.js';
 import type { Numbering } from '../../records/mapping/numbering.js';
 import { numberingOfRow } from '../../records/mapping/row-identity.js';
 import { recordOfSide, type Origin, type SourceRecord } from '../../records/source-record.js';

@@ -1,7 +1,7 @@
 import { Batch, emptyRows, STRIDE, type Rows } from '../../records/batch.js';
 import { CsvRows } from '../../records/bytes/csv-rows.js';
 import type { Layout } from '../../records/csv/layout.js';
-import type { Field } from '../../records/mapping/kinds.js';
+import type { Field } from '../../records/mapping/fields.js';
 
 /** Whole lines of a file. The `values` and `cabs` of an earlier block are written over, to spare the collector. */
 export interface Block extends Partial<Pick<Rows, 'values' | 'cabs'>> {

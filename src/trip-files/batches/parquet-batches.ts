@@ -1,6 +1,6 @@
 import type { ColumnMetaData, SchemaTree } from 'hyparquet';
 import { Batch } from '../../records/batch.js';
-import { FIELDS, type Field } from '../../records/mapping/kinds.js';
+import { FIELDS, type Field } from '../../records/mapping/fields.js';
 import type { Numbering } from '../../records/mapping/numbering.js';
 import { numberingOfRow, type NeedsKey } from '../../records/mapping/row-identity.js';
 import { recordsOfCells, type RowFormat } from '../../records/mapping/row.js';

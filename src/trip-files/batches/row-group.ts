@@ -11,10 +11,10 @@ import {
   ORIGIN,
   SIDES,
   STRIDE,
+  type RecordOf,
 } from '../../records/batch.js';
-import type { RecordOf } from '../../records/batch.js';
 import { isKeyedById } from '../../records/mapping/columns.js';
-import { FIELDS, KINDS, type Field } from '../../records/mapping/kinds.js';
+import { FIELDS, KINDS, type Field } from '../../records/mapping/fields.js';
 import { isRoundedId, optionalId, plainId } from '../../records/mapping/numbers.js';
 import { plainText, takesPlainNumbers } from '../../records/mapping/plain-text.js';
 import { setUnnamed } from '../../records/mapping/row-identity.js';

@@ -1,4 +1,4 @@
-import type { Field } from '../../records/mapping/kinds.js';
+import type { Field } from '../../records/mapping/fields.js';
 import type { NeedsKey } from '../../records/mapping/row-identity.js';
 
 /** What a reading of batches must give. The less that is, the less of a file is decoded. */

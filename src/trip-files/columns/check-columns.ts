@@ -10,16 +10,16 @@ import {
   PLACES,
   plainName,
   sidesOf,
+  sidesShown,
   usualNameOf,
   type Columns,
 } from '../../records/mapping/columns.js';
 import { looksLikeTime } from '../../records/mapping/dates.js';
-
-const VALUES: Field[] = ['tripDistanceInMiles', 'fareAmount', 'tipAmount', ...PLACES];
+import { COUNTED } from '../../records/mapping/fields.js';
 
 /** A void needs only its key, so a file of voids need have no other column. It voids both halves. */
 const holdsOnlyVoids = (has: (field: Field) => boolean): boolean =>
-  has('void') && has('medallion') && !VALUES.some(has);
+  has('void') && has('medallion') && sidesShown(has).length === 0;
 
 function neededFields(has: (field: Field) => boolean, sides: Side[]): Field[] {
   if (holdsOnlyVoids(has)) return ['medallion', 'hackLicense', 'pickupTime'];
@@ -76,7 +76,7 @@ export function checkColumns(
     if (foundFields(columns).length < 3) throw new NotTripsError(file, problem);
     throw new InputError(`${file}: ${problem}`);
   }
-  for (const field of ['tripDistanceInMiles', 'fareAmount', 'tipAmount'] as const) {
+  for (const field of COUNTED) {
     if (!has(field) || chosen[field]) continue;
     const name = plainName(headers[columns[field]]);
     const last = headers.findLastIndex((header) => plainName(header) === name);

@@ -11,7 +11,7 @@ import {
   type Columns,
 } from '../../records/mapping/columns.js';
 import type { Fills } from '../../records/mapping/fills.js';
-import { FIELDS } from '../../records/mapping/kinds.js';
+import { FIELDS } from '../../records/mapping/fields.js';
 import { distanceUnitOf } from '../../records/mapping/units.js';
 import { checkColumns } from './check-columns.js';
 

@@ -9,6 +9,7 @@ import { HalfConverted, type DateCell } from './half-converted.js';
 import { markShown } from '../../records/mapping/numbers.js';
 import type { DecimalMark, Field, ReadOptions } from '../../records/options.js';
 import { conventionsShown, type RowFormat } from '../../records/mapping/row.js';
+import { COUNTED, fieldsOfKind } from '../../records/mapping/fields.js';
 
 export interface Row {
   line: number;
@@ -31,16 +32,8 @@ export interface Survey extends ColumnMap {
 export const mediumOf = ({ isSheet, storedBytes }: Source): Survey['medium'] =>
   isSheet ? 'workbook' : storedBytes === 0 ? 'pipe' : undefined;
 
-const COUNTED: Field[] = ['tripDistanceInMiles', 'fareAmount', 'tipAmount'];
-export const AMOUNTS: Field[] = [
-  ...COUNTED,
-  'tripTimeInSeconds',
-  'surcharge',
-  'mtaTax',
-  'tollsAmount',
-  'totalAmount',
-];
-export const DEGREES: Field[] = ['pickupLon', 'pickupLat', 'dropoffLon', 'dropoffLat'];
+export const AMOUNTS = fieldsOfKind('amount');
+export const DEGREES = fieldsOfKind('degrees');
 
 const valueOf = (row: Row, column: number): string => row.cells[column]?.trim() ?? '';
 

@@ -20,7 +20,7 @@ import {
   sidesOf,
   type Columns,
 } from '../../records/mapping/columns.js';
-import { FIELDS, type Field } from '../../records/mapping/kinds.js';
+import { FIELDS, type Field } from '../../records/mapping/fields.js';
 import type { Numbering } from '../../records/mapping/numbering.js';
 import { recordsOfCells, unreadable, type RowFormat } from '../../records/mapping/row.js';
 import type { ReadOptions } from '../../records/options.js';

@@ -12,7 +12,7 @@ import { findRepublished, whileLoading } from '../../../src/pipeline/operations/
 import { undoReplacement } from '../../../src/pipeline/operations/load/undo.js';
 import { voidTrips } from '../../../src/pipeline/operations/load/void-trips.js';
 import { submit } from '../../../src/pipeline/operations/dead-letters/submit.js';
-import { FIELDS } from '../../../src/records/mapping/kinds.js';
+import { FIELDS } from '../../../src/records/mapping/fields.js';
 import { readInput } from '../../../src/replay/read-input.js';
 import { Staging } from '../../../src/replay/staging.js';
 import { openTrips } from '../../../src/trip-files/trips.js';

@@ -1,5 +1,5 @@
 import { Batch } from '../../../records/batch.js';
-import { FIELDS } from '../../../records/mapping/kinds.js';
+import { FIELDS } from '../../../records/mapping/fields.js';
 import type { SourceRecord } from '../../../records/source-record.js';
 import { inStep, type TripInput } from '../../../trip-files/trips.js';
 

@@ -8,7 +8,7 @@ import { readLeftOut } from '../../../pipeline/status/left-out.js';
 import { readStatus } from '../../../pipeline/status/status.js';
 import { readManifest } from '../../../pipeline/stored/manifest.js';
 import { pinnedManifest } from '../../../pipeline/stored/results-pin.js';
-import { FIELDS } from '../../../records/mapping/kinds.js';
+import { FIELDS } from '../../../records/mapping/fields.js';
 import { readInput } from '../../../replay/read-input.js';
 import { withStaging, type Staging } from '../../../replay/staging.js';
 import { openTrips, type TripInput } from '../../../trip-files/trips.js';

@@ -14,7 +14,7 @@ import type { FileKind } from '../../../files/file-kind.js';
 import { groupingOf, needsCodes } from '../../../pipeline/query/groups/grouping.js';
 import { LISTED_WIDTH } from '../../../pipeline/query/trips/trip-columns.js';
 import { displayOf } from '../../../pipeline/stored/conventions.js';
-import { FIELDS } from '../../../records/mapping/kinds.js';
+import { FIELDS } from '../../../records/mapping/fields.js';
 import { foldedWindows } from '../../../replay/folded-windows.js';
 import { readInput } from '../../../replay/read-input.js';
 import { Replay } from '../../../replay/replay.js';
