@@ -4,10 +4,9 @@ import { SIDES, type Side } from '../src/domain/trip/records.js';
 import type { TimeZone } from '../src/domain/time/time-zone.js';
 import { withCorrections, type Corrections } from './corrections.js';
 import { disorder, type Disorder } from './disorder.js';
-import { inDropoffOrder } from './dropoff-order.js';
 import type { Outbox } from './outbox.js';
 import { encode, type Outgoing, type Skipped } from './outgoing.js';
-import { atRate, atSpeed, type Pace } from './pace.js';
+import { atRate, atSpeed, inDropoffOrder, type Pace } from './pace.js';
 import { sideBySide, type RecordFile } from './side-by-side.js';
 
 export interface Plan {

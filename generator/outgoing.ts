@@ -37,15 +37,8 @@ function encodeAll(records: readonly SourceRecord[], shift: number, { zone, onSk
     if (verdict.reason === 'malformed' || !record.fields) continue;
     const pickup = record.fields.tripId ? 0 : (verdict.key?.pickup ?? 0);
     const { body, partitionKey } = toWire(shift === 0 ? record : shifted(record, shift, zone), zone);
-    messages.push({
-      side,
-      body,
-      partitionKey,
-      file,
-      line,
-      pickup,
-      reportAt: reportTime(record, zone) ?? pickup,
-    });
+    const reportAt = reportTime(record, zone) ?? pickup;
+    messages.push({ side, body, partitionKey, file, line, pickup, reportAt });
   }
   return messages;
 }

@@ -1,4 +1,4 @@
-import { UNKNOWN, type Locator } from '../src/domain/geo/locator.js';
+import { createLocator } from '../src/domain/geo/create-locator.js';
 import type { TimeZone } from '../src/domain/time/time-zone.js';
 import { CORE_WORDS } from '../src/domain/trip/packed-fields.js';
 import { pickupOf, revisionOf } from '../src/domain/trip/packed-trip.js';
@@ -9,14 +9,7 @@ import type { SourceRecord } from '../src/records/source-record.js';
 import { Validator } from '../src/records/validate.js';
 
 /** Whether a record can be read does not depend on where it is. */
-const NOWHERE: Locator = {
-  names: [UNKNOWN],
-  unknown: 0,
-  fingerprint: '',
-  hasIds: false,
-  locate: () => 0,
-  locateId: () => 0,
-};
+const NOWHERE = createLocator([]);
 
 export type Verdict =
   { reason?: undefined; key: TripKey; revision: number } | (Rejection & { key: TripKey | undefined });

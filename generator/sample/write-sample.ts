@@ -8,7 +8,7 @@ import { isSynthetic } from './fleet.js';
 import { SAMPLE_FILES } from './foil-rows.js';
 import { sampleRecords, type SampleOptions } from './sample.js';
 
-const ROWS_PER_WRITE = 400;
+const ROWS_PER_TURN = 400;
 
 export const samplePath = (folder: string, side: Side): string => join(folder, SAMPLE_FILES[side].name);
 
@@ -34,22 +34,17 @@ export async function writeSample(
 ): Promise<Record<Side, number>> {
   const drafts: Partial<Record<Side, Draft>> = {};
   const rows = { ride: 0, fare: 0 };
-  const pending = { ride: `${SAMPLE_FILES.ride.header}\n`, fare: `${SAMPLE_FILES.fare.header}\n` };
-  const flush = async (side: Side): Promise<void> => {
-    await setImmediate();
-    signal?.throwIfAborted();
-    drafts[side]?.write(Buffer.from(pending[side], 'latin1'));
-    pending[side] = '';
-    onProgress?.(rows.ride / options.trips);
-  };
   await mkdir(folder, { recursive: true });
   try {
-    for (const side of SIDES) drafts[side] = new Draft(samplePath(folder, side));
+    for (const side of SIDES)
+      (drafts[side] = new Draft(samplePath(folder, side))).write(`${SAMPLE_FILES[side].header}\n`);
     for (const { side, text } of sampleRecords(options)) {
-      pending[side] += `${text}\n`;
-      if (++rows[side] % ROWS_PER_WRITE === 0) await flush(side);
+      drafts[side]?.write(`${text}\n`);
+      if (++rows[side] % ROWS_PER_TURN > 0) continue;
+      await setImmediate();
+      signal?.throwIfAborted();
+      onProgress?.(rows.ride / options.trips);
     }
-    for (const side of SIDES) await flush(side);
     for (const side of SIDES) drafts[side]?.commit();
     return rows;
   } finally {

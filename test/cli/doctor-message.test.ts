@@ -66,3 +66,9 @@ test('what holds no record, or cannot be read, says so', async () => {
     stderr: expect.stringContaining('--message: missing.json cannot be read'),
   });
 });
+
+test('a row whose quoted field spans lines is shown with its fields', async () => {
+  const { accepted, examples } = await explained('trip_id,note,fare,tip\nJ-1,"left\na bag",8.4,1.5\n');
+  expect(accepted).toBe(1);
+  expect(examples[0].fields).toContainEqual({ field: 'tip', member: 'tip', written: '1.5', read: '1.5' });
+});

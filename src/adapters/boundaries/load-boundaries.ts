@@ -2,13 +2,12 @@ import type { FeatureCollection, MultiPolygon } from 'geojson';
 import { SettingError } from '../../domain/errors.js';
 import { createLocator } from '../../domain/geo/create-locator.js';
 import { fingerprintOf } from '../../domain/geo/fingerprint.js';
-import type { NeighborhoodFeature } from '../../domain/geo/shapes.js';
+import { boxOf, type NeighborhoodFeature } from '../../domain/geo/shapes.js';
 import type { Locator } from '../../domain/geo/locator.js';
-import type { TimeZone } from '../../domain/time/time-zone.js';
 import type { BoundarySettings } from '../settings.js';
 import { BUILT_IN, isBuiltIn, readBuiltIn, type BuiltInName } from './built-in.js';
 import type { LoadedFeatures, LoadOptions } from './load-file.js';
-import { placeZone } from './place-zone.js';
+import { TimeZone } from '../../domain/time/time-zone.js';
 
 export interface Boundaries {
   locator: Locator;
@@ -44,6 +43,21 @@ function loadBuiltIn(name: BuiltInName, source: BoundarySettings): LoadedFeature
   const namesakes = zones.flatMap((zone) => (NAMESAKES[zone.id ?? ''] ?? []).map((id) => ({ ...zone, id })));
   // Stored data is pinned to the fingerprint of the drawn zones alone.
   return { features: [...zones, ...namesakes], drawn, description: title, fingerprint: fingerprintOf(zones) };
+}
+
+/** The time zone that most neighborhoods lie in. Those at sea have no say, and with none ashore it is UTC. */
+async function placeZone(features: readonly NeighborhoodFeature[]): Promise<TimeZone> {
+  const { default: lookUp } = await import('@photostructure/tz-lookup');
+  const votes = new Map<string, number>();
+  for (const { polygons } of features) {
+    const rings = polygons.find((each) => each.length > 0);
+    if (!rings) continue;
+    const { west, south, east, north } = boxOf(rings);
+    const name = lookUp((south + north) / 2, (west + east) / 2);
+    if (!name.startsWith('Etc/')) votes.set(name, (votes.get(name) ?? 0) + 1);
+  }
+  const commonest = [...votes].sort((a, b) => b[1] - a[1]).at(0);
+  return (commonest && TimeZone.named(commonest[0])) ?? TimeZone.UTC;
 }
 
 /** Whatever is wrong with the file, its fields or its layer is a `SettingError` that names the setting. */

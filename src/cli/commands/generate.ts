@@ -53,14 +53,12 @@ async function runGenerate(paths: string[], flags: GenerateOptions): Promise<voi
     if (plan.headStart) say(`The ${plan.headStart.side}s have a head start of ${options.minutesToLead} min.`);
     try {
       const { files } = input;
+      const { outboxes } = destination;
       const isLive = files.some(({ storedBytes }) => storedBytes === 0);
-      const parts = {
-        files,
-        outboxes: destination.outboxes,
-        onSkip: tally.skip.bind(tally),
-        signal: stop.signal,
-      };
-      await generate({ ...plan, isLive }, parts);
+      await generate(
+        { ...plan, isLive },
+        { files, outboxes, onSkip: tally.skip.bind(tally), signal: stop.signal },
+      );
     } finally {
       tally.finish(options.dryRun ? 'Printed' : 'Sent');
       await destination.close();

@@ -1,5 +1,4 @@
-import { InputError } from '../errors.js';
-import { compareCodePoints, MAX_NEIGHBORHOODS, UNKNOWN, type Locator } from './locator.js';
+import { compareCodePoints, UNKNOWN, type Locator } from './locator.js';
 import type { Place } from '../trip/records.js';
 import { fingerprintOf } from './fingerprint.js';
 import { Grid } from './grid.js';
@@ -22,11 +21,6 @@ export function createLocator(
   refusal?: string,
 ): Locator {
   const names = [...new Set([UNKNOWN, ...features.map(({ name }) => name)])].sort(compareCodePoints);
-  if (names.length - 1 > MAX_NEIGHBORHOODS) {
-    throw new InputError(
-      `There are ${names.length - 1} neighborhoods, and the limit is ${MAX_NEIGHBORHOODS}.`,
-    );
-  }
   const places = new Map(names.map((name, place) => [name, place]));
   const unknown = names.indexOf(UNKNOWN);
   const placesById = new Map<string, Place>();

@@ -58,7 +58,9 @@ function rowOf({ shapes, mapping }: BodyReader, { text, fields }: SourceRecord):
   // A header that has no known name is a header all the same, if a row follows it.
   const hasHeader = format.linesAbove > 0 || !fields;
   const names = hasHeader ? splitLine(lines[0], format.delimiter) : undefined;
-  const cells = splitLine(lines[hasHeader ? 1 : 0], format.delimiter) ?? [];
+  const rows = lines.slice(hasHeader ? 1 : 0);
+  // A record that was read is one row, even if a quoted field of it spans lines.
+  const cells = splitLine(fields ? rows.join('\n') : rows[0], format.delimiter) ?? [];
   const members = cells.map((cell, at) => ({ name: names?.[at] ?? String(at + 1), value: cell }));
   return { members, format: format.linesAbove > 0 || !names ? format : shapes.ofMembers(names) };
 }

@@ -2,17 +2,15 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import type { WireMessage } from '../../../../generator/wire-message.js';
 import { withAdvice } from '../../../adapters/event-hubs/faults.js';
-import { openSender } from '../../../adapters/event-hubs/sender.js';
 import type { Settings } from '../../../adapters/settings.js';
 import { StoreError, TipstreamError } from '../../../domain/errors.js';
-import { SIDES } from '../../../domain/trip/records.js';
-import { partitionOf } from '../../../domain/cells/shard.js';
 import { formatTime } from '../../../domain/time/time.js';
 import { TimeZone } from '../../../domain/time/time-zone.js';
 import { EVENTS_PATH } from '../../../pipeline/query/api/route-names.js';
 import type { StatsReply } from '../../../pipeline/query/api/replies.js';
 import type { StatusReport } from '../../../pipeline/query/api/status-reply.js';
 import type { AppClient } from '../../shared/connect/app-client.js';
+import { toHubs, type Destination } from '../generate/outboxes.js';
 import { smokeTrips, type SmokeTotals } from './trips.js';
 
 const POLL_MS = 500;
@@ -31,25 +29,17 @@ export const describeTotals = ({ rides, fareCents, tipCents, centimiles }: Smoke
   `${rides} trips, ${(fareCents / 100).toFixed(2)} in fares, ${(tipCents / 100).toFixed(2)} in tips ` +
   `and ${(centimiles / 100).toFixed(2)} in distance`;
 
-async function send(settings: Settings, messages: WireMessage[], say: SmokeOptions['say']): Promise<void> {
-  const options = { onRetry: ({ message }: Error) => say(`Trying again: ${message}`) };
-  const senders = [];
+/** Both hubs are reached before either is sent to, so that a wrong setting leaves no half behind. */
+async function send(settings: Settings, messages: WireMessage[]): Promise<void> {
+  let hubs: Destination | undefined;
   try {
-    // Both hubs are reached before either is sent to, so that a wrong setting leaves no half behind.
-    for (const side of SIDES) senders.push(await openSender(settings, side, options));
-    for (const [index, sender] of senders.entries()) {
-      const own = messages.filter(({ side }) => side === SIDES[index]);
-      const { partitionIds } = sender;
-      const batch = await sender.createBatch(
-        partitionIds[partitionOf(own[0].partitionKey, partitionIds.length)],
-      );
-      for (const { body } of own) batch.tryAdd({ body });
-      await sender.send(batch);
-    }
+    hubs = await toHubs(settings, () => undefined, new AbortController());
+    for (const message of messages) await hubs.outboxes[message.side].add(message);
+    for (const outbox of Object.values(hubs.outboxes)) await outbox.flush().then(() => outbox.settle());
   } catch (error) {
     throw withAdvice(error);
   } finally {
-    await Promise.all(senders.map((sender) => sender.close()));
+    await hubs?.close();
   }
 }
 
@@ -114,7 +104,7 @@ export async function runSmoke(
   const { local, messages, totals } = smokeTrips(TimeZone.named(timeZone) ?? TimeZone.UTC);
   const read = (): Promise<SmokeTotals> => patiently(() => readTotals(app, local, windowSeconds));
   const before = await read();
-  if (settings.hubSides.length > 0) await send(settings, messages, say);
+  if (settings.hubSides.length > 0) await send(settings, messages);
   else for (const { body } of messages) await patiently(() => post(app.url, settings.eventsKey, body));
   say(
     `Sent ${totals.rides} trips, picked up at ${formatTime(local).slice(0, -1)}. Waiting for them at ${app.url}`,
