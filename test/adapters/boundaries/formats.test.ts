@@ -213,3 +213,15 @@ test.each([geojson(), topojson({ town: TOWN })])(
     expect(locator.refusal).toContain('a geometry of the unknown type "polygon"');
   },
 );
+
+test.each([
+  ['its transform', ({ transform }) => (transform.scale[0] = null)],
+  ['arc', ({ arcs }) => (arcs[0][1][0] = null)],
+  ['arc', ({ arcs }) => (arcs[0].at(-1)[1] = '0')],
+])('quantized TopoJSON with no number in %s begins no pipeline', async (where, spoil) => {
+  const topology = JSON.parse(topojson({ town: TOWN }, 1e5));
+  expect((await load(JSON.stringify(topology))).locator.refusal).toBeUndefined();
+  spoil(topology);
+  const { locator } = await load(JSON.stringify(topology));
+  expect(locator.refusal).toMatch(new RegExp(`has a value in ${where}.* that is not a number`));
+});

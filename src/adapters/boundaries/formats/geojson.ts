@@ -37,18 +37,28 @@ function checkTypes(object: unknown, layer: Layer): void {
     layer.refusal ??= `has a geometry of the unknown type ${JSON.stringify((type as string).slice(0, 40))}; an area is a "Polygon" or a "MultiPolygon"`;
 }
 
+const isPair = (value: unknown): boolean =>
+  Array.isArray(value) && Number.isFinite(value[0]) && Number.isFinite(value[1]);
+
 /** One of a topology's objects as GeoJSON. Those without polygons, such as borders as lines, are no layers. */
 function fromTopology(topology: Members, layer: Layer, choose: ChooseLayer): Members {
   const layers = Object.entries(members(topology.objects)).filter(([, object]) => hasPolygons(object));
   const object = layers.length > 0 ? layers[choose(layers.map(([name]) => name))][1] : undefined;
   checkTypes(object ?? { geometries: Object.values(members(topology.objects)) }, layer);
   if (!object) throw new FileProblem(layer.refusal ?? 'has no polygons');
+  // Quantized positions are added up and scaled, which would make numbers of a null and of a text.
+  const checkPairs = (pairs: unknown[], where: string): void => {
+    if (topology.transform && !pairs.every(isPair))
+      layer.refusal ??= `has a value in ${where} that is not a number`;
+  };
+  checkPairs([members(topology.transform).scale, members(topology.transform).translate], 'its transform');
   // A small file can name a long arc any number of times, so the vertices are counted before they are copied.
   let vertices = 0;
   for (const index of geometriesOf(object).flatMap(({ arcs }) => [arcs ?? []].flat(4) as number[])) {
     const arc = (topology.arcs as unknown[]).at(index < 0 ? ~index : index);
     if (!Array.isArray(arc)) throw new RangeError(`there is no arc ${index}`);
     layer.expect(0, (vertices += arc.length));
+    checkPairs(arc, `arc ${index}`);
   }
   return members(feature(topology as never, object as never));
 }
