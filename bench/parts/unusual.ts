@@ -19,7 +19,10 @@ const STEADY_WEEKS = 23;
 const USUAL_RIDES = [20, 100, 1000];
 
 const unusualFrom = (folded: Folded, places: number, from: number): Promise<UnusualReply> =>
-  unusualPage(sourceOf(folded, places), { from: formatTime(from), limit: Infinity }, NO_LIMITS);
+  unusualPage(
+    { ...sourceOf(folded, places), limits: NO_LIMITS },
+    { from: formatTime(from), limit: Infinity },
+  );
 
 /** The busiest neighborhood has a sixth of the rides and the quietest a 1,500th. Nights have a seventh of the peak. */
 async function falseRows(ridesAnHour: number, drift: number): Promise<string[]> {

@@ -64,7 +64,7 @@ async function run(route: Route, query: URLSearchParams, { runtime, onPart }: Se
       const { pipeline } = await runtime();
       keepHeapTight(pipeline);
       await learnCalendar(pipeline);
-      return answer(cachedWindows(pipeline), route, query, pipeline.settings.label, onPart);
+      return answer({ ...cachedWindows(pipeline), label: pipeline.settings.label }, route, query, onPart);
     }
   }
 }

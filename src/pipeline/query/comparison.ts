@@ -74,10 +74,9 @@ export async function compareRange(
   source: WindowSource,
   question: Question,
   { span, now, shift }: { span: Span | undefined; now: RangeSum; shift: Shift },
-  most: number,
 ): Promise<Comparison> {
   const sum = (from: WindowSource, earlier: Span | undefined): Promise<RangeSum> =>
-    sumRange(filtered(from, question), earlier, question, most, true);
+    sumRange(filtered(from, question), earlier, question, { isEarlier: true });
   const back = ({ start, end }: Span, steps: number): Span => ({
     start: shift.move(start, -steps),
     end: shift.move(end, -steps),
@@ -122,21 +121,14 @@ export async function compareRange(
     const all = sums.map((each) => measuresOf(totalsOf(each, place)));
     const inRides = changeInCount(all[0].rides, all[1].rides, lengths[0] / (lengths[0] + lengths[1]));
     const rates = all.map(({ rides }, at) => rides / lengths[at]);
-    const ratios = COMPARED_RATIOS.map((name) => {
+    const changes = { ...UNTOLD, rides: sameHours ? beyondUsual(inRides, rates) : null };
+    for (const name of COMPARED_RATIOS) {
       // A measure in kilometers has the verdict of its twin, whatever their rounding.
       const judged = inUnits(name, 'mi') as MeasureWithInterval;
-      return [
-        name,
-        beyondUsual(
-          changeInRatio(judged, all[0], all[1]),
-          all.map((each) => each[judged]),
-        ),
-      ];
-    });
-    return Object.fromEntries([
-      ['rides', sameHours ? beyondUsual(inRides, rates) : null],
-      ...ratios,
-    ]) as Changes;
+      const values = all.map((each) => each[judged]);
+      changes[name] = beyondUsual(changeInRatio(judged, all[0], all[1]), values);
+    }
+    return changes;
   }
   return { before, covered: true, changesOf };
 }

@@ -21,8 +21,7 @@ import { placesOf } from './groups/names.js';
 import { ParameterError, type Question } from './question.js';
 import { namedSpan } from './range.js';
 import { reachOf, SETTLING_SECONDS } from './unusual/detections.js';
-import { figuresOfWeeks, figuresReader } from './unusual/figures-reader.js';
-import { History } from './unusual/history.js';
+import { figuresOfWeeks, figuresReader, History } from './unusual/history.js';
 import { edgesOf, type WindowSource } from './window-source.js';
 
 /** `windows` is a week of five minutes, and `rows` a day of minutes in New York's zones. */

@@ -2,24 +2,16 @@ import { dateOf, HOUR, hourOfWeek, WEEK, WEEKDAYS } from '../../domain/time/cale
 import type { Span } from '../../domain/time/time.js';
 import type { MeasureName } from '../../domain/totals/measures.js';
 import { perDate } from '../../domain/totals/sums.js';
-import {
-  addTotals,
-  measuresOf,
-  Totals,
-  totalsAt,
-  totalOf,
-  type TotalsByPlace,
-} from '../../domain/totals/totals.js';
+import { measuresOf, type Totals } from '../../domain/totals/totals.js';
 import type { ProfileReply, ProfileRow } from './api/replies.js';
 import { shownMeasures, sortMeasureOf, totalMeasures } from './columns.js';
 import { grouped } from './groups/grouped.js';
-import { placesOf } from './groups/names.js';
-import { REQUEST_LIMITS, type Question } from './question.js';
+import type { Question } from './question.js';
 import { spanOf } from './range.js';
 import { coveredTime } from './scan.js';
-import { listRange, sumGroups } from './sum-range.js';
+import { sumRange } from './sum-range.js';
 import { EVERY_HOUR, filtered, fitCheck } from './week-filter.js';
-import { endOf, type WindowEntry, type WindowSource } from './window-source.js';
+import { limitsOf, type WindowEntry, type WindowSource } from './window-source.js';
 
 export const PROFILE_WEEKS = 4;
 
@@ -47,39 +39,31 @@ async function datesByHour(
 }
 
 /** A row for each hour of the week that has trips, from Monday's first. */
-export async function weekProfile(
-  stored: WindowSource,
-  question: Question,
-  limits = REQUEST_LIMITS,
-): Promise<ProfileReply> {
-  const whole = grouped(stored, question, limits);
-  const by = endOf(question);
+export async function weekProfile(stored: WindowSource, question: Question): Promise<ProfileReply> {
+  const whole = grouped(stored, question);
   const { zone, seconds } = whole.windowing;
   const columns = shownMeasures(question);
   const sort = question.sort === undefined ? undefined : sortMeasureOf(question.sort);
-  const places = placesOf(question.neighborhood, whole.names);
   const checkFit = fitCheck(whole.windowing, 'profile', EVERY_HOUR, 'the hours of the day');
   const source = filtered(whole, question);
   const span =
     (question.from ?? question.to ?? question.last) === undefined
-      ? await spanOf(whole, { last: Math.min((PROFILE_WEEKS * WEEK) / seconds, limits.summed) })
+      ? await spanOf(whole, { last: Math.min((PROFILE_WEEKS * WEEK) / seconds, limitsOf(whole).summed) })
       : await spanOf(source, question);
-  const { entries, coverage, openFrom } = await listRange(source, span, limits.summed, {
-    closedOnly: by === 'dropoff',
-  });
+  const sum = await sumRange(source, span, question, { byHour: true });
+  const { entries, openFrom } = sum;
   checkFit(entries);
 
-  const byHour: TotalsByPlace = new Map();
-  const summed = span && { ...span, end: by === 'dropoff' ? Math.min(span.end, openFrom) : span.end };
+  const summed = span && {
+    ...span,
+    end: question.by === 'dropoff' ? Math.min(span.end, openFrom) : span.end,
+  };
   const dates = summed && entries.length > 0 ? await datesByHour(whole, summed, entries) : [];
-  await sumGroups(source, entries, { by, byHour: true }, (byPlace, start) =>
-    addTotals(totalsAt(byHour, hourOfWeek(start, zone)), totalOf(byPlace, places)),
-  );
 
   const direction = (question.order ?? (sort ? 'desc' : 'asc')) === 'asc' ? 1 : -1;
   const valueOf = (at: number, totals: Totals, measure: MeasureName): number | null =>
     perDate({ ...measuresOf(totals, [measure]), dates: dates[at] }, measure);
-  const rows = [...byHour]
+  const rows = [...sum.byPlace]
     .filter(([, totals]) => totals.trips > 0)
     .map(([at, totals]) => ({ at, totals, value: sort ? valueOf(at, totals, sort) : at }))
     .sort(
@@ -98,8 +82,8 @@ export async function weekProfile(
     }));
   return {
     rows,
-    total: measuresOf(totalOf(byHour), totalMeasures(question)),
+    total: measuresOf(sum.total, totalMeasures(question)),
     timeZone: zone.name,
-    ...coverage,
+    ...sum.coverage,
   };
 }

@@ -16,7 +16,7 @@ import {
 import { compareRange, shiftOf } from './comparison.js';
 import { grouped } from './groups/grouped.js';
 import { rowsWanted } from './groups/grouping.js';
-import { REQUEST_LIMITS, type Question } from './question.js';
+import type { Question } from './question.js';
 import { spanOf } from './range.js';
 import { sumRange } from './sum-range.js';
 import { filtered } from './week-filter.js';
@@ -37,12 +37,8 @@ function enoughRides(places: readonly number[], rides: number): number {
  * one a script gets every neighborhood, and those whose ratio rests on few rides come last, unranked.
  * `Unknown` keeps its place in the order but takes no rank: no driver can be sent there.
  */
-export async function rank(
-  stored: WindowSource,
-  question: Question,
-  limits = REQUEST_LIMITS,
-): Promise<RankingReply> {
-  const whole = grouped(stored, question, limits);
+export async function rank(stored: WindowSource, question: Question): Promise<RankingReply> {
+  const whole = grouped(stored, question);
   const { by = 'pickup' } = question;
   const asked = sortColumnOf(question.sort);
   const columns = shownMeasures(question);
@@ -51,9 +47,9 @@ export async function rank(
   const shift = question.compare === undefined ? undefined : shiftOf(question.compare, whole.windowing);
   const source = filtered(whole, question);
   const span = await spanOf(source, question);
-  const now = await sumRange(source, span, question, limits.summed);
+  const now = await sumRange(source, span, question);
   const { byPlace, total, coverage } = now;
-  const comparison = shift && (await compareRange(whole, question, { span, now, shift }, limits.summed));
+  const comparison = shift && (await compareRange(whole, question, { span, now, shift }));
 
   const unknown = source.names.indexOf(UNKNOWN);
   const known = [...byPlace].filter(([place]) => place !== unknown).map(([, totals]) => totals);

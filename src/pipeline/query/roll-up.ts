@@ -5,7 +5,7 @@ import { SlidingTotals } from '../../domain/totals/sliding-totals.js';
 import type { TotalsByPlace } from '../../domain/totals/totals.js';
 import { readWindows, listWindows } from './scan.js';
 import type { Selection } from './selection.js';
-import type { WindowEntry, WindowView } from './window-source.js';
+import { limitsOf, type WindowEntry, type WindowView } from './window-source.js';
 
 export interface Rolled
   extends Span, Pick<WindowView, 'state' | 'revision' | 'trips' | 'updatedAtMs' | 'pickups'> {
@@ -43,7 +43,7 @@ export async function* rollUp(
   wanted: number,
   withTotals: boolean,
 ): AsyncGenerator<Rolled> {
-  const { question, grid, after, places, horizon, limits } = selection;
+  const { question, grid, after, places, horizon } = selection;
   const span = { ...selection.span };
   if (after) span.start = after.start + (after.name === undefined ? 1 : 0);
   const isPending = overlapsAny(horizon.pending ?? []);
@@ -66,7 +66,7 @@ export async function* rollUp(
       updatedAtMs: held.reduce((latest, part) => Math.max(latest, part.updatedAtMs), 0),
       pickups: grid.rollsUp ? sum.totals : held[0].pickups,
       isKept: state === (question.state ?? state),
-      endsPage: Math.max(++windowsSeen, partsSeen) > limits.windows,
+      endsPage: Math.max(++windowsSeen, partsSeen) > limitsOf(selection.source).windows,
     };
   }
 

@@ -2,28 +2,25 @@ import { routeEnds, type Routes } from '../../domain/totals/totals.js';
 import type { RoutesReply } from './api/replies.js';
 import { grouped } from './groups/grouped.js';
 import { placesOf } from './groups/names.js';
-import { REQUEST_LIMITS, ROUTE_ROWS, type Question } from './question.js';
+import { ROUTE_ROWS, type Question } from './question.js';
 import { spanOf } from './range.js';
 import { readWindows } from './scan.js';
 import { listRange } from './sum-range.js';
 import { filtered } from './week-filter.js';
-import type { WindowSource } from './window-source.js';
+import { limitsOf, type WindowSource } from './window-source.js';
 
 /** Pickup and drop-off pairs of closed windows, most rides first. `by` is the end that `neighborhood` filters. */
-export async function commonestRoutes(
-  whole: WindowSource,
-  question: Question,
-  limits = REQUEST_LIMITS,
-): Promise<RoutesReply> {
+export async function commonestRoutes(whole: WindowSource, question: Question): Promise<RoutesReply> {
   const { limit = ROUTE_ROWS.usual, minRides = 1 } = question;
-  const source = filtered(grouped(whole, question, limits), question);
+  const source = filtered(grouped(whole, question), question);
   const places = placesOf(question.neighborhood, source.names);
   const wanted = places && new Set(places);
   const end = question.by === 'dropoff' ? 1 : 0;
   const sum: Routes = new Map();
   let exact = true;
   const span = await spanOf(source, question);
-  const { entries, coverage } = await listRange(source, span, limits.windows, { closedOnly: true });
+  const most = limitsOf(source).windows;
+  const { entries, coverage } = await listRange(source, span, { closedOnly: true, most });
   for await (const views of readWindows(source, entries, true)) {
     for (const { details } of views) {
       if (details?.routesCut) exact = false;

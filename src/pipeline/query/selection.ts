@@ -3,10 +3,10 @@ import type { Place } from '../../domain/trip/records.js';
 import { answerWindowsOf, type AnswerWindows } from './answer-windows.js';
 import { readCursor } from './cursor.js';
 import { rowsWanted } from './groups/grouping.js';
-import type { Limits, Question } from './question.js';
+import type { Question } from './question.js';
 import { namedSpan, spanOf } from './range.js';
 import { filtered } from './week-filter.js';
-import type { Horizon, WindowSource } from './window-source.js';
+import { limitsOf, type Horizon, type WindowSource } from './window-source.js';
 
 /** A row's key. Rows are in the order of their keys, so new data cannot shift a page's edge. */
 export interface RowKey {
@@ -23,7 +23,6 @@ const isRowKey = ({ start, place = 0, name = '' }: RowKey): boolean =>
 /** The windows and places that a question with pages asks for. */
 export interface Selection {
   question: Question;
-  limits: Limits;
   /** Has only the windows that `days` and `hours` keep. */
   source: WindowSource;
   grid: AnswerWindows;
@@ -37,13 +36,13 @@ export interface Selection {
 export const NOTHING: Span = { start: 0, end: 0 };
 const UNWATCHED: Horizon = { passed: -Infinity, highestClock: undefined };
 
-export async function select(whole: WindowSource, question: Question, limits: Limits): Promise<Selection> {
-  const grid = answerWindowsOf(question, whole.windowing, limits);
+export async function select(whole: WindowSource, question: Question): Promise<Selection> {
+  const grid = answerWindowsOf(question, whole.windowing, limitsOf(whole));
   const places = rowsWanted(question, whole.names);
   const source = filtered(whole, question);
   const pinned = question.cursor ? readCursor(question.cursor, isRowKey) : undefined;
   const knowsSpan = pinned ?? namedSpan(question, grid.stored.zone);
   const horizon = knowsSpan && !grid.rollsUp ? UNWATCHED : await source.horizon(grid.rollsUp);
   const span = pinned?.span ?? (await spanOf(source, question, grid, horizon)) ?? NOTHING;
-  return { question, limits, source, grid, span, places, after: pinned?.after, horizon };
+  return { question, source, grid, span, places, after: pinned?.after, horizon };
 }

@@ -6,7 +6,7 @@ import { nameColumnOf, rowName, shownMeasures } from './columns.js';
 import { writeCursor } from './cursor.js';
 import { grouped } from './groups/grouped.js';
 import { isByPlace } from './groups/grouping.js';
-import { PAGE_ROWS, REQUEST_LIMITS, type Limits, type Question } from './question.js';
+import { PAGE_ROWS, type Question } from './question.js';
 import { rollUp } from './roll-up.js';
 import { select, type RowKey } from './selection.js';
 import { listRange } from './sum-range.js';
@@ -23,12 +23,11 @@ export async function writeStats(
   stored: WindowSource,
   question: Question,
   write: WindowWriter,
-  limits = REQUEST_LIMITS,
 ): Promise<string | null> {
-  const selection = await select(grouped(stored, question, limits), question, limits);
+  const selection = await select(grouped(stored, question), question);
   const { source, span, places, after } = selection;
   // The whole range is held to the limits of single trips, so that no later page is refused.
-  if (source.admit) await listRange(source, span, limits.summed);
+  if (source.admit) await listRange(source, span);
 
   const { names } = source;
   const byName = (a: Place, b: Place): number =>
@@ -62,11 +61,7 @@ export async function writeStats(
   return null;
 }
 
-export async function statsPage(
-  stored: WindowSource,
-  question: Question,
-  limits?: Limits,
-): Promise<StatsReply> {
+export async function statsPage(stored: WindowSource, question: Question): Promise<StatsReply> {
   const rows: StatsRow[] = [];
   const column = nameColumnOf(question);
   const measures = shownMeasures(question);
@@ -80,5 +75,5 @@ export async function statsPage(
       rows.push(fillMeasures(row, totals, measures));
     }
   };
-  return { rows, next: await writeStats(stored, question, write, limits) };
+  return { rows, next: await writeStats(stored, question, write) };
 }

@@ -1,16 +1,19 @@
-import { formatDuration, formatTime, type Span } from '../../domain/time/time.js';
+import { hourOfWeek } from '../../domain/time/calendar.js';
+import { formatDuration, formatTime, type Span, type EpochSecond } from '../../domain/time/time.js';
 import {
   addByPlace,
   totalOf,
-  type End,
+  addTotals,
+  totalsAt,
   type Totals,
   type TotalsByPlace,
 } from '../../domain/totals/totals.js';
 import type { RankingReply } from './api/replies.js';
+import { placesOf } from './groups/names.js';
 import { ParameterError, type Question } from './question.js';
 import { checkRange } from './range.js';
 import { readWindows } from './scan.js';
-import { endOf, totalsBy, type WindowEntry, type WindowSource } from './window-source.js';
+import { endOf, totalsBy, limitsOf, type WindowEntry, type WindowSource } from './window-source.js';
 
 export type Coverage = Pick<RankingReply, 'from' | 'to' | 'windows' | 'openWindows'>;
 
@@ -25,8 +28,7 @@ interface Listed {
 export async function listRange(
   source: WindowSource,
   span: Span | undefined,
-  most: number,
-  { closedOnly = false, isEarlier = false } = {},
+  { closedOnly = false, isEarlier = false, most = limitsOf(source).summed } = {},
 ): Promise<Listed> {
   const listed = span ? await source.list(span, most + 1, 'oldest') : [];
   if (listed.length > most) {
@@ -47,41 +49,37 @@ export async function listRange(
   return { entries, coverage, openFrom: listed.find(({ state }) => state === 'open')?.start ?? Infinity };
 }
 
-/**
- * Hands the totals of some windows to `add`, a group at a time if the source keeps sums of groups. With `byHour`,
- * a group lies in one hour of the week. `start` is that of one of its windows.
- */
-export async function sumGroups(
-  source: WindowSource,
-  entries: readonly WindowEntry[],
-  { by, byHour }: { by: End; byHour: boolean },
-  add: (totals: TotalsByPlace, start: number) => void,
-): Promise<void> {
-  const settled = entries.map((entry) => entry.settled).filter((entry) => entry !== undefined);
-  await source.sum?.(settled, { by, hoursOn: byHour ? source.windowing.zone : undefined }, add);
-  const unsummed = source.sum ? entries.filter((entry) => !entry.settled) : entries;
-  for await (const views of readWindows(source, unsummed, by === 'dropoff')) {
-    for (const view of views) add(totalsBy(view, by), view.start);
-  }
-}
-
 export type RangeSum = Listed & { byPlace: TotalsByPlace; total: Totals };
 
-/** The totals of each place over a span. */
+/**
+ * The totals of each place over a span, from the sums of groups of windows where the source has them. With `byHour`,
+ * they are instead those of each hour of the week, in the question's places.
+ */
 export async function sumRange(
   source: WindowSource,
   span: Span | undefined,
   question: Question,
-  most: number,
-  isEarlier = false,
+  { isEarlier = false, byHour = false } = {},
 ): Promise<RangeSum> {
   const by = endOf(question);
+  const { zone } = source.windowing;
+  const places = byHour ? placesOf(question.neighborhood, source.names) : undefined;
   // The question's own range has been checked, so only one that was moved back can split a window.
   if (span) await checkRange(source, span, ['compare', 'compare']);
-  const listed = await listRange(source, span, most, { closedOnly: by === 'dropoff', isEarlier });
+  const listed = await listRange(source, span, { closedOnly: by === 'dropoff', isEarlier });
   const byPlace: TotalsByPlace = new Map();
-  await sumGroups(source, listed.entries, { by, byHour: question.hours !== undefined }, (totals) =>
-    addByPlace(byPlace, totals),
+  const add = (part: TotalsByPlace, start: EpochSecond): void =>
+    byHour
+      ? addTotals(totalsAt(byPlace, hourOfWeek(start, zone)), totalOf(part, places))
+      : addByPlace(byPlace, part);
+  const settled = listed.entries.map((entry) => entry.settled).filter((entry) => entry !== undefined);
+  await source.sum?.(
+    settled,
+    { by, hoursOn: byHour || question.hours !== undefined ? zone : undefined },
+    add,
   );
+  const unsummed = listed.entries.filter((entry) => !(source.sum && entry.settled));
+  for await (const views of readWindows(source, unsummed, by === 'dropoff'))
+    for (const view of views) add(totalsBy(view, by), view.start);
   return { byPlace, total: totalOf(byPlace), ...listed };
 }

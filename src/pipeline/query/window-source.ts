@@ -6,7 +6,7 @@ import type { LedgerEntry } from '../../domain/totals/ledger-codec.js';
 import type { Details, End, Totals, TotalsByPlace } from '../../domain/totals/totals.js';
 import type { Place } from '../../domain/trip/records.js';
 import type { KeptFindings } from '../../domain/unusual/detect.js';
-import { refuse } from './question.js';
+import { refuse, REQUEST_LIMITS, type Limits } from './question.js';
 import type { TripSource } from './trips/trip-source.js';
 
 export interface WindowEntry extends Span, Counts {
@@ -50,6 +50,10 @@ export const edgesOf = ({ start, end }: Span): { windowStart: string; windowEnd:
 /** What every question is answered from: the running app's stores, a replay's memory, or a report. */
 export interface WindowSource {
   readonly windowing: Windowing;
+  /** What one question may take in, if not what a request to the app may. */
+  readonly limits?: Limits;
+  /** What the data is, when it needs saying: `synthetic` for the sample. */
+  readonly label?: string;
   /** The trips behind the windows. A report has them only on request. */
   readonly trips?: TripSource;
   /** The source that this one keeps some hours of. */
@@ -87,6 +91,8 @@ export interface WindowSource {
   /** `pending` is given only when asked for, since only a roll-up's state depends on it. */
   horizon(withPending?: boolean): Promise<Horizon>;
 }
+
+export const limitsOf = ({ limits = REQUEST_LIMITS }: WindowSource): Limits => limits;
 
 export const zoneOf = (tz: string): TimeZone =>
   TimeZone.named(tz) ?? refuse('tz', tz, 'a time zone such as America/New_York');

@@ -1,7 +1,7 @@
 import { ALL_TIME, formatTime, type Span } from '../../domain/time/time.js';
 import type { WindowRow, WindowsReply } from './api/replies.js';
 import { writeCursor } from './cursor.js';
-import { PAGE_ROWS, REQUEST_LIMITS, type Question } from './question.js';
+import { PAGE_ROWS, type Question } from './question.js';
 import { spanOf } from './range.js';
 import { rollUp } from './roll-up.js';
 import { select, type Selection } from './selection.js';
@@ -26,12 +26,8 @@ async function listRows(selection: Selection): Promise<Pick<WindowsReply, 'rows'
 }
 
 /** One page of windows, without their totals, and where the data lies. */
-export async function windowsPage(
-  source: WindowSource,
-  question: Question,
-  limits = REQUEST_LIMITS,
-): Promise<WindowsReply> {
-  const selection = await select(source, question, limits);
+export async function windowsPage(source: WindowSource, question: Question): Promise<WindowsReply> {
+  const selection = await select(source, question);
   const [page, oldest, newest, recent] = await Promise.all([
     listRows(selection),
     source.list(ALL_TIME, 1, 'oldest'),

@@ -190,7 +190,7 @@ describe('vendors, payment types and medians', () => {
 
   test('past a limit, the reply says what fits and where the rest is', async () => {
     const within = (limits, kind, question) =>
-      ask(cachedWindows(app.pipeline), kind, question, { ...REQUEST_LIMITS, ...limits });
+      ask({ ...cachedWindows(app.pipeline), limits: { ...REQUEST_LIMITS, ...limits } }, kind, question);
     const folded = TRIPS.filter(({ minute }) => minute < 120).length;
     for (const kind of ['stats', 'ranking', 'profile', 'routes']) {
       await expect(within({ folded }, kind, { vendor: ['VTS'] })).rejects.toThrow(

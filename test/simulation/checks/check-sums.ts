@@ -19,7 +19,7 @@ export async function checkSums(cluster: Cluster, views: WindowView[]) {
       for (const view of views) addByPlace(expected, totalsBy(view, by));
       for (const hours of [undefined, '0-24']) {
         const source = cachedWindows(cluster.direct({ ...stores, results }));
-        const { byPlace } = await sumRange(source, ALL_TIME, { by, hours }, 1000);
+        const { byPlace } = await sumRange(source, ALL_TIME, { by, hours });
         same(sumsByPlace(byPlace), sumsByPlace(expected), `the totals by ${by} from ${what}`);
       }
     }

@@ -10,7 +10,7 @@ const SHOWN = 5;
 
 /** Prints the best neighborhoods so far, if there is a trip yet, and says whether there was. */
 export async function showFirstResults(pipeline: Pipeline): Promise<boolean> {
-  const ranking = await rank(storedWindows(pipeline), { limit: SHOWN }, NO_LIMITS);
+  const ranking = await rank({ ...storedWindows(pipeline), limits: NO_LIMITS }, { limit: SHOWN });
   if (ranking.rows.length === 0) return false;
   say('');
   say('The results so far:');

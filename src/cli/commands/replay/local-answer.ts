@@ -42,7 +42,7 @@ export interface LocalAnswer {
   grouping: Grouping | undefined;
   /** Whether the trips themselves will be asked for. */
   listsTrips: boolean;
-  print(source: WindowSource, label?: string): Promise<void>;
+  print(source: WindowSource): Promise<void>;
 }
 
 const BEFORE_ALL = '0001-01-01T00:00:00+18:00';
@@ -138,12 +138,9 @@ export function prepareAnswer(
     slots: slotsFor(measures),
     grouping: kind === 'trips' ? undefined : groupingOf(question, names),
     listsTrips: kind === 'trips',
-    print(source, label) {
+    print(source) {
       const asked = kind === 'stats' ? { ...question, columns: measures.join() } : question;
-      const pageOf = async (page: Question): Promise<Page> => ({
-        ...(await ask(source, kind, page, NO_LIMITS)),
-        label,
-      });
+      const pageOf = (page: Question): Promise<Page> => ask({ ...source, limits: NO_LIMITS }, kind, page);
       const pages = pagesOf(pageOf, asked, rowsAtOnce(kind, question, SORTED_ROWS.replay));
       return PRINTERS[kind].print(format, pages, question, { live: false, ...display });
     },

@@ -188,7 +188,7 @@ async function replayInput(
   }
   // Last, because the process ends as soon as the reader of a pipe does.
   const source = foldedWindows(folded, windowing, grouping?.names ?? locator.names);
-  await answer.print({ ...source, isGrouped: true, trips }, label);
+  await answer.print({ ...source, isGrouped: true, trips, label });
 }
 
 export async function runReplay(paths: string[], options: ReplayOptions): Promise<void> {

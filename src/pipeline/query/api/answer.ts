@@ -44,7 +44,6 @@ async function answerQuestion(
   source: WindowSource,
   kind: Kind,
   question: Question,
-  label?: string,
   onPart?: OnPart,
 ): Promise<Answer> {
   const columns = question.format === 'csv' && entryOf(kind).columns?.(question);
@@ -59,9 +58,9 @@ async function answerQuestion(
       throw new ParameterError('format', `a CSV of this forecast would have no rows. ${csv.note}`);
     return csv;
   }
-  if (kind === 'stats') return statsAnswer(source, question, label, onPart);
+  if (kind === 'stats') return statsAnswer(source, question, onPart);
   const { rows, ...page } = await ask(source, kind, question);
-  return { ...jsonAnswer({ rows, ...page, label }), next: page.next, prunedBefore: page.prunedBefore };
+  return { ...jsonAnswer({ rows, ...page }), next: page.next, prunedBefore: page.prunedBefore };
 }
 
 /** A median keeps a number for each of millions of trips, so a process works on one such question at a time. */
@@ -72,12 +71,11 @@ export async function answer(
   source: WindowSource,
   kind: Kind,
   query: URLSearchParams,
-  label?: string,
   onPart?: OnPart,
 ): Promise<Answer> {
   try {
     const question = parseQuestion(kind, query);
-    const work = (): Promise<Answer> => answerQuestion(source, kind, question, label, onPart);
+    const work = (): Promise<Answer> => answerQuestion(source, kind, question, onPart);
     if (!('columns' in REQUESTS[kind]) || mediansOf(question).length === 0) return await work();
     const answered = lastOfMedians.then(work);
     lastOfMedians = answered.then(

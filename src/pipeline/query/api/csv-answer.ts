@@ -21,7 +21,8 @@ function pack(text: string): PackedText {
 /** Is given the first of an answer's `parts` as soon as they are whole, in their order. */
 export type OnPart = (part: Uint8Array) => Promise<void>;
 
-export interface Answer {
+/** It repeats what its page says beside the rows, for which a CSV has no place. */
+export interface Answer extends Pick<Page, 'next' | 'prunedBefore' | 'note'> {
   status: number;
   contentType: string;
   body: string;
@@ -31,12 +32,6 @@ export interface Answer {
   release?(): void;
   /** What follows the body of a long CSV. */
   rest?: PackedText[];
-  /** The cursor of the next page. */
-  next?: string | null;
-  /** Of a list of trips whose range is partly pruned. */
-  prunedBefore?: string | null;
-  /** The `note` that a CSV has no place for. */
-  note?: string | null;
 }
 
 /** A CSV reply with the rows of every page, or a refusal. Each page is written before the next is read. */
@@ -56,10 +51,8 @@ export async function csvAnswer(
   for await (const { rows, next, prunedBefore, note } of pages) {
     if (count + rows.length > mostRows) {
       const problem = `the answer has more than ${mostRows.toLocaleString('en-US')} rows, which is the most in one CSV`;
-      throw new ParameterError(
-        'to',
-        `${problem}; ask for a shorter range, or give a limit and follow the pages`,
-      );
+      const advice = 'ask for a shorter range, or give a limit and follow the pages';
+      throw new ParameterError('to', `${problem}; ${advice}`);
     }
     for (const some of chunksOf(rows as never[], PAGE_ROWS.most)) {
       if (count === 0) answer.body += csvLines(columns, some);

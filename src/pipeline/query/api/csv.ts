@@ -25,6 +25,8 @@ export type Column<Row> =
 
 type Form = 0 | 2 | 4 | 'time' | 'name';
 
+const EDGES = (['windowStart', 'windowEnd'] as const).map((edge) => [edge, 'time'] as const);
+
 export const measureColumns = (columns?: string): (readonly [keyof Measures, Form])[] =>
   (pickedMeasures(columns) ?? CSV_MEASURES).map((name) => [name, MEASURES[name].formula.decimals]);
 
@@ -34,8 +36,7 @@ function nameColumns(by: Question['by']): (readonly [NameColumn, Form])[] {
 }
 
 export const statsColumns = ({ by, columns }: Question = {}): Column<StatsRow>[] => [
-  ['windowStart', 'time'],
-  ['windowEnd', 'time'],
+  ...EDGES,
   ...nameColumns(by),
   ...measureColumns(columns),
 ];
@@ -69,8 +70,7 @@ export const ROUTE_COLUMNS: readonly Column<RouteRow>[] = [
 ];
 
 export const UNUSUAL_COLUMNS: readonly Column<UnusualRow>[] = [
-  ['windowStart', 'time'],
-  ['windowEnd', 'time'],
+  ...EDGES,
   ['neighborhood', 'name'],
   ['measure', 'name'],
   ['value', 4],
@@ -79,8 +79,7 @@ export const UNUSUAL_COLUMNS: readonly Column<UnusualRow>[] = [
 ];
 
 export const FORECAST_COLUMNS: readonly Column<ForecastRow>[] = [
-  ['windowStart', 'time'],
-  ['windowEnd', 'time'],
+  ...EDGES,
   ['neighborhood', 'name'],
   ['rides', 2],
   ['ridesLow', 0],

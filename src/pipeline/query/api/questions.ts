@@ -2,7 +2,7 @@
 import { withCursor } from '../cursor.js';
 import { forecast } from '../forecast.js';
 import { weekProfile } from '../profile.js';
-import { PAGE_ROWS, type Limits, type Question } from '../question.js';
+import { PAGE_ROWS, type Question } from '../question.js';
 import { rank } from '../ranking.js';
 import { commonestRoutes } from '../routes.js';
 import { statsPage } from '../stats.js';
@@ -27,7 +27,7 @@ export interface Page<Row = object> {
 }
 
 interface Entry {
-  answer(source: WindowSource, question: Question, limits?: Limits): Promise<Page>;
+  answer(source: WindowSource, question: Question): Promise<Page>;
   /** The columns of its CSV. */
   columns?(question: Question): readonly csv.Column<never>[];
 }
@@ -54,14 +54,10 @@ export function parseQuestion(kind: Kind, query: URLSearchParams): Question {
 }
 
 /** One page of an answer. */
-export async function ask(
-  stored: WindowSource,
-  kind: Kind,
-  question: Question,
-  limits?: Limits,
-): Promise<Page> {
+export async function ask(stored: WindowSource, kind: Kind, question: Question): Promise<Page> {
   const source = seenIn(stored, question.tz);
-  return { ...(await entryOf(kind).answer(source, question, limits)), tz: source.windowing.zone.label };
+  const page = await entryOf(kind).answer(source, question);
+  return { ...page, tz: source.windowing.zone.label, label: source.label };
 }
 
 /** The rows that a reader of a whole answer asks for at once. */

@@ -92,7 +92,6 @@ class JsonWriter {
 export async function statsAnswer(
   stored: WindowSource,
   question: Question,
-  label?: string,
   onPart?: OnPart,
 ): Promise<Answer> {
   const source = seenIn(stored, question.tz);
@@ -122,7 +121,7 @@ export async function statsAnswer(
       out.text(tail);
     }
   });
-  out.text(textOf(`],${toJson({ next, tz: source.windowing.zone.label, label }).slice(1)}`));
+  out.text(textOf(`],${toJson({ next, tz: source.windowing.zone.label, label: source.label }).slice(1)}`));
   out.endPart();
   const { parts } = out;
   return {

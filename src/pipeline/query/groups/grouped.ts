@@ -5,9 +5,9 @@ import { halvesOf } from '../../../domain/totals/counts.js';
 import { foldTrips, type Folded } from '../../../domain/totals/fold.js';
 import { emptyWindow, totalOf, type TotalsByPlace } from '../../../domain/totals/totals.js';
 import type { Place } from '../../../domain/trip/records.js';
-import { OutOfReachError, REQUEST_LIMITS, type Question } from '../question.js';
-import { tripsOf, type TripSource } from '../trips/trip-source.js';
-import type { WindowEntry, WindowSource, WindowView } from '../window-source.js';
+import { OutOfReachError, type Question } from '../question.js';
+import { tripsOf } from '../trips/trip-source.js';
+import { limitsOf, type WindowEntry, type WindowSource, type WindowView } from '../window-source.js';
 import { groupingOf, needsCodes, type Grouping } from './grouping.js';
 import { placesOf } from './names.js';
 
@@ -15,13 +15,13 @@ const WHY = 'vendors, payment types and medians come from single trips';
 const EXPORT = 'the Parquet export (`tipstream export --trips`)';
 
 async function admit(
-  trips: TripSource,
-  most: number,
+  source: WindowSource,
   entries: readonly WindowEntry[],
   isEarlier: boolean,
 ): Promise<void> {
   const range = isEarlier ? 'the earlier range' : 'the range';
-  const pruned = (await trips.prunedBefore()) ?? -Infinity;
+  const most = limitsOf(source).folded;
+  const pruned = (await tripsOf(source).prunedBefore()) ?? -Infinity;
   if (entries.some(({ start }) => start < pruned)) {
     const problem = `${WHY}, and ${range} reaches pruned time; one from ${formatTime(pruned)} on fits`;
     const rest = `${EXPORT} has the rest, if it was run before the prune`;
@@ -62,11 +62,11 @@ async function foldWindows(
   });
 }
 
-const fromTrips = (source: WindowSource, grouping: Grouping, most: number): WindowSource => ({
+const fromTrips = (source: WindowSource, grouping: Grouping): WindowSource => ({
   ...source,
   names: grouping.names,
   sum: undefined,
-  admit: (entries, isEarlier) => admit(tripsOf(source), most, entries, isEarlier),
+  admit: (entries, isEarlier) => admit(source, entries, isEarlier),
   read: (entries, withDetails) => foldWindows(source, grouping, entries, withDetails),
 });
 
@@ -89,12 +89,12 @@ function together(source: WindowSource, places: Place[] | undefined): WindowSour
 }
 
 /** The source that a question about totals is answered from. */
-export function grouped(source: WindowSource, question: Question, limits = REQUEST_LIMITS): WindowSource {
-  const grouping = source.isGrouped ? undefined : groupingOf(question, source.names, limits.groups);
+export function grouped(source: WindowSource, question: Question): WindowSource {
+  const grouping = source.isGrouped ? undefined : groupingOf(question, source.names, limitsOf(source).groups);
   if (!grouping) return source;
   let sums = source;
-  if (needsCodes(question)) sums = fromTrips(source, { ...grouping, medians: [] }, limits.folded);
+  if (needsCodes(question)) sums = fromTrips(source, { ...grouping, medians: [] });
   else if (question.by === 'all') sums = together(source, placesOf(question.neighborhood, source.names));
   if (grouping.medians.length === 0) return sums;
-  return { ...fromTrips(source, grouping, limits.folded), withoutMedians: sums };
+  return { ...fromTrips(source, grouping), withoutMedians: sums };
 }

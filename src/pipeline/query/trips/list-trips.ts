@@ -3,12 +3,12 @@ import { isCounted, pickupOf } from '../../../domain/trip/packed-trip.js';
 import type { TripsReply } from '../api/replies.js';
 import { isSpan, readCursor, writeCursor } from '../cursor.js';
 import { tripFilterOf } from '../groups/grouping.js';
-import { PAGE_ROWS, ParameterError, REQUEST_LIMITS, type Question } from '../question.js';
+import { PAGE_ROWS, ParameterError, type Question } from '../question.js';
 import { namedSpan, spanOf } from '../range.js';
 import { listWindows } from '../scan.js';
 import { NOTHING } from '../selection.js';
 import { filtered, weekTestOf } from '../week-filter.js';
-import { endOf, type WindowSource } from '../window-source.js';
+import { endOf, limitsOf, type WindowSource } from '../window-source.js';
 import { TRIP_COLUMNS, tripRowOf, tripSortOf, type TripSort } from './trip-columns.js';
 import { FirstTrips, type Mark } from './trip-order.js';
 import { tripsOf } from './trip-source.js';
@@ -37,12 +37,8 @@ function stretchTestOf(question: Question, { windowing }: WindowSource): (stretc
 }
 
 /** The windows' counts tell, before any trip is read, whether a range can be sorted. */
-async function checkSortable(
-  source: WindowSource,
-  question: Question,
-  rest: Span,
-  most: number,
-): Promise<void> {
+async function checkSortable(source: WindowSource, question: Question, rest: Span): Promise<void> {
+  const most = limitsOf(source).listed;
   let trips = 0;
   for await (const entries of listWindows(source, rest)) {
     for (const entry of entries.filter(stretchTestOf(question, source))) {
@@ -59,8 +55,8 @@ async function readPage(
   question: Question,
   first: FirstTrips,
   rest: Span,
-  most: number,
 ): Promise<Span | undefined> {
+  const most = limitsOf(source).listed;
   const keeps = weekTestOf(question, source.windowing);
   const passes = tripFilterOf(question, source.names, endOf(question));
   const byTime = first.sort === 'pickupTime';
@@ -94,11 +90,7 @@ async function readPage(
 }
 
 /** One page of counted trips. By time, it ends early, with a `next`, when a filter lets few trips through. */
-export async function tripsPage(
-  source: WindowSource,
-  question: Question,
-  { listed: most } = REQUEST_LIMITS,
-): Promise<TripsReply> {
+export async function tripsPage(source: WindowSource, question: Question): Promise<TripsReply> {
   const trips = tripsOf(source);
   const sort = tripSortOf(question.sort);
   const { order = usualOrder(sort), limit = PAGE_ROWS.usual } = question;
@@ -112,9 +104,9 @@ export async function tripsPage(
   const { start, end } = pinned?.after.rest ?? span;
   // What a prune leaves in a slice that it shares with the next window is not all the trips of that time.
   const unread = { start: Math.max(start, (await trips.prunedBefore()) ?? -Infinity), end };
-  if (sort !== 'pickupTime' && !pinned) await checkSortable(source, question, unread, most);
+  if (sort !== 'pickupTime' && !pinned) await checkSortable(source, question, unread);
   const first = new FirstTrips(sort, order, limit, pinned?.after.after);
-  const rest = await readPage(source, question, first, unread, most);
+  const rest = await readPage(source, question, first, unread);
   const { entries, mark } = first.finish();
   const pruned = (await trips.prunedBefore()) ?? -Infinity;
   return {

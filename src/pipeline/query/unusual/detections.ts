@@ -5,8 +5,7 @@ import type { Windowing } from '../../../domain/time/windowing.js';
 import { tripsIn } from '../../../domain/totals/counts.js';
 import { detect, WEEKS, type Evidence, type Finding } from '../../../domain/unusual/detect.js';
 import type { WindowEntry, WindowSource } from '../window-source.js';
-import { figuresOfWeeks, figuresReader } from './figures-reader.js';
-import { History, isEntry, type Past } from './history.js';
+import { figuresOfWeeks, figuresReader, History, isEntry, type Past } from './history.js';
 
 /** A window is taken to have its longest trips once the data has come this far past its end. */
 export const SETTLING_SECONDS = HOUR;

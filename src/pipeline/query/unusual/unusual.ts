@@ -2,10 +2,10 @@ import { WEEKS, type Finding } from '../../../domain/unusual/detect.js';
 import { WATCHED } from '../../../domain/unusual/figures.js';
 import type { UnusualReply, UnusualRow } from '../api/replies.js';
 import { writeCursor } from '../cursor.js';
-import { PAGE_ROWS, REQUEST_LIMITS, type Question } from '../question.js';
+import { PAGE_ROWS, type Question } from '../question.js';
 import { select, type RowKey } from '../selection.js';
 import { weekTestOf } from '../week-filter.js';
-import type { WindowSource } from '../window-source.js';
+import { limitsOf, type WindowSource } from '../window-source.js';
 import { detectInWindows, reachOf } from './detections.js';
 import { latestUnusual, rowOf } from './latest.js';
 
@@ -23,17 +23,14 @@ export function historyNote(lacking: number, windows: number): string | null {
 }
 
 /** One page of what is far from usual in the closed windows of a range. */
-export async function unusualPage(
-  source: WindowSource,
-  question: Question,
-  limits = REQUEST_LIMITS,
-): Promise<UnusualReply> {
+export async function unusualPage(source: WindowSource, question: Question): Promise<UnusualReply> {
   const { limit = PAGE_ROWS.usual } = question;
-  const [selection, reach] = await Promise.all([select(source, question, limits), reachOf(source)]);
+  const [selection, reach] = await Promise.all([select(source, question), reachOf(source)]);
   const { places, after } = selection;
   const keeps = weekTestOf(question, source.windowing);
   const span = { start: after?.start ?? selection.span.start, end: selection.span.end };
-  const beyond = (await source.list(span, limits.windows + 1, 'oldest')).at(limits.windows);
+  const most = limitsOf(source).windows;
+  const beyond = (await source.list(span, most + 1, 'oldest')).at(most);
 
   const rows: UnusualRow[] = [];
   let windows = 0;

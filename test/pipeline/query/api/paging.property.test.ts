@@ -92,12 +92,12 @@ const lengths = fc
 
 async function follow(page, source, question, limits, between = () => undefined) {
   const rows = [];
-  for (let reply = await page(source, question, limits); ;) {
+  for (let reply = await page({ ...source, limits }, question); ;) {
     expect(reply.rows.length).toBeLessThanOrEqual(question.limit);
     rows.push(...reply.rows);
     if (!reply.next) return rows;
     between();
-    reply = await page(source, { ...question, cursor: reply.next }, limits);
+    reply = await page({ ...source, limits }, { ...question, cursor: reply.next });
   }
 }
 

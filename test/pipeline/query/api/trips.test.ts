@@ -91,17 +91,17 @@ describe('a list of trips', () => {
   test('refuses to sort too many, and names a range that fits', async () => {
     const app = testPipeline();
     await app.sendTrips([...tripsAt('08:10', 3), ...tripsAt('09:10', 3)]);
-    await expect(tripsPage(sourcesOf(app), { sort: 'tip' }, { listed: 5 })).rejects.toThrow(
+    await expect(tripsPage({ ...sourcesOf(app), limits: { listed: 5 } }, { sort: 'tip' })).rejects.toThrow(
       /^sort: .* more than 5 trips.* ends by 2013-01-01T09:00:00Z fits/,
     );
     expect(
-      (await tripsPage(sourcesOf(app), { sort: 'tip', to: '2013-01-01T09:00' }, { listed: 5 })).rows,
+      (await tripsPage({ ...sourcesOf(app), limits: { listed: 5 } }, { sort: 'tip', to: '2013-01-01T09:00' }))
+        .rows,
     ).toHaveLength(3);
     await expect(
       tripsPage(
-        sourcesOf(app),
+        { ...sourcesOf(app), limits: { listed: 1 } },
         { sort: 'tip', from: '2013-01-01T08:05', to: '2013-01-01T08:15' },
-        { listed: 1 },
       ),
     ).rejects.toThrow('too many to sort');
   });
@@ -150,7 +150,7 @@ test('pages by any sort give each trip once and in order, while trips arrive', a
         const most = question.sort === 'pickupTime' ? 2 : 100;
         const rows = [];
         for (let [next, n] = [{ ...question, from: '2013-01-01' }, 0]; next; n++) {
-          const page = await tripsPage(sourcesOf(app), next, { listed: most });
+          const page = await tripsPage({ ...sourcesOf(app), limits: { listed: most } }, next);
           rows.push(...page.rows);
           if (late[n]) await app.sendTrips([{ ...late[n], medallion: `L${n}` }]);
           next = page.next && { ...question, cursor: page.next };

@@ -175,7 +175,10 @@ describe('the same rows come', () => {
   ])('in pages of %i rows or %i windows', async (limit, windows) => {
     const rows = [];
     for (let question = { from: '2013-01-01' }; question.cursor !== null;) {
-      const page = await unusualPage(app.source(), { ...question, limit }, { windows, hopping: 1 });
+      const page = await unusualPage(
+        { ...app.source(), limits: { windows, hopping: 1 } },
+        { ...question, limit },
+      );
       rows.push(...page.rows);
       question = { cursor: page.next };
     }
