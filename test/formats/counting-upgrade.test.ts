@@ -17,7 +17,7 @@ async function open() {
     tables[name] = new MemoryEntityStore();
     for (const { data, ...key } of entities) await tables[name].overwrite(key, Buffer.from(data, 'base64'));
   }
-  const results = tableResults((name) => tables[name]);
+  const results = tableResults((name) => tables[name] ?? new MemoryEntityStore());
   const app = testPipeline({
     stores: { ...memoryStores(), cells: tables.cells, state: tables.state, results },
   });

@@ -66,9 +66,9 @@ test('every wrong setting is named at once, and what does not depend on them is 
     CASSANDRA_USERNAME: 'me',
   };
   expect(await faults({ ...env, ...wrong, NEIGHBORHOOD_FILE: 'missing.zip' })).toEqual([
-    fault('settings', /^CASSANDRA_PASSWORD: it is missing/, /CASSANDRA_PASSWORD/),
     fault('settings', /^WINDOW_INTERVAL: "often"/, /WINDOW_INTERVAL/),
     fault('settings', /^SHARD_COUNT/, /SHARD_COUNT/),
+    fault('settings', /^CASSANDRA_PASSWORD: it is missing/, /CASSANDRA_PASSWORD/),
     fault('boundaries', /missing\.zip/, /NEIGHBORHOOD_FILE/),
   ]);
 });
