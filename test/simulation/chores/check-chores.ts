@@ -27,7 +27,10 @@ const countedTrips = ({ cluster, served, told }: Office) =>
 
 async function checkWindows(office: Office, before: Look, after: Look) {
   const { served, loss, cluster } = office;
-  const trips = countedTrips(office).filter(({ window }) => window >= served.from);
+  // Results that were made after a prune lack its windows, unless a restore has brought them those.
+  const trips = countedTrips(office).filter(
+    ({ window }) => window >= served.from || after.windows.has(window),
+  );
   const behind: number[] = [];
   for (const start of new Set([...trips.map(({ window }) => window), ...after.windows.keys()])) {
     const found = after.windows.get(start) ?? shown(undefined);
