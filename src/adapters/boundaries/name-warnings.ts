@@ -1,5 +1,6 @@
 import { boxOfFeatures, type Box, type NeighborhoodFeature } from '../../domain/geo/shapes.js';
 import { UNKNOWN } from '../../domain/geo/locator.js';
+import { groupBy } from '../../domain/group-by.js';
 import { firstFew, grouped, nameOf, type Layer } from './layer.js';
 
 const FAR_KM = 2;
@@ -31,14 +32,9 @@ function apartKm([first, ...others]: Box[]): number {
 
 /** Names that distant features share, the nearest first: those are in one city, where trips reach both. */
 function sharedNames(features: readonly NeighborhoodFeature[]): string[] {
-  const boxes = new Map<string, Box[]>();
-  for (const feature of features) {
-    if (feature.name === UNKNOWN || feature.polygons.length === 0) continue;
-    if (!boxes.has(feature.name)) boxes.set(feature.name, []);
-    boxes.get(feature.name)?.push(boxOfFeatures([feature]));
-  }
-  return [...boxes]
-    .map(([name, all]) => ({ name, km: apartKm(all) }))
+  const placed = features.filter(({ name, polygons }) => name !== UNKNOWN && polygons.length > 0);
+  return [...groupBy(placed, ({ name }) => name)]
+    .map(([name, all]) => ({ name, km: apartKm(all.map((feature) => boxOfFeatures([feature]))) }))
     .filter(({ km }) => km > 0)
     .sort((a, b) => a.km - b.km)
     .map(({ name }) => name);

@@ -1,3 +1,4 @@
+import { groupBy } from '../../domain/group-by.js';
 import { findColumns, foundFields, isKeyedById } from '../../records/mapping/columns.js';
 import type { Numbering } from '../../records/mapping/numbering.js';
 import { RowDigest } from '../../records/mapping/row-digest.js';
@@ -27,21 +28,12 @@ async function hashOf(source: Source): Promise<string> {
   return hash.digest('hex');
 }
 
-function groupBy<Item>(items: readonly Item[], keyOf: (item: Item) => string): Item[][] {
-  const groups = new Map<string, Item[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    if (!groups.get(key)?.push(item)) groups.set(key, [item]);
-  }
-  return [...groups.values()];
-}
-
 /** Only parts that are alike in size are read to compare them. */
 async function withoutCopies(parts: FoundFile[], chosen: ReadOptions['columns']): Promise<FoundFile[]> {
-  const once = groupBy(parts, ({ part }) => part?.location ?? '').map(([first]) => first);
+  const once = [...groupBy(parts, ({ part }) => part?.location ?? '')].map(([, [first]]) => first);
   const unlogged = once.filter(({ part }) => !part?.isLogged);
   const copies = new Set<FoundFile>();
-  for (const alike of groupBy(unlogged, ({ source }) => likenessOf(source, chosen))) {
+  for (const alike of groupBy(unlogged, ({ source }) => likenessOf(source, chosen)).values()) {
     const hashes = new Set<string>();
     for (const file of alike.length > 1 ? alike : []) {
       const hash = await hashOf(file.source);
@@ -72,7 +64,7 @@ export class LookAlikes {
     const keyless = files.filter((file) => mayLackKeys(file, columns));
     const tables = new Map<FoundFile, Table>(keyless.map((file) => [file, { parts: [file] }]));
     const parts = keyless.filter(({ part }) => part);
-    for (const group of groupBy(parts, ({ part }) => part?.table ?? '')) {
+    for (const group of groupBy(parts, ({ part }) => part?.table ?? '').values()) {
       const table = { parts: await withoutCopies(group, columns) };
       for (const part of table.parts) tables.set(part, table);
     }

@@ -1,4 +1,5 @@
 import { loadBoundaries } from '../../../adapters/boundaries/load-boundaries.js';
+import { withDeadline } from '../../../adapters/deadline.js';
 import type { Environment, Settings } from '../../../adapters/settings.js';
 import { accountOf } from '../../../adapters/storage/account.js';
 import type { CallLimits } from '../../../adapters/storage/caller.js';
@@ -113,14 +114,8 @@ export async function examine(env: Environment, callMs = 15_000): Promise<Findin
   ): Promise<Finding[]> {
     if (unsound.has(part) || (part === 'manifest' && unsound.size > 0))
       return [{ part, state: 'skipped', text: 'a setting that it needs is wrong' }];
-    let timer: NodeJS.Timeout | undefined;
-    const late = new Promise<never>((_, reject) => {
-      timer = setTimeout(() => reject(new Error(`no answer in ${ms / 1000} s`)), ms);
-    });
-    const verdicts = await Promise.race([late, run()]).catch((error: unknown) => [
-      faultOf(error, MENDS[part]),
-    ]);
-    clearTimeout(timer);
+    const checking = withDeadline(ms, `no answer in ${ms / 1000} s`, run);
+    const verdicts = await checking.catch((error: unknown) => [faultOf(error, MENDS[part])]);
     return verdicts.map((verdict) => ({ part, ...verdict }));
   }
   const first = await Promise.all([
