@@ -1,13 +1,6 @@
+import { tripsIn } from '../../src/domain/totals/counts.js';
 import { isoOf, lengthOf, type Calendar, type Range } from '../time/calendar.js';
-import {
-  MAX_SUMMED,
-  MAX_WINDOWS,
-  TELLING_TRIPS,
-  barOf,
-  mainStretch,
-  tripsOf,
-  type Bar,
-} from '../time/ranges.js';
+import { MAX_SUMMED, MAX_WINDOWS, TELLING_TRIPS, barOf, mainStretch, type Bar } from '../time/ranges.js';
 import type { Answers } from './answers.js';
 import type { Status, WindowsReply } from './replies.js';
 
@@ -40,7 +33,7 @@ async function newestWindows(answers: Answers, ended: boolean): Promise<WindowsR
   const few = await answers.pages<WindowsReply>('windows', { last: FEW_WINDOWS });
   const enough =
     few.rows.length < FEW_WINDOWS ||
-    tripsOf(few.rows.filter(({ state }) => state === 'closed')) >= TELLING_TRIPS;
+    tripsIn(few.rows.filter(({ state }) => state === 'closed')) >= TELLING_TRIPS;
   return enough ? few : answers.pages('windows', { last: TELLING_TRIPS });
 }
 
@@ -72,7 +65,7 @@ export async function survey(
     from: mainStretch(complete ? seen : oldest).from,
     to: input.ended ? mainStretch(seen).to : last.to,
   };
-  const trips = complete ? tripsOf(seen) : summary.trips;
+  const trips = complete ? tripsIn(seen) : summary.trips;
   const newest = seen.filter((bar) => bar.to <= main.to);
   const firstOpen = newest.at(newest.findLastIndex((bar) => !bar.open) + 1);
   return {

@@ -1,4 +1,4 @@
-import { sum } from 'd3';
+import { tripsIn } from '../../src/domain/totals/counts.js';
 import type { WindowRow } from '../data/replies.js';
 import { DAY, HOUR, MINUTE, lengthOf, windowOf, type Calendar, type Range } from './calendar.js';
 
@@ -29,8 +29,6 @@ export const barOf = (row: WindowRow): Bar => ({
   revised: row.revised,
 });
 
-export const tripsOf = (bars: readonly { trips: number }[]): number => sum(bars, (bar) => bar.trips);
-
 /** The lengths on offer for a range, from one window up. */
 export function spansFor({ windowMs }: Calendar): number[] {
   const whole = SPANS.filter((span) => span % windowMs === 0 && span > windowMs);
@@ -42,14 +40,14 @@ export function spansFor({ windowMs }: Calendar): number[] {
 export function tellingSpan(bars: readonly Bar[], calendar: Calendar): number {
   const to = bars[bars.length - 1].to;
   const spans = spansFor(calendar);
-  const trips = spans.map((span) => tripsOf(bars.filter((bar) => bar.to > to - span)));
+  const trips = spans.map((span) => tripsIn(bars.filter((bar) => bar.to > to - span)));
   const enough = Math.min(TELLING_TRIPS, 0.95 * trips[trips.length - 1]);
   return spans[trips.findIndex((count) => count >= enough)];
 }
 
 /** From the first bar to the last, less a few trips far off at either end, as a wrong meter clock leaves. */
 export function mainStretch(bars: readonly Bar[]): Range {
-  const few = tripsOf(bars) / 100;
+  const few = tripsIn(bars) / 100;
   let first = 0;
   let last = bars.length - 1;
   for (let trips = bars[first].trips; trips <= few; trips += bars[first].trips) first++;

@@ -56,10 +56,7 @@ function versionLine(side: Side, version: TripReport['versions'][Side]): string 
   return `Version      the ${side} is ${version.void ? 'void, ' : ''}at revision ${revision}${time}${edited}`;
 }
 
-export function tripLines(
-  report: TripReport,
-  { units, currency }: Display,
-): (string | false | null | undefined)[] {
+function tripLines(report: TripReport, { units, currency }: Display): (string | false | null | undefined)[] {
   const { key, state, window, ride, fare, deadLetters } = report;
   const money = moneyFormat(currency);
   const distance = (miles: number): string =>

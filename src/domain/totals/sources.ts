@@ -6,7 +6,7 @@ import type { ByteReader, ByteWriter } from '../binary/bytes.js';
 export type Sources = Map<number, number>;
 
 /** Ids up to this belong to pages that version 1 or 2 made. */
-export const LAST_OLD_ID = 2 ** 48;
+const LAST_OLD_ID = 2 ** 48;
 
 /** A row that has more pages lists those with the lowest ids, which are a random sample. It takes about 20 KB. */
 const MOST_SOURCES = 2500;

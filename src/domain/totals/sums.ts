@@ -72,30 +72,29 @@ export interface PlacedSum {
   width: number;
 }
 
-const placed: PlacedSum[] = [];
-const slotIds: number[] = [];
+export const SUMS: PlacedSum[] = [];
+
+/** What stored rows call each slot. */
+export const SLOT_IDS: number[] = [];
 
 function place(sum: Sum): PlacedSum {
   const quantities = sum.filter((factor) => !isCondition(factor)).length;
   if (sum.length > 3 || quantities > 2) throw new Error(`The sum of ${sum.join(', ')} has too many factors.`);
   const factors = [...sum.map(factorId), 0, 0, 0].sort((a, b) => b - a).slice(0, 3);
   const id = factors.reduceRight((rest, factor) => rest * FACTOR_IDS + factor, 0);
-  const known = placed.find((each) => each.id === id);
+  const known = SUMS.find((each) => each.id === id);
   if (known) return known;
-  const width = Math.max(
-    placed.at(-1)?.width ?? CORE_WORDS,
-    ...sum.map((factor) => fieldOf(factor)?.end ?? 0),
-  );
+  const width = Math.max(SUMS.at(-1)?.width ?? CORE_WORDS, ...sum.map((factor) => fieldOf(factor)?.end ?? 0));
   const parts = quantities < 2 ? 1 : sum.filter(isAmount).length < 2 ? 2 : 3;
   const added = {
     id,
     factors: id === 0 ? [FACTORS.ride, 0, 0] : factors,
-    slot: slotIds.length,
+    slot: SLOT_IDS.length,
     parts,
     width,
   };
-  slotIds.push(...[id * 2, id * 2 + 1, (id + FACTOR_IDS ** 3) * 2].slice(0, parts));
-  placed.push(added);
+  SLOT_IDS.push(...[id * 2, id * 2 + 1, (id + FACTOR_IDS ** 3) * 2].slice(0, parts));
+  SUMS.push(added);
   return added;
 }
 
@@ -113,14 +112,10 @@ export const SUMS_OF = Object.fromEntries(
   ALL_MEASURE_NAMES.map((name) => [name, MEASURES[name].formula.sums.map(place)]),
 ) as Record<MeasureName, PlacedSum[]>;
 
-export const SUMS: readonly PlacedSum[] = placed;
-
-/** What stored rows call each slot. */
-export const SLOT_IDS: readonly number[] = slotIds;
-export const SLOTS = slotIds.length;
+export const SLOTS = SLOT_IDS.length;
 
 /** The slots of third parts. A stored row leaves out one that is 0, as every row of an earlier release does. */
-export const TOP_SLOTS = placed.filter(({ parts }) => parts === 3).map(({ slot }) => slot + 2);
+export const TOP_SLOTS = SUMS.filter(({ parts }) => parts === 3).map(({ slot }) => slot + 2);
 
 /** So many of the first slots give these measures. */
 export const slotsFor = (names: readonly MeasureName[]): number =>

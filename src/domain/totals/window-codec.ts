@@ -1,7 +1,7 @@
 // The packed forms of totals. Entries are written in order, so equal totals give equal bytes.
 import { ByteReader, ByteWriter, type Format } from '../binary/bytes.js';
-import type { Place } from '../trip/records.js';
 import type { EpochSecond } from '../time/time.js';
+import type { Place } from '../trip/records.js';
 import { COUNT_NAMES, zeroCounts, type Counts } from './counts.js';
 import { readSources, writeSources, type Sources } from './sources.js';
 import { indexByPlace, inOrder, readByPlace, writeByPlace } from './sums-codec.js';
@@ -12,7 +12,7 @@ const DETAILS: Format = { letter: 'D', version: 2 };
 const LIVE: Format = { letter: 'L', version: 2 };
 
 /** Every pair of TLC's zones fits. Past this a stored window keeps its commonest routes. */
-export const MAX_ROUTES = 70_000;
+const MAX_ROUTES = 70_000;
 
 export interface PickupTotals extends Counts {
   pickups: TotalsByPlace;

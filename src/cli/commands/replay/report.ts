@@ -12,7 +12,6 @@ import { formatDuration } from '../../../domain/time/time.js';
 import type { Display } from '../../../domain/trip/conventions.js';
 import { OWNER_ONLY, replaceFile } from '../../../files/draft.js';
 import type { SavedStatus } from '../../../pipeline/query/api/status-reply.js';
-import type { TripSource } from '../../../pipeline/query/trips/trip-source.js';
 import type { WindowSource } from '../../../pipeline/query/window-source.js';
 import { inputArguments } from '../../shared/input-arguments.js';
 import { say } from '../../shared/terminal.js';
@@ -22,12 +21,11 @@ import { packWindows } from './report/pack-windows.js';
 import { narrowed, scopeWords, type Scope } from './report/scope.js';
 
 export interface ReportInput {
+  /** Without `trips`, the report holds totals alone. */
   source: WindowSource;
-  /** Without them, the report holds totals alone. */
-  trips?: TripSource;
   scope: Scope;
-  /** The zone of times that had no offset, if that is not the calendar. */
-  timeZone?: string;
+  /** The zone of times that had no offset. */
+  timeZone: string;
   boundaries: Pick<Boundaries, 'description' | 'geojson' | 'locator'>;
   leftOut: LeftOut;
   cardPayments: readonly string[];
@@ -36,8 +34,6 @@ export interface ReportInput {
   /** The files and folders that were read. */
   paths: readonly string[];
   summary: Summary;
-  /** What the data is, when it needs saying: `synthetic` for the sample. */
-  label?: string | null;
 }
 
 const allowed = (text: string): string => `'sha256-${createHash('sha256').update(text).digest('base64')}'`;
@@ -46,7 +42,7 @@ const allowed = (text: string): string => `'sha256-${createHash('sha256').update
 const inlinable = (script: string): string => script.replaceAll('<!--', '\\x3c!--');
 
 /** The dashboard with all of its files inside. `base64` holds every name, so that none can end a script. */
-export async function singlePage(base64: string): Promise<string> {
+async function singlePage(base64: string): Promise<string> {
   const [page, style, icon, app, offlineApi] = await Promise.all(
     [PAGE, 'app.css', 'icon.svg', 'app.js', 'offline-api.js'].map(readWebFile),
   );
@@ -78,13 +74,13 @@ const withoutFolders = (message: string, paths: readonly string[]): string =>
 
 /** Writes the dashboard, with its data, as one file that opens with no server and makes no request. */
 export async function writeReport(path: string, input: ReportInput): Promise<void> {
-  const { source, scope, boundaries, summary, leftOut, notes, paths, label = null } = input;
+  const { source, scope, boundaries, summary, leftOut, notes, paths } = input;
   const kept = await narrowed(source, scope);
   const { seconds, windows } = await packWindows(kept);
-  const trips = input.trips && (await packTrips(kept, input.trips, scope));
+  const trips = source.trips && (await packTrips(kept, source.trips, scope));
   const settings = {
     windowSeconds: seconds,
-    timeZone: input.timeZone ?? source.windowing.zone.name,
+    timeZone: input.timeZone,
     tz: source.windowing.zone.label,
     windowZone: source.windowing.clock.label,
     // A report is passed around, so it names the file and not the folder that held it.
@@ -96,7 +92,7 @@ export async function writeReport(path: string, input: ReportInput): Promise<voi
   const told = notes.toStatus(summary, leftOut);
   const status: SavedStatus = {
     now: new Date().toISOString(),
-    label,
+    label: source.label ?? null,
     settings,
     summary,
     leftOut,
@@ -115,7 +111,7 @@ export async function writeReport(path: string, input: ReportInput): Promise<voi
   } catch (cause) {
     throw new TipstreamError(`The report cannot be written to ${path}: ${messageOf(cause)}`, { cause });
   }
-  if (input.trips && !trips) {
+  if (source.trips && !trips) {
     say(
       `The report holds no single trips, since they number over ${MOST_TRIPS.toLocaleString('en-US')}. --from, --to or --neighborhood narrows it.`,
     );

@@ -53,7 +53,7 @@ const SUMMARY = beginning('a summary', /^\{(?=[^]*"trips": *\d)(?=[^]*"rides": *
 const LETTERS = beginning('a list of dead letters', /^\{(?=.*"version":\d)(?=.*"side":)(?=.*"reason":)/);
 const REPORT = beginning('a report', /^<!doctype html>[^]*Content-Security-Policy[^]*tipstream/i);
 
-export const outputsOf = ({ summary, deadLetters, report }: ReplayOptions): Output[] => [
+const outputsOf = ({ summary, deadLetters, report }: ReplayOptions): Output[] => [
   { flag: '--summary', path: summary, kind: SUMMARY },
   { flag: '--dead-letters', path: deadLetters, kind: LETTERS },
   { flag: '--report', path: report, kind: REPORT },
@@ -171,8 +171,7 @@ async function replayInput(
     const scope = { window: formatDuration(settings.windowSeconds), ...options };
     const { writeReport } = await import('./report.js');
     await writeReport(options.report, {
-      source: foldedWindows(reported, windowing, locator.names),
-      trips: reportsTrips ? trips : undefined,
+      source: { ...foldedWindows(reported, windowing, locator.names), label, ...(reportsTrips && { trips }) },
       scope,
       boundaries,
       cardPayments: settings.cardPayments,
@@ -180,7 +179,6 @@ async function replayInput(
       summary,
       leftOut,
       timeZone: settings.zone.name,
-      label,
       notes,
       paths,
     });
