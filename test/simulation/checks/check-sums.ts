@@ -6,6 +6,8 @@ import { sumWindows } from '../../../src/pipeline/close/store-sums.js';
 import { cachedWindows } from '../../../src/pipeline/query/cached-windows.js';
 import { sumRange } from '../../../src/pipeline/query/sum-range.js';
 import { totalsBy, type WindowView } from '../../../src/pipeline/query/window-source.js';
+import { readLedgerOf } from '../../../src/pipeline/stored/ledger.js';
+import { isListed } from '../../../src/pipeline/stored/sums.js';
 import type { Cluster } from '../cluster.js';
 import { same } from './same.js';
 import { sumsByPlace } from './shown.js';
@@ -30,8 +32,12 @@ export async function checkSums(cluster: Cluster, views: WindowView[]) {
   const left = [...stores.results.sums];
   stores.results.sums.clear();
   await sumWindows(cluster.direct());
+  // A refold that died may have left a row ahead of the ledger. That row's groups have no sums until it is run again.
+  const { entries } = await readLedgerOf(cluster.direct(), views);
+  const rows = await stores.results.readWindows([...entries.keys()], false);
+  const summed = rows.every((row) => isListed(row, entries.get(row.start))) ? views : [];
   const readWindows = (starts, withDetails) => {
-    assert.ok(!views.some(({ start }) => starts.includes(start)), 'a question read a window that has a sum');
+    assert.ok(!summed.some(({ start }) => starts.includes(start)), 'a question read a window that has a sum');
     return stores.results.readWindows(starts, withDetails);
   };
   await ask(Object.assign(Object.create(stores.results), { readWindows }), 'new sums');
