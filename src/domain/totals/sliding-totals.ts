@@ -30,10 +30,6 @@ export class SlidingTotals {
     }
   }
 
-  clear(): void {
-    this.byPlace.clear();
-  }
-
   get totals(): TotalsByPlace {
     const byPlace: TotalsByPlace = new Map();
     for (const [place, { known, lacking, values }] of this.byPlace) {

@@ -2,7 +2,7 @@ import { overlapsAny } from '../../domain/time/spans.js';
 import type { Span } from '../../domain/time/time.js';
 import { tripsIn } from '../../domain/totals/counts.js';
 import { SlidingTotals } from '../../domain/totals/sliding-totals.js';
-import type { TotalsByPlace } from '../../domain/totals/totals.js';
+import { addByPlace, type TotalsByPlace } from '../../domain/totals/totals.js';
 import { readWindows, listWindows } from './scan.js';
 import type { Selection } from './selection.js';
 import { limitsOf, type WindowEntry, type WindowView } from './window-source.js';
@@ -47,7 +47,9 @@ export async function* rollUp(
   const span = { ...selection.span };
   if (after) span.start = after.start + (after.name === undefined ? 1 : 0);
   const isPending = overlapsAny(horizon.pending ?? []);
-  const sum = new SlidingTotals(places);
+  // A plain sum is the quicker, where no part has to be taken out again.
+  const sliding = grid.overlaps ? new SlidingTotals(places) : undefined;
+  let sum: TotalsByPlace = new Map();
   let held: WindowView[] = [];
   let window: Span = { start: span.start - 1, end: span.start };
   let partsSeen = 0;
@@ -64,7 +66,7 @@ export async function* rollUp(
       revised: held.some((part) => part.revision > 1),
       trips: tripsIn(held),
       updatedAtMs: held.reduce((latest, part) => Math.max(latest, part.updatedAtMs), 0),
-      pickups: grid.rollsUp ? sum.totals : held[0].pickups,
+      pickups: sliding?.totals ?? (grid.rollsUp ? sum : held[0].pickups),
       isKept: state === (question.state ?? state),
       endsPage: Math.max(++windowsSeen, partsSeen) > limitsOf(selection.source).windows,
     };
@@ -73,14 +75,14 @@ export async function* rollUp(
   function* finishThrough(time: number): Generator<Rolled> {
     while (held.length > 0 && window.end <= Math.min(time, span.end)) {
       yield describe();
-      if (grid.overlaps) {
+      if (sliding) {
         const next = grid.first(window.start + 1, window.start);
         while (held.length > 0 && held[0].start < next.start)
-          sum.add((held.shift() as WindowView).pickups, -1);
+          sliding.add((held.shift() as WindowView).pickups, -1);
         if (held.length > 0) window = next;
       } else {
         held = [];
-        sum.clear();
+        sum = new Map();
       }
     }
   }
@@ -94,9 +96,10 @@ export async function* rollUp(
     }
     if (window.end > span.end) return;
     partsSeen++;
-    if (grid.rollsUp) sum.add(part.pickups, 1);
+    if (sliding) sliding.add(part.pickups, 1);
+    else if (grid.rollsUp) addByPlace(sum, part.pickups);
     // A long roll-up must not hold every part's totals, unless it has to take them out again.
-    held.push(grid.rollsUp && !grid.overlaps ? { ...part, pickups: NO_TOTALS, details: undefined } : part);
+    held.push(grid.rollsUp && !sliding ? { ...part, pickups: NO_TOTALS, details: undefined } : part);
     yield* finishThrough(part.end);
   }
   yield* finishThrough(span.end);
