@@ -1,9 +1,11 @@
 import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { StoreError } from '../../../src/domain/errors.js';
+import { ALL_TIME } from '../../../src/domain/time/time.js';
 import { CAPS } from '../../../src/pipeline/caps.js';
 import { sumWindows } from '../../../src/pipeline/close/store-sums.js';
 import { prune } from '../../../src/pipeline/operations/prune/prune.js';
+import { verify } from '../../../src/pipeline/operations/verify.js';
 import { answer } from '../../../src/pipeline/query/api/answer.js';
 import { storedWindows } from '../../../src/pipeline/query/stored-windows.js';
 import { testPipeline, tripsAt } from '../test-pipeline.js';
@@ -169,6 +171,18 @@ test('damaged sums are passed over, and a damaged window keeps only its own grou
   await app.tick(HOUR);
   expect(await readsFor(app, 'ranking', 'from=2013-02-15&to=2013-07-01')).toEqual([]);
   await expect(app.ask('ranking', WHOLE)).rejects.toThrow('the window at 2013-02-14T08:00:00Z');
+});
+
+test('a row that was lost, and begun again by a correction, is in the sums once it is repaired', async () => {
+  const app = await filled();
+  app.stores.results.windows.delete(secondOf('2013-02-14T08:00'));
+  await app.sendFares(tripsAt(TIMES[0], 1, { revision: 1, tip: 77 }));
+  await app.closeAll();
+  await verify(app.pipeline, ALL_TIME, { repair: true, onFault: async () => undefined });
+  await expectExact(app);
+  await app.tick(HOUR);
+  expect(await readsFor(app, 'ranking', WHOLE)).toEqual([]);
+  await expectExact(app);
 });
 
 test('through corrections, voids, crashes and writes that land late, no stale sum is served', async () => {
