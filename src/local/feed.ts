@@ -44,7 +44,7 @@ export async function feedBatches(source: AsyncIterable<Batch>, feed: Feed): Pro
     for await (const batch of source) {
       if (batch.size === 0) await endRound();
       const recordsInRow = batch.values[SIDES] === (RIDE | FARE) ? 2 : 1;
-      for (let first = 0, end = 0; first < batch.size; first = end) {
+      for (let first = 0, end; first < batch.size; first = end) {
         const most = Math.min(feed.roundRecords(stored), mostAtRate);
         end = Math.min(batch.size, first + Math.ceil((most - waiting) / recordsInRow));
         rounds.add(batch.part(first, end));

@@ -23,6 +23,8 @@ export const CAPS = {
   /** A trigger remembers the keys of a cell with this many sealed pages, and so many keys in all, at 4 bytes each. */
   sealedPagesInBusyCell: 3,
   keysRemembered: 6_000_000,
+  /** Cabs whose shards are remembered: a power of two. New York had about 35,000 pairs of a medallion and a driver in a month. */
+  cabsRemembered: 2 ** 17,
   /** The timer remembers the fold of a slice with this many pages, in about so many bytes in all. */
   pagesInBusySlice: 12,
   foldedBytes: 96_000_000,

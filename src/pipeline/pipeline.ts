@@ -1,4 +1,5 @@
 import { LRUCache } from 'lru-cache';
+import { KnownCabs } from '../domain/cells/known-cabs.js';
 import { PAGE_CAPACITY } from '../domain/cells/page.js';
 import { Windowing } from '../domain/time/windowing.js';
 import { BodyReader } from '../records/bodies/read-body.js';
@@ -38,6 +39,7 @@ export function createPipeline(supplied: Supplied): Pipeline {
     pins,
     firstPlaces: {},
     turns: new Map(),
+    knownCabs: new KnownCabs(supplied.settings.shards, CAPS.cabsRemembered),
     sealedPages: new LRUCache({ maxSize: CAPS.keysRemembered }),
     foldedSlices: new LRUCache({ maxSize: CAPS.foldedBytes }),
     idChains: { known: new LRUCache({ maxSize: CAPS.keysRemembered }), turns: new Map() },

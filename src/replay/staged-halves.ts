@@ -1,13 +1,14 @@
 // Most words of a half are 0, and most cabs come again. So a staged half is a head, a bit for each of its words, the
 // words that are not 0, and its cab only if that is not known.
+import { KnownCabs } from '../domain/cells/known-cabs.js';
 import type { Arrival } from '../domain/cells/merge.js';
 import { WORDS } from '../domain/trip/packed-trip.js';
 import type { Texts } from '../domain/trip/texts.js';
 import { MAX_CAB_BYTES } from '../domain/trip/trip-key.js';
+import { CAPS } from '../pipeline/caps.js';
 import { CAB_END, CAB_START, STRIDE, type Batch } from '../records/batch.js';
 import type { Halves } from '../records/halves.js';
 import type { Buckets, Taken } from './buckets.js';
-import { KnownCabs, PASSING } from './known-cabs.js';
 
 export type StagedHalf = Arrival & { shard: number; file: number };
 
@@ -32,7 +33,7 @@ export class StagedHalves {
   private readonly halves: StagedHalf[] = [];
 
   constructor(private readonly shards: number) {
-    this.known = new KnownCabs(shards);
+    this.known = new KnownCabs(shards, CAPS.cabsRemembered);
   }
 
   /** Begins the record of the half at `words[at]`, whose cab is `cab[start, end)`. `addTo` must come next. */
@@ -40,13 +41,13 @@ export class StagedHalves {
     const { record, known } = this;
     const slot = known.slotOf(words, at, cab, start, end);
     let length = packWords(words, at, record);
-    if (slot === PASSING) {
+    if (slot === known.passing) {
       this.bytes.set(known.cabs[slot], length * 4);
       length += wordsFor(end - start);
     }
     record[LENGTH_AND_SHARD] = (length << 16) | known.shardAt(slot);
     record[FILE] = file;
-    record[CAB] = slot === PASSING ? start - end : slot;
+    record[CAB] = slot === known.passing ? start - end : slot;
     return this;
   }
 

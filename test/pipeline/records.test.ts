@@ -29,7 +29,11 @@ test.each([
   ['ride', Buffer.from([0xc3, 0x28, 0xff]), 'the body is not valid UTF-8'],
   ['fare', Buffer.from([0xc3, 0x28, 0xff]), 'the body is not valid UTF-8'],
   ['ride', 'many\nlines\nof prose', 'the body is neither JSON nor rows of CSV'],
-  ['ride', '```json\n{"a":1,"b":2}\n```', 'the body has other text before its JSON, such as a comment or a code fence'],
+  [
+    'ride',
+    '```json\n{"a":1,"b":2}\n```',
+    'the body has other text before its JSON, such as a comment or a code fence',
+  ],
   ['fare', `${FARE_COLUMNS}\r\n`, 'the body has a header and no row'],
   ['ride', deep, 'the JSON is nested more than 100 deep'],
   ['ride', Buffer.alloc(2 ** 20, 0xfe), 'the body is not valid UTF-8'],

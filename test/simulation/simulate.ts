@@ -26,6 +26,8 @@ const FULL_CAPS = { ...CAPS };
 /** In half of the seeds, most caps are so low that a few trips reach them. A new cap takes part by itself. */
 function shrinkCaps({ world, scenario }: Cluster) {
   const { dice } = world;
+  // A seed makes hundreds of processes, and has few cabs.
+  CAPS.cabsRemembered = 16;
   if (scenario.crowded) CAPS.sealedPagesInBusyCell = CAPS.pagesInBusySlice = 1;
   if (dice.chance(0.5)) return;
   world.note('shrunken caps');

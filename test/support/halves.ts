@@ -1,4 +1,5 @@
 // Single records and halves as objects, for tests. The product has them only in batches, and packed.
+import { KnownCabs } from '../../src/domain/cells/known-cabs.js';
 import {
   FIELD,
   fieldsOf,
@@ -39,7 +40,10 @@ export function halfOf({ words, at, texts, cab }) {
 
 /** Each record of some bodies, in order: an arrival, or its rejection. */
 export function readBodies(side, bodies, rules, mapping = {}) {
-  const { accepted, rejected } = new ReadBodies({ rules, bodyReader: new BodyReader(mapping) }, side, bodies);
+  const parts = { rules, bodyReader: new BodyReader(mapping), knownCabs: new KnownCabs(1, 4) };
+  const { accepted, rejected } = new ReadBodies(parts, side, bodies);
+  // Any pipeline may be given these, and then finds their shards by its own count.
+  for (const arrival of accepted) delete arrival.shard;
   const sideRank = (each) => Number((each.record?.side ?? sideOf(each.words, each.at)) === 'fare');
   return [...accepted, ...rejected].sort((a, b) => a.row - b.row || sideRank(a) - sideRank(b));
 }

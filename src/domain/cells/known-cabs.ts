@@ -1,10 +1,4 @@
-import { shardOf } from '../domain/cells/shard.js';
-
-/** New York had about 35,000 pairs of a medallion and a driver in a month. */
-const SLOTS = 1 << 17;
-
-/** The slot of a cab that found its own taken. It holds that cab only until the next such. */
-export const PASSING = SLOTS;
+import { shardOf } from './shard.js';
 
 /** A slot has the three words of a cab's digest, and its shard plus one. */
 const SHARD = 3;
@@ -15,17 +9,27 @@ const SLOT_WORDS = 4;
  * each. The first cab to take a slot keeps it.
  */
 export class KnownCabs {
+  /** The slot of a cab that found its own taken. It holds that cab only until the next such. */
+  readonly passing: number;
   /** By slot. */
-  readonly cabs = new Array<Uint8Array>(SLOTS + 1).fill(new Uint8Array(0));
-  private readonly slots = new Int32Array((SLOTS + 1) * SLOT_WORDS);
+  readonly cabs: Uint8Array[];
+  private readonly slots: Int32Array;
 
-  constructor(private readonly shards: number) {}
+  /** `room` is a power of two. */
+  constructor(
+    private readonly shards: number,
+    room: number,
+  ) {
+    this.passing = room;
+    this.cabs = new Array<Uint8Array>(room + 1);
+    this.slots = new Int32Array((room + 1) * SLOT_WORDS);
+  }
 
   /** The slot of the cab of the half at `words[at]`, which is `bytes[start, end)`. */
   slotOf(words: Int32Array, at: number, bytes: Uint8Array, start: number, end: number): number {
-    let slot = words[at] & (SLOTS - 1);
+    let slot = words[at] & (this.passing - 1);
     if (this.holds(slot, words, at)) return slot;
-    if (this.shardAt(slot) >= 0) slot = PASSING;
+    if (this.shardAt(slot) >= 0) slot = this.passing;
     if (this.holds(slot, words, at)) return slot;
     const cab = (this.cabs[slot] = bytes.slice(start, end));
     for (let word = 0; word < SHARD; word++) this.slots[slot * SLOT_WORDS + word] = words[at + word];

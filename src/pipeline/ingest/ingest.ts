@@ -15,7 +15,7 @@ import { commit, isPruned, type CommitParts, type Writer } from './commit.js';
 import { ReadBodies, type Accepted, type Receipt } from './read-bodies.js';
 import { BatchTally } from './tally.js';
 
-export type IngestParts = CommitParts & Uses<'bodyReader' | 'rules'>;
+export type IngestParts = CommitParts & Uses<'bodyReader' | 'knownCabs' | 'rules'>;
 
 export interface HubEvent {
   /** Bytes, a string or a parsed object. */

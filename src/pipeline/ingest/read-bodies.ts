@@ -6,6 +6,7 @@ import { firstConventions, type Conventions } from '../../domain/trip/convention
 import { hasId, pickupOf, sideOf } from '../../domain/trip/packed-trip.js';
 import { SIDES, type Side, type TripKey } from '../../domain/trip/records.js';
 import { keyOfCab } from '../../domain/trip/trip-key.js';
+import { CAB_END, CAB_START, STRIDE } from '../../records/batch.js';
 import { BodyBatch } from '../../records/bodies/body-batch.js';
 import { Validator, type Rejected } from '../../records/validate.js';
 import type { Uses } from '../ports/parts.js';
@@ -13,6 +14,7 @@ import type { Uses } from '../ports/parts.js';
 /** A good half, and the row of the batch that it came from. */
 export interface Accepted extends Arrival {
   row: number;
+  shard: number;
 }
 
 /** What a sender is told of one body. A whole trip is one record, which is rejected if its ride or its fare is. */
@@ -24,7 +26,7 @@ export interface Receipt {
 }
 
 /** A few bodies can unpack to very many records. Those that come after so many wait for a batch of their own. */
-const MOST_ROWS = 50_000;
+const MOST_ROWS = 20_000;
 
 /** The records in the first of some bodies, each of which is accepted or rejected by itself. */
 export class ReadBodies {
@@ -37,7 +39,7 @@ export class ReadBodies {
 
   /** `hub` is the side of a record that does not show its own. */
   constructor(
-    { bodyReader, rules }: Uses<'bodyReader' | 'rules'>,
+    { bodyReader, knownCabs, rules }: Uses<'bodyReader' | 'knownCabs' | 'rules'>,
     hub: Side | undefined,
     bodies: readonly unknown[],
   ) {
@@ -48,14 +50,20 @@ export class ReadBodies {
     this.count = count;
     const { keyed, byId, rejected } = new Validator(rules).validate(batch);
     for (const { words, texts, width, rows, size } of [keyed, byId]) {
-      for (let index = 0; index < size; index++)
+      for (let index = 0; index < size; index++) {
+        const at = index * width;
+        const row = rows[index];
+        const start = batch.values[row * STRIDE + CAB_START] | 0;
+        const slot = knownCabs.slotOf(words, at, batch.cabs, start, batch.values[row * STRIDE + CAB_END] | 0);
         this.accepted.push({
           words,
           texts,
-          at: index * width,
-          cab: batch.cabOf(rows[index]),
-          row: rows[index],
+          at,
+          row,
+          cab: knownCabs.cabs[slot],
+          shard: knownCabs.shardAt(slot),
         });
+      }
     }
     if (keyed.size > 0 && byId.size > 0) this.accepted.sort((a, b) => a.row - b.row);
     this.rejected = rejected;

@@ -3,6 +3,7 @@ import type { Conventions } from '../../domain/trip/conventions.js';
 import type { Rules } from '../../records/validate.js';
 import type { BodyReader } from '../../records/bodies/read-body.js';
 import type { Mapping } from '../../records/options.js';
+import type { KnownCabs } from '../../domain/cells/known-cabs.js';
 import type { Locator } from '../../domain/geo/locator.js';
 import type { Place, Side } from '../../domain/trip/records.js';
 import type { EpochSecond } from '../../domain/time/time.js';
@@ -76,6 +77,7 @@ export interface Parts extends Stores {
   locator: Locator;
   rules: Rules;
   bodyReader: BodyReader;
+  knownCabs: KnownCabs;
   /** As the results' pin has it, once that has been read. */
   readonly windowing: Windowing;
   hubs: Hubs;

@@ -25,7 +25,8 @@ const isGzip = (bytes: Uint8Array): boolean => bytes[0] === 0x1f && bytes[1] ===
 
 function problemOfCsv(text: string, header: string, [first]: readonly (SourceRecord | undefined)[]): string {
   if (text.includes('\uFFFD')) return 'the body is not valid UTF-8';
-  if (/^[[{]/m.test(text)) return 'the body has other text before its JSON, such as a comment or a code fence';
+  if (/^[[{]/m.test(text))
+    return 'the body has other text before its JSON, such as a comment or a code fence';
   if (header) return 'the body has a header and no row';
   return first && !first.fields && /[,;|\t]/.test(text)
     ? first.problem

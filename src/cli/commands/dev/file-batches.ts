@@ -21,7 +21,7 @@ export async function* fileBatches({ files }: Pick<TripInput, 'files'>): AsyncGe
     let rows = 0;
     for (const file of files.filter((each) => each.sides.join() === sides)) {
       for await (const batch of file.batches({ fields: FIELDS })) {
-        for (let first = 0, end = 0; first < batch.size; first = end) {
+        for (let first = 0, end; first < batch.size; first = end) {
           end = Math.min(batch.size, first + TURN_ROWS - (rows % TURN_ROWS));
           rows += end - first;
           yield { part: batch.part(first, end), endsTurn: rows % TURN_ROWS === 0 };

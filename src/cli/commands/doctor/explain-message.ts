@@ -1,4 +1,5 @@
 // What a sample message becomes, by the reader and the validator of the triggers.
+import { KnownCabs } from '../../../domain/cells/known-cabs.js';
 import { splitLine } from '../../../domain/messages/csv.js';
 import { formatTime } from '../../../domain/time/time.js';
 import type { Side } from '../../../domain/trip/records.js';
@@ -112,8 +113,9 @@ export function explainMessage(
   body: Uint8Array,
   { bodyReader: reader, rules }: Uses<'bodyReader' | 'rules'>,
 ): Explanation {
+  const knownCabs = new KnownCabs(1, 1);
   const receiptBy = (mapping: Mapping | undefined): Receipt =>
-    new ReadBodies({ bodyReader: new BodyReader(mapping), rules }, undefined, [body]).receipt([]);
+    new ReadBodies({ bodyReader: new BodyReader(mapping), knownCabs, rules }, undefined, [body]).receipt([]);
   const examples = new Map<string, Example>();
   const proposed: Mapping['columns'] = {};
   for (const record of reader.read(body).slice(0, RECORDS_LOOKED_AT)) {

@@ -29,7 +29,7 @@ const OVERRULED = "overruled: an operator's edit stands over it. Add --revision 
 
 /** The halves that a submission holds, or why it is refused. */
 function validate(
-  parts: Uses<'bodyReader' | 'rules'>,
+  parts: Uses<'bodyReader' | 'knownCabs' | 'rules'>,
   manifest: Manifest,
   { letter, body }: Submission,
 ): Arrival[] | string {
