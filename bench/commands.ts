@@ -8,8 +8,8 @@ import { createInterface } from 'node:readline';
 import { text } from 'node:stream/consumers';
 import { packagePath } from '../src/files/package-root.js';
 import type { Environment } from '../src/adapters/settings.js';
-import { answerOfCsv, readAllStats, tripsIn, type Answer } from './answers.js';
-import { cpuSecondsOf, peakMbIn, peakMbOf, plainEnvironment, run } from './processes.js';
+import { answerOfCsv, readAllStats, type Answer } from './answers.js';
+import { cpuSecondsOf, peakMbIn, peakMbOf, plainEnvironment, run, type Finished } from './processes.js';
 import type { Timed } from './race.js';
 
 const TIPSTREAM = packagePath('bin/tipstream.js');
@@ -23,7 +23,7 @@ const TELL_USAGE = `data:text/javascript,import { readFileSync } from 'node:fs';
   });`;
 
 /** Times a command that ends by itself, as a whole process. */
-export async function runCommand(...args: string[]): Promise<Timed & { stdout: string }> {
+export async function runCommand(...args: string[]): Promise<Timed & Finished> {
   const { stdout, stderr, seconds } = await run(process.execPath, [
     '--import',
     TELL_USAGE,
@@ -31,7 +31,7 @@ export async function runCommand(...args: string[]): Promise<Timed & { stdout: s
     ...args,
   ]);
   const cpuSeconds = Number(/CpuMicroseconds: (\d+)/.exec(stderr)?.[1]) / 1e6;
-  return { name: `tipstream ${args[0]}`, seconds, cpuSeconds, peakMb: peakMbIn(stderr), stdout };
+  return { name: `tipstream ${args[0]}`, seconds, cpuSeconds, peakMb: peakMbIn(stderr), stdout, stderr };
 }
 
 /** Throws unless `replay` counts all the trips. */
@@ -39,10 +39,10 @@ export async function runReplay(
   path: string,
   trips: number,
 ): Promise<Timed & { csv: string; answer: Answer }> {
-  const { stdout: csv, ...timed } = await runCommand('replay', path, '--format', 'csv');
-  const answer = answerOfCsv(csv);
-  if (tripsIn(answer) !== trips) throw new Error(`replay counted ${tripsIn(answer)} of ${trips} trips`);
-  return { ...timed, answer, csv };
+  const { stdout: csv, stderr, ...timed } = await runCommand('replay', path, '--format', 'csv');
+  const counted = /^([\d,]+) trips from/m.exec(stderr)?.[1].replaceAll(',', '');
+  if (Number(counted) !== trips) throw new Error(`replay counted ${counted} of ${trips} trips`);
+  return { ...timed, answer: answerOfCsv(csv), csv };
 }
 
 interface Dev {

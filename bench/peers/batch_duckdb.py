@@ -21,10 +21,12 @@ JOIN read_csv(?) AS fare
 GROUP BY 1, floor(ride.pickup_longitude / 0.02), floor(ride.pickup_latitude / 0.02)
 """
 
+# A refund adds no ride and no miles.
 TLC = """
 SELECT epoch(hour)::BIGINT, * EXCLUDE (hour)
 FROM (SELECT date_trunc('hour', tpep_pickup_datetime) AS hour,
-             count(*), sum(fare_amount), sum(tip_amount), sum(trip_distance),
+             count(*) FILTER (fare_amount >= 0), sum(fare_amount), sum(tip_amount),
+             coalesce(sum(trip_distance) FILTER (fare_amount >= 0), 0),
              sum(tip_amount) FILTER (payment_type = 1), sum(trip_distance) FILTER (payment_type = 1)
       FROM read_{}(?)
       WHERE trip_distance BETWEEN 0 AND 1000
