@@ -40,7 +40,7 @@ export async function runReplay(
   trips: number,
 ): Promise<Timed & { csv: string; answer: Answer }> {
   const { stdout: csv, stderr, ...timed } = await runCommand('replay', path, '--format', 'csv');
-  const counted = /^([\d,]+) trips from/m.exec(stderr)?.[1].replaceAll(',', '');
+  const counted = /^([\d,]+) (?:synthetic )?trips from/m.exec(stderr)?.[1].replaceAll(',', '');
   if (Number(counted) !== trips) throw new Error(`replay counted ${counted} of ${trips} trips`);
   return { ...timed, answer: answerOfCsv(csv), csv };
 }
