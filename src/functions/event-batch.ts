@@ -18,7 +18,8 @@ function sequenceOf(value: unknown): number | undefined {
 }
 
 const SECOND_LENGTH = '2024-05-01T10:00:10'.length;
-const ONLY_A_FRACTION = /^(\.\d+)?$/;
+const HAS_NO_ZONE = /^.{19}(?:\.\d+)?$/;
+const ZERO = 48;
 let last = { second: '?', ms: NaN };
 
 /**
@@ -27,11 +28,13 @@ let last = { second: '?', ms: NaN };
  */
 function millisecondsOf(time: unknown): number {
   if (typeof time !== 'string') return NaN;
-  const fraction = time.slice(SECOND_LENGTH);
-  if (!ONLY_A_FRACTION.test(fraction)) return Date.parse(time);
+  if (!HAS_NO_ZONE.test(time)) return Date.parse(time);
   const second = time.slice(0, SECOND_LENGTH);
   if (second !== last.second) last = { second, ms: Date.parse(`${second}Z`) };
-  return last.ms + Math.round(Number(fraction.slice(0, 4)) * 1000);
+  let ms = 0;
+  for (let at = SECOND_LENGTH + 1; at <= SECOND_LENGTH + 3; at++)
+    ms = ms * 10 + (at < time.length ? time.charCodeAt(at) - ZERO : 0);
+  return last.ms + ms;
 }
 
 /**

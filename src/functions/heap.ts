@@ -7,9 +7,9 @@ const MUCH_KEPT_BYTES = 32 * 2 ** 20;
 let keepsMuch = false;
 let longReplies = 0;
 
-/** The heap may usually double. Holding it tighter slows the triggers, so that is done only while it is large. */
+/** The heap may usually grow by four fifths. Holding it tighter slows the triggers, so that is done only while it is large. */
 export const setGrowth = (): void =>
-  setFlagsFromString(`--heap-growing-percent=${keepsMuch || longReplies > 0 ? 30 : 100}`);
+  setFlagsFromString(`--heap-growing-percent=${keepsMuch || longReplies > 0 ? 30 : 80}`);
 
 /** For an API that has come to keep much, such as a year of windows. */
 export function keepHeapTight({ keptRows, keptSums }: Uses<'keptRows' | 'keptSums'>): void {

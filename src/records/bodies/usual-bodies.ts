@@ -1,6 +1,6 @@
 import { COLUMN, FARE, RIDE, SIDES, STRIDE, type Batch } from '../batch.js';
 import { CsvRows, suitsCsvRows } from '../bytes/csv-rows.js';
-import { hasAt, JsonRows, leadsOf } from '../bytes/json-rows.js';
+import { JsonRows, leadsOf } from '../bytes/json-rows.js';
 import { BodyNumbering } from '../mapping/numbering.js';
 import { nameRows } from '../mapping/row-identity.js';
 import type { RowFormat } from '../mapping/row.js';
@@ -120,7 +120,7 @@ export class UsualBodies {
     const header = new TextEncoder().encode(layout.linesAbove > 0 ? line : '');
     const rows = new CsvRows(layout, batch);
     function addRows(bytes: Uint8Array): boolean {
-      if (!hasAt(bytes, 0, header)) return false;
+      for (let at = 0; at < header.length; at++) if (bytes[at] !== header[at]) return false;
       for (let at = header.length; at < bytes.length;) {
         at = rows.add(bytes, at, batch.size);
         if (batch.values[(batch.size - 1) * STRIDE + SIDES] === 0) return false;

@@ -31,11 +31,12 @@ export class CellReader {
   /** Where the cell of column `n` begins and ends is entry `n + 1`. Entry 0 stays empty. */
   readonly starts: Int32Array;
   readonly ends: Int32Array;
+  /** Whoever finds the cells shares this, since making a view costs as much as reading a few of them. */
+  readonly source = new LastView();
   private readonly times: Cell[];
   private readonly numbers: Cell[];
   private readonly texts: Cell[];
   private readonly isKeyedById: boolean;
-  private readonly source = new LastView();
   private readonly target = new LastView();
 
   constructor(

@@ -1,5 +1,4 @@
 import { paddedWordAt } from '../../domain/binary/digest.js';
-import { LastView } from '../../domain/binary/last-view.js';
 import { fastClock } from '../../domain/time/time.js';
 import { bitsOf, SIDES, type Batch } from '../batch.js';
 import { MAX_LINE_BYTES, type Layout } from '../csv/layout.js';
@@ -25,7 +24,6 @@ export class CsvRows {
   private readonly sides: number;
   /** The entries of the cells that show whether a row is shifted. */
   private readonly telltales: number[];
-  private readonly source = new LastView();
 
   constructor(
     private readonly layout: Layout,
@@ -60,7 +58,7 @@ export class CsvRows {
     const { delimiter } = this;
     const { width } = this.layout;
     const { length } = bytes;
-    const view = this.source.of(bytes);
+    const view = this.cells.source.of(bytes);
     // Words are read at even steps, so that the processor need not wait for one cell's end to look for the next.
     let next = start;
     let found = 0;

@@ -13,9 +13,24 @@ const BACKSLASH = 92;
 const CLOSE_BRACE = 125;
 const DELETE = 127;
 
-export function hasAt(bytes: Uint8Array, at: number, part: Uint8Array): boolean {
-  for (let i = 0; i < part.length; i++) if (bytes[at + i] !== part[i]) return false;
-  return true;
+/** A lead has at least five bytes, and is compared four at a time. Its last word overlaps the one before. */
+interface Lead {
+  length: number;
+  words: number[];
+}
+
+function leadOf(text: string): Lead {
+  const bytes = Buffer.from(text);
+  const { length } = bytes;
+  const wordAt = (_: unknown, word: number): number => bytes.readInt32LE(Math.min(word * 4, length - 4));
+  return { length, words: Array.from({ length: Math.ceil(length / 4) }, wordAt) };
+}
+
+function hasLead(view: DataView, at: number, { length, words }: Lead): boolean {
+  const last = words.length - 1;
+  for (let word = 0; word < last; word++)
+    if (view.getInt32(at + word * 4, true) !== words[word]) return false;
+  return view.getInt32(at + length - 4, true) === words[last];
 }
 
 function digitsEnd(bytes: Uint8Array, at: number): number {
@@ -49,7 +64,7 @@ export const leadsOf = (text: string): string[] => text.split('}', 1)[0].match(/
 /** Fills a batch from flat JSON objects that all have the same members in the same order, as bytes. */
 export class JsonRows {
   private readonly cells: CellReader;
-  private readonly leads: Uint8Array[];
+  private readonly leads: Lead[];
   private readonly isText: boolean[];
   private readonly sides: number;
 
@@ -59,7 +74,7 @@ export class JsonRows {
     private readonly batch: Batch,
   ) {
     this.cells = new CellReader(format, leads.length, batch);
-    this.leads = leads.map((lead) => new TextEncoder().encode(lead));
+    this.leads = leads.map(leadOf);
     const texts = fieldsOfKind('id', 'code', 'revision').map((field) => format.columns[field]);
     this.isText = leads.map((_, member) => texts.includes(member));
     this.sides = bitsOf(format.sides);
@@ -69,9 +84,10 @@ export class JsonRows {
   add(bytes: Uint8Array, at: number, origin: number): number {
     const { leads } = this;
     const { starts, ends } = this.cells;
+    const view = this.cells.source.of(bytes);
     for (let member = 0; member < leads.length; member++) {
-      if (!hasAt(bytes, at, leads[member])) return -1;
       const start = at + leads[member].length;
+      if (start > bytes.length || !hasLead(view, at, leads[member])) return -1;
       const quotes = bytes[start] === QUOTE ? 1 : 0;
       at = quotes ? stringEnd(bytes, start) : numberEnd(bytes, start, this.isText[member]);
       if (at < 0) return -1;
