@@ -1,7 +1,9 @@
 import fc from 'fast-check';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { sampleRecords } from '../../generator/sample/sample.js';
 import { toWire } from '../../generator/wire-message.js';
+import { KnownCabs } from '../../src/domain/cells/known-cabs.js';
+import { ReadBodies } from '../../src/pipeline/ingest/read-bodies.js';
 import { Batch } from '../../src/records/batch.js';
 import { BodyReader } from '../../src/records/bodies/read-body.js';
 import { UsualBodies } from '../../src/records/bodies/usual-bodies.js';
@@ -158,6 +160,31 @@ describe.each([
       { seed: 1, numRuns: 800 },
     );
     expect(Math.min(...Object.values(met))).toBeGreaterThan(100);
+  });
+});
+
+describe.each([
+  ['JSON lines', (records) => records.map((record) => JSON.stringify(record)).join('\n')],
+  ['a JSON array', (records) => JSON.stringify(records)],
+  ['CSV', (records) => [Object.keys(records[0]), ...records.map(Object.values)].join('\r\n')],
+])('a long post in %s', (_, write) => {
+  test('gives its count, its units and its currency with only its first record read as text', () => {
+    const records = Array.from({ length: 200 }, (_, cab) => ({
+      medallion: `M${cab}`,
+      hack_license: 'L',
+      pickup_datetime: '2024-05-01 10:00:00',
+      distance_km: 3,
+      fare: '$12.50',
+      tip: 2,
+    }));
+    const body = Buffer.from(write(records));
+    const bodyReader = new BodyReader();
+    const asText = vi.spyOn(bodyReader, 'read');
+    const [rules] = fc.sample(RULES, { seed: 1, numRuns: 1 });
+    const read = new ReadBodies({ rules, bodyReader, knownCabs: new KnownCabs(1, 4) }, undefined, [body]);
+    expect(read.receipt([])).toEqual({ read: 200, accepted: 200, rejected: [] });
+    expect(read.conventions()).toEqual({ units: 'km', currency: 'USD' });
+    expect(Math.max(...asText.mock.calls.map(([bytes]) => bytes.length))).toBeLessThan(body.length / 50);
   });
 });
 

@@ -123,7 +123,7 @@ export class ReadBodies {
     return firstConventions(
       SIDES.map((side) => {
         const first = this.accepted.find(({ words, at }) => sideOf(words, at) === side);
-        return first && this.bodies.recordOf(first.row, side).shows;
+        return first && this.bodies.shownBy(first.row, side);
       }),
     );
   }

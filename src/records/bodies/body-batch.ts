@@ -1,3 +1,4 @@
+import type { Conventions } from '../../domain/trip/conventions.js';
 import type { Side } from '../../domain/trip/records.js';
 import { Batch, emptyRows, STRIDE, type Rows } from '../batch.js';
 import type { SourceRecord } from '../source-record.js';
@@ -10,6 +11,7 @@ interface ReadAsText {
 }
 
 const USUAL_CAB_BYTES = 72;
+const OPEN_BRACKET = 91;
 
 /** The memory of the last batch's values, which the next one takes over. */
 let spare: WeakRef<Rows['values']> | undefined;
@@ -21,6 +23,8 @@ export class BodyBatch {
   readonly bodyOfRow: number[] = [];
   private readonly bodies: unknown[] = [];
   private readonly firstRows: number[] = [];
+  /** Where the first record of each usual body ends. */
+  private readonly firstEnds: number[] = [];
   /** The bodies that have been read as text. A usual one is, when one of its records is rejected. */
   private readonly read = new Map<number, ReadAsText>();
   private readonly usual: UsualBodies;
@@ -46,6 +50,7 @@ export class BodyBatch {
       this.read.set(index, { records });
       for (const record of records) batch.addRecord(record, batch.size);
     }
+    this.firstEnds.push(this.usual.firstEnd);
     while (this.bodyOfRow.length < batch.size) this.bodyOfRow.push(index);
   }
 
@@ -64,7 +69,18 @@ export class BodyBatch {
 
   /** How many records a body holds. A whole trip is one, though it gives a ride and a fare. */
   recordsIn(index: number): number {
-    return this.recordsOf(index).records.at(-1)?.line ?? 0;
+    const read = this.read.get(index);
+    if (read) return read.records.at(-1)?.line ?? 0;
+    return (this.firstRows[index + 1] ?? this.batch.size) - this.firstRows[index];
+  }
+
+  /** The conventions that a row shows. Every batch asks this of its first rows, which must not cost a long body's text. */
+  shownBy(row: number, side: Side): Conventions | undefined {
+    const index = this.bodyOfRow[row];
+    if (this.read.has(index) || row > this.firstRows[index]) return this.recordOf(row, side).shows;
+    const body = this.bodies[index] as Uint8Array;
+    const first = body.subarray(body[0] === OPEN_BRACKET ? 1 : 0, this.firstEnds[index]);
+    return this.reader.read(first, this.hub).find((record) => record.side === side)?.shows;
   }
 
   recordOf(row: number, side: Side): SourceRecord {

@@ -34,6 +34,8 @@ function nextObject(bytes: Uint8Array, at: number, inArray: boolean): number {
  * next. It adds just what `BodyReader` would find, or else nothing.
  */
 export class UsualBodies {
+  /** Where the first record of the last body that was added ends. */
+  firstEnd = 0;
   private known: { format: RowFormat; addRows: AddRows } | undefined;
   private misses = 0;
 
@@ -53,6 +55,7 @@ export class UsualBodies {
     const { batch, known } = this;
     const { size, cabEnd } = batch;
     const isKeyless = known?.format.columns.medallion === -1;
+    this.firstEnd = 0;
     if (known?.addRows(bytes) && batch.size > size && this.showTheirSides(size, isKeyless)) {
       if (isKeyless) nameRows(batch, size, batch.size, known.format, new BodyNumbering());
       return true;
@@ -98,17 +101,18 @@ export class UsualBodies {
       return;
     const format = reader.shapes.ofMembers(names);
     const rows = new JsonRows(format, leads, batch);
-    function addRows(bytes: Uint8Array): boolean {
+    const addRows: AddRows = (bytes) => {
       const inArray = bytes[0] === OPEN_BRACKET;
       for (let at = inArray ? 1 : 0; at >= 0; at = nextObject(bytes, at, inArray)) {
         if (at === bytes.length) return !inArray;
         at = rows.add(bytes, at, batch.size);
         if (at < 0) return false;
+        this.firstEnd ||= at;
         if (inArray ? bytes[at] === CLOSE_BRACKET && at === bytes.length - 1 : at === bytes.length)
           return true;
       }
       return false;
-    }
+    };
     return { format, addRows };
   }
 
@@ -119,14 +123,15 @@ export class UsualBodies {
     if (!layout || !suitsCsvRows(layout)) return;
     const header = new TextEncoder().encode(layout.linesAbove > 0 ? line : '');
     const rows = new CsvRows(layout, batch);
-    function addRows(bytes: Uint8Array): boolean {
+    const addRows: AddRows = (bytes) => {
       for (let at = 0; at < header.length; at++) if (bytes[at] !== header[at]) return false;
       for (let at = header.length; at < bytes.length;) {
         at = rows.add(bytes, at, batch.size);
         if (batch.values[(batch.size - 1) * STRIDE + SIDES] === 0) return false;
+        this.firstEnd ||= at;
       }
       return true;
-    }
+    };
     return { format: layout, addRows };
   }
 }
