@@ -108,6 +108,11 @@ param maxInstances int = 40
 @maxValue(59)
 param batchWaitSeconds int = 15
 
+@description('The most events in one invocation. Lower it if events hold many records: see docs/deploy.md.')
+@minValue(1)
+@maxValue(5000)
+param maxBatchEvents int = 5000
+
 // Private networking
 
 @description('Puts new hubs, a new Cosmos DB account, storage and the vault behind private endpoints.')
@@ -415,6 +420,9 @@ module functionApp 'modules/function-app.bicep' = {
       FARE_EVENT_HUB__credential: 'managedidentity'
       FARE_EVENT_HUB__clientId: identity.outputs.clientId
       AzureFunctionsJobHost__extensions__eventHubs__maxWaitTime: '00:00:${padLeft(batchWaitSeconds, 2, '0')}'
+      AzureFunctionsJobHost__extensions__eventHubs__minEventBatchSize: string(min(maxBatchEvents, 1000))
+      AzureFunctionsJobHost__extensions__eventHubs__maxEventBatchSize: string(maxBatchEvents)
+      AzureFunctionsJobHost__extensions__eventHubs__prefetchCount: string(maxBatchEvents)
       APPLICATIONINSIGHTS_AUTHENTICATION_STRING: 'ClientId=${identity.outputs.clientId};Authorization=AAD'
       APPLICATION_INSIGHTS_NO_STATSBEAT: 'true'
 

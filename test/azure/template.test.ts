@@ -47,7 +47,9 @@ describe('app settings', () => {
       'AzureWebJobsStorage',
       ...Object.values(readSettings({}).hubs).map(({ connection }) => connection),
     ].flatMap((connection) => [`${connection}__credential`, `${connection}__clientId`]),
-    'AzureFunctionsJobHost__extensions__eventHubs__maxWaitTime',
+    ...['maxWaitTime', 'minEventBatchSize', 'maxEventBatchSize', 'prefetchCount'].map(
+      (option) => `AzureFunctionsJobHost__extensions__eventHubs__${option}`,
+    ),
     'APPLICATIONINSIGHTS_AUTHENTICATION_STRING',
     'APPLICATION_INSIGHTS_NO_STATSBEAT',
   ];

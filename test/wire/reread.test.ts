@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { toWire } from '../../generator/wire-message.js';
+import { openHubs } from '../../src/adapters/event-hubs/hubs.js';
 import { reread } from '../../src/adapters/event-hubs/reread.js';
 import { readSettings } from '../../src/adapters/settings.js';
 import { connectPipeline } from '../../src/cli/shared/connect/connect-pipeline.js';
@@ -59,6 +60,23 @@ test('of a named range it reads what the hub retains, and says what is lost', as
     summary: { trips: 27, fares: { read: 27 } },
     gaps: [{ from: 5, to: 7 }],
   });
+});
+
+test('long events are handed over a few at a time, and short ones together', async () => {
+  const broker = await startBroker({ partitions: 1 });
+  for (let count = 0; count < 300; count++) {
+    broker.log('ride', 0).append([{ body: Buffer.alloc(100_000, ' ') }]);
+    broker.log('fare', 0).append([{ body: Buffer.from(' ') }]);
+  }
+  const hubs = openHubs(readSettings(broker.env()));
+  async function batchesOf(side) {
+    const batches = [];
+    await hubs.read(side, { partition: '0', from: 0, to: 299 }, async (events) => void batches.push(events));
+    expect(batches.flat().map(({ sequenceNumber }) => sequenceNumber)).toEqual([...Array(300).keys()]);
+    return batches.map(({ length }) => length);
+  }
+  expect(Math.max(...(await batchesOf('ride')))).toBeLessThan(135);
+  expect(await batchesOf('fare')).toEqual([300]);
 });
 
 test('a range that is all gone, past the end or of no partition reads nothing', async () => {

@@ -7,7 +7,9 @@ import { hubFault } from './faults.js';
 /** Every hub has this group. The app's own is no use for a second reader, as the app holds its partitions. */
 export const SPARE_GROUP = '$Default';
 
-const BATCH_SIZE = 2000;
+/** An event may have a megabyte, so few are fetched at once. They are handed over when they reach either bound. */
+const FETCHED = 50;
+const BATCH = { events: 2000, bytes: 8 * 2 ** 20 };
 const SILENCE_MS = 30_000;
 
 /** A sender may use an AMQP value or sequence in place of bytes, or send no body at all. */
@@ -35,6 +37,7 @@ export async function readRange(
   let subscription: { close(): Promise<void> } | undefined;
   let silence: NodeJS.Timeout | undefined;
   let ended = false;
+  const held: ReceivedEventData[] = [];
   try {
     await new Promise<void>((resolve, reject) => {
       const watch = (): void => {
@@ -47,10 +50,13 @@ export async function readRange(
           async processEvents(events) {
             if (ended || events.length === 0) return;
             clearTimeout(silence);
-            const wanted = events.filter(({ sequenceNumber }) => sequenceNumber <= to);
+            held.push(...events.filter(({ sequenceNumber }) => sequenceNumber <= to));
+            const isLast = events[events.length - 1].sequenceNumber >= to;
+            const bytes = held.reduce((sum, { body }) => sum + bytesOf(body).length, 0);
+            const isDue = isLast || held.length >= BATCH.events || bytes >= BATCH.bytes;
             try {
-              if (wanted.length > 0) await take(wanted);
-              ended ||= events[events.length - 1].sequenceNumber >= to;
+              if (isDue && held.length > 0) await take(held.splice(0));
+              ended ||= isLast;
               if (ended) resolve();
               else watch();
             } catch (error) {
@@ -62,7 +68,7 @@ export async function readRange(
         },
         {
           startPosition: { sequenceNumber: from, isInclusive: true },
-          maxBatchSize: Math.min(to - from + 1, BATCH_SIZE),
+          maxBatchSize: Math.min(to - from + 1, FETCHED),
           prefetchCount: 1,
           skipParsingBodyAsJson: true,
         },
