@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { azuriteConnectionString } from '../../scripts/azurite.js';
-import { startHttpProxy } from '../adapters/stores/http-proxy.js';
+import { startHttpProxy } from '../adapters/storage/http-proxy.js';
 import { useAzurite } from '../support/azurite.js';
 import { scratchFolder } from '../support/cli.js';
 import { dev, pipedTrips, replayed, served, smallSample, moreTripsThan } from './support.js';

@@ -5,9 +5,9 @@ import { BaseSequencer } from 'vitest/node';
 
 const QUICK = [
   'test/pipeline/orders',
-  'test/pipeline/closing',
+  'test/pipeline/close/closing',
   'test/pipeline/safeguards',
-  'test/pipeline/status',
+  'test/pipeline/status/status',
   'test/domain/',
   'test/formats/codecs',
   'test/records/messages.property',
@@ -24,7 +24,7 @@ const QUICK = [
   'test/pipeline/ingest/t',
   'test/pipeline/close/',
   'test/pipeline/caches',
-  'test/pipeline/watch-unusual',
+  'test/pipeline/status/watch-unusual',
   'test/pipeline/batch-join',
   'test/mutation/',
 ];

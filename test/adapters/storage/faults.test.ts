@@ -18,7 +18,7 @@ import {
   stallInBody,
   startHttpProxy,
 } from './http-proxy.js';
-import { statsCopy, windowRow } from './results-contract.js';
+import { statsCopy, windowRow } from '../stores/results-contract.js';
 
 const azurite = useAzurite();
 const key = { partition: 'p', row: 'r' };

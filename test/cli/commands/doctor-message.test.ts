@@ -1,6 +1,6 @@
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { runCli } from '../support/cli.js';
+import { runCli } from '../../support/cli.js';
 
 const CITY = ['--neighborhoods', 'docs/your-fleet/districts.geojson'];
 

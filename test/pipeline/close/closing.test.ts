@@ -1,8 +1,8 @@
 // When windows close and are revised, on Azurite.
 import { expect, test } from 'vitest';
-import { aFare, aRide } from '../domain/records.js';
-import { useAzurite } from '../support/azurite.js';
-import { testPipeline, TICK_SECONDS, tripsAt } from './test-pipeline.js';
+import { aFare, aRide } from '../../domain/records.js';
+import { useAzurite } from '../../support/azurite.js';
+import { testPipeline, TICK_SECONDS, tripsAt } from '../test-pipeline.js';
 
 const azurite = useAzurite();
 const start = async (options = {}) =>

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { MemoryEntityStore } from '../../support/memory/entity-store.js';
 import { tableResults } from '../../../src/adapters/storage/table-results.js';
-import { hourAt, statsCopy, windowRow } from './results-contract.js';
+import { hourAt, statsCopy, windowRow } from '../stores/results-contract.js';
 
 const row = windowRow(1_356_998_400, { totals: Uint8Array.of(1, 2), details: Uint8Array.of(3) });
 const live = {

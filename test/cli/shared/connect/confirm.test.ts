@@ -4,10 +4,10 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { azuriteConnectionString } from '../../../scripts/azurite.js';
-import { smallSample } from '../../app/support.js';
-import { BIN, cleanEnv, runCli, scratchFolder } from '../../support/cli.js';
-import { folderStores } from '../../support/folder.js';
+import { azuriteConnectionString } from '../../../../scripts/azurite.js';
+import { smallSample } from '../../../app/support.js';
+import { BIN, cleanEnv, runCli, scratchFolder } from '../../../support/cli.js';
+import { folderStores } from '../../../support/folder.js';
 
 const KEY = 'cab,7,VTS,2013-01-01T00:00:00Z';
 

@@ -3,9 +3,9 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { azdFunctionKey, withAzdPassword } from '../../../src/cli/shared/connect/azd-secrets.js';
-import { azdEnvironment } from '../../../src/cli/shared/connect/azd.js';
-import { scratchFolder } from '../../support/cli.js';
+import { azdFunctionKey, withAzdPassword } from '../../../../src/cli/shared/connect/azd-secrets.js';
+import { azdEnvironment } from '../../../../src/cli/shared/connect/azd.js';
+import { scratchFolder } from '../../../support/cli.js';
 
 function project(environments, config = '{"version":1,"defaultEnvironment":"dev"}') {
   const folder = scratchFolder();

@@ -1,10 +1,10 @@
 import { expect, test, vi } from 'vitest';
-import { latestText } from '../../src/cli/shared/output/unusual.js';
-import { StoreError } from '../../src/domain/errors.js';
-import { watchUnusual } from '../../src/pipeline/status/watch-unusual.js';
-import { FARE_COLUMNS, fareRow } from '../domain/records.js';
-import { hourText, runTimer, sendHours } from './steady-hours.js';
-import { bytesOf, testPipeline, tripsAt } from './test-pipeline.js';
+import { latestText } from '../../../src/cli/shared/output/unusual.js';
+import { StoreError } from '../../../src/domain/errors.js';
+import { watchUnusual } from '../../../src/pipeline/status/watch-unusual.js';
+import { FARE_COLUMNS, fareRow } from '../../domain/records.js';
+import { hourText, runTimer, sendHours } from '../steady-hours.js';
+import { bytesOf, testPipeline, tripsAt } from '../test-pipeline.js';
 
 const env = { SLICE_INTERVAL: '1h', SHARD_COUNT: '1' };
 const IDLE = 121;

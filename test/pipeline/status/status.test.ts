@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { StoreError } from '../../src/domain/errors.js';
-import { ingestPost } from '../../src/pipeline/ingest/ingest.js';
-import { testPipeline, tripsAt } from './test-pipeline.js';
+import { StoreError } from '../../../src/domain/errors.js';
+import { ingestPost } from '../../../src/pipeline/ingest/ingest.js';
+import { testPipeline, tripsAt } from '../test-pipeline.js';
 
 const warningsOf = async (app) =>
   Object.fromEntries((await app.status()).warnings.map(({ code, message }) => [code, message]));

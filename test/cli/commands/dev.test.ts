@@ -3,12 +3,12 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { get } from 'node:http';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { SAMPLE_FILES } from '../../generator/sample/foil-rows.js';
-import { SAMPLE_DEFAULTS } from '../../generator/sample/sample.js';
-import { writeSample } from '../../generator/sample/write-sample.js';
-import { useAzurite } from '../support/azurite.js';
-import { runCli, scratchFolder } from '../support/cli.js';
-import { dev, replayed, served, smallSample, storedRows } from '../app/support.js';
+import { SAMPLE_FILES } from '../../../generator/sample/foil-rows.js';
+import { SAMPLE_DEFAULTS } from '../../../generator/sample/sample.js';
+import { writeSample } from '../../../generator/sample/write-sample.js';
+import { useAzurite } from '../../support/azurite.js';
+import { runCli, scratchFolder } from '../../support/cli.js';
+import { dev, replayed, served, smallSample, storedRows } from '../../app/support.js';
 
 const azurite = useAzurite();
 

@@ -1,10 +1,10 @@
 import { appendFileSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { isSynthetic, sampleRecords } from '../../generator/sample/sample.js';
-import { writeSample } from '../../generator/sample/write-sample.js';
-import { runCli, scratchFolder } from '../support/cli.js';
-import { replayed } from '../app/support.js';
+import { isSynthetic, sampleRecords } from '../../../generator/sample/sample.js';
+import { writeSample } from '../../../generator/sample/write-sample.js';
+import { runCli, scratchFolder } from '../../support/cli.js';
+import { replayed } from '../../app/support.js';
 
 const seconds = (time) => Date.parse(`${time.replace(' ', 'T')}Z`) / 1000;
 const fieldsOf = (records, side) =>

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { asBatches, fileBatches } from '../../src/cli/commands/dev/file-batches.js';
-import { chunksOf } from '../../src/domain/time/spans.js';
+import { asBatches, fileBatches } from '../../../../src/cli/commands/dev/file-batches.js';
+import { chunksOf } from '../../../../src/domain/time/spans.js';
 
 async function orderOf(rideCut, fareCut) {
   const fileOf = (side, rows, cut) => {
