@@ -25,7 +25,8 @@ async function* alternate(...sources: ReturnType<typeof inTurn>[]): AsyncGenerat
       if (rides.length + fares.length === 0) return;
       if (pairs === 0) yield [...rides.splice(0), ...fares.splice(0)];
       else yield rides.slice(0, pairs).flatMap((ride, index) => [ride, fares[index]]);
-      [rides, fares] = [rides.slice(pairs), fares.slice(pairs)];
+      rides = rides.slice(pairs);
+      fares = fares.slice(pairs);
     }
   } finally {
     await Promise.all(sources.map((source) => source.return(undefined)));

@@ -63,7 +63,9 @@ describe('dev', () => {
   }
 
   test('stores a thin month in a page a day, says so, and remembers it for the next file', async () => {
-    const [month, longer, dataDir] = [thinFile(30, 3000), thinFile(31, 31), scratchFolder()];
+    const month = thinFile(30, 3000);
+    const longer = thinFile(31, 31);
+    const dataDir = scratchFolder();
     const first = await dev([month, ...ARGS, '--data-dir', dataDir]);
     expect(await served(first)).toEqual(await replayed([month, ...ARGS]));
     expect(first.seen.stderr).toContain('SLICE_INTERVAL=1d and SHARD_COUNT=1');

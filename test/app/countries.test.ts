@@ -24,7 +24,8 @@ const square = (name, west) => ({
 /** Twelve trips of 8.05 km, which is five miles, all paid by card. */
 function fleet(fare, tip, distance = 'distance_km') {
   const folder = scratchFolder();
-  const [trips, map] = [join(folder, 'trips.csv'), join(folder, 'map.geojson')];
+  const trips = join(folder, 'trips.csv');
+  const map = join(folder, 'map.geojson');
   const rows = Array.from(
     { length: 12 },
     (_, minute) => `2024-07-01T09:${10 + minute}:00+01:00;8,05;-9,5;38,5;Visa;${fare};${tip}\n`,

@@ -49,7 +49,8 @@ export function useBrowser() {
     const context = await browser.newContext({ ...defaults, ...options });
     context.setDefaultTimeout(PATIENCE_MS);
     const page = await context.newPage();
-    const [faults, requests] = [[], []];
+    const faults = [];
+    const requests = [];
     page.on('console', (message) => {
       const provoked = failing.some((status) => message.text().match(`(status of |net::)${status}`));
       if (['error', 'warning'].includes(message.type()) && !provoked) faults.push(message.text());

@@ -138,7 +138,8 @@ describe('figures', () => {
   });
 
   test('what is unusual right now is said unasked, and one click shows it', async () => {
-    const [windowStart, windowEnd] = ['2013-03-05T11:00:00Z', '2013-03-05T12:00:00Z'];
+    const windowStart = '2013-03-05T11:00:00Z';
+    const windowEnd = '2013-03-05T12:00:00Z';
     const last = {
       windowStart,
       windowEnd,
@@ -273,7 +274,8 @@ describe('the view', () => {
       await page.textContent('#place-name'),
       await shownRanking(page),
     ];
-    const [before, box] = [await seen(), await shapeOf(page, IMAGE).boundingBox()];
+    const before = await seen();
+    const box = await shapeOf(page, IMAGE).boundingBox();
     expect(before[2]).toHaveLength(1);
     await page.reload().then(() => settled(page));
     expect(await seen()).toEqual(before);

@@ -8,7 +8,8 @@ import { useTown } from './town.js';
 const FIREFOX = process.env.FIREFOX ?? onPath(['firefox-esr', 'firefox']);
 
 describe.skipIf(!FIREFOX)('in Firefox', () => {
-  const [town, city] = [useTown(), useCity()];
+  const town = useTown();
+  const city = useCity();
   let browser;
   beforeAll(async () => {
     browser = await launch({ browser: 'firefox', executablePath: FIREFOX, timeout: 110_000 });
@@ -17,7 +18,8 @@ describe.skipIf(!FIREFOX)('in Firefox', () => {
 
   test.each(['app', 'report'])('the main flows of the %s', async (kind) => {
     const url = kind === 'app' ? town.dev.url : (await city.report(town.args)).url;
-    const [page, faults] = [await browser.newPage(), []];
+    const page = await browser.newPage();
+    const faults = [];
     page.setDefaultTimeout(90_000);
     page.on('pageerror', (error) => faults.push(String(error)));
     onTestFinished(() => page.close());
@@ -45,7 +47,8 @@ describe.skipIf(!FIREFOX)('in Firefox', () => {
     await page.evaluate(() => history.back());
     await expectHours('06', '12');
 
-    const [second, third] = [await boxOf('.bar:nth-child(2)'), await boxOf('.bar:nth-child(3)')];
+    const second = await boxOf('.bar:nth-child(2)');
+    const third = await boxOf('.bar:nth-child(3)');
     await page.mouse.move(second.x + 5, second.y + 10);
     await page.mouse.down();
     await page.mouse.move(third.x + third.width - 5, second.y + 10, { steps: 3 });

@@ -7,7 +7,8 @@ import { csvOf, tripsBetween, useCity } from './city.js';
 
 const city = useCity();
 const open = useBrowser();
-let [url, args] = [];
+let url;
+let args;
 
 beforeAll(async () => {
   args = city.write(csvOf(tripsBetween('2013-03-05T00:00Z', '2013-03-07T00:00Z')));
@@ -66,10 +67,8 @@ test('downloads have the places that are on the screen, and each has a name of i
     await page.goto(`${url}#${view}`).then(() => settled(page));
     await eventually(() => shownRanking(page)).toHaveLength(places);
     const shown = (await shownRanking(page)).map((row) => row.slice(0, 3));
-    const [ranking, windows] = [
-      await download(page, 'This ranking'),
-      await download(page, 'Window by window'),
-    ];
+    const ranking = await download(page, 'This ranking');
+    const windows = await download(page, 'Window by window');
     expect(rowsOf(ranking.text).map((row) => row.slice(0, 3))).toEqual(shown);
     expect(new Set(rowsOf(windows.text).map((row) => row[2]))).toEqual(
       new Set(shown.map(([, name]) => name)),

@@ -25,7 +25,8 @@ export const MORNING = 'from=2013-03-05T06:00:00Z&to=2013-03-05T12:00:00Z';
 const westOf = (place) => -74 + place * 0.01;
 
 function square([name], place) {
-  const [west, east] = [westOf(place), westOf(place + 1)];
+  const west = westOf(place);
+  const east = westOf(place + 1);
   const ring = [
     [west, 40.7],
     [east, 40.7],
@@ -59,7 +60,9 @@ function writeTown(folder) {
     '1,1,VTS,2013-03-05 06:00:00,CRD,8,0,0,abc,0,8',
   ];
   for (const { time, place, n, rate } of trips()) {
-    const [id, miles, cash] = [1000 * (place + 1) + n, 1 + (n % 4), n % 3 === 2];
+    const id = 1000 * (place + 1) + n;
+    const miles = 1 + (n % 4);
+    const cash = n % 3 === 2;
     const [pickupLon, dropoffLon] = [place, (n * n) % 5].map((at) => westOf(at) + 0.005);
     const key = { medallion: id, hackLicense: id, vendorId: 'VTS', pickupTime: time };
     const where = { pickupLon, pickupLat: 40.71, dropoffLon, dropoffLat: 40.71 };

@@ -41,7 +41,8 @@ function evenings() {
 }
 
 const [MIDTOWN, MURRAY_HILL, EAST_HARLEM, HARLEM] = SQUARES.map(([name]) => name);
-let args, url;
+let args;
+let url;
 beforeAll(async () => {
   args = city.write(csvOf(evenings()));
   ({ url } = await city.report([...args, '--with-trips']));
@@ -116,7 +117,8 @@ test('on a phone the week stands upright: a finger across it sets the filter, an
     expect(Math.min(width, height)).toBeGreaterThanOrEqual(30);
     return { x: x + width / 2, y: y + height / 2 };
   };
-  const [from, to] = [await middle(4, 18), await middle(5, 18)];
+  const from = await middle(4, 18);
+  const to = await middle(5, 18);
   await swipe(page, from, to.x - from.x, 0);
   await eventually(() => viewOf(page)).toEqual({ days: 'fri-sat', hours: '18-19', show: 'week' });
   await settled(page);

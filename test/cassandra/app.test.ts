@@ -44,7 +44,9 @@ describeRealData('real trips', () => {
 });
 
 test('the sample equals its replay, and a second run of it changes no row', async () => {
-  const [env, files, dataDir] = [cql.env(), await smallSample(), scratchFolder()];
+  const env = cql.env();
+  const files = await smallSample();
+  const dataDir = scratchFolder();
   const expected = await replayed([files]);
   const first = await dev([files, '--data-dir', dataDir], { env });
   expect(await served(first)).toEqual(expected);

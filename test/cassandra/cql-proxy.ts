@@ -4,7 +4,10 @@ import { createServer as createTlsServer } from 'node:tls';
 import { onTestFinished } from 'vitest';
 
 const HEADER_BYTES = 9;
-const [ERROR, QUERY, PREPARE, EXECUTE] = [0x00, 0x07, 0x09, 0x0a];
+const ERROR = 0x00;
+const QUERY = 0x07;
+const PREPARE = 0x09;
+const EXECUTE = 0x0a;
 
 function onFrames(socket, handle) {
   let held = Buffer.alloc(0);

@@ -131,7 +131,8 @@ function javaArguments(dir, jars) {
  * same port; `remove` ends it for good. `config` is laid over its cassandra.yaml.
  */
 export async function startCassandra({ port = undefined, config = {} } = {}) {
-  const [java, jars] = [findJava(), findJars()];
+  const java = findJava();
+  const jars = findJars();
   const [freePort, storagePort] = await freePorts(2);
   port ??= freePort;
   const dir = mkdtempSync(join(tmpdir(), 'tipstream-cassandra-'));

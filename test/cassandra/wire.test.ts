@@ -83,7 +83,8 @@ async function deployment(settings) {
 }
 
 test('a sample, sent in disorder to a host that is killed, gives what replay gives', async () => {
-  const [trips, summaryFile] = [scratchFolder(), join(scratchFolder(), 'summary.json')];
+  const trips = scratchFolder();
+  const summaryFile = join(scratchFolder(), 'summary.json');
   await runCli(['sample', trips, '--trips', '1500', '--trips-per-hour', '500']);
   const replayed = await runCli(['replay', trips, '--format', 'csv', '--summary', summaryFile]);
   const wanted = JSON.parse(readFileSync(summaryFile, 'utf8'));

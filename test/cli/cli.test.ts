@@ -80,7 +80,8 @@ describe('replay', () => {
   });
 
   test('results go to standard output, and rejected records to their file, with exit code 0', async () => {
-    const [files, letters] = [await smallSample({ trips: 2400 }), join(scratchFolder(), 'letters.jsonl')];
+    const files = await smallSample({ trips: 2400 });
+    const letters = join(scratchFolder(), 'letters.jsonl');
     const { code, stdout, stderr } = await runCli([
       'replay',
       files,
@@ -142,7 +143,8 @@ describe('the progress bar', () => {
   });
 
   test('never takes the cursor back above a message', () => {
-    const [save, restore] = ['\x1b7', '\x1b8'];
+    const save = '\x1b7';
+    const restore = '\x1b8';
     const [, after] = written(true).split('A message');
     expect(after.split(restore)[0]).toContain(save);
   });

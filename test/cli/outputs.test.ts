@@ -33,7 +33,8 @@ test.each([
 });
 
 test('each output replaces an earlier one, but not in a run that fails or is stopped', async () => {
-  const [trips, cwd] = [await smallSample({ trips: 2400 }), scratchFolder()];
+  const trips = await smallSample({ trips: 2400 });
+  const cwd = scratchFolder();
   fs.writeFileSync(join(cwd, 's.json'), '', { mode: 0o640 });
   for (const run of [1, 2])
     expect(await runCli(['replay', trips, ...ALL], { cwd }), `run ${run}`).toMatchObject({ code: 0 });
@@ -57,7 +58,8 @@ test('each output replaces an earlier one, but not in a run that fails or is sto
 });
 
 test.skipIf(process.platform === 'win32')('an output is written through a link, or to a device', async () => {
-  const [trips, cwd] = [await smallSample({ trips: 5 }), scratchFolder()];
+  const trips = await smallSample({ trips: 5 });
+  const cwd = scratchFolder();
   fs.symlinkSync('real.json', join(cwd, 'link.json'));
   const flags = ['--summary', 'link.json', '--dead-letters', '/dev/null', '--report', '/dev/null'];
   expect(await runCli(['replay', trips, ...flags], { cwd })).toMatchObject({ code: 0 });

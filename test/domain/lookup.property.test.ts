@@ -86,7 +86,8 @@ test.each([NaN, Infinity, -Infinity, 0, 1e300])('a coordinate of %d is outside',
 
 test('a star, whose long edges pass through every square, does not fill the memory', () => {
   const corners = Array.from({ length: 4000 }, (_, i) => {
-    const [angle, reach] = [(i * Math.PI) / 2000, i % 2 ? 0.01 : 0.1];
+    const angle = (i * Math.PI) / 2000;
+    const reach = i % 2 ? 0.01 : 0.1;
     return [-74 + reach * Math.cos(angle), 40.7 + reach * Math.sin(angle)];
   });
   const pieces = piecesOf([[[...corners, corners[0]]]]);

@@ -7,7 +7,8 @@ test('in any order, a number is new once, and the gaps are the numbers left out'
   const property = fc.property(
     fc.array(fc.nat(30), { minLength: 1, maxLength: 60, size: 'max' }),
     (numbers) => {
-      const [log, seen] = [[], new Set()];
+      const log = [];
+      const seen = new Set();
       for (const number of numbers) {
         // A hub gives one enqueued time to several events.
         expect(see(log, number, 1000 + (number >> 2))).toBe(!seen.has(number));
@@ -45,7 +46,8 @@ test('a number seen before, with a later enqueued time, begins a new life of the
 test('feeds that are cut short and taken up again in any order have each event read once', () => {
   const feeds = fc.array(fc.tuple(fc.nat(3), fc.nat(6)), { maxLength: 12, size: 'max' });
   const property = fc.property(feeds, (runs) => {
-    const [log, seen] = [[], new Set()];
+    const log = [];
+    const seen = new Set();
     for (const [feed, length] of runs) {
       for (let number = 0; number < length; number++) {
         expect(see(log, number, 1000 * feed)).toBe(!seen.has(`${feed}/${number}`));

@@ -242,7 +242,8 @@ describe('measures', () => {
   });
 
   test('are unknown in a hopping window only while it holds a part that lacks their sums', () => {
-    const [old, sliding] = [totalsWith({ rides: 2 }), new SlidingTotals()];
+    const old = totalsWith({ rides: 2 });
+    const sliding = new SlidingTotals();
     sliding.add(new Map([[HELLS, old]]), 1);
     sliding.add(merged([rideOf(), fareOf()]).window.pickups, 1);
     expect(measuresOf(sliding.totals.get(HELLS))).toMatchObject({ rides: 3, cardRides: null });

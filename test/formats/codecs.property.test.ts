@@ -31,7 +31,9 @@ const mapOf = (key, value) =>
     .uniqueArray(fc.tuple(key, value), { selector: ([each]) => each, maxLength: 4 })
     .map((all) => new Map(all));
 
-const [count, cents, place] = [whole(0, 2 ** 50), whole(-(2 ** 50), 2 ** 50), whole(0, 9999)];
+const count = whole(0, 2 ** 50);
+const cents = whole(-(2 ** 50), 2 ** 50);
+const place = whole(0, 9999);
 const time = whole(-62_000_000_000, 253_000_000_000);
 const counts = {
   trips: count,

@@ -106,7 +106,8 @@ describe('version 1 of', () => {
 
   test('the manifest and the pin agree with the default settings', async () => {
     const { pipeline } = await shared();
-    const [id, edge] = ['2026-01-01T00:00:00.000Z', second('2013-01-01T08:00Z')];
+    const id = '2026-01-01T00:00:00.000Z';
+    const edge = second('2013-01-01T08:00Z');
     expect(await readManifest(pipeline)).toMatchObject({ id, prunedBefore: edge, prunedThrough: edge });
     expect(await pinnedManifest(pipeline)).toBe(id);
   });

@@ -15,14 +15,16 @@ describeRealData('the pages of real New York trips', () => {
     ['tlc-yellow-2013.csv'],
     ['tlc-green-2024-01.parquet'],
   ])('take at most 96 bytes a trip: %s', async (files, { annotate }) => {
-    const [app, messages] = [await smallApp(), []];
+    const app = await smallApp();
+    const messages = [];
     const input = await openTrips(files.map((file) => realData(`trips/${file}`)));
     for await (const records of input.records()) {
       messages.push(...records.map((record) => toWire(record, TimeZone.UTC)));
       if (messages.length >= 20_000) break;
     }
     await app.deliver(messages);
-    let [bytes, trips] = [0, 0];
+    let bytes = 0;
+    let trips = 0;
     for await (const { data } of scanEntities(app.pipeline.cells, ALL_TIME)) {
       bytes += data.length;
       trips += decodePage(data, 'A page').trips.size;

@@ -26,7 +26,8 @@ const westOf = (district: number) => -9.4 + district / 10;
 
 function settings() {
   const features = DISTRICTS.map((name, district) => {
-    const [west, east] = [westOf(district), westOf(district + 1)];
+    const west = westOf(district);
+    const east = westOf(district + 1);
     const ring = [
       [west, 38.6],
       [east, 38.6],

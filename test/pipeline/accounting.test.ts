@@ -37,7 +37,8 @@ describe('conflicts', () => {
   test.each([Infinity, 1])(
     'are counted once wherever a batch fails, retried %d events at a time',
     async (most) => {
-      let [nth, reached] = [0, true];
+      let nth = 0;
+      let reached = true;
       for (; reached; nth++) {
         for (const lands of [false, true]) {
           const app = testPipeline();

@@ -21,7 +21,8 @@ async function seenByANewProcess(app, env = {}) {
 }
 
 describe('the calendar', () => {
-  const [instant, written] = ['2024-01-05T19:40:00+05:30', '2024-01-05T14:10:00'];
+  const instant = '2024-01-05T19:40:00+05:30';
+  const written = '2024-01-05T14:10:00';
 
   test.each([
     [instant, instant, {}, ['Asia/Kolkata', '2024-01-05T13:30:00Z 1']],
@@ -77,7 +78,8 @@ describe('the calendar', () => {
 
 describe('the hour that New York repeats', () => {
   const [first, again, written] = ['-04:00', '-05:00', ''].map((offset) => `2024-11-03T01:30:00${offset}`);
-  const [early, late] = ['2024-11-03T05:30:00Z', '2024-11-03T06:30:00Z'];
+  const early = '2024-11-03T05:30:00Z';
+  const late = '2024-11-03T06:30:00Z';
   const ride =
     (pickupTime, tripDistanceInMiles = 2) =>
     (app) =>

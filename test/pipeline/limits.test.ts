@@ -98,7 +98,8 @@ test('a window keeps its 70,000 commonest routes, and says so', () => {
   const routes = new Map(Array.from({ length: 70_000 }, (_, index) => [routeOf(index >> 8, index & 255), 2]));
   const stored = (more) =>
     decodeDetails(encodeDetails({ ...emptyWindow(), routes: new Map([...more, ...routes]) }), 'a row');
-  const [whole, cut] = [stored([]), stored([[routeOf(0, 300), 1]])];
+  const whole = stored([]);
+  const cut = stored([[routeOf(0, 300), 1]]);
   expect([whole.routes.size, whole.routesCut]).toEqual([70_000, false]);
   expect([cut.routes.size, cut.routesCut, cut.routes.has(routeOf(0, 300))]).toEqual([70_000, true, false]);
 });

@@ -63,7 +63,8 @@ test.each([
 });
 
 test('a column of a page holds the largest amounts of both signs', () => {
-  const [words, read] = [Int32Array.of(2e9 + 1, -2e9, 0, 7), new Int32Array(4)];
+  const words = Int32Array.of(2e9 + 1, -2e9, 0, 7);
+  const read = new Int32Array(4);
   const out = new ByteWriter(FORMAT);
   writeColumn(out, 0, words, 0, 1, 4);
   const input = new ByteReader(out.finish(), FORMAT, 'a column');

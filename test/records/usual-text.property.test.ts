@@ -28,7 +28,8 @@ test('the fast parser of times, given any one character changed, declines or agr
     for (let at = 0; at < time.length; at++) {
       for (const other of '0123456789/:-+ TtZ.İ') {
         const text = time.slice(0, at) + other + time.slice(at + 1);
-        const [bytes, expected] = [Buffer.from(text), parseTime(` ${text}`)];
+        const bytes = Buffer.from(text);
+        const expected = parseTime(` ${text}`);
         const local = fastClock(bytes, 0, bytes.length);
         const offset = bytes.length > CLOCK_BYTES ? fastOffset(bytes, CLOCK_BYTES, bytes.length) : undefined;
         expect(parseTime(text), text).toEqual(expected);

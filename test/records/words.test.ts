@@ -12,7 +12,8 @@ test.each(['09AZ09AZ0', 'ZZZZ00009'])(
   'an id like %s is copied four bytes at a time as it would be one by one',
   (id) => {
     for (const bytes of everyChange(id)) {
-      const [text, out] = [String.fromCharCode(...bytes), new Uint8Array(9)];
+      const text = String.fromCharCode(...bytes);
+      const out = new Uint8Array(9);
       const isCopied = copyId(new DataView(bytes.buffer), 0, 9, new DataView(out.buffer), 0);
       expect(isCopied && String.fromCharCode(...out)).toBe(
         /^[\w-]+$/.test(text) ? text.toUpperCase() : false,

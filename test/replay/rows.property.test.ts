@@ -59,10 +59,8 @@ function file(columns, good) {
     });
 }
 
-const [GOOD_RIDE, GOOD_FARE] = [
-  ['', '2013-01-01 00:10:00', '600', '1.5', '-74.1', '40.1', '-74.1', '40.1'],
-  ['CRD', '8.5', '1.5', '10'],
-];
+const GOOD_RIDE = ['', '2013-01-01 00:10:00', '600', '1.5', '-74.1', '40.1', '-74.1', '40.1'];
+const GOOD_FARE = ['CRD', '8.5', '1.5', '10'];
 const FILES = fc.oneof(
   fc.tuple(file(RIDE, GOOD_RIDE), file(FARE, GOOD_FARE)),
   fc.tuple(file({ ...RIDE, ...FARE }, [...GOOD_RIDE, ...GOOD_FARE])),
@@ -70,14 +68,16 @@ const FILES = fc.oneof(
 
 test('rows read from their bytes give what the general reader gives, wherever the blocks end', async () => {
   const folder = scratchFolder();
-  let [spared, refused] = [0, 0];
+  let spared = 0;
+  let refused = 0;
   await fc.assert(
     fc.asyncProperty(FILES, RULES, fc.integer({ min: 50, max: 5000 }), async (files, rules, blockBytes) => {
       const paths = files.map((_, index) => join(folder, `${index}.csv`));
       files.forEach((bytes, index) => writeFileSync(paths[index], bytes));
       const outcomeOf = (tuning) =>
         replayOf(paths, rules, { tuning, allKeys: true }).catch(({ message }) => ({ outcome: message }));
-      const [fast, general] = [await outcomeOf({ workers: 0, blockBytes }), await outcomeOf()];
+      const fast = await outcomeOf({ workers: 0, blockBytes });
+      const general = await outcomeOf();
       expect(fast.outcome).toEqual(general.outcome);
       if (general.fast === undefined) refused++;
       else spared += fast.fast;

@@ -17,7 +17,8 @@ function owner(
   const { world, network, history } = cluster;
   const { dice } = world;
   const events = cluster.scenario.hubs[side][partition];
-  const [most, waitMs] = [oneOf(dice, [1, 3, 100]), oneOf(dice, [200, 3000, 10_000])];
+  const most = oneOf(dice, [1, 3, 100]);
+  const waitMs = oneOf(dice, [200, 3000, 10_000]);
   let next = checkpoint.next;
   const invoke = cluster.host(`${side} ${partition}${name}`, {
     onCrash: () => void (next = checkpoint.next),

@@ -33,7 +33,8 @@ const locatorOf = (fingerprint: keyof typeof BOUNDARIES): Locator => {
     locateId: () => unknown,
   };
 };
-const [FIRST, REDRAWN] = [locatorOf('first'), locatorOf('redrawn')];
+const FIRST = locatorOf('first');
+const REDRAWN = locatorOf('redrawn');
 
 export type Work = (pipeline: Pipeline, exports: Exports, opener: CopyOpener) => Promise<unknown>;
 
@@ -192,7 +193,8 @@ export class Cluster {
       partitions: async (side) =>
         this.scenario.hubs[side].map((events, id) => {
           const last = events.findLast(({ enqueuedMs }) => enqueuedMs <= this.world.nowMs);
-          const [lastSequenceNumber, lastEnqueuedMs] = [last?.sequenceNumber ?? -1, last?.enqueuedMs ?? 0];
+          const lastSequenceNumber = last?.sequenceNumber ?? -1;
+          const lastEnqueuedMs = last?.enqueuedMs ?? 0;
           const hidden = last !== undefined && this.scenario.wrongWatermark && !this.network.calm;
           if (hidden) this.world.note('wrong watermark');
           return {

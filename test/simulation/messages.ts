@@ -64,7 +64,8 @@ export function bodyOf(dice: Dice, message: Omit<Message, 'body'>): string {
   // A field with a fault is as absent as one that is left out.
   const absent = oneOf(dice, [undefined, undefined, 'n/a']);
   if (side === 'ride') {
-    const [[miles, from, to], [seconds, passengers]] = [values, fields];
+    const [miles, from, to] = values;
+    const [seconds, passengers] = fields;
     const byClock = seconds !== undefined && dice.chance(0.3);
     return JSON.stringify({
       ...key,
@@ -75,7 +76,8 @@ export function bodyOf(dice: Dice, message: Omit<Message, 'body'>): string {
       ...version,
     });
   }
-  const [[fare, tip, card], [tolls]] = [values, fields];
+  const [fare, tip, card] = values;
+  const [tolls] = fields;
   const amounts = [fare / 100, 0, 0, tip / 100, tolls === undefined ? absent : tolls / 100, 0];
   const row = [...Object.values(key), card ? 'CRD' : 'CSH', ...amounts].join();
   const header =
@@ -104,7 +106,8 @@ export function messagesOfTrip(dice: Dice, trip: number, cab: number, pickup: nu
       return { ...message, body: bodyOf(dice, message) };
     };
     const drawVersion = () => (kind.corrected ? { revision: oneOf(dice, REVISIONS) } : {});
-    const [values, fields] = [drawValues[side](), drawFields[side]()];
+    const values = drawValues[side]();
+    const fields = drawFields[side]();
     const sent = dice.chance(0.1) ? [] : [make(values, {}, fields)];
     if (dice.chance(0.08)) sent.push(make(values, {}, fields));
     if (dice.chance(0.08)) sent.push(make(values));

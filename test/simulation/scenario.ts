@@ -40,12 +40,16 @@ export function makeScenario(dice: Dice) {
   for (const side of SIDES) hubs[side] = Array.from({ length: partitions }, () => []);
   // A restore leaves out what lies in pruned time, with no letter, so a seed has one or the other.
   const shareInBackup = prunes.length === 0 && !redrawn && dice.chance(0.3) ? 0.3 : 0;
-  const [shareInFiles, shareInOldCells] = [dice.chance(0.25) ? 0.4 : 0, dice.chance(0.25) ? 0.5 : 0];
-  const [inBackup, inFiles, inOldCells]: Message[][] = [[], [], []];
+  const shareInFiles = dice.chance(0.25) ? 0.4 : 0;
+  const shareInOldCells = dice.chance(0.25) ? 0.5 : 0;
+  const inBackup: Message[] = [];
+  const inFiles: Message[] = [];
+  const inOldCells: Message[] = [];
   const keys = new Set<string>();
   for (let trip = 3 + dice.below(16); trip >= 0; trip--) {
     const offset = dice.chance(0.2) ? dice.below(length / windowSeconds) * windowSeconds : dice.below(length);
-    const [cab, pickup] = [1 + dice.below(9), dice.chance(0.02) ? oneOf(dice, STRAYS) : NEW_YEAR + offset];
+    const cab = 1 + dice.below(9);
+    const pickup = dice.chance(0.02) ? oneOf(dice, STRAYS) : NEW_YEAR + offset;
     if (keys.has(`${cab} ${pickup}`)) continue;
     keys.add(`${cab} ${pickup}`);
     const mendable = dice.chance(0.5) && prunes.every((before) => pickup >= before);

@@ -25,7 +25,8 @@ const MOST_TICKS = 60;
 async function checkCopiesElsewhere(cluster: Cluster, isPruned: boolean) {
   const { world, scenario, stores } = cluster;
   if (world.dice.chance(0.15)) {
-    const [original, restored] = [cluster.direct(), cluster.direct(emptyStores())];
+    const original = cluster.direct();
+    const restored = cluster.direct(emptyStores());
     await restoreBackup(restored, await takeBackup(original));
     const windowsOf = async (pipeline) =>
       (await allWindows(pipeline, true)).map((view) => [view.start, view.state, shown(view)]);

@@ -78,7 +78,8 @@ export async function simulate(seed: number, { sabotage, tripIds, trace }: Optio
   const world = new World(dice, trace);
   const cluster = new Cluster(world, tripIds ? makeIdScenario(dice) : makeScenario(dice));
   // The product draws the ids of pages at random, and a seed must replay to the byte.
-  const [{ random }, ids] = [Math, new Dice(seed + 1)];
+  const { random } = Math;
+  const ids = new Dice(seed + 1);
   Math.random = () => ids.fraction();
   try {
     shrinkCaps(cluster);

@@ -16,7 +16,8 @@ export const expectedSummary = (name) =>
 
 /** Totals must be equal as text, and averages and ratios within 0.0001. */
 export function expectSameStats(actualCsv, expectedCsv) {
-  const [actual, expected] = [parse(actualCsv), parse(expectedCsv)];
+  const actual = parse(actualCsv);
+  const expected = parse(expectedCsv);
   const exact = (rows) => rows.map((row) => row.slice(0, 7).join('|'));
   expect(exact(actual)).toEqual(exact(expected));
   const close = (a, b) => a === b || (a !== '' && b !== '' && Math.abs(a - b) < 0.000_100_1);

@@ -41,7 +41,8 @@ test('an empty last column does not hide a shift', async () => {
 });
 
 test.each([0, 7])('two stray quotes in column %i do not swallow the rows between them', async (column) => {
-  const [opens, closes] = [ROWS[0].with(column, '"x'), ROWS[2].with(column, 'x"')];
+  const opens = ROWS[0].with(column, '"x');
+  const closes = ROWS[2].with(column, 'x"');
   const { halves, rejected } = await read(csv([HEADER, opens, ROWS[1], closes]));
   expect(rejected).toEqual(both(2, 'a quoted field is not closed'));
   expect(halves.slice(0, 2)).toEqual(HALVES.slice(2, 4));

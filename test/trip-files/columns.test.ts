@@ -68,7 +68,8 @@ describe.each(WRITERS)('in %s', (_format, write) => {
   });
 
   test('yellow and green trips in one table have the keys that they have apart', async () => {
-    const [from, to] = ['2019-03-14 09:00:00', '2019-03-14 09:10:00'];
+    const from = '2019-03-14 09:00:00';
+    const to = '2019-03-14 09:10:00';
     const times = (color, pickup, dropoff) => ({
       [`${color}_pickup_datetime`]: pickup,
       [`${color}_dropoff_datetime`]: dropoff,

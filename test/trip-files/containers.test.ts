@@ -46,7 +46,8 @@ const only = (dropped, text) => {
   const kept = (_cell, i) => !dropped.test(HEADER[i]);
   return text.replace(/.+/g, (line) => line.split(',').filter(kept).join());
 };
-const [rides, fares] = [(text) => only(/amount|payment/, text), (text) => only(/distance|itude/, text)];
+const rides = (text) => only(/amount|payment/, text);
+const fares = (text) => only(/distance|itude/, text);
 
 test.each(
   Object.entries({
@@ -172,7 +173,8 @@ describe('a folder', () => {
 test('rides and fares are read in step', async () => {
   const text = many(10_000);
   const { records } = await readPaths([folderOf({ a: rides(text), b: fares(text) })]);
-  let [lead, most] = [0, 0];
+  let lead = 0;
+  let most = 0;
   for (const { side } of records) most = Math.max(most, Math.abs((lead += side === 'ride' ? 1 : -1)));
   expect([records.length, most < 2000]).toEqual([20_000, true]);
 });

@@ -76,7 +76,8 @@ test.each(['timestamp_ms', 'timestamp', 'timestamp_ns', 'timestamptz'])(
   "Parquet's %s is a revision to the millisecond",
   async (type) => {
     const database = await (await DuckDBInstance.create(':memory:', { threads: '1' })).connect();
-    const [from, to] = [fileOf(csvOf(trip('A', 1))), join(folderOf({}), 'out.parquet')];
+    const from = fileOf(csvOf(trip('A', 1)));
+    const to = join(folderOf({}), 'out.parquet');
     await database.run(
       `copy (select *, '${TIME}'::${type} as revision, true as void from read_csv('${from}')) to '${to}'`,
     );

@@ -2,7 +2,8 @@ import { describe, expect, test } from 'vitest';
 import { InputError, UsageError } from '../../src/domain/errors.js';
 import { csv, HALVES, HEADER, read, ROWS, withoutCab } from './support.js';
 
-const [UP, OFF] = ['2013-01-13 04:36:10', '2013-01-13 04:46:00'];
+const UP = '2013-01-13 04:36:10';
+const OFF = '2013-01-13 04:46:00';
 const PLACES = '-73.98,40.75,-73.9,40.8';
 const trip = (vendor, place = '-73.98 40.75', card = 'card') => [
   `ride ${vendor} 2013-01-13T04:36:10Z 150 ${place}`,

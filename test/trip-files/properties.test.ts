@@ -32,7 +32,7 @@ test('lines do not depend on where the chunks end', async () => {
   const property = fc.asyncProperty(textOf('a', 'é', '\r', '\n', '\r\n'), sizes, async (text, lengths) => {
     async function* chunks() {
       const bytes = Buffer.from(text);
-      for (let [at, i] = [0, 0]; at < bytes.length; i++)
+      for (let at = 0, i = 0; at < bytes.length; i++)
         yield bytes.subarray(at, (at += lengths[i % lengths.length]));
     }
     const found = [];
@@ -63,7 +63,8 @@ test('an amount reads back as it was formatted for a locale', () => {
 });
 
 test('ordinals count as a map does, while their table grows', () => {
-  const [ordinals, counts] = [new Ordinals(), new Map()];
+  const ordinals = new Ordinals();
+  const counts = new Map();
   const wrong = fc.sample(fc.integer({ min: 0, max: 9999 }), seeded(30_000)).filter((n) => {
     counts.set(n, (counts.get(n) ?? 0) + 1);
     return ordinals.next(Math.imul(n >> 1, 0x9e3779b1), ((n % 3) << 30) | (n & 1)) !== counts.get(n);

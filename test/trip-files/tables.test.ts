@@ -69,7 +69,8 @@ describe.each(WRITERS)('columns in the names of folders, with %s', (_format, wri
   const rows = ['', 'Credit Card'].map((type) => trip(1, { PULocationID: '7', payment_type: type }));
 
   test('give the trips and keys of a flat file, however the table is named', async () => {
-    const [folder, flat] = [folderOf(files), (await read(write(...rows))).halves];
+    const folder = folderOf(files);
+    const flat = (await read(write(...rows))).halves;
     const named = Object.keys(files).reverse();
     expect((await readPaths([folder])).halves).toEqual(flat);
     expect((await readPaths(named.map((path) => join(folder, path)))).halves).toEqual(flat);
@@ -91,7 +92,8 @@ test('a header may be repeated in a file of a partition', async () => {
 });
 
 describe('rows that look alike', () => {
-  const [first, second] = [tipped(1, 2, 1), tipped(1, 3)];
+  const first = tipped(1, 2, 1);
+  const second = tipped(1, 3);
 
   test.each([
     ['part-00000-5c1e-c000.csv', 'part-00000-77ab-c000.csv'],

@@ -17,7 +17,8 @@ const START = Date.UTC(2013, 0, 1) / 1000;
 
 function sourceOf(count, seconds, zone = 'UTC') {
   const views = Array.from({ length: count }, (_, i) => {
-    const [start, rides] = [START - TimeZone.named(zone).offsetAt(START) + i * seconds, 1 + (i % 7)];
+    const start = START - TimeZone.named(zone).offsetAt(START) + i * seconds;
+    const rides = 1 + (i % 7);
     const totals = totalsWith({
       rides,
       fareCents: 900 * rides,
@@ -77,7 +78,8 @@ test('a report that fits keeps its windows, and answers as the API does', async 
 
 test('too many windows, or too many bytes, are summed exactly into longer ones', async () => {
   const source = sourceOf(12_000, 60);
-  const [many, large] = [await reportOf(source), await reportOf(source, 30_000)];
+  const many = await reportOf(source);
+  const large = await reportOf(source, 30_000);
   expect([many.seconds, large.seconds]).toEqual([300, 3 * 3600]);
   for (const report of [many, large]) {
     await expectSameAnswers(report, source, [

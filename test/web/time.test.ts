@@ -17,10 +17,8 @@ test.each(['UTC', 'America/New_York', 'Asia/Kolkata', 'Australia/Lord_Howe'])(
   "the page's windows are the app's in %s",
   (zone) => {
     for (const length of [HOUR, DAY, 7 * DAY]) {
-      const [calendar, windowing] = [
-        new Calendar(zone, length),
-        new Windowing(length / 1000, TimeZone.named(zone)),
-      ];
+      const calendar = new Calendar(zone, length);
+      const windowing = new Windowing(length / 1000, TimeZone.named(zone));
       for (let time = START; time < START + 365 * DAY; time += 19 * HOUR) {
         const { start, end } = windowing.at(time / 1000);
         expect(calendar.windowAt(time)).toEqual({ from: start * 1000, to: end * 1000 });
@@ -55,7 +53,8 @@ test('no span on offer holds more windows than the API sums', () => {
 });
 
 test('the timeline holds still while the range moves within it, and takes in new windows', () => {
-  const [extent, calendar] = [new Extent(), new Calendar('UTC', HOUR)];
+  const extent = new Extent();
+  const calendar = new Calendar('UTC', HOUR);
   const hours = (from, to) => ({ from: from * HOUR, to: to * HOUR });
   expect(extent.around(hours(99, 100), hours(0, 100), calendar)).toEqual(hours(52, 100));
   expect(extent.around(hours(53, 54), hours(0, 100), calendar)).toEqual(hours(52, 100));

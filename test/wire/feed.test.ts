@@ -20,7 +20,8 @@ async function setUp() {
       .append(bodies.map((body) => ({ body: Buffer.from(body), partitionKey: 'k' })));
   function start({ before = () => undefined, more = {} } = {}) {
     const stop = new AbortController();
-    const [batches, warnings] = [[], []];
+    const batches = [];
+    const warnings = [];
     const done = feedFromEventHubs({
       settings: readSettings({ ...env, ...more }),
       state,

@@ -137,7 +137,8 @@ test('the flags that say how files are read apply', async () => {
 });
 
 test("the image's bundle sends from outside the checkout, as a user other than root", async () => {
-  const [broker, folder] = [await startBroker(), scratchFolder()];
+  const broker = await startBroker();
+  const folder = scratchFolder();
   execFileSync(process.execPath, ['scripts/package-generator.js', folder]);
   const lastStage = readFileSync('generator/Dockerfile', 'utf8')
     .split(/^FROM /m)

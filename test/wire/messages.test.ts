@@ -141,11 +141,9 @@ describe('disorder', () => {
   });
 
   test('delays reorder and repeats add, and neither loses a message', async () => {
-    const [plain, delayed, repeated] = [
-      await texts({}),
-      await texts({ delays: 0.2 }),
-      await texts({ repeats: 0.2 }),
-    ];
+    const plain = await texts({});
+    const delayed = await texts({ delays: 0.2 });
+    const repeated = await texts({ repeats: 0.2 });
     expect(delayed).not.toEqual(plain);
     expect(delayed.toSorted()).toEqual(plain.toSorted());
     expect([...new Set(repeated)]).toEqual(plain);

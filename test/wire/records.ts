@@ -45,7 +45,9 @@ export const filesOf = (records, sizes = { ride: 70, fare: 110 }) =>
 
 /** Runs the generator into memory. Each message also has `text`, and `atMs` since the start. */
 export async function generated(files, plan = {}) {
-  const [messages, skipped, startMs] = [[], [], performance.now()];
+  const messages = [];
+  const skipped = [];
+  const startMs = performance.now();
   const outbox = {
     add: async (message) =>
       messages.push({ ...message, text: String(message.body), atMs: performance.now() - startMs }) > 0,
@@ -70,7 +72,8 @@ export function sendTo(broker, files, { plan = {}, env = broker.env(), ...limits
   const stop = new AbortController();
   const run = { sent: { ride: 0, fare: 0 }, skipped: [], retries: [], stop: () => stop.abort() };
   async function send() {
-    const [senders, outboxes] = [[], {}];
+    const senders = [];
+    const outboxes = {};
     try {
       for (const side of ['ride', 'fare']) {
         senders.push(

@@ -34,7 +34,8 @@ test('reading waits while the hub does not answer, and nothing counts as sent', 
   const broker = await startBroker(SMALL);
   let release;
   const gate = new Promise((open) => (release = open));
-  let [waiting, read] = [0, 0];
+  let waiting = 0;
+  let read = 0;
   broker.stall = (call) => isSend(call) && ++waiting && gate;
   async function* batches() {
     for (; read < 1500; read += 50) yield trips(50, read);

@@ -4,7 +4,8 @@ import { readFileSync } from 'node:fs';
 import Module from 'node:module';
 import { pathToFileURL } from 'node:url';
 
-const [functions, hooks] = [[], []];
+const functions = [];
+const hooks = [];
 let model;
 const core = {
   setProgrammingModel: (given) => (model = given),

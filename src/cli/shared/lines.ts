@@ -20,7 +20,8 @@ export async function* numberedLines(
   }
   function take(): [number, string][] {
     const line: [number, string] = [number++, Buffer.concat(held).toString().trim()];
-    [held, heldBytes] = [[], 0];
+    held = [];
+    heldBytes = 0;
     return line[1] === '' ? [] : [line];
   }
   for await (const chunk of chunks) {

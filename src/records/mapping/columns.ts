@@ -116,7 +116,10 @@ export function findColumns(headers: readonly string[], chosen: Mapping['columns
   const columns = usualColumns(headers, chosen);
   const names = headers.map(plainName);
   if (columns.tripId < 0 && columns.medallion < 0) columns.tripId = names.indexOf('tripid');
-  if (columns.tripId >= 0) [columns.medallion, columns.hackLicense] = [columns.tripId, -1];
+  if (columns.tripId >= 0) {
+    columns.medallion = columns.tripId;
+    columns.hackLicense = -1;
+  }
   const fill = (into: Columns, patterns: typeof PORTAL_NAMES): Columns => {
     const taken = new Set(Object.values(into));
     for (const [field, pattern] of Object.entries(patterns) as [Field, RegExp][]) {

@@ -21,7 +21,8 @@ export async function* readLines(bytes: AsyncIterable<Buffer>, firstLine = 1): A
   let fault: BrokenFileError | undefined;
   const decode = (piece: Buffer): string[] => {
     const texts = piece.toString().split(piece.includes(CR) ? LINE_END : '\n');
-    if (overlong !== undefined) [texts[0], overlong] = [overlong, undefined];
+    if (overlong !== undefined) texts[0] = overlong;
+    overlong = undefined;
     if (first === 1) texts[0] = texts[0].replace(/^\uFEFF+/, '');
     return texts;
   };

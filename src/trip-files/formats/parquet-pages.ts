@@ -101,7 +101,8 @@ export class ColumnCursor {
       while (this.at === this.page.length) {
         const next = await this.pages.next();
         if (next.done) throw new Error('a column has fewer values than the file has rows');
-        [this.page, this.at] = [next.value, 0];
+        this.page = next.value;
+        this.at = 0;
       }
       const value = this.page[this.at++];
       row[cell] = typeof value === 'string' ? value : this.text(value);

@@ -49,7 +49,10 @@ export function unpackedPage(
     }
   } else {
     page = decompressPage(packed, size, codec, compressors);
-    if (first && hasLevels) [levelsAt, valuesAt] = [4, 4 + readerOf(page).view.getUint32(0, true)];
+    if (first && hasLevels) {
+      levelsAt = 4;
+      valuesAt = 4 + readerOf(page).view.getUint32(0, true);
+    }
   }
   const { num_values: values = 0, encoding = '' } = second ?? first ?? {};
   const levels = page.subarray(levelsAt, valuesAt);

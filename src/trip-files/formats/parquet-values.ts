@@ -32,7 +32,10 @@ export function timeWriter(zone: '' | 'Z'): (seconds: number) => string {
   return (seconds) => {
     if (!(Math.abs(seconds) <= LAST_SECOND)) return `${seconds} seconds from 1970`;
     const day = Math.floor(seconds / DAY);
-    if (day !== lastDay) [lastDay, date] = [day, formatTime(day * DAY).split('T')[0]];
+    if (day !== lastDay) {
+      lastDay = day;
+      date = formatTime(day * DAY).split('T')[0];
+    }
     const clock = (seconds - day * DAY) | 0;
     if (date.length !== 10) return `${date} ${formatTime(clock).slice(11, 19)}${zone}`;
     const hour = Math.floor(clock / 3600);

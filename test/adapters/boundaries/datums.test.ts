@@ -21,14 +21,10 @@ const cornerAt = ([x, y]) => [{ fields: { Name: 'Corner' }, polygons: [[box(x, y
 const byPrj = (prj, at) => shapefile(cornerAt(at), { prj });
 const byCode = (name, at) => geojson(cornerAt(at), { crs: { type: 'name', properties: { name } } });
 
-const [NEW_YORK, NEW_YORK_1927] = [
-  [-73.9857, 40.7484],
-  [-73.9861165, 40.7482983],
-];
-const [LONDON, LONDON_1936] = [
-  [-0.1276, 51.5072],
-  [-0.1259935, 51.5066896],
-];
+const NEW_YORK = [-73.9857, 40.7484];
+const NEW_YORK_1927 = [-73.9861165, 40.7482983];
+const LONDON = [-0.1276, 51.5072];
+const LONDON_1936 = [-0.1259935, 51.5066896];
 const OSGB_AS_JSON = {
   type: 'GeographicCRS',
   name: 'OSGB36',

@@ -78,7 +78,8 @@ test('polygons are found in a collection, and points and lines are passed over',
 });
 
 test('a point on a border belongs to the feature that comes first in the file', async () => {
-  const [west, east] = [box(0, 0, 1, 1), box(1, 0, 2, 1)];
+  const west = box(0, 0, 1, 1);
+  const east = box(1, 0, 2, 1);
   const features = [east, west].map((ring, i) => ({
     fields: { Name: ['Zed', 'Abe'][i] },
     polygons: [[ring]],

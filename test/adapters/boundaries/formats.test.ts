@@ -27,7 +27,8 @@ const FORMATS = {
 
 describe.each(Object.entries(FORMATS))('%s', (extension, write) => {
   test('gives what GeoJSON gives: alone, gzipped, zipped or in a folder', async () => {
-    const [content, { features }] = [write(TOWN), await load(geojson())];
+    const content = write(TOWN);
+    const { features } = await load(geojson());
     const files = { [`town.${extension}`]: content, 'readme.txt': 'Areas' };
     for (const form of [content, gzipSync(content), zip(files), files]) {
       const boundaries = await load(form);

@@ -7,7 +7,8 @@ const LONG_ISLAND_FEET = `PROJCS["NAD_1983_StatePlane_New_York_Long_Island_FIPS_
 const crs = (name) => ({ crs: { type: 'name', properties: { name } } });
 
 /** A square of 200 feet around the place that PROJ gives for -73.9857, 40.7484 in EPSG:2263. */
-const [X, Y] = [988_212.2, 211_939.3];
+const X = 988_212.2;
+const Y = 211_939.3;
 const TOWER = [{ fields: { Name: 'Tower' }, polygons: [[box(X - 100, Y - 100, X + 100, Y + 100)]] }];
 
 test.each(
@@ -29,7 +30,8 @@ test.each(
 });
 
 test("a web map's meters become degrees", async () => {
-  const [radius, radians] = [6_378_137, Math.PI / 180];
+  const radius = 6_378_137;
+  const radians = Math.PI / 180;
   const meters = ([lon, lat]) => [radius * lon * radians, radius * Math.asinh(Math.tan(lat * radians))];
   expectTown(await load(geojson(moved(TOWN, meters), crs('EPSG:3857'))));
 });

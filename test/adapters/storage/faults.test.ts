@@ -22,7 +22,8 @@ import { statsCopy, windowRow } from '../stores/results-contract.js';
 
 const azurite = useAzurite();
 const key = { partition: 'p', row: 'r' };
-const [one, two] = [Uint8Array.of(1), Uint8Array.of(2)];
+const one = Uint8Array.of(1);
+const two = Uint8Array.of(2);
 const letter = {
   version: 1,
   side: 'ride',
@@ -35,7 +36,8 @@ const refuse = (status, code) => answer(status, { 'odata.error': { code, message
 
 /** Stores behind a proxy, and `direct` ones on the same tables. */
 async function proxied({ limits = {}, connection = (text) => text } = {}) {
-  const [table, blob] = [await startHttpProxy(azurite.ports.table), await startHttpProxy(azurite.ports.blob)];
+  const table = await startHttpProxy(azurite.ports.table);
+  const blob = await startHttpProxy(azurite.ports.blob);
   const env = azurite.env();
   const metrics = [];
   const stores = await openStores(

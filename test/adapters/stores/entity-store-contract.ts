@@ -4,7 +4,8 @@ import { MAX_ENTITY_BYTES } from '../../../src/pipeline/ports/entity-store.js';
 import { fingerprint, someBytes } from './bytes.js';
 
 const key = { partition: 'p-1', row: 'r_1' };
-const [one, two] = [Uint8Array.of(1), Uint8Array.of(2)];
+const one = Uint8Array.of(1);
+const two = Uint8Array.of(2);
 const names = (found) => found.map(({ partition, row }) => `${partition}/${row}`);
 
 /** `open` gives an empty store. */

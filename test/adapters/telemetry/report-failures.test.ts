@@ -11,7 +11,8 @@ async function warningsOf(answer) {
   const server = createServer(answer).listen(0, '127.0.0.1');
   await once(server, 'listening');
   onTestFinished(() => void server.close());
-  const [warnings, sends] = [[], []];
+  const warnings = [];
+  const sends = [];
   const connect = async (_, complain) => {
     const client = getClient(`http://127.0.0.1:${server.address().port}`, {
       allowInsecureConnection: true,

@@ -13,7 +13,8 @@ import { dev, replayed, served, smallSample, storedRows } from '../../app/suppor
 const azurite = useAzurite();
 
 test('with no input it streams the sample, calls it synthetic, and adds earlier weeks and a concert', async () => {
-  const [app, folder] = [await dev(['--data-dir', join(scratchFolder(), 'data')]), scratchFolder()];
+  const app = await dev(['--data-dir', join(scratchFolder(), 'data')]);
+  const folder = scratchFolder();
   await writeSample(folder, SAMPLE_DEFAULTS);
   const result = await served(app);
   // Until the concert, the day is that of the files. Its revisions and voids change no figure.
@@ -137,7 +138,8 @@ describe('--data-dir', () => {
   });
 
   test('it serves what was stored, and the same files again change nothing', async () => {
-    const [files, dataDir] = [await smallSample(), scratchFolder()];
+    const files = await smallSample();
+    const dataDir = scratchFolder();
     async function run(args) {
       const app = await dev([...args, '--data-dir', dataDir]);
       const result = { ...(await served(app)), rows: await storedRows(app) };
@@ -178,7 +180,8 @@ describe('--data-dir', () => {
   }, 300_000);
 
   test('other files add to it, even from a folder that holds only folders', async () => {
-    const [files, dataDir] = [scratchFolder(), scratchFolder()];
+    const files = scratchFolder();
+    const dataDir = scratchFolder();
     for (const seed of [1, 2]) {
       mkdirSync(join(files, `seed-${seed}`));
       await smallSample({ trips: 30, seed, clean: true }, join(files, `seed-${seed}`));

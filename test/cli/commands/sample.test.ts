@@ -13,7 +13,8 @@ const shareOf = (items, has) => items.filter(has).length / items.length;
 
 describe('the default sample', () => {
   const records = [...sampleRecords()];
-  const [rides, fares] = [fieldsOf(records, 'ride'), fieldsOf(records, 'fare')];
+  const rides = fieldsOf(records, 'ride');
+  const fares = fieldsOf(records, 'fare');
 
   test('is one day, with a busy evening and a quiet night, and every cab is marked as made up', () => {
     expect(new Set(rides.map(({ pickupTime }) => pickupTime.slice(0, 10)))).toEqual(new Set(['2013-05-15']));
@@ -78,7 +79,9 @@ describe('tipstream sample', () => {
   }
 
   test('one seed gives the same files, and another gives others', async () => {
-    const [one, again, other] = [await written(), await written('--seed', '1'), await written('--seed', '2')];
+    const one = await written();
+    const again = await written('--seed', '1');
+    const other = await written('--seed', '2');
     expect(one.texts).toHaveLength(2);
     expect(again.texts).toEqual(one.texts);
     expect(other.texts[0]).not.toBe(one.texts[0]);
@@ -95,7 +98,8 @@ describe('tipstream sample', () => {
   });
 
   test('when it is stopped it leaves no file', async () => {
-    const [folder, stop] = [scratchFolder(), new AbortController()];
+    const folder = scratchFolder();
+    const stop = new AbortController();
     const options = { onProgress: () => stop.abort(), signal: stop.signal };
     await expect(writeSample(folder, { trips: 5000, seed: 1 }, options)).rejects.toThrow('aborted');
     expect(readdirSync(folder)).toEqual([]);

@@ -32,7 +32,8 @@ test('traffic on one partition of eight closes a window as its delay passes', as
 
 test('rides end while fares pause and then resume: every trip is counted', async () => {
   const app = await start();
-  const [early, late] = [tripsAt('08:10', 5), tripsAt('09:10', 4)];
+  const early = tripsAt('08:10', 5);
+  const late = tripsAt('09:10', 4);
   await app.sendRides([...early, ...late]);
   await app.sendFares(early.slice(0, 2));
   await app.tick(3600);

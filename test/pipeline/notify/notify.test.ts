@@ -117,7 +117,8 @@ test('a warning that flaps for a day gives three messages, and a fourth when it 
     await fail(turn % 2 ? undefined : 'down');
     await run(600);
   }
-  const [began, ended] = ['warning.began close-failed', 'warning.ended close-failed'];
+  const began = 'warning.began close-failed';
+  const ended = 'warning.ended close-failed';
   expect(told()).toEqual([began, ended, began]);
   await run(HOUR);
   expect(told()).toEqual([began, ended, began, ended]);

@@ -63,7 +63,8 @@ const TLC =
 const tlcRow = (day, tip = 2, zone = 161) => `2,${day} 08:00:00,${day} 08:20:00,3,${zone},237,1,10,${tip}`;
 
 test('a month that is published again replaces the old one, and the old one then changes nothing', async () => {
-  const [kept, outside] = [tlcRow('2024-01-01'), tlcRow('2023-12-31')];
+  const kept = tlcRow('2024-01-01');
+  const outside = tlcRow('2023-12-31');
   const old = fileOf('old.csv', [TLC, outside, kept, kept, tlcRow('2024-01-02', 21.6), tlcRow('2024-01-03')]);
   const rows = [kept, tlcRow('2024-01-02'), tlcRow('2024-01-31', 1, 7)];
   const next = fileOf('new.csv', [TLC, ...rows, tlcRow('2024-02-01')]);
@@ -101,7 +102,8 @@ test('a month that is published again replaces the old one, and the old one then
 });
 
 test('a new data folder takes flawed files, and is then served as their replay', async () => {
-  const [files, dir] = [await smallSample(), join(scratchFolder(), 'new')];
+  const files = await smallSample();
+  const dir = join(scratchFolder(), 'new');
   const loaded = await runCli(['load', files, '--data-dir', dir, '--time-zone', 'America/New_York']);
   expect(loaded.stdout, loaded.stderr).toMatch(
     /1,200 more trips came to count.*Windows: \d+ published\.\n$/s,
@@ -146,7 +148,8 @@ test('replay refuses --with-trips when there is no report to put them in', async
 });
 
 test('what only load has stored is refolded and restored as closed windows, with a sum that balances', async () => {
-  const [app, copy] = [await storedApp(azurite.env()), await storedApp(azurite.env())];
+  const app = await storedApp(azurite.env());
+  const copy = await storedApp(azurite.env());
   for (const time of ['08:10:00', '09:10:00']) {
     const backup = join(scratchFolder(), 'backup.gz');
     await app.json(['load', faresFile(tripsAt(time)), fileOf('rides.jsonl', tripsAt(time).map(aRide))]);

@@ -21,7 +21,8 @@ async function sendOneByOne(app, trips) {
 }
 
 async function backupOf({ pipeline }) {
-  const [head, items] = [await backupHead(pipeline), []];
+  const head = await backupHead(pipeline);
+  const items = [];
   for await (const item of backupItems(pipeline, head, expect.unreachable)) items.push(item);
   const replayed = async function* () {
     yield* items;
@@ -71,7 +72,8 @@ describe('a window whose cells were lost, and its manifest not,', () => {
 test.each([0, 2])(
   'a pruned window of a later backup replaces that of an earlier, revised %i times since',
   async (revisions) => {
-    const [source, target] = [newApp(), newApp()];
+    const source = newApp();
+    const target = newApp();
     await source.sendTrips(tripsAt('08:10', 2, { pickupLon: ASTORIA }));
     const restoreEarlier = await backupOf(source);
     // Greater versions, which leave Astoria empty.

@@ -48,7 +48,8 @@ const closedRows = (app) =>
   );
 
 test('a data folder is backed up while dev runs, restored into a new one, and given another window', async () => {
-  const [files, folder] = [await smallSample({ trips: 300 }), scratchFolder()];
+  const files = await smallSample({ trips: 300 });
+  const folder = scratchFolder();
   const [first, second, file] = ['first', 'second', 'backup.gz'].map((name) => join(folder, name));
   const app = await dev([files, '--data-dir', first, '--time-zone', 'America/New_York']);
   const before = await served(app);

@@ -77,7 +77,8 @@ describe('the rides to expect', () => {
     const end = 4 * WEEK + 10;
     const source = town(end, (hour) => (hour === end - 1 ? [200, 200, 0] : usual(hour)));
     const reply = await ask(source, { to: textOf(end), ahead: '12h' });
-    const [surging, other] = [ridesIn(reply, 'Place 1'), ridesIn(reply, 'Place 0')];
+    const surging = ridesIn(reply, 'Place 1');
+    const other = ridesIn(reply, 'Place 0');
     expect(surging[0]).toBeGreaterThan(150);
     expect(surging[11]).toBeLessThan(104);
     expect(Math.abs(other[0] - 200)).toBeLessThan(15);

@@ -38,7 +38,8 @@ export async function checkStatus(
   const expected = summaryOf(scenario, kept);
   expected.trips += countedInPruned.length;
   for (const side of SIDES) {
-    const [own, found] = [expected[`${side}s`], summary[`${side}s`]];
+    const own = expected[`${side}s`];
+    const found = summary[`${side}s`];
     const mended = scenario.hubs[side].flat().filter((event) => event.mended).length;
     let again = 0;
     if ((scenario.submitsEarly && mended > 0) || history.loadedAmongFaults) {

@@ -16,7 +16,9 @@ const cabOf = ({ cab }: Message) => Buffer.from(`${cab}\xffH${cab}\xffVTS`, 'lat
 export function oldPage(trips: readonly Message[][], version: number, sealed: boolean): Uint8Array {
   const words = new Int32Array(trips.length * 8);
   trips.forEach((halves, index) => {
-    const [at, cab, { pickup }] = [index * 8, cabOf(halves[0]), halves[0]];
+    const at = index * 8;
+    const cab = cabOf(halves[0]);
+    const { pickup } = halves[0];
     digest(cab, 0, cab.length, words, at);
     words[at + 3] = pickup;
     words[at + 5] = Math.floor(pickup / 2 ** 32) << 20;

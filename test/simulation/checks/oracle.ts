@@ -97,7 +97,9 @@ function termsOf(ride: Message, { values: [fare, tip, byCard], fields: [tolls] =
 
 /** The totals of counted trips, by the first version of each side. */
 export function totalsOf(trips: readonly Trip[]) {
-  const [pickups, dropoffs, routes] = [{}, {}, {}];
+  const pickups = {};
+  const dropoffs = {};
+  const routes = {};
   const add = (byPlace, place: number, terms) => {
     const sum = (byPlace[place] ??= {});
     for (const name in terms) sum[name] = (sum[name] ?? 0) + terms[name];

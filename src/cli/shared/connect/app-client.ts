@@ -103,7 +103,8 @@ export async function connectToApp(options: AppOptions): Promise<AppClient> {
         redirect: 'manual',
         signal: AbortSignal.timeout(DEADLINE_SECONDS * 1000),
       });
-      [status, body] = [response.status, objectIn(await response.text())];
+      status = response.status;
+      body = objectIn(await response.text());
     } catch (error) {
       throw unreachable(url, error);
     }

@@ -73,7 +73,9 @@ function rowEvents(book: Book, rows: SheetRow[]): XmlEvents {
         const number = Number(attributes.r ?? row.number + 1);
         if (!(number > row.number && number <= MAX_ROWS))
           throw new Error(`the row after ${row.number} is out of place`);
-        [row, column, length] = [{ number, cells: [] }, -1, 0];
+        row = { number, cells: [] };
+        column = -1;
+        length = 0;
       } else text.mark(element, true);
     },
     text: (more) => text.add(more),

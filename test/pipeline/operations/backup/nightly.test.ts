@@ -73,7 +73,9 @@ test('a night copies only what changed, once, and the backup brings a lost accou
   expect(await app.timer()).toEqual([]);
   expect(await app.held()).toMatchObject({ trips: 9, waitingRides: 1, pages, deadLetters: 2 });
 
-  const [results, summary, letters] = [await app.results(), await app.summary(), await app.letters()];
+  const results = await app.results();
+  const summary = await app.summary();
+  const letters = await app.letters();
   const anew = await storedApp({ ...app.env, STORAGE_CONNECTION_STRING: backupAccount.connectionString });
   await anew.json('restore --nightly');
   expect([await anew.results(), await anew.summary(), await anew.letters()]).toEqual([

@@ -44,7 +44,8 @@ async function backupOf(app, meanwhile = async () => undefined) {
     }
   };
   const pipeline = { ...app.pipeline, cells };
-  const [head, items] = [await backupHead(pipeline), []];
+  const head = await backupHead(pipeline);
+  const items = [];
   for await (const item of backupItems(pipeline, head, expect.unreachable)) items.push(item);
   const replayed = async function* () {
     yield* items;
@@ -61,7 +62,9 @@ async function outcome(app) {
 test('a backup taken in mid-stream, merged into other cells, counts each record once', () =>
   fc.assert(
     fc.asyncProperty(half, halves, halves, halves, async (first, before, during, elsewhere) => {
-      const [source, target, whole] = [smallPages(), smallPages(), smallPages()];
+      const source = smallPages();
+      const target = smallPages();
+      const whole = smallPages();
       await send(source, [first, ...before]);
       const left = [...during];
       const restoreInto = await backupOf(source, () => send(source, left.splice(0, 4)));

@@ -149,7 +149,8 @@ describe.each([
 
   test('a stale write that lands late is mended by the next run', async () => {
     const { source, deliver, close } = await closedApp(THREE_DAYS);
-    const [store, held] = [openStore(), []];
+    const store = openStore();
+    const held = [];
     await exportWindows(source, { ...store, put: async (date) => held.push(date) });
     await deliver(trip('2013-01-01 08:30:00'));
     await close();
@@ -161,7 +162,8 @@ describe.each([
 
 test('a quick run reads one window of a date, and still notices results that were made anew', async () => {
   const tripsWith = (tip) => [...trip('2013-01-01 08:00:00', { tip }), ...trip('2013-01-01 09:00:00')];
-  const [store, { source }] = [folderExports(scratchFolder()), await closedApp(tripsWith('1.00'))];
+  const store = folderExports(scratchFolder());
+  const { source } = await closedApp(tripsWith('1.00'));
   await exportWindows(source, store);
   const read = vi.spyOn(source, 'read');
   expect(await datesWritten(source, store, { quick: true })).toEqual([]);
@@ -188,7 +190,8 @@ test.each(['1h', '7d'])('a file of version 1 gives way to windows of %s', async 
 });
 
 test("another program's Parquet file is not replaced", async () => {
-  const [folder, { source }] = [scratchFolder(), await closedApp(THREE_DAYS)];
+  const folder = scratchFolder();
+  const { source } = await closedApp(THREE_DAYS);
   await exportWindows(source, folderExports(folder));
   const path = join(folder, 'stats/date=2013-01-03/stats.parquet');
   const theirs = Buffer.from(parquetWriteBuffer({ columnData: [{ name: 'a', data: [1] }] }));
@@ -198,7 +201,8 @@ test("another program's Parquet file is not replaced", async () => {
 });
 
 test('a date whose trips are all void is left with no rows', async () => {
-  const [folder, { source, deliver, close }] = [scratchFolder(), await closedApp(THREE_DAYS)];
+  const folder = scratchFolder();
+  const { source, deliver, close } = await closedApp(THREE_DAYS);
   await exportWindows(source, folderExports(folder));
   const ride = { ...JSON.parse(THREE_DAYS[0].body), revision: 1, void: true };
   await deliver([{ side: 'ride', body: JSON.stringify(ride) }]);

@@ -9,7 +9,8 @@ import { tick } from '../../../../src/pipeline/close/tick.js';
 /** A pipeline over New York's neighborhoods, fed by hubs of one partition. `hubEnds` are their next positions. */
 export async function smallApp({ env = {}, stores = memoryStores(), telemetry = noTelemetry } = {}) {
   const settings = readSettings(env);
-  let [nowMs, enqueuedMs] = [Date.UTC(2026, 0), 0];
+  let nowMs = Date.UTC(2026, 0);
+  let enqueuedMs = 0;
   const hubEnds = { ride: 0, fare: 0 };
   const partitions = async (side) => [
     {

@@ -30,7 +30,8 @@ function exporter(app, files) {
 }
 
 function setUp(env = {}) {
-  const [app, folder] = [testPipeline({ env }), scratchFolder()];
+  const app = testPipeline({ env });
+  const folder = scratchFolder();
   const select = (columns) =>
     duck(`SELECT ${columns} FROM read_parquet('${folder}/trips/*/*.parquet', hive_partitioning = true)`);
   const tips = async () => (await select('tip')).map(({ tip }) => Number(tip));

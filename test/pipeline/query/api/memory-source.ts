@@ -19,7 +19,8 @@ export const aTrip = (time, more = {}) => ({
 const KEY = { medallion: 'M', hackLicense: 'H', vendorId: '', pickup: 0 };
 
 function addTrip(byPlace, place, { fare, tip, miles, card, seconds }) {
-  const [page, folded] = [emptyPage(), new Map()];
+  const page = emptyPage();
+  const folded = new Map();
   const ride = {
     side: 'ride',
     key: KEY,

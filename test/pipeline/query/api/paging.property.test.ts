@@ -5,7 +5,8 @@ import { statsPage } from '../../../../src/pipeline/query/stats.js';
 import { windowsPage } from '../../../../src/pipeline/query/windows.js';
 import { at, memorySource } from './memory-source.js';
 
-const [HOUR, DAY] = [3600, 86_400];
+const HOUR = 3600;
+const DAY = 86_400;
 const NAMES = ['A', 'B', 'C', 'Unknown'];
 const iso = (time) => new Date(time * 1000).toISOString().replace('.000', '');
 

@@ -32,7 +32,11 @@ const lonOf = (name) => NAMES.indexOf(name) - 74.5;
 export function useServedApp(moreEnv = () => ({})) {
   const azurite = useAzurite();
   const sent = { ride: 0, fare: 0 };
-  let [folder, server, runtime, medallions, idle] = [undefined, undefined, undefined, 0, false];
+  let folder = undefined;
+  let server = undefined;
+  let runtime = undefined;
+  let medallions = 0;
+  let idle = false;
   const partitions = async (side) => [
     {
       id: '0',

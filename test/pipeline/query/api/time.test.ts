@@ -158,7 +158,8 @@ const crowd = (time, pickup, count, tip) =>
   Array.from({ length: count }, (_, n) => aTrip(time, { pickup, tip: tip + (n % 2 ? 50 : -50) }));
 
 describe('compare', () => {
-  const [before, now] = ['2024-03-08T23:00Z', '2024-03-15T22:00Z'];
+  const before = '2024-03-08T23:00Z';
+  const now = '2024-03-15T22:00Z';
   const names = ['Gone', 'Less', 'More', 'New', 'Same'];
   const source = () =>
     memorySource(
@@ -232,18 +233,16 @@ describe('the verdict', () => {
       found && [found.leader, found.level.map((each) => each.neighborhood).join(), found.surest?.neighborhood]
     );
   };
-  const [clear, close] = [
-    [
-      [100, 300],
-      [100, 200],
-      [100, 100],
-      [100, 900],
-    ],
-    [
-      [10, 220],
-      [200, 210],
-      [100, 100],
-    ],
+  const clear = [
+    [100, 300],
+    [100, 200],
+    [100, 100],
+    [100, 900],
+  ];
+  const close = [
+    [10, 220],
+    [200, 210],
+    [100, 100],
   ];
 
   test('crowns a leader whose interval stands clear, and never Unknown', async () => {

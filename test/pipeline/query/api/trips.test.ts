@@ -149,7 +149,7 @@ test('pages by any sort give each trip once and in order, while trips arrive', a
         );
         const most = question.sort === 'pickupTime' ? 2 : 100;
         const rows = [];
-        for (let [next, n] = [{ ...question, from: '2013-01-01' }, 0]; next; n++) {
+        for (let next = { ...question, from: '2013-01-01' }, n = 0; next; n++) {
           const page = await tripsPage({ ...sourcesOf(app), limits: { listed: most } }, next);
           rows.push(...page.rows);
           if (late[n]) await app.sendTrips([{ ...late[n], medallion: `L${n}` }]);

@@ -23,7 +23,8 @@ const hourOf = ({ windowStart }) => (Date.parse(windowStart) / 1000 - SAMPLE_STA
 
 /** Two neighborhoods, which are a quarter as busy for the first eight hours of each day. */
 function town(hours, rates = (hour) => (hour % 24 < 8 ? [50, 25] : [200, 100])) {
-  const [dice, folded] = [new Dice(2), new Map()];
+  const dice = new Dice(2);
+  const folded = new Map();
   const set = (first, end, { times = [1, 1], each = trips } = {}) => {
     const changed = (hour) => rates(hour).map((rate, place) => rate * (times[place] ?? 1));
     return fillHours(folded, first, end, { rates: changed, trips: each, dice }) && self;
