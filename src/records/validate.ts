@@ -43,6 +43,7 @@ import {
 } from './batch.js';
 import { FAULTS, largeAmount, malformed, type Fault } from './faults.js';
 import { Halves } from './halves.js';
+import type { Field } from './mapping/fields.js';
 import type { SourceRecord } from './source-record.js';
 import { TextMeanings } from './text-meanings.js';
 
@@ -83,6 +84,13 @@ interface StoredColumn {
   /** For a text, its word. */
   words: TextMeanings | undefined;
 }
+
+/** A rule that looks at another field must add it here, or `replay` may leave that field unread. */
+export const JUDGED: readonly Field[] = [
+  ...(['tripId', 'medallion', 'hackLicense', 'pickupTime', 'revision', 'void'] as const),
+  ...(['tripDistanceInMiles', 'fareAmount', 'tipAmount', 'paymentType'] as const),
+  ...(['pickupLocationId', 'pickupLon', 'pickupLat'] as const),
+];
 
 const BOUNDED = [COLUMN.fareAmount, COLUMN.tipAmount, COLUMN.tollsAmount, COLUMN.totalAmount];
 

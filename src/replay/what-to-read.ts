@@ -7,12 +7,9 @@ import { FIELD, PACKED_FIELDS } from '../domain/trip/packed-fields.js';
 import type { Field } from '../records/mapping/fields.js';
 import { COLUMN, STRIDE } from '../records/batch.js';
 import type { NeedsKey } from '../records/mapping/row-identity.js';
-import { instantAt, type Rules } from '../records/validate.js';
+import { instantAt, JUDGED, type Rules } from '../records/validate.js';
 import type { TripFile } from '../trip-files/trips.js';
 
-const KEY: Field[] = ['tripId', 'medallion', 'hackLicense', 'pickupTime', 'revision', 'void'];
-const COUNTED: Field[] = ['tripDistanceInMiles', 'fareAmount', 'tipAmount', 'paymentType'];
-const PICKUP: Field[] = ['pickupLocationId', 'pickupLon', 'pickupLat'];
 const DROPOFF: Field[] = ['dropoffLocationId', 'dropoffLon', 'dropoffLat'];
 
 /**
@@ -22,7 +19,7 @@ const DROPOFF: Field[] = ['dropoffLocationId', 'dropoffLon', 'dropoffLat'];
 export function fieldsFor(width: number, withDropoffs: boolean): Field[] {
   const stored = PACKED_FIELDS.flatMap(({ from, end }) => (from && end <= width ? from : []));
   const duration: Field[] = width >= FIELD.seconds.end ? ['dropoffTime'] : [];
-  return [...KEY, ...COUNTED, ...PICKUP, ...(withDropoffs ? DROPOFF : []), ...duration, ...stored];
+  return [...JUDGED, ...(withDropoffs ? DROPOFF : []), ...duration, ...stored];
 }
 
 /** Seconds that are this far apart, which is over a year, are taken for one. That only costs some keys. */
