@@ -100,7 +100,7 @@ export async function submitLetters(texts: string[], options: ChangeOptions): Pr
   });
   // A letter that is gone was most likely submitted by an earlier run of the same file.
   if (edits && edits.size > outcomes.length)
-    say(`Passed over ${counted(edits.size - outcomes.length, 'line')} whose letter is no longer there.`);
+    say(`Passed over ${counted(edits.size - outcomes.length, 'line')} whose letter is damaged or gone.`);
   await report(outcomes, options);
 }
 
