@@ -4,7 +4,7 @@ import { startBroker } from '../support/broker/broker.js';
 const QUICK = { IDLE_TIMEOUT: '1s', CLOSE_SCHEDULE: '* * * * * *' };
 
 /** `settled` gives the status, once all is read and idle and every window has closed. */
-export async function startTaking(args, { env = {}, ...options }) {
+async function startTaking(args, { env = {}, ...options }) {
   const app = await dev(args, { env: { ...QUICK, ...env }, ...options });
   async function settled() {
     let status;

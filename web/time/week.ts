@@ -8,7 +8,7 @@ import { MAX_WINDOWS } from './ranges.js';
 import { clockOf } from './words.js';
 
 export { WEEKDAYS };
-export const WEEK = 7 * DAY;
+const WEEK = 7 * DAY;
 export const DAY_NAMES = ['Monday', 'Tuesday', 'Wednesday', 'Thursday', 'Friday', 'Saturday', 'Sunday'];
 
 /** As the API spells them, such as `fri,sat` and `18-22`. */

@@ -4,7 +4,7 @@ import { MAX_SUM_BYTES } from '../../../src/pipeline/ports/results-store.js';
 import { totalsWith } from '../../domain/sums.js';
 import { fingerprint, someBytes } from './bytes.js';
 
-export const HOUR = 3600;
+const HOUR = 3600;
 export const at = (date) => Date.parse(date) / 1000;
 export const hourAt = (start) => ({ start, end: start + HOUR });
 

@@ -13,7 +13,7 @@ import { SIDES, type Message } from '../messages.js';
 const cabOf = ({ cab }: Message) => Buffer.from(`${cab}\xffH${cab}\xffVTS`, 'latin1');
 
 /** Each trip is its one or two halves. */
-export function oldPage(trips: readonly Message[][], version: number, sealed: boolean): Uint8Array {
+function oldPage(trips: readonly Message[][], version: number, sealed: boolean): Uint8Array {
   const words = new Int32Array(trips.length * 8);
   trips.forEach((halves, index) => {
     const at = index * 8;

@@ -9,7 +9,7 @@ import { withStaging } from '../../../replay/staging.js';
 import { withProgress } from '../../shared/progress.js';
 import { say } from '../../shared/terminal.js';
 
-/** An hour of the sample fills about one page. In the default's cells, its weeks would take Azurite many minutes. */
+/** An hour of the sample fills about one page. In the default's cells, its weeks would take 48 times as many. */
 export const SAMPLE_CELLS: Environment = { SLICE_INTERVAL: '1h', SHARD_COUNT: '1' };
 
 const SHORTEST_WINDOW = HOUR / 4;

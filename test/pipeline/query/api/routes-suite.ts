@@ -8,7 +8,7 @@ const hour = (n) => new Date(Date.UTC(2013, 0, 1, n, 30)).toISOString();
 const hells = `neighborhood=${encodeURIComponent(HELLS)}`;
 
 /** Thirty closed hours, a stray pickup on either side, a revised hour, an open one and a waiting ride. */
-export async function fillApp(app) {
+async function fillApp(app) {
   const hours = Array.from({ length: 30 }, (_, n) => n);
   await app.sendTrips([
     { time: '1900-01-01T00:30:00Z' },

@@ -51,7 +51,7 @@ function sourceOf({ head: { status, names }, windows, trips }: ReportContents): 
 const FLAGS = ['from', 'to', 'days', 'hours', 'neighborhood', 'vendor', 'payment', 'by', 'sort', 'order'];
 
 /** A report is passed around, so it holds single trips only on request. Asked for some, it gives the command that lists them. */
-export function noTrips(kind: string, query: URLSearchParams, input: readonly string[] = []): Answer {
+function noTrips(kind: string, query: URLSearchParams, input: readonly string[] = []): Answer {
   const flags = FLAGS.flatMap((name) => query.getAll(name).flatMap((value) => [`--${name}`, value]));
   const command = shellLine(['tipstream', 'replay', ...input, `--${kind}`, ...flags]);
   return problemAnswer(
