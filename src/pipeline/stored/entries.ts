@@ -24,7 +24,7 @@ export interface EntryPage {
   etag: string | undefined;
 }
 
-const FORMAT: Format = { letter: 'E', version: 1 };
+const FORMAT: Format = { letter: 'E', version: 2 };
 
 /** These partitions of the cells' table sort after every slice. */
 const PREFIX = 'ids-';
@@ -65,9 +65,11 @@ export function decodeEntries(path: string, data: Uint8Array): Omit<EntryPage, '
   const input = new ByteReader(data, FORMAT, name);
   const prunedBefore = input.signed();
   const countedAtMs = input.unsigned();
-  const isLast = input.unsigned() === 1;
+  const endsChain = input.version > 1 && input.unsigned() === 1;
   const entries = new Entries(decodePage(input.raw(input.unsigned()), name));
   input.end();
+  // In version 1 every chain had one page, so ids went on from any that was sealed to the 16 below it.
+  const isLast = input.version > 1 ? endsChain : entries.page.sealed;
   return { path, entries, isLast, prunedBefore, countedAtMs };
 }
 
