@@ -37,3 +37,9 @@ test('ids on pages of version 1 are joined and moved, among new ones', async () 
   const moved = rides(200, { pickup_datetime: '2013-01-05 10:10:00', revision: 1 });
   expect(await post(moved)).toEqual(['09 2', '10 200']);
 });
+
+test('a trip that has voided its row takes no second one when it comes again', async () => {
+  const post = await open();
+  const trip = { pickup_datetime: '2013-01-01 09:10:00', trip_distance: 3, fare_amount: 10, tip_amount: 2 };
+  for (const trip_id of ['a', 'b', 'a']) expect(await post([{ trip_id, ...trip }])).toEqual(['08 6', '09 2']);
+});

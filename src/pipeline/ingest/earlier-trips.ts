@@ -149,6 +149,12 @@ function markOf(id: string, row: PackedAt): number {
   return LEAST_MARK + (digest.high >>> 12) * 2 ** 32 + (digest.low >>> 0);
 }
 
+/** The first builds with entries marked a row with the digest of the id alone. */
+function bareMarkOf(id: string): number {
+  const [high, low] = id.split(' ').map(Number);
+  return LEAST_MARK + (high >>> 12) * 2 ** 32 + (low >>> 0);
+}
+
 /**
  * Voids the rows that have the values of trips with an id, in any of their versions, and says how many. Each id
  * takes one of several identical rows: it tries for the first that still counts, and looks again until it sees its
@@ -183,7 +189,9 @@ export async function voidEarlierRows(
     });
     const taken = new Set<string>();
     const voids = rows.flatMap((row) => {
-      const ids = (idsAt.get(startOf(row)) ?? []).filter((id) => isTripOf(row, versionsOf.get(id)));
+      const ids = (idsAt.get(startOf(row)) ?? []).filter(
+        (id) => !marks.has(bareMarkOf(id)) && isTripOf(row, versionsOf.get(id)),
+      );
       const open = ids.map((id) => markOf(id, row)).filter((mark) => !marks.has(mark));
       if (open.length === 0) return [];
       for (const mark of open) marks.add(mark);
