@@ -50,6 +50,7 @@ const idOf = (half: Incoming): string => cabOf({ ...half, words: headOf(half), a
 const startOf = (ride: PackedAt): string => `${secondOf(ride)} ${ride.words[ride.at + BITS] & MILES}`;
 const hasValues = (side: Side, { words, at }: PackedAt): boolean =>
   hasSide(words, at, side) && !isVoid(words, at, side);
+const isEdited = ({ words, at }: PackedAt): boolean => words[at + EDITS] !== 0;
 const isRevision = ({ words, at }: PackedAt): boolean =>
   revisionOf(words, at, 'ride') + editOf(words, at, 'ride') > 0;
 
@@ -174,8 +175,13 @@ export async function voidEarlierRows(
   const idsAt = new Map<string, string[]>();
   for (const [start, own] of groupBy(rides, startOf)) idsAt.set(start, [...new Set(own.map(idOf))]);
   let voided = 0;
-  const isTripOf = (row: PackedAt, own: readonly Incoming[] = []): boolean =>
-    SIDES.every((side) => own.some((version) => covers(side, version, row)));
+  // Where an operator has edited both a row and the trip of an id, the row was kept or put back beside that trip.
+  const unedited = new Set(
+    placements.filter((trip) => isCounted(trip.words, trip.at) && !isEdited(trip)).map(idOf),
+  );
+  const isTripOf = (row: PackedAt, id: string): boolean =>
+    (!isEdited(row) || unedited.has(id)) &&
+    SIDES.every((side) => versionsOf.get(id)?.some((version) => covers(side, version, row)));
 
   while (rides.length > 0) {
     const marks = new Set<number>();
@@ -183,14 +189,12 @@ export async function voidEarlierRows(
     const rows = await findTrips(parts, time, spans, (row) => {
       const revision = Math.max(...SIDES.map((side) => revisionOf(row.words, row.at, side)));
       if (revision >= LEAST_MARK) marks.add(revision);
-      // A row that has an edit is one that an operator has since chosen to keep, or to put back.
-      const isOpen = revision < LEAST_MARK && row.words[row.at + EDITS] === 0 && isCounted(row.words, row.at);
-      return isOpen && idsAt.has(startOf(row));
+      return revision < LEAST_MARK && isCounted(row.words, row.at) && idsAt.has(startOf(row));
     });
     const taken = new Set<string>();
     const voids = rows.flatMap((row) => {
       const ids = (idsAt.get(startOf(row)) ?? []).filter(
-        (id) => !marks.has(bareMarkOf(id)) && isTripOf(row, versionsOf.get(id)),
+        (id) => !marks.has(bareMarkOf(id)) && isTripOf(row, id),
       );
       const open = ids.map((id) => markOf(id, row)).filter((mark) => !marks.has(mark));
       if (open.length === 0) return [];

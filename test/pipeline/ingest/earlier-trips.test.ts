@@ -250,3 +250,19 @@ test('a batch that dies at any write is exact once it comes again', async () => 
   }
   expect(deaths).toBeGreaterThan(5);
 });
+
+test('rows that a replacement wrote before their ids were read count once', async () => {
+  const app = await storedApp({ STORAGE_FOLDER: scratchFolder() });
+  const fileOf = (trips) => {
+    const file = join(scratchFolder(), 'trips.json');
+    writeFileSync(file, trips.map((each) => JSON.stringify(each)).join('\n'));
+    return file;
+  };
+  const rows = fileOf(TRIPS.map((each) => ({ ...each, trip_id: undefined })));
+  await app.json(['load', rows, '--replace', '--from', '2013-01-01', '--to', '2013-01-02', '--yes']);
+  await updateManifest(app.pipeline, (manifest) => ({ ...manifest, earlierTripsEnd: undefined }));
+  for (const trips of [TRIPS.slice(2), TRIPS]) {
+    await post(app, ...trips);
+    expect(await figures(app)).toEqual(['08 4 7']);
+  }
+});
