@@ -137,7 +137,8 @@ export async function respond(
   if (encoding) {
     headers['content-encoding'] = encoding;
     // A question that failed after its first parts has another body, with none.
-    const { encoder, chunks, taken } = (answer.parts && begun) ?? compressionBy(ENCODERS[encoding](levelFor(bytes)));
+    const { encoder, chunks, taken } =
+      (answer.parts && begun) ?? compressionBy(ENCODERS[encoding](levelFor(bytes)));
     Readable.from(partsOf(first.slice(taken), rest), { objectMode: false }).pipe(encoder);
     body = Buffer.concat(await chunks);
   } else body = joined(partsOf(first, rest), bytes);

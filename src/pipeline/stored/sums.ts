@@ -133,5 +133,7 @@ export const sumAfter = ({ clock, state }: Uses<'clock' | 'state'>, waitMs: numb
 export const areSumsDue = ({ clock, state }: Uses<'clock' | 'state'>): Promise<boolean> =>
   state
     .get(DUE)
-    .then((due) => !due || decodeJson<Due>(due.data, 'the time of the next sums', ['atMs']).atMs <= clock.nowMs())
+    .then(
+      (due) => !due || decodeJson<Due>(due.data, 'the time of the next sums', ['atMs']).atMs <= clock.nowMs(),
+    )
     .catch(only(FormatError, () => true));
