@@ -24,6 +24,9 @@ export const measureSdkCost = (): Promise<SdkCost> =>
       const { user, system } = process.cpuUsage(before);
       return (user + system) / 1e6 / (2 * ROUNDS);
     }
-    const [, small, large] = [await secondsACall(1), await secondsACall(1), await secondsACall(LARGE_BYTES)];
+    // The first round only warms up.
+    await secondsACall(1);
+    const small = await secondsACall(1);
+    const large = await secondsACall(LARGE_BYTES);
     return { secondsACall: small, secondsAByte: (large - small) / LARGE_BYTES };
   });

@@ -43,7 +43,8 @@ export async function lateFare({ trips }: BenchOptions): Promise<void> {
     for (const batch of hubs.enqueue(messages, Date.now()).flat()) await ingest(triggers[batch.side], batch);
   }
   async function close(name: string, timer: Pipeline, expected: number): Promise<Record<string, string>> {
-    [usage, entities] = [noUsage(), 0];
+    usage = noUsage();
+    entities = 0;
     const before = process.cpuUsage();
     await tick(timer);
     const { user, system } = process.cpuUsage(before);

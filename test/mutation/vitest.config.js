@@ -39,7 +39,10 @@ class QuickestFirst extends BaseSequencer {
 
 export default defineConfig({
   test: {
-    include: [...QUICK.map((start) => `${start}*.test.ts`), 'test/mutation/seeds.ts'],
+    include: [
+      ...QUICK.map((start) => `${start}${start.endsWith('/') ? '**/' : ''}*.test.ts`),
+      'test/mutation/seeds.ts',
+    ],
     alias: [
       {
         find: /^(\.\.\/)+support\/azurite\.js$/,

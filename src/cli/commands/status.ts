@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { UsageError } from '../../domain/errors.js';
 import { MOST_WAITING } from '../../pipeline/query/question.js';
 import type { StatusReply, StatusReport } from '../../pipeline/query/api/status-reply.js';
 import { addAppFlags, connectToApp, type AppOptions } from '../shared/connect/app-client.js';
@@ -22,7 +23,12 @@ Examples:
 const WAITING_SHOWN = 5;
 
 async function status(options: StatusOptions): Promise<void> {
-  const { waiting } = options;
+  const { waiting, dataDir, url } = options;
+  // The app at the usual address may well serve another folder.
+  if (dataDir !== undefined && url === undefined && waiting === undefined)
+    throw new UsageError(
+      `status asks a running app, and not a folder. Start \`tipstream dev --data-dir ${dataDir}\`, and give its address with --url`,
+    );
   const app = await connectToApp(options);
   const report = await app.get<StatusReport & Pick<StatusReply, 'settings'>>('status', {
     waiting: waiting === undefined ? WAITING_SHOWN : 0,

@@ -9,7 +9,7 @@ import { describePage } from '../../pipeline/stored/cells.js';
 import type { BackupItem } from '../../pipeline/operations/backup/format.js';
 import { describeWindow } from '../../pipeline/stored/windows.js';
 import { counted } from './terminal.js';
-import { decodeEntries } from '../../pipeline/stored/entries.js';
+import { decodeEntries } from '../../pipeline/stored/ids/entries.js';
 
 /** The counts are those of the pages. */
 export interface Contents extends Counts {

@@ -85,7 +85,10 @@ export function verdictOf(ranked: readonly Contender[], order: 'asc' | 'desc'): 
   let bar: number = -Infinity;
   for (const each of ranked) {
     const end = each[worst];
-    if (end !== null && sign * end > bar) [surest, bar] = [each, sign * end];
+    if (end !== null && sign * end > bar) {
+      surest = each;
+      bar = sign * end;
+    }
   }
   const level = ranked.filter((each) => sign * (each[best] ?? each.value) >= bar);
   if (surest && level.length > 1) return { leader: null, level, surest };

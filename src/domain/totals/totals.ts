@@ -12,7 +12,7 @@ export function addValues(sum: TripValues, part: TripValues): void {
 }
 
 /** Of an even count, it is the mean of the middle two. Of none, it is NaN. */
-export function middleOf(lists: readonly number[][] = []): number {
+function middleOf(lists: readonly number[][] = []): number {
   const values = new Float64Array(lists.reduce((count, { length }) => count + length, 0));
   let at = 0;
   for (const list of lists) {

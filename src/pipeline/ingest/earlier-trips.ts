@@ -32,7 +32,7 @@ import { NO_PICKUP } from '../../domain/trip/trip-key.js';
 import { RowDigest } from '../../records/mapping/row-digest.js';
 import type { Pages, Uses } from '../ports/parts.js';
 import { scanPages, slicesOver } from '../stored/cells.js';
-import { findEntered } from '../stored/entry-chains.js';
+import { findEntered } from '../stored/ids/entry-chains.js';
 import { readManifest, updateManifest, type Manifest } from '../stored/manifest.js';
 import { tripsOf, type StoredTrip } from '../stored/stored-trips.js';
 

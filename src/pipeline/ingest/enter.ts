@@ -18,8 +18,8 @@ import {
   unstoredEntries,
   writeEntries,
   type EntryPage,
-} from '../stored/entries.js';
-import { descend, type IdsAt } from '../stored/entry-chains.js';
+} from '../stored/ids/entries.js';
+import { descend, type IdsAt } from '../stored/ids/entry-chains.js';
 import type { ConflictTally } from './merge-cells.js';
 import { conflictOf } from './tally.js';
 

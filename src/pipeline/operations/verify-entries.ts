@@ -5,7 +5,7 @@ import { ALL_TIME, type Span } from '../../domain/time/time.js';
 import { pickupOf } from '../../domain/trip/packed-trip.js';
 import { CAPS } from '../caps.js';
 import type { Pages, Uses } from '../ports/parts.js';
-import { ENTRY_PAGES, pathOf, readEntries } from '../stored/entries.js';
+import { ENTRY_PAGES, pathOf, readEntries } from '../stored/ids/entries.js';
 import { findInCells } from '../stored/stored-trips.js';
 import { storedManifest } from './guards.js';
 

@@ -7,7 +7,7 @@ import { MOST_WAITING } from '../query/question.js';
 import { pinnedManifest } from '../stored/results-pin.js';
 import { overlapsAny } from '../../domain/time/spans.js';
 import { scanUnlisted } from '../query/stored-windows.js';
-import { readOffsets } from '../stored/entries.js';
+import { readOffsets } from '../stored/ids/entries.js';
 
 type CensusParts = Uses<'locator' | 'pins' | 'results' | 'settings' | 'state' | 'windowing'>;
 

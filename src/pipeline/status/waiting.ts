@@ -9,7 +9,7 @@ import { scanJoinedPages } from '../stored/folds/joined-pages.js';
 import { mapFew } from '../concurrency.js';
 import type { Pages, Uses } from '../ports/parts.js';
 import { NO_LICENSE, NO_PICKUP } from '../../domain/trip/trip-key.js';
-import { findEntered } from '../stored/entry-chains.js';
+import { findEntered } from '../stored/ids/entry-chains.js';
 import { packedKey, type Arrival, type Incoming } from '../../domain/cells/merge.js';
 
 const PROBES = 3;

@@ -18,7 +18,7 @@ import {
 import { mapFew } from '../concurrency.js';
 import type { Pages, Uses } from '../ports/parts.js';
 import { scanPages, sliceOf, type StoredPage } from './cells.js';
-import { findEntered } from './entry-chains.js';
+import { findEntered } from './ids/entry-chains.js';
 import { FIELD } from '../../domain/trip/packed-fields.js';
 import type { Side } from '../../domain/trip/records.js';
 
@@ -34,7 +34,7 @@ export const tripsOf = ({ page: { trips, cabs }, shard }: StoredPage): StoredTri
   cabs.map((cab, index) => ({ words: trips.words, texts: trips.texts, at: index * WORDS, cab, shard }));
 
 /** Merges items by their keys, and gives the index of each one's trip. */
-export function joinKeys(items: readonly PackedAt[]): { trips: TripSet; indexes: number[] } {
+function joinKeys(items: readonly PackedAt[]): { trips: TripSet; indexes: number[] } {
   const trips = new TripSet();
   const indexes = items.map((item) => {
     const index = trips.find(item.words, item.at);

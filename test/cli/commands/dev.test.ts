@@ -194,3 +194,11 @@ describe('--data-dir', () => {
     }
   });
 });
+
+test('status of a folder says to serve it, and asks no app that may serve another', async () => {
+  const { code, stderr } = await runCli(['status', '--data-dir', 'history'], {
+    env: { TIPSTREAM_URL: 'no address' },
+  });
+  expect(code).toBe(2);
+  expect(stderr).toContain('Start `tipstream dev --data-dir history`, and give its address with --url');
+});

@@ -12,7 +12,7 @@ import { prune } from '../../../src/pipeline/operations/prune/prune.js';
 import { restore } from '../../../src/pipeline/operations/restore/restore.js';
 import { verify } from '../../../src/pipeline/operations/verify.js';
 import { readLeftOut } from '../../../src/pipeline/status/left-out.js';
-import { ENTRY_PAGES, isEntryKey } from '../../../src/pipeline/stored/entries.js';
+import { ENTRY_PAGES, isEntryKey } from '../../../src/pipeline/stored/ids/entries.js';
 import { bytesOf, testPipeline, tripsAt } from '../test-pipeline.js';
 
 const NINE = Date.UTC(2013, 0, 1, 9) / 1000;

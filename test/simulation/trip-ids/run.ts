@@ -9,7 +9,7 @@ import { prune } from '../../../src/pipeline/operations/prune/prune.js';
 import { verify } from '../../../src/pipeline/operations/verify.js';
 import type { Pipeline } from '../../../src/pipeline/pipeline.js';
 import { readStatus } from '../../../src/pipeline/status/status.js';
-import { ENTRY_PAGES } from '../../../src/pipeline/stored/entries.js';
+import { ENTRY_PAGES } from '../../../src/pipeline/stored/ids/entries.js';
 import { readManifest } from '../../../src/pipeline/stored/manifest.js';
 import { startApp } from '../actors.js';
 import { emptyStores, type Cluster, type Work } from '../cluster.js';

@@ -13,7 +13,7 @@ import type { BackupRun } from '../../stored/last-runs.js';
 import { timeOfKey } from '../../stored/sortable.js';
 import { encodeLine } from './format.js';
 import { copyName, describeName, folderOf, idsOf, namesIn, pagesOfDay, readItems } from './layout.js';
-import { ENTRY_PAGES, openEntries } from '../../stored/entries.js';
+import { ENTRY_PAGES, openEntries } from '../../stored/ids/entries.js';
 import { itemOf } from './items.js';
 
 type CopyParts = Uses<Pages> & { backups: BackupStore };

@@ -12,7 +12,7 @@ import { storedManifest } from '../guards.js';
 import { letterNames, readLetters } from '../dead-letters/letters.js';
 import { lastPassed } from '../refold.js';
 import { readFirstPlaces } from '../../stored/first-places.js';
-import { decodeEntries, ENTRY_PAGES, isEntryKey, pathOf } from '../../stored/entries.js';
+import { decodeEntries, ENTRY_PAGES, isEntryKey, pathOf } from '../../stored/ids/entries.js';
 import type { Entity } from '../../ports/entity-store.js';
 import { mapFew } from '../../concurrency.js';
 import type { BackupItem, BackupHead } from './format.js';

@@ -8,7 +8,7 @@ import type { Entity } from '../../ports/entity-store.js';
 import { sliceOf } from '../../stored/cells.js';
 import { timeKey, timeOfKey } from '../../stored/sortable.js';
 import { decodeHead, decodeLine, type BackupHead, type BackupItem, type SavedItems } from './format.js';
-import { isEntryKey } from '../../stored/entries.js';
+import { isEntryKey } from '../../stored/ids/entries.js';
 import { collect, batchesOf } from '../../batches.js';
 import { CAPS } from '../../caps.js';
 import { mapFew } from '../../concurrency.js';

@@ -12,7 +12,7 @@ import {
   readEntries,
   writeEntries,
   type EntryPage,
-} from '../../stored/entries.js';
+} from '../../stored/ids/entries.js';
 
 /** `change` says whether the page must be written. */
 function updatePage(

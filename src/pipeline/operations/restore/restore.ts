@@ -27,7 +27,7 @@ import { restorePosition } from '../mend-positions.js';
 import { DamageError } from '../../../domain/errors.js';
 import { compareProgress } from '../../../domain/totals/totals.js';
 import { incomingOf, type Incoming } from '../../../domain/cells/merge.js';
-import { openEntries } from '../../stored/entries.js';
+import { openEntries } from '../../stored/ids/entries.js';
 import { enter } from '../../ingest/enter.js';
 import { QUIET_WRITER } from '../../ingest/commit.js';
 import { mergeCells } from '../../ingest/merge-cells.js';

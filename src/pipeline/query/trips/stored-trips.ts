@@ -56,7 +56,9 @@ export function storedTrips(parts: Uses<Pages | 'settings'>): TripSource {
           const isWanted = wanted({ start: slice, end: slice + sliceSeconds });
           if (pages >= most || (pages > 0 && !isWanted)) {
             yield runOf(slices);
-            [slices, pages, most] = [[], 0, Math.min(most * 2, CAPS.pagesPerRun)];
+            slices = [];
+            pages = 0;
+            most = Math.min(most * 2, CAPS.pagesPerRun);
           }
           if (!isWanted) continue;
           slices.push(slice);

@@ -46,7 +46,10 @@ export async function latestUnusual(
   const span = { start: Math.min(present, Math.max(notBefore, reach.time - searched)), end: reach.end };
   for await (const window of detectInWindows(source, span, reach, 'newest')) {
     if (window.start < present && latest.last) break;
-    if (latest.asOf === null) [latest.asOf, latest.weeks] = [formatTime(window.end), window.weeks];
+    if (latest.asOf === null) {
+      latest.asOf = formatTime(window.end);
+      latest.weeks = window.weeks;
+    }
     const findings = window.findings.filter(({ place }) => places?.includes(place) ?? true);
     for (const finding of window.start >= present ? findings : []) {
       rowsNow[finding.place === CITY ? 'city' : 'neighborhoods']++;

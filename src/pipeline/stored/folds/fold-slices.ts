@@ -100,7 +100,8 @@ async function readSlices(parts: FoldSlicesParts, slices: Span, into: SlicesFold
   async function endSlice(): Promise<void> {
     if (busy) finish(start, busy, into);
     for (const entity of few) await add(await openPage(parts, entity));
-    [few, busy] = [[], undefined];
+    few = [];
+    busy = undefined;
   }
   for await (const found of scanJoined(parts, slices)) {
     if ('all' in found) {

@@ -2,11 +2,11 @@
 import { createHash } from 'node:crypto';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { mapPartitionKeyToId } from '../../node_modules/@azure/event-hubs/dist/esm/impl/partitionKeyToIdMapper.js';
-import { digest, digestText } from '../../src/domain/binary/digest.js';
-import { arrivalsOf } from '../support/halves.js';
-import { partitionOf, shardOf } from '../../src/domain/cells/shard.js';
-import { rideOf, SEEDED } from './records.js';
+import { mapPartitionKeyToId } from '../../../node_modules/@azure/event-hubs/dist/esm/impl/partitionKeyToIdMapper.js';
+import { digest, digestText } from '../../../src/domain/binary/digest.js';
+import { arrivalsOf } from '../../support/halves.js';
+import { partitionOf, shardOf } from '../../../src/domain/cells/shard.js';
+import { rideOf, SEEDED } from '../records.js';
 
 test.each([
   ['', '00000000000000000000000000000000'],

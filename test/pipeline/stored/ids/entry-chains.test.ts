@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { ingestPost } from '../../../src/pipeline/ingest/ingest.js';
-import { ENTRY_PAGES, isEntryKey } from '../../../src/pipeline/stored/entries.js';
-import { bytesOf, testPipeline } from '../test-pipeline.js';
+import { ingestPost } from '../../../../src/pipeline/ingest/ingest.js';
+import { ENTRY_PAGES, isEntryKey } from '../../../../src/pipeline/stored/ids/entries.js';
+import { bytesOf, testPipeline } from '../../test-pipeline.js';
 
 /** A page holds 20 ids, the root 160 pages, and any other chain 5. */
 const SMALL = { pageCapacity: 40 };

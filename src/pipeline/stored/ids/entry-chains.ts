@@ -4,15 +4,15 @@
 //
 // Ids that come together thus share a page. The hashes of the ids on sealed pages are remembered, and stored for
 // other processes, so a batch reads only the newest page of a chain and those that may hold one of its ids.
-import { ByteReader, ByteWriter, type Format } from '../../domain/binary/bytes.js';
-import { headOf, type Entries } from '../../domain/cells/entries.js';
-import type { Incoming } from '../../domain/cells/merge.js';
-import { TripSet } from '../../domain/cells/trip-set.js';
-import { FormatError } from '../../domain/errors.js';
-import { BITS, WORDS } from '../../domain/trip/packed-trip.js';
-import { inTurn, mapFew } from '../concurrency.js';
-import type { SealedPages } from '../ports/caches.js';
-import type { Pages, Uses } from '../ports/parts.js';
+import { ByteReader, ByteWriter, type Format } from '../../../domain/binary/bytes.js';
+import { headOf, type Entries } from '../../../domain/cells/entries.js';
+import type { Incoming } from '../../../domain/cells/merge.js';
+import { TripSet } from '../../../domain/cells/trip-set.js';
+import { FormatError } from '../../../domain/errors.js';
+import { BITS, WORDS } from '../../../domain/trip/packed-trip.js';
+import { inTurn, mapFew } from '../../concurrency.js';
+import type { SealedPages } from '../../ports/caches.js';
+import type { Pages, Uses } from '../../ports/parts.js';
 import { pathAt, readEntries, type EntryPage } from './entries.js';
 
 /** The records of each id that is on a page, with its entry. Those of all the others follow, with -1. */

@@ -1,12 +1,12 @@
 // Totals as they are stored, read back, revised and turned into measures.
 import { expect, test } from 'vitest';
-import { ByteReader, ByteWriter } from '../../src/domain/binary/bytes.js';
-import { revise } from '../../src/domain/totals/revise.js';
-import { indexByPlace, readByPlace, writeByPlace } from '../../src/domain/totals/sums-codec.js';
-import { LIMB, SUMS_OF } from '../../src/domain/totals/sums.js';
-import { emptyWindow, measureOf, routeOf, zeroTotals } from '../../src/domain/totals/totals.js';
-import { Figures } from '../../src/domain/unusual/figures.js';
-import { basicSumsByPlace, totalsWith } from './sums.js';
+import { ByteReader, ByteWriter } from '../../../src/domain/binary/bytes.js';
+import { revise } from '../../../src/domain/totals/revise.js';
+import { indexByPlace, readByPlace, writeByPlace } from '../../../src/domain/totals/sums-codec.js';
+import { LIMB, SUMS_OF } from '../../../src/domain/totals/sums.js';
+import { emptyWindow, measureOf, routeOf, zeroTotals } from '../../../src/domain/totals/totals.js';
+import { Figures } from '../../../src/domain/unusual/figures.js';
+import { basicSumsByPlace, totalsWith } from '../sums.js';
 
 const FORMAT = { letter: 'X', version: 2 };
 

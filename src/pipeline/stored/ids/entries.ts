@@ -1,15 +1,15 @@
 // The stored pages of entries, and what they add to the accounting. entry-chains.ts finds the page of an id.
-import { ByteReader, ByteWriter, decodeJson, encodeJson, type Format } from '../../domain/binary/bytes.js';
-import { Entries } from '../../domain/cells/entries.js';
-import { decodePage, encodePage } from '../../domain/cells/page-codec.js';
-import { emptyPage } from '../../domain/cells/page.js';
-import { ALL_TIME, type EpochSecond } from '../../domain/time/time.js';
-import { addCounts, zeroCounts, type Counts } from '../../domain/totals/counts.js';
-import { newPageId } from '../../domain/totals/sources.js';
-import { inTurn, mapFew, untilWon } from '../concurrency.js';
-import type { Entity, EntityKey, EntityRange } from '../ports/entity-store.js';
-import type { Pages, Uses } from '../ports/parts.js';
-import { placed } from './cells.js';
+import { ByteReader, ByteWriter, decodeJson, encodeJson, type Format } from '../../../domain/binary/bytes.js';
+import { Entries } from '../../../domain/cells/entries.js';
+import { decodePage, encodePage } from '../../../domain/cells/page-codec.js';
+import { emptyPage } from '../../../domain/cells/page.js';
+import { ALL_TIME, type EpochSecond } from '../../../domain/time/time.js';
+import { addCounts, zeroCounts, type Counts } from '../../../domain/totals/counts.js';
+import { newPageId } from '../../../domain/totals/sources.js';
+import { inTurn, mapFew, untilWon } from '../../concurrency.js';
+import type { Entity, EntityKey, EntityRange } from '../../ports/entity-store.js';
+import type { Pages, Uses } from '../../ports/parts.js';
+import { placed } from '../cells.js';
 
 export interface EntryPage {
   /** The digits that lead to its chain, and after the first page its number there: `a3-0017`. The root has no digits. */

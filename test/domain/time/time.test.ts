@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { formatDuration, formatTime, parseDuration, parseTime } from '../../src/domain/time/time.js';
-import { TimeZone } from '../../src/domain/time/time-zone.js';
-import { Windowing } from '../../src/domain/time/windowing.js';
-import { fareOf, NEW_YORK, rideOf, second, SEEDED } from './records.js';
+import { formatDuration, formatTime, parseDuration, parseTime } from '../../../src/domain/time/time.js';
+import { TimeZone } from '../../../src/domain/time/time-zone.js';
+import { Windowing } from '../../../src/domain/time/windowing.js';
+import { fareOf, NEW_YORK, rideOf, second, SEEDED } from '../records.js';
 
 const DAY = 86_400;
 const pickupOf = (half) => formatTime(half.key.pickup);

@@ -1,11 +1,11 @@
 import { booleanPointInPolygon } from '@turf/boolean-point-in-polygon';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Dice } from '../../generator/sample/dice.js';
-import { loadBoundaries } from '../../src/adapters/boundaries/load-boundaries.js';
-import { createLocator } from '../../src/domain/geo/create-locator.js';
-import { Grid } from '../../src/domain/geo/grid.js';
-import { boxOf } from '../../src/domain/geo/shapes.js';
+import { Dice } from '../../../generator/sample/dice.js';
+import { loadBoundaries } from '../../../src/adapters/boundaries/load-boundaries.js';
+import { createLocator } from '../../../src/domain/geo/create-locator.js';
+import { Grid } from '../../../src/domain/geo/grid.js';
+import { boxOf } from '../../../src/domain/geo/shapes.js';
 
 const OUTSIDE = 999;
 const HAIRS = [0, 0, 1.5e-14, 1e-12, 0.9e-9, 1.1e-9, 1e-8, 1e-6, 1e-4, 1e-3];

@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
-import { decode, decodeKey, readBodies } from '../support/halves.js';
-import { encodeFare } from '../../src/domain/messages/fare-message.js';
-import { deadLetterName, messageLetter } from '../../src/domain/dead-letters/letters.js';
-import { encodeRide } from '../../src/domain/messages/ride-message.js';
+import { decode, decodeKey, readBodies } from '../../support/halves.js';
+import { encodeFare } from '../../../src/domain/messages/fare-message.js';
+import { deadLetterName, messageLetter } from '../../../src/domain/dead-letters/letters.js';
+import { encodeRide } from '../../../src/domain/messages/ride-message.js';
 import {
   aFare,
   aRide,
@@ -18,7 +18,7 @@ import {
   second,
   UNKNOWN,
   WOODSIDE,
-} from './records.js';
+} from '../records.js';
 
 const key = { medallion: 'M1', hackLicense: 'H1', vendorId: 'VTS', pickup: second('2013-01-01T08:10:00Z') };
 const RIDE = {

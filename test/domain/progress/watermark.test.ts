@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { advance, clockOf, newPosition, POSTED, SUBMITTED } from '../../src/domain/progress/position.js';
-import { watermarksOf } from '../../src/domain/progress/watermark.js';
+import { advance, clockOf, newPosition, POSTED, SUBMITTED } from '../../../src/domain/progress/position.js';
+import { watermarksOf } from '../../../src/domain/progress/watermark.js';
 
 const NOW_MS = Date.UTC(2026, 0);
 const RULES = { delaySeconds: { ride: 180, fare: 60 }, idleSeconds: 120 };

@@ -1,22 +1,22 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { hundredthsOf, parseAmount } from '../../src/domain/messages/amounts.js';
-import { decode } from '../support/halves.js';
-import { foldTrips } from '../../src/domain/totals/fold.js';
-import { compareCodePoints } from '../../src/domain/geo/locator.js';
-import { arrivalsOf } from '../support/halves.js';
-import { mergeIntoPage } from '../../src/domain/cells/merge.js';
-import { emptyPage, waitingHalves } from '../../src/domain/cells/page.js';
-import { revise } from '../../src/domain/totals/revise.js';
-import { summarize } from '../../src/domain/progress/summary.js';
-import { TimeZone } from '../../src/domain/time/time-zone.js';
-import { measuresOf, zeroTotals } from '../../src/domain/totals/totals.js';
-import { formatKey, parseKey } from '../../src/domain/trip/trip-key.js';
-import { decodeTotals } from '../../src/domain/totals/window-codec.js';
-import { Windowing } from '../../src/domain/time/windowing.js';
-import { aRide, ASTORIA, fareOf, HELLS, rideOf, RULES, SEEDED, WOODSIDE } from './records.js';
-import { basicSums, totalsWith } from './sums.js';
-import { zeroCounts } from '../../src/domain/totals/counts.js';
+import { hundredthsOf, parseAmount } from '../../../src/domain/messages/amounts.js';
+import { decode } from '../../support/halves.js';
+import { foldTrips } from '../../../src/domain/totals/fold.js';
+import { compareCodePoints } from '../../../src/domain/geo/locator.js';
+import { arrivalsOf } from '../../support/halves.js';
+import { mergeIntoPage } from '../../../src/domain/cells/merge.js';
+import { emptyPage, waitingHalves } from '../../../src/domain/cells/page.js';
+import { revise } from '../../../src/domain/totals/revise.js';
+import { summarize } from '../../../src/domain/progress/summary.js';
+import { TimeZone } from '../../../src/domain/time/time-zone.js';
+import { measuresOf, zeroTotals } from '../../../src/domain/totals/totals.js';
+import { formatKey, parseKey } from '../../../src/domain/trip/trip-key.js';
+import { decodeTotals } from '../../../src/domain/totals/window-codec.js';
+import { Windowing } from '../../../src/domain/time/windowing.js';
+import { aRide, ASTORIA, fareOf, HELLS, rideOf, RULES, SEEDED, WOODSIDE } from '../records.js';
+import { basicSums, totalsWith } from '../sums.js';
+import { zeroCounts } from '../../../src/domain/totals/counts.js';
 
 /** Merges the halves of one hour into a new page. */
 function merged(...halves) {

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { gapsIn, highestSeen, see } from '../../src/domain/progress/sequence-log.js';
-import { SEEDED } from './records.js';
+import { gapsIn, highestSeen, see } from '../../../src/domain/progress/sequence-log.js';
+import { SEEDED } from '../records.js';
 
 test('in any order, a number is new once, and the gaps are the numbers left out', () => {
   const property = fc.property(

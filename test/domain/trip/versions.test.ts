@@ -1,18 +1,18 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { mergeIntoPage } from '../../src/domain/cells/merge.js';
-import { emptyPage } from '../../src/domain/cells/page.js';
-import { decodePage, encodePage } from '../../src/domain/cells/page-codec.js';
-import { arrivalsOf, unpackFields, decode } from '../support/halves.js';
-import { TimeZone } from '../../src/domain/time/time-zone.js';
-import { Windowing } from '../../src/domain/time/windowing.js';
-import { foldTrips } from '../../src/domain/totals/fold.js';
-import { SlidingTotals } from '../../src/domain/totals/sliding-totals.js';
-import { LIMB, SUMS_OF } from '../../src/domain/totals/sums.js';
-import { addTotals, compareProgress, measuresOf, zeroTotals } from '../../src/domain/totals/totals.js';
-import { CORE_WORDS } from '../../src/domain/trip/packed-fields.js';
-import { FARE_COLUMNS, fareOf, fareRow, HELLS, NEW_YORK, rideOf, RULES, SEEDED } from './records.js';
-import { totalsWith } from './sums.js';
+import { mergeIntoPage } from '../../../src/domain/cells/merge.js';
+import { emptyPage } from '../../../src/domain/cells/page.js';
+import { decodePage, encodePage } from '../../../src/domain/cells/page-codec.js';
+import { arrivalsOf, unpackFields, decode } from '../../support/halves.js';
+import { TimeZone } from '../../../src/domain/time/time-zone.js';
+import { Windowing } from '../../../src/domain/time/windowing.js';
+import { foldTrips } from '../../../src/domain/totals/fold.js';
+import { SlidingTotals } from '../../../src/domain/totals/sliding-totals.js';
+import { LIMB, SUMS_OF } from '../../../src/domain/totals/sums.js';
+import { addTotals, compareProgress, measuresOf, zeroTotals } from '../../../src/domain/totals/totals.js';
+import { CORE_WORDS } from '../../../src/domain/trip/packed-fields.js';
+import { FARE_COLUMNS, fareOf, fareRow, HELLS, NEW_YORK, rideOf, RULES, SEEDED } from '../records.js';
+import { totalsWith } from '../sums.js';
 
 const fareWith = (columns, fields = {}) =>
   decode(

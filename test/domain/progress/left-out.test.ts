@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { leftOutOf, leftOutWords, unmatchedWarning } from '../../src/domain/progress/left-out.js';
-import { BITS, HAS_BOTH, HAS_FARE, HAS_RIDE, WORDS } from '../../src/domain/trip/packed-trip.js';
+import { leftOutOf, leftOutWords, unmatchedWarning } from '../../../src/domain/progress/left-out.js';
+import { BITS, HAS_BOTH, HAS_FARE, HAS_RIDE, WORDS } from '../../../src/domain/trip/packed-trip.js';
 
 /** A key begins with what is stored of its trip. */
 const STORED = { ride: HAS_RIDE, fare: HAS_FARE, both: HAS_BOTH };
