@@ -28,7 +28,7 @@ function* withTripIds(records: Iterable<SourceRecord>): Generator<SourceRecord> 
     const { medallion, hackLicense, pickupTime, ...others } = record.fields;
     const tripId = digestText(`${medallion} ${hackLicense} ${pickupTime}`);
     const fields = record.side === 'ride' ? { ...others, tripId, pickupTime } : { ...others, tripId };
-    yield { ...record, fields } as SourceRecord;
+    yield { ...record, fields };
   }
 }
 

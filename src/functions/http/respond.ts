@@ -81,7 +81,11 @@ interface Compression {
   taken: number;
 }
 
-const compressionBy = (encoder: Transform): Compression => ({ encoder, chunks: encoder.toArray(), taken: 0 });
+const compressionBy = (encoder: Transform): Compression => ({
+  encoder,
+  chunks: encoder.toArray() as Promise<Buffer[]>,
+  taken: 0,
+});
 
 /** Compresses the first parts of a long body on another thread, while the rest is being written. */
 export function headStart({ header }: Asked): { take: OnPart; begun?: Compression } {
