@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { TableClient } from '@azure/data-tables';
 import { describe, expect, test, vi } from 'vitest';
 import { TABLES } from '../../src/adapters/cassandra/schema.js';
 import { exportsContainer } from '../../src/adapters/export/export-files.js';
@@ -142,8 +143,10 @@ describe('stores', () => {
     const { cells, state, deadLetters } = await openStores(settings, noTelemetry);
     const reading = vi.spyOn(BlobContainer.prototype, 'get').mockResolvedValueOnce(undefined);
     await deadLetters.get('any');
+    const asking = vi.spyOn(TableClient.prototype, 'getEntity').mockResolvedValue({});
+    for (const table of [cells, state]) await table.get({ partition: 'any', row: 'any' });
     const opened = [
-      ...[cells, state].map(({ caller }) => caller.target.name),
+      ...asking.mock.contexts.map(({ tableName }) => tableName),
       reading.mock.contexts[0].name,
       exportsContainer(settings),
     ];
