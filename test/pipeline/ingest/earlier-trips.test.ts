@@ -266,3 +266,16 @@ test('rows that a replacement wrote before their ids were read count once', asyn
     expect(await figures(app)).toEqual(['08 4 7']);
   }
 });
+
+test('a replacement brings back a trip that a new look-alike took for its own row', async () => {
+  const app = await storedApp({ STORAGE_FOLDER: scratchFolder() });
+  const [old, fresh] = TRIPS;
+  await post(app, underId(old));
+  await updateManifest(app.pipeline, (manifest) => ({ ...manifest, earlierTripsEnd: undefined }));
+  await post(app, fresh);
+  expect(await figures(app)).toEqual(['08 1 1']);
+  const file = join(scratchFolder(), 'both.json');
+  writeFileSync(file, JSON.stringify([old, fresh]));
+  await app.json(['load', file, '--replace', '--from', '2013-01-01', '--to', '2013-01-02', '--yes']);
+  expect(await figures(app)).toEqual(['08 2 2']);
+});

@@ -5,7 +5,7 @@ import type { Pipeline } from '../../../src/pipeline/pipeline.js';
 import { updateManifest } from '../../../src/pipeline/stored/manifest.js';
 import type { Message } from '../messages.js';
 import type { Scenario } from '../scenario.js';
-import { tripsById } from './scenario.js';
+import { FIRST_LOOK_ALIKE, tripsById } from './scenario.js';
 
 const fieldsOf = (...messages: Message[]) =>
   Object.assign({}, ...messages.map(({ body }) => JSON.parse(body)), { trip_id: undefined });
@@ -34,7 +34,8 @@ export async function storeEarlier(dice: Dice, pipeline: Pipeline, scenario: Sce
     const timed = sent.find(
       (each) => each.key === key && each.side === 'fare' && /pickupTime/.test(each.body),
     );
-    if (timed && !timed.void && dice.chance(0.7)) {
+    // Nothing tells a whole look-alike under its id from another's row. See "These cases need your help" in the guarantees.
+    if (timed && !timed.void && timed.cab < FIRST_LOOK_ALIKE && dice.chance(0.7)) {
       records.push({ ...fieldsOf(timed), ...underId });
       stored.fares++;
     }

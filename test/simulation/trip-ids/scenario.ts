@@ -5,6 +5,7 @@ import { compare, tripsOf, windowOf, type Trip } from '../checks/oracle.js';
 import { makeScenario, NEW_YEAR, SENDING_MS, START_MS, type Event, type Scenario } from '../scenario.js';
 
 const WINDOWS = 4;
+export const FIRST_LOOK_ALIKE = 20;
 
 function bodyOf(dice: Dice, message: Omit<Message, 'body'>): string {
   const { side, cab, pickup, revision, values } = message;
@@ -57,7 +58,7 @@ function messagesOfTrip(dice: Dice, cab: number, length: number): Message[] {
 /** Trips that come in one version, and are alike in all but their ids. */
 function lookAlikes(dice: Dice, count: number, length: number): Message[] {
   const pickup = NEW_YEAR + dice.below(length);
-  return Array.from({ length: count }, (_, at) => 20 + at).flatMap((cab) =>
+  return Array.from({ length: count }, (_, at) => FIRST_LOOK_ALIKE + at).flatMap((cab) =>
     SIDES.map((side) => {
       const values = side === 'ride' ? [170, 1, 2] : [2 ** 15, 0, 1];
       const message = {
