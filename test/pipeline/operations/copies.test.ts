@@ -178,3 +178,19 @@ test('results that were made after a prune do not take its windows out of an exp
   await exportLater('--force');
   expect(await exported()).toEqual([{ tip: 16 }]);
 });
+
+test('nor do results that were made between two prunes of one date', async () => {
+  const app = await withTwoTrips();
+  const out = scratchFolder();
+  await app.sendTrips(tripsAt('12:00:00', 1, { tip: 16 }));
+  await app.closeAll();
+  await app.cli(['export', '--out', out]);
+  await app.json(PRUNE);
+  await app.json('refold --results-prefix later');
+  await app.json(['prune', '--before', '2013-01-01T14:00', '--yes']);
+  const { stderr } = await app.cli(['export', '--out', out], { env: { RESULTS_PREFIX: 'later' } });
+  expect(stderr).toContain('2013-01-01: kept as it was');
+  expect(await duck(`SELECT sum(total_tip)::DOUBLE AS tip FROM '${out}/stats/*/*.parquet'`)).toEqual([
+    { tip: 19 },
+  ]);
+});

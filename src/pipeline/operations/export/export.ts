@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { chunksOf, joinSpans, overlap } from '../../../domain/time/spans.js';
+import { chunksOf, joinSpans, overlap, overlapsAny } from '../../../domain/time/spans.js';
 import { ALL_TIME, DAY, formatTime, type Span } from '../../../domain/time/time.js';
 import { SMOKE_FROM } from '../../../domain/time/instants.js';
 import { CAPS } from '../../caps.js';
@@ -164,10 +164,12 @@ export async function exportWindows(
     return undefined;
   }
 
+  /** Results that were made between two prunes have only some of the pruned windows. */
   async function holdsMore(date: string, entries: readonly WindowEntry[]): Promise<boolean> {
     const edge = prunedBefore ?? -Infinity;
-    if (Date.parse(date) / 1000 - DAY >= edge || entries.some(({ start }) => start < edge)) return false;
-    return (await store.windowsOf(date)).some(({ start }) => start < edge);
+    if (Date.parse(date) / 1000 - DAY >= edge) return false;
+    const isListed = overlapsAny(entries);
+    return (await store.windowsOf(date)).some((window) => window.start < edge && !isListed(window));
   }
 
   for await (const [date, entries] of closedByDate(source, span)) {
