@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { advance, clockOf, newPosition, POSTED, SUBMITTED } from '../../../src/domain/progress/position.js';
-import { watermarksOf } from '../../../src/domain/progress/watermark.js';
+import { lagOf, watermarksOf } from '../../../src/domain/progress/watermark.js';
 
 const NOW_MS = Date.UTC(2026, 0);
 const RULES = { delaySeconds: { ride: 180, fare: 60 }, idleSeconds: 120 };
@@ -117,4 +117,9 @@ test('with its hub silent, a side is not held by records that were submitted by 
     NOW_MS,
   );
   expect(watermarksOf({}, [read('ride', '0', [1000]), submitted], RULES, NOW_MS).ride).toBe(820);
+});
+
+test('a partition whose events have all expired has no lag', () => {
+  const expired = { ...holding('0', 8), isEmpty: true, firstSequenceNumber: 7 };
+  expect(lagOf(expired, undefined)).toBe(0);
 });

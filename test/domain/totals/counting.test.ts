@@ -256,3 +256,17 @@ test('repeats are what is left of the records read', () => {
     fares: { ...tally, unmatched: 0, repeated: 2, pruned: 5 },
   });
 });
+
+test('trips that lie any number of hours apart are folded into their own windows', () => {
+  for (let hours = 1; hours <= 64; hours++) {
+    const starts = [0, hours * 3600];
+    const times = starts.map((start) => ({ pickupTime: new Date(start * 1000).toISOString() }));
+    const page = emptyPage();
+    mergeIntoPage(page, arrivalsOf(times.flatMap((time) => [rideOf(time), fareOf(time)])), 100);
+    const folded = new Map();
+    foldTrips(page.trips, new Windowing(3600, TimeZone.UTC), folded, { withDetails: false });
+    expect([...folded].map(([start, { trips }]) => [start, trips])).toEqual(
+      starts.map((start) => [start, 1]),
+    );
+  }
+});
