@@ -73,8 +73,8 @@ test('the log stays small, by joining gaps and forgetting its oldest lives', () 
   expect([see(log, 0, 1001), see(log, 0, 1001), log.length]).toEqual([true, false, 32]);
 });
 
-test('numbers that come in reverse leave no gap, not even an empty one', () => {
+test('numbers that come in reverse leave no gap, however many they are', () => {
   const log = [];
-  for (const number of [3, 2, 1, 0]) see(log, number, 1000);
+  for (let number = 5000; number >= 0; number--) see(log, number, 1000);
   expect(gapsIn(log, 0)).toEqual([]);
 });
