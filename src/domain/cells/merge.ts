@@ -50,6 +50,8 @@ export interface Merged<Item> {
   overruled: number;
   /** The lesser of each two versions that conflict, where either still has its key as text. */
   losers: Half[];
+  /** Those of the losers that the page held. */
+  replaced: Half[];
   /** For the next page, once this one is stored as sealed. */
   overflow: Item[];
 }
@@ -72,14 +74,17 @@ export function mergeIntoPage<Item extends Incoming>(
     joined: 0,
     overruled: 0,
     losers: [],
+    replaced: [],
     overflow: [],
   };
   let cab: Uint8Array | undefined;
   // What becomes of the records of a trip with an id is told by its entry.
   let isPlacement = false;
-  const onConflict: OnConflict = (side, words, at) => {
+  const onConflict: OnConflict = (side, words, at, wasStored) => {
     if (!cab || isPlacement) return;
-    merged.losers.push(unpackHalf(words, at, side, keyOfCab(cab, pickupOf(words, at))));
+    const loser = unpackHalf(words, at, side, keyOfCab(cab, pickupOf(words, at)));
+    merged.losers.push(loser);
+    if (wasStored) merged.replaced.push(loser);
   };
   if (!page.sealed) trips.reserve(Math.min(Math.max(trips.size, items.length), capacity));
   for (const item of items) {
