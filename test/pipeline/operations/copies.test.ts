@@ -194,3 +194,14 @@ test('nor do results that were made between two prunes of one date', async () =>
     { tip: 19 },
   ]);
 });
+
+test('a waiting fare that loses to one in a merged backup is kept as a dead letter', async () => {
+  const other = await storedApp({ STORAGE_FOLDER: scratchFolder() });
+  await other.sendTrips([{ ...FIRST, tip: 8 }]);
+  const app = await storedApp({ STORAGE_FOLDER: scratchFolder() });
+  await app.sendFares([FIRST]);
+  await app.json(['restore', await backUp(other), '--merge']);
+  await app.closeAll();
+  expect(await tips(app)).toEqual([8]);
+  expect(await app.letters()).toMatchObject([{ side: 'fare', reason: 'conflict' }]);
+});
