@@ -8,7 +8,7 @@ import { hasId, pickupOf, sideOf, unpackHalf } from '../domain/trip/packed-trip.
 import { Texts } from '../domain/trip/texts.js';
 import { keyOfCab } from '../domain/trip/trip-key.js';
 import { commit, isPruned } from '../pipeline/ingest/commit.js';
-import { BatchTally } from '../pipeline/ingest/tally.js';
+import { BatchTally, outcomeOf } from '../pipeline/ingest/tally.js';
 import type { Pipeline } from '../pipeline/pipeline.js';
 import { storeLetters } from '../pipeline/stored/dead-letters.js';
 import { takesLiveCounters } from '../pipeline/stored/live-counters.js';
@@ -135,11 +135,7 @@ export class FileRounds implements Rounds {
       events.push({ sequenceNumber: first + row, enqueuedMs, halves: [] });
     for (const { row, letter } of this.rejected)
       events[row].halves.push({ side: letter.side, rejected: letter.reason, trip: undefined });
-    for (const half of halves) {
-      const { words, at, file: row } = half;
-      const rejected = pruned.size > 0 && pruned.has(half) ? 'pruned' : undefined;
-      events[row].halves.push({ side: sideOf(words, at), rejected, trip: [words[at], pickupOf(words, at)] });
-    }
+    for (const half of halves) events[half.file].halves.push(outcomeOf(half, pruned));
     return events;
   }
 }

@@ -4,6 +4,7 @@
 import { headOf, markEarlier, type Placement } from '../../domain/cells/entries.js';
 import type { Incoming } from '../../domain/cells/merge.js';
 import { isFirstVersionRide } from '../../domain/cells/place-page.js';
+import { groupBy } from '../../domain/group-by.js';
 import { joinSpans } from '../../domain/time/spans.js';
 import { DAY, type EpochSecond, type Span } from '../../domain/time/time.js';
 import { setVersion, type PackedAt } from '../../domain/trip/edits.js';
@@ -53,15 +54,6 @@ const hasValues = (side: Side, { words, at }: PackedAt): boolean =>
 const isEdited = ({ words, at }: PackedAt): boolean => words[at + EDITS] !== 0;
 const isRevision = ({ words, at }: PackedAt): boolean =>
   revisionOf(words, at, 'ride') + editOf(words, at, 'ride') > 0;
-
-function groupBy<Item>(items: readonly Item[], keyOf: (item: Item) => string): Map<string, Item[]> {
-  const groups = new Map<string, Item[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    if (!groups.get(key)?.push(item)) groups.set(key, [item]);
-  }
-  return groups;
-}
 
 /** The time in which earlier trips can still be changed. Its end is noted when the first id comes. */
 export async function earlierTime(parts: EarlierParts, manifest: Manifest): Promise<Span | undefined> {

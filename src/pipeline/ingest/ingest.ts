@@ -13,7 +13,7 @@ import { storeLetters } from '../stored/dead-letters.js';
 import { takesLiveCounters } from '../stored/live-counters.js';
 import { commit, isPruned, type CommitParts, type Writer } from './commit.js';
 import { ReadBodies, type Accepted, type Receipt } from './read-bodies.js';
-import { BatchTally } from './tally.js';
+import { BatchTally, outcomeOf } from './tally.js';
 
 export type IngestParts = CommitParts & Uses<'bodyReader' | 'knownCabs' | 'rules'>;
 
@@ -45,15 +45,7 @@ function outcomesOf(
   }));
   for (const { row, record, reason } of read.rejected)
     outcomes[read.bodyOf(row)].halves.push({ side: record.side, rejected: reason, trip: undefined });
-  for (const half of read.accepted) {
-    const { row, words, at } = half;
-    const rejected = pruned.size > 0 && pruned.has(half) ? 'pruned' : undefined;
-    outcomes[read.bodyOf(row)].halves.push({
-      side: sideOf(words, at),
-      rejected,
-      trip: [words[at], pickupOf(words, at)],
-    });
-  }
+  for (const half of read.accepted) outcomes[read.bodyOf(half.row)].halves.push(outcomeOf(half, pruned));
   return outcomes;
 }
 

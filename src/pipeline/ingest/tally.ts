@@ -7,9 +7,12 @@ import {
   type BatchOutcome,
   type Conflict,
   type EventOutcome,
+  type HalfOutcome,
   type Position,
 } from '../../domain/progress/position.js';
 import type { EpochSecond } from '../../domain/time/time.js';
+import type { PackedAt } from '../../domain/trip/edits.js';
+import { pickupOf, sideOf } from '../../domain/trip/packed-trip.js';
 import type { Uses } from '../ports/parts.js';
 import { updatePosition } from '../stored/positions.js';
 
@@ -20,6 +23,13 @@ export const conflictOf = ({ body }: DeadLetter, pickup: EpochSecond): Conflict 
   digestText(body).slice(0, DIGEST_LENGTH),
   pickup,
 ];
+
+/** What became of a half that the validator accepted. */
+export function outcomeOf(half: PackedAt, pruned: ReadonlySet<PackedAt>): HalfOutcome {
+  const { words, at } = half;
+  const rejected = pruned.size > 0 && pruned.has(half) ? 'pruned' : undefined;
+  return { side: sideOf(words, at), rejected, trip: [words[at], pickupOf(words, at)] };
+}
 
 /** Counts one batch in its partition's position, once however often the batch comes. */
 export class BatchTally {

@@ -162,7 +162,8 @@ describe('a prune', () => {
   });
 });
 
-test('results that were made after a prune do not take its windows out of an export', async () => {
+/** An export of three trips, and results that were made after two of them were pruned. */
+async function withLaterResults() {
   const app = await withTwoTrips();
   const out = scratchFolder();
   await app.sendTrips(tripsAt('12:00:00', 1, { tip: 16 }));
@@ -173,6 +174,11 @@ test('results that were made after a prune do not take its windows out of an exp
   const exportLater = (...flags) =>
     app.cli(['export', '--out', out, ...flags], { env: { RESULTS_PREFIX: 'later' } });
   const exported = () => duck(`SELECT sum(total_tip)::DOUBLE AS tip FROM '${out}/stats/*/*.parquet'`);
+  return { app, exportLater, exported };
+}
+
+test('results that were made after a prune do not take its windows out of an export', async () => {
+  const { exportLater, exported } = await withLaterResults();
   expect((await exportLater()).stderr).toContain('2013-01-01: kept as it was');
   expect(await exported()).toEqual([{ tip: 19 }]);
   await exportLater('--force');
@@ -180,19 +186,10 @@ test('results that were made after a prune do not take its windows out of an exp
 });
 
 test('nor do results that were made between two prunes of one date', async () => {
-  const app = await withTwoTrips();
-  const out = scratchFolder();
-  await app.sendTrips(tripsAt('12:00:00', 1, { tip: 16 }));
-  await app.closeAll();
-  await app.cli(['export', '--out', out]);
-  await app.json(PRUNE);
-  await app.json('refold --results-prefix later');
+  const { app, exportLater, exported } = await withLaterResults();
   await app.json(['prune', '--before', '2013-01-01T14:00', '--yes']);
-  const { stderr } = await app.cli(['export', '--out', out], { env: { RESULTS_PREFIX: 'later' } });
-  expect(stderr).toContain('2013-01-01: kept as it was');
-  expect(await duck(`SELECT sum(total_tip)::DOUBLE AS tip FROM '${out}/stats/*/*.parquet'`)).toEqual([
-    { tip: 19 },
-  ]);
+  expect((await exportLater()).stderr).toContain('2013-01-01: kept as it was');
+  expect(await exported()).toEqual([{ tip: 19 }]);
 });
 
 test('a waiting fare that loses to one in a merged backup is kept as a dead letter', async () => {
